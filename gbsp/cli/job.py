@@ -102,7 +102,7 @@ def perform(args: argparse.Namespace) -> Outcome:
 def _run_options(args: argparse.Namespace) -> dict[str, Any]:
     from gbsp.running.options import Options
 
-    given = vars(args) | {"progress": False if args.quiet else None}
+    given: dict[str, Any] = vars(args) | {"progress": False if args.quiet else None}
     options = {name: given[name] for name in _RUN_OPTIONS + _SAVING if given[name] is not None}
     try:
         Options(**options)

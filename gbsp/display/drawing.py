@@ -114,7 +114,9 @@ class _Picture:
         out = g._topology.out
         sources = np.repeat(np.arange(g.num_vertices), out.degrees())
         kept = sources != out.targets if g.directed else sources < out.targets
-        self._edges = np.unique(np.column_stack((sources, out.targets))[kept], axis=0)
+        self._edges: NDArray[np.int64] = np.unique(
+            np.column_stack((sources, out.targets))[kept], axis=0
+        )
         self._labels = g.labels.tolist()
         self._arrows = g.directed and len(self._edges) <= _MOST_ARROWS
         self._points = self._arranged() if positions is None else self._given(positions)

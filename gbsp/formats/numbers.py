@@ -57,7 +57,8 @@ def vertex_ids(column: Any, lines: NDArray[np.int64], count: int) -> NDArray[np.
     if len(numbers) and (numbers.min() < 1 or numbers.max() > count):
         at = ((numbers < 1) | (numbers > count)).argmax()
         raise FormatError(f"vertex {numbers[at]} is not between 1 and {count}", lines[at])
-    return (numbers - 1).astype(np.int32, copy=False)
+    ids: NDArray[np.int32] = (numbers - 1).astype(np.int32, copy=False)
+    return ids
 
 
 def header_counts(words: list[str], line: int) -> list[int]:
