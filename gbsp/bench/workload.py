@@ -1,7 +1,6 @@
 """The graph as the benchmark wants it: in memory, with weights for shortest paths only."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from gbsp import Graph
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.topology import Topology
+from specializers.lazy import cached_property
 from specializers.runtime.jit import kernel
 from specializers.runtime.pool import for_ranges, split_by_edges
 

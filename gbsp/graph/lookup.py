@@ -5,11 +5,12 @@ import contextlib
 import numbers
 import reprlib
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from specializers.lazy import cached_property
 
 _INT64 = range(-(2**63), 2**63)
 _FEW = 64

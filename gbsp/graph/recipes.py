@@ -6,12 +6,12 @@ edge's ends. So a graph depends on its recipe alone, however threads or machines
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.lazy import cached_property
 from specializers.runtime.pool import for_ranges
 
 Ends = tuple[NDArray[np.int32], NDArray[np.int32]]

@@ -1,7 +1,6 @@
 """`v.out_edges` and its kin, over the graph's arrays."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from gbsp.interpreter.post import Post
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.topology import Topology
+from specializers.lazy import cached_property
 
 
 class Network:

@@ -1,13 +1,13 @@
 """A route as one rank sees it: over its own rows, which are those of senders or of receivers."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 from specializers.cluster.share import Share
 from specializers.codegen.compute import lasting
 from specializers.delivery.hooks import listens
 from specializers.delivery.route import Kernel, Pins, Route, Stage
+from specializers.lazy import cached_property
 from specializers.runtime.frame import Call, Frame
 from specializers.workspace import Workspace
 

@@ -12,13 +12,13 @@ import time
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specializers.interface import VertexFailure
+from specializers.lazy import cached_property
 from specializers.machine import usable_cores
 
 T = TypeVar("T")

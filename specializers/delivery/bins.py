@@ -5,7 +5,6 @@ memory traffic streams and no update is atomic. It works for any send. Where eve
 superstep after superstep, the receivers are written once, as a layout, and only values travel.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from specializers.delivery.cells import Cells, bin_shift
 from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of
 from specializers.delivery.route import Stage
 from specializers.delivery.walks import handle_all
+from specializers.lazy import cached_property
 from specializers.machine import require_memory
 from specializers.runtime import grain
 from specializers.runtime.buffers import Buffers, append

@@ -5,7 +5,6 @@ receivers were laid out in advance. That reads every edge of a partition, so one
 goes source by source through `bins` instead.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from specializers.delivery.cells import ALL, SILENT, SOME, Cells
 from specializers.delivery.hooks import packet_of
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.walks import has_sent
+from specializers.lazy import cached_property
 from specializers.machine import cache_sizes
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import atomic_add

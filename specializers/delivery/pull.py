@@ -5,7 +5,6 @@ that it finds: the bottom-up step of Beamer's direction-optimizing search.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from specializers.delivery.base import Delivery, Need
 from specializers.delivery.hooks import admits
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.rows import BACKLOG, defer, read_row, reading
+from specializers.lazy import cached_property
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import (
     matching_bytes,

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specializers.layout.topology import Topology
+from specializers.lazy import cached_property
 
 
 @dataclass(frozen=True)

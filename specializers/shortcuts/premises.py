@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from specializers.analysis.wording import show
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts, Relaxation
 from specializers.ir.walk import walk
+from specializers.lazy import cached_property
 from specializers.shortcuts.handover import Handover
 from specializers.shortcuts.intervals import (
     NUM_VERTICES,
