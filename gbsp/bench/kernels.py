@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from gbsp import Graph, Result, algorithms, verify
-from gbsp.algorithms.triangle_count import count_triangles
+from gbsp.algorithms.triangle_count import tally
 from gbsp.bench.sources import sources
 from gbsp.bench.workload import Workload
 from gbsp.spelling import suggestion
@@ -82,8 +82,8 @@ KERNELS: tuple[Kernel, ...] = (
         "triangle_count",
         trials=3,
         sources=0,
-        run=lambda g, _, options: count_triangles(g.oriented(), **options),
-        check=lambda g, _, found: verify.triangle_count(g, found.totals["triangles"]),
+        run=lambda g, _, options: tally(g, **options),
+        check=lambda g, _, found: verify.triangle_count(g, found.totals["sides"] // 3),
         value_bytes=1,
     ),
 )

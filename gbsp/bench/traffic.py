@@ -10,6 +10,7 @@ locality in the graph is ignored, and the model errs on the high side.
 import numpy as np
 
 from gbsp import Graph, Result
+from gbsp.algorithms.triangle_count import is_worth_orienting
 from gbsp.bench.kernels import Kernel
 from specializers.machine import cache_sizes
 
@@ -20,7 +21,7 @@ _ID_BYTES, _OFFSET_BYTES, _PARTITION_ENTRY_BYTES = 4, 8, 2
 def traffic(kernel: Kernel, g: Graph, result: Result) -> tuple[int, float]:
     """The edges that a run examined, and the memory requests that the model expects of it."""
     if kernel.name == "triangle_count":
-        return _intersections(g.oriented())
+        return _intersections(g.oriented() if is_worth_orienting(g) else g)
     n, value = g.num_vertices, kernel.value_bytes
     weights = g._topology.out.weights
     weight = 0 if weights is None else weights.itemsize
@@ -38,11 +39,11 @@ def traffic(kernel: Kernel, g: Graph, result: Result) -> tuple[int, float]:
     return edges, requests
 
 
-def _intersections(oriented: Graph) -> tuple[int, float]:
+def _intersections(g: Graph) -> tuple[int, float]:
     """Nothing is sent, so the trace shows no edges: each edge reads the row at its far end."""
-    rows = oriented._topology.out
+    rows = g._topology.out
     visits = np.bincount(rows.targets, minlength=rows.num_vertices)
-    edges = rows.num_entries + int(visits @ rows.degrees())
+    edges = rows.num_entries + int(visits @ rows.degrees()) // (1 if g.directed else 2)
     lines = rows.num_entries + edges * _ID_BYTES / LINE
     return edges, rows.nbytes / LINE + lines * _miss_rate(rows.nbytes)
 

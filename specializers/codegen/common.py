@@ -36,7 +36,6 @@ VERTEX, ANSWER, MARKED = range(3)
 """A lane's words in `s.asking`."""
 ROWS_AHEAD = 6
 LONG_ROW = 48
-_STRETCH = 1 << 14
 SEARCH_COST = 64
 """Of finding one id in a long row, in entries scanned."""
 
@@ -179,27 +178,15 @@ class _Rows:
     nbytes: int
 
 
-def longest_row(edges: Adjacency) -> int:
-    """A stretch at a time, since a fresh array of all the degrees costs more than reading them."""
-    stretches = (
-        edges.offsets[at : at + _STRETCH + 1] for at in range(0, edges.num_vertices, _STRETCH)
-    )
-    return max((int(np.diff(stretch).max()) for stretch in stretches), default=0)
-
-
 def _survey(edges: Adjacency) -> _Rows:
-    repeats = np.zeros(len(edges.targets) + 1, bool)
-    np.equal(edges.targets[1:], edges.targets[:-1], out=repeats[1:-1])
-    if repeats.any():
-        repeats[edges.offsets] = False
-    longest = longest_row(edges)
+    longest, has_repeats = edges.row_facts
     room = len(edges.targets) // 2 if longest >= LONG_ROW else 0
     packed: dict[str, NDArray[Any]] = {
         "packed_sizes": np.zeros(edges.num_vertices if room else 0, np.int32),
         "packed_places": np.empty(room, np.int32),
         "packed_words": np.empty(room, np.int64),
     }
-    facts = {"parallel_edges": int(repeats.any()), "longest_row": longest}
+    facts = {"parallel_edges": int(has_repeats), "longest_row": longest}
     return _Rows(packed | facts, sum(array.nbytes for array in packed.values()))
 
 

@@ -1,15 +1,22 @@
 """One direction of a graph's edges, in compressed sparse rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.runtime.pool import for_ranges
+from specializers.lazy import cached_property
+from specializers.runtime.pool import for_ranges, split_by_edges
 
 _CACHED_WEIGHTS = 1 << 18
+_CACHED_ENTRIES = 1 << 19
+
+
+class RowFacts(NamedTuple):
+    longest: int
+    has_repeats: bool
+    """Whether any row has parallel edges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +59,23 @@ class Adjacency:
 
         for_ranges(scan, [*range(0, len(weights), _CACHED_WEIGHTS), len(weights)])
         return np.min(ends).item(), np.max(ends).item()
+
+    @cached_property
+    def row_facts(self) -> RowFacts:
+        """A stretch at a time, since fresh arrays for all would cost more than the reading."""
+        found = [RowFacts(0, False)]
+
+        def scan(start: int, stop: int) -> None:
+            offsets = self.offsets[start : stop + 1]
+            targets = self.targets[offsets[0] : offsets[-1]]
+            repeats = targets[1:] == targets[:-1]
+            if repeats.any():
+                borders = offsets[(offsets > offsets[0]) & (offsets < offsets[-1])]
+                repeats[borders - (offsets[0] + 1)] = False
+            found.append(RowFacts(int(np.diff(offsets).max(initial=0)), bool(repeats.any())))
+
+        for_ranges(scan, split_by_edges(self.offsets, self.num_entries // _CACHED_ENTRIES + 1))
+        return RowFacts(*map(max, zip(*found, strict=True)))
 
     def degrees(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)

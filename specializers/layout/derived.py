@@ -56,9 +56,7 @@ def drop_weights(topology: Topology, threads: int | None = None) -> Topology:
     def build() -> Derived:
         bare = replace(topology.out, weights=None)
         directed = topology.directed
-        first = run_starts(bare.targets)
-        first[bare.offsets[: np.searchsorted(bare.offsets, bare.num_entries)]] = True
-        if first.all():
+        if not bare.row_facts.has_repeats:
             return Derived(Topology(bare, directed=directed, num_edges=topology.num_edges), 0)
         merged = _rebuild(bare, Rules(directed), threads)
         return Derived(merged, merged.out.nbytes)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from specializers.codegen.common import LONG_ROW, longest_row
+from specializers.codegen.common import LONG_ROW
 from specializers.ir.nodes import EdgeProperty, ForCommon
 from specializers.ir.walk import walk
 from specializers.layout.packing import packing_factor
@@ -40,7 +40,7 @@ def choose_reordering(program: Program, topology: Topology, schedule: Schedule) 
         return Reordering("none", "the deliveries find locality without one")
     if topology.out.nbytes <= cache_sizes()[0]:
         return Reordering("none", "the graph fits in the cache")
-    if longest_row(topology.out) < LONG_ROW:
+    if topology.out.row_facts.longest < LONG_ROW:
         return Reordering("none", "all rows are short")
     packing = packing_factor(topology)
     if packing > _PROMISING_PACKING:

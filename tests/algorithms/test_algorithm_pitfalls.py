@@ -126,6 +126,17 @@ def test_weak_components_ignore_direction(engine, threads, fine_grain):
 
 
 @both_engines
+def test_a_sparse_graph_with_loops_and_parallel_edges_is_counted_as_it_is(engine):
+    rng = np.random.default_rng(3)
+    sources = rng.integers(0, 200, 560)
+    targets = np.minimum(sources + rng.integers(0, 5, 560), 199)
+    g = gbsp.Graph.from_edges(sources, targets, rng.random(560), directed=False)
+    theirs = nx.Graph(zip(sources.tolist(), targets.tolist(), strict=True))
+    assert algorithms.triangle_count(g, engine=engine) == sum(nx.triangles(theirs).values()) // 3
+    assert not g._topology.has_layout("oriented")
+
+
+@both_engines
 def test_a_triangle_with_a_loop_a_repeat_and_a_reversed_edge(engine):
     g = Graph.from_edges([0, 1, 2, 0, 0, 1], [1, 2, 0, 0, 1, 0], duplicates="keep")
     assert algorithms.triangle_count(g, engine=engine) == 1
