@@ -26,7 +26,8 @@ from specializers.workspace import Workspace
 
 _SUPERSTEPS, _RUN_BATCH, _ALLOT = Template(loop.supersteps), Template(run_batch), Template(allot)
 _WORTH_SKIPPING = 1 << 20
-_PUSH_PHASE = np.dtype([("f0", np.int64), ("f1", np.int64), ("f2", np.int64)])
+_PUSH_PHASE = np.dtype([(f"f{index}", np.int64) for index in range(4)])
+"""A kernel's handle, its source, and its number of owners."""
 
 
 class Stepper:
@@ -102,10 +103,10 @@ class Stepper:
         workspace, topology = self.workspace, self.workspace.topology
         heavy = workspace.program.compute.may_run_long
         small = topology.num_vertices + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
-        self._lanes = 1 if small else min(workspace.team.threads, max(2, workspace.cores))
-        phases = [(0, 0, planner.route.source) for planner in self.planners]
+        self._lanes = 1 if small else workspace.team.lanes
+        phases = [(0, 0, planner.route.source, 0) for planner in self.planners]
         if self._real_inboxes:
-            phases = [*phases, (1, 0, loop.ALLOTMENT), *phases]
+            phases = [*phases, (1, 0, loop.ALLOTMENT, 0), *phases]
         self._pushes = np.array(phases, _PUSH_PHASE)
         members: dict[str, Any] = {
             "task": np.zeros(2, np.int64),
@@ -126,11 +127,12 @@ class Stepper:
 
     def _teach_push(self, planner: Planner) -> None:
         """Now that this route's push is compiled, the loop can run it without Python."""
-        phases = np.flatnonzero(self._pushes["f2"] == planner.route.source)
+        push, source = planner.push, planner.route.source
+        phases = np.flatnonzero(self._pushes["f2"] == source)
         for phase, stage in zip(phases, self._stages, strict=True):
             if not self._pushes["f0"][phase]:
-                self._calls.append(planner.push.call(stage))
-                self._pushes[phase] = (*self._calls[-1].handle, planner.route.source)
+                self._calls.append(push.call(stage))
+                self._pushes[phase] = (*self._calls[-1].handle, source, push.owners)
 
     def _start(self, request: Request) -> None:
         workspace, members = self.workspace, self.workspace.members

@@ -17,11 +17,20 @@ from specializers.machine import require_memory, usable_cores
 from specializers.program import Program
 from specializers.runtime import grain
 from specializers.runtime.alarms import RING
-from specializers.runtime.arrays import filled, gathered
+from specializers.runtime.arrays import aligned_zeros, filled, gathered
 from specializers.runtime.buffers import Buffers
 from specializers.runtime.frame import Call
 from specializers.runtime.module import Template
-from specializers.runtime.records import BATCH, CONTROL, FAILURE_VALUES, LANE, SENT, flag_count
+from specializers.runtime.records import (
+    BATCH,
+    BATCH_STRIDE,
+    CONTROL,
+    FAILURE_VALUES,
+    LANE,
+    SENT,
+    flag_count,
+)
+from specializers.runtime.recycling import recycled
 from specializers.runtime.team import Team
 from specializers.runtime.totals import new_totals
 from specializers.valuetypes import BOOL, I32, INT, U64, TupleType, Type, VectorType, dtype_of
@@ -58,8 +67,8 @@ class Workspace:
         self.message_dtype = dtype_of(message)
         self.slot_dtype = dtype_of(self.slots.type if self.slots.parts else BOOL)
         self._refuse_if_too_large()
-        self.control = np.zeros(1, CONTROL)
-        self.lanes = np.zeros(threads, LANE)
+        self.control = aligned_zeros(1, CONTROL)
+        self.lanes = aligned_zeros(threads, LANE)
         self.outgoing = np.zeros(len(self.facts.channels) + 1, SENT)
         self.pieces = Buffers(_TRIPLE, len(self.outgoing))
         self.letters = Buffers(dtype_of(TupleType((I32, message))), threads)
@@ -146,10 +155,10 @@ class Workspace:
         n, threads = self.topology.num_vertices, self.team.threads
         ring = threads * RING * self.program.uses(WakeAt)
         return {
-            "flags": np.zeros(flag_count(n), np.uint8),
+            "flags": filled(flag_count(n), np.uint8, 0, threads),
             "queues": Buffers(np.int32, 2 * threads, "active vertices"),
             "queue_limit": n // grain.DENSE_SHARE,
-            "batch": np.empty(threads * BATCH, np.int32),
+            "batch": np.empty(threads * BATCH_STRIDE, np.int32),
             "idlers": Buffers(np.int32, threads, "wake-ups"),
             "alarm_lists": Buffers(np.int32, ring, "wake-ups"),
             "alarm_numbers": np.empty(ring, np.int64),
@@ -166,6 +175,7 @@ class Workspace:
             "piece_edges": grain.PIECE_EDGES,
             "letters": self.letters,
             "tray": np.empty(threads * grain.PIECE_EDGES, self.letters.dtype),
+            "strays": Buffers(self.letters.dtype, threads),
             "letter_counts": self.letters.retyped(np.uint8),
             "sent": sent.reshape(-1),
             "max_batches": max_batches,
@@ -173,16 +183,16 @@ class Workspace:
         }
         for index, channel in enumerate(channels):
             members[f"sent{index}"] = sent[index]
-            members[f"senders{index}"] = np.empty(n + (threads + 1) * BATCH, np.int32)
+            members[f"senders{index}"] = recycled(n + (threads + 1) * BATCH, np.int32)
             for k, stored in enumerate(channel.outbox):
-                members[f"outbox{index}_{k}"] = np.empty(n, dtype_of(stored))
+                members[f"outbox{index}_{k}"] = recycled(n, dtype_of(stored))
         if self.slots.empty is not None:
             members["slots"] = filled(n, self.slot_dtype, self.slots.empty, threads)
         elif self.slots.parts:
-            members["slots"] = np.empty(n, self.slot_dtype)
+            members["slots"] = recycled(n, self.slot_dtype)
         if self.slots.keeping is Keeping.INBOX:
             members["inbox"] = Buffers(self.message_dtype, 1)
-            members["inbox_starts"] = np.empty(n, np.int64)
+            members["inbox_starts"] = recycled(n, np.int64)
         return members
 
     def _refuse_if_too_large(self) -> None:

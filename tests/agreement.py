@@ -1,10 +1,12 @@
 """Comparing the compiled engine with the interpreter, over schedules and graphs."""
 
 import itertools
+from unittest import mock
 
 import numpy as np
 
 import gbsp
+from specializers.runtime import grain
 
 DELIVERIES = ("push", "pull", "hubs", "bins", "partitions")
 REORDERINGS = ("none", "degree", "hubsort", "hubcluster", "rabbit")
@@ -25,6 +27,11 @@ def schedules(deliveries):
     for delivery, reordering, threads in itertools.product(deliveries, REORDERINGS, THREADS):
         schedule = f"{delivery} reorder={reordering} hubs=9 bin_width=32"
         yield {"schedule": schedule, "threads": threads}
+
+
+def small_territories(bits):
+    """Within it, every push along edges goes by territories, however many messages stray."""
+    return mock.patch.multiple(grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=1)
 
 
 def assert_same(result, expected, fields, context=""):

@@ -76,7 +76,7 @@ def compute_kernel(facts: Facts) -> Compute:
     ending = _ending(writer)
     out = Lines()
     with out.suite("def compute(s, lane, piece)"):
-        out.add("me = s.lanes[lane]", _CATCH, "first = lane * BATCH")
+        out.add("me = s.lanes[lane]", _CATCH, "first = lane * BATCH_STRIDE")
         out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
         out.add(*writer.before)
         stays = contains(facts.kernel.body, ir.StayActive)

@@ -5,7 +5,6 @@ fit in the cache, and most updates need no atomic. Other vertices are pushed to 
 copies that were touched are merged. No in-edges are needed.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,8 @@ from specializers.delivery.hooks import (
 )
 from specializers.delivery.push import push_one
 from specializers.delivery.route import Route, Stage
+from specializers.delivery.rows import EDGES_AHEAD
+from specializers.lazy import cached_property
 from specializers.machine import cache_sizes
 from specializers.runtime.arrays import filled
 from specializers.runtime.frame import Frame
@@ -31,7 +32,6 @@ from specializers.runtime.intrinsics import eight, prefetch
 
 _CACHE_SHARE = 0.9
 _MERGE_HUBS = 4096
-_EDGES_AHEAD = 64
 
 
 def push_privately(s: Frame, lane: int, v: int, message: Any) -> None:
@@ -70,7 +70,7 @@ def push_all_rows(s: Frame, lane: int, piece: int) -> None:
         start, stop, packet = max(s.offsets[u], low), min(s.offsets[u + 1], high), packet_of(s, u)
         tail = stop - (stop - start) % 8
         for e in range(start, tail, 8):
-            coming = eight(s.targets, min(e + _EDGES_AHEAD, furthest))
+            coming = eight(s.targets, min(e + EDGES_AHEAD, furthest))
             for k in range(8):
                 prefetch(s.copies, mine + coming[k])
             receivers = eight(s.targets, e)
@@ -79,7 +79,7 @@ def push_all_rows(s: Frame, lane: int, piece: int) -> None:
             if s.hubs <= max(receivers):
                 push_rest(s, lane, packet, e, e + 8)
         for e in range(tail, stop):
-            prefetch(s.copies, mine + s.targets[min(e + _EDGES_AHEAD, len(s.targets) - 1)])
+            prefetch(s.copies, mine + s.targets[min(e + EDGES_AHEAD, len(s.targets) - 1)])
             add_unchecked(s, mine, s.targets[e], carried(s, packet, s.targets[e], e))
         push_rest(s, lane, packet, tail, stop)
 

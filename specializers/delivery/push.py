@@ -8,7 +8,10 @@ from typing import Any
 from specializers.delivery.base import Delivery
 from specializers.delivery.hooks import admits, deposit, lift
 from specializers.delivery.route import Stage
+from specializers.delivery.territories import push_at_home, territories
+from specializers.lazy import cached_property
 from specializers.runtime.frame import Call, Frame
+from specializers.runtime.loop import STRAYS
 from specializers.runtime.team import LANES
 
 _ATOMIC_NANOSECONDS = 6.0
@@ -30,12 +33,27 @@ class Push(Delivery):
         if route.facts.one_is_enough:
             heard = min(heard, route.audience().listeners)
         update = self.access(1) + self.access(route.slot_bytes)
-        update += _ATOMIC_NANOSECONDS * (route.threads > 1)
+        update += _ATOMIC_NANOSECONDS * (route.threads > 1 and not self.owners)
         return self.walking() + route.edges * (2 + self.testing()) + heard * update
 
+    @cached_property
+    def _territories(self) -> dict[str, Any] | None:
+        return territories(self.route)
+
+    @property
+    def owners(self) -> int:
+        """How many lanes have a territory; 0 if the work is cut by edges."""
+        return self.route.team.lanes if self._territories else 0
+
     def call(self, stage: Stage) -> Call:
-        return self.route.walk(stage, push_one)
+        route = self.route
+        if self._territories:
+            return route.bind(push_at_home, stage, route.rows(route.forward) | self._territories)
+        return route.walk(stage, push_one)
 
     def deliver(self, stage: Stage) -> int:
-        self.route.team.run(self.call(stage), self.route.pieces)
+        call = self.call(stage)
+        self.route.team.run(call, self.owners or self.route.pieces)
+        if self.owners:
+            call(0, STRAYS)
         return self.route.edges

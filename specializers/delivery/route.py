@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,6 +18,7 @@ from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import walk
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.receivers import reachable
+from specializers.lazy import cached_property
 from specializers.machine import cache_sizes, memory_budget
 from specializers.runtime import grain, intrinsics, records
 from specializers.runtime.frame import Call
@@ -27,6 +28,7 @@ from specializers.workspace import Workspace
 
 Kernel = Callable[..., None]
 _PIECES_PER_THREAD = 64
+_LENGTHS_SAMPLED = 128
 _NOTHING: Mapping[str, Any] = {}
 _COMMON_NAMES = {
     **NAMES,
@@ -140,14 +142,18 @@ class Route:
         return reachable(self.topology, self.side, self.threads)
 
     @cached_property
+    def edge_lengths(self) -> NDArray[np.int64]:
+        """For a sample of the edges, how far apart the ids of their ends are."""
+        edges = self.topology.out
+        if not self.num_entries:
+            return np.zeros(1, np.int64)
+        spots = np.sort(spread(self.num_entries)[:_LENGTHS_SAMPLED])
+        return np.abs(edges.targets[spots] - np.searchsorted(edges.offsets, spots, "right") + 1)
+
+    @cached_property
     def is_local(self) -> bool:
         """Whether most edges join vertices so close in id that they share the cache."""
-        edges = self.topology.out
-        if not self.channel or not self.num_entries:
-            return False
-        spots = spread(self.num_entries)[:64]
-        distances = edges.targets[spots] - np.searchsorted(edges.offsets, spots, "right")
-        return bool(np.median(np.abs(distances)) * 32 < cache_sizes()[0])
+        return bool(self.channel and np.median(self.edge_lengths) * 32 < cache_sizes()[0])
 
     def spare_memory(self) -> int:
         """How many bytes more the graph's layouts may take."""

@@ -1,5 +1,7 @@
 """The ways in which a pulling receiver reads its row. Each returns where the reading stopped."""
 
+from typing import Any
+
 from specializers.delivery.hooks import carried, combine, deposit, lift, packet_of
 from specializers.delivery.mailboxes import room_for
 from specializers.delivery.route import Route, Stage
@@ -10,14 +12,23 @@ from specializers.runtime.intrinsics import count_ones, prefetch, trailing_zeros
 BACKLOG = 16
 """How many chunks of rows wait while their senders' outboxes are fetched."""
 
-_EDGES_AHEAD = 64
+EDGES_AHEAD = 64
+
+
+def foresee_sender(s: Frame, e: int) -> Any:
+    return prefetch(s.first_outbox, s.targets[min(e + EDGES_AHEAD, len(s.targets) - 1)])
+
+
+def foresee_nobody(s: Frame, e: int) -> None:
+    """Where edges are short, the hardware does it."""
+    return None
 
 
 def read_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
     part = lift(s, v, carried(s, packet_of(s, s.targets[start]), v, start))
     for e in range(start + 1, stop):
-        prefetch(s.first_outbox, s.targets[min(e + _EDGES_AHEAD, len(s.targets) - 1)])
+        foresee_sender(s, e)
         part = combine(s, v, part, lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e)))
     deposit(s, lane, v, part, shared)
     return stop
@@ -80,7 +91,7 @@ def copy_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
     """Everyone sent, to real inboxes."""
     shift = room_for(s, v, stop - start, shared) - start
     for e in range(start, stop):
-        prefetch(s.first_outbox, s.targets[min(e + _EDGES_AHEAD, len(s.targets) - 1)])
+        foresee_sender(s, e)
         s.inbox[0][e + shift] = carried(s, packet_of(s, s.targets[e]), v, e)
     return stop
 
@@ -100,5 +111,6 @@ def reading(route: Route, stage: Stage) -> dict[str, object]:
         return {"read_row": read_first, "defer": defer_nothing}
     if route.everyone:
         whole = {Stage.FOLD: read_all, Stage.COUNT: count_all, Stage.PLACE: copy_all}
-        return {"read_row": whole[stage], "defer": defer_nothing}
+        foresee = foresee_nobody if route.is_local else foresee_sender
+        return {"read_row": whole[stage], "defer": defer_nothing, "foresee_sender": foresee}
     return {"take": take_each} if stage is Stage.PLACE else {}

@@ -9,27 +9,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.runtime.pool import for_ranges, split_evenly
+from specializers.runtime.recycling import recycled
 
 _BYTES_PER_THREAD = 1 << 20
+_LINE_PAIR = 128
 
 
-def filled(count: int, dtype: np.dtype[Any], value: Any, threads: int) -> NDArray[Any]:
+def filled(count: int, dtype: Any, value: Any, threads: int) -> NDArray[Any]:
     """A new array of `count` items: copies of one value, or a copy of `count` values."""
-    array = np.empty(count, dtype)
-    source = np.broadcast_to(np.asarray(value, dtype.base), array.shape)
+    array = recycled(count, dtype)
+    source = np.broadcast_to(np.asarray(value, array.dtype), array.shape)
     _in_parts(lambda start, stop: np.copyto(array[start:stop], source[start:stop]), array, threads)
     return array
 
 
 def gathered(values: NDArray[Any], indices: NDArray[np.int32], threads: int) -> NDArray[Any]:
     """`values[indices]`."""
-    array = np.empty((len(indices), *values.shape[1:]), values.dtype)
+    array = recycled(len(indices), (values.dtype, values.shape[1:]))
 
     def take(start: int, stop: int) -> None:
         np.take(values, indices[start:stop], axis=0, out=array[start:stop], mode="clip")
 
     _in_parts(take, array, threads)
     return array
+
+
+def aligned_zeros(count: int, dtype: Any) -> NDArray[Any]:
+    """For what threads write side by side: it starts a pair of cache lines, and ends alone."""
+    block = np.zeros(count * np.dtype(dtype).itemsize + 2 * _LINE_PAIR, np.uint8)
+    return np.frombuffer(block.data, dtype, count, -block.ctypes.data % _LINE_PAIR)
 
 
 def prefer_huge_pages(array: NDArray[Any]) -> None:

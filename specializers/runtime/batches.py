@@ -12,7 +12,7 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
-from specializers.runtime.records import AWAKE, BATCH, MAIL
+from specializers.runtime.records import AWAKE, BATCH, BATCH_STRIDE, MAIL
 
 _BATCHES_PER_LANE = 4
 
@@ -45,7 +45,7 @@ def plan_batches(s: Frame) -> int:
 def run_batch(s: Frame, lane: int, piece: int) -> None:
     """Hand one batch to the kernel `s.task`, and list those that it says stay active."""
     control, me = s.control[0], s.lanes[lane]
-    first = lane * BATCH
+    first = lane * BATCH_STRIDE
     count = 0
     if control.dense:
         for start in range(piece * BATCH, (piece + 1) * BATCH, 64):
@@ -80,7 +80,7 @@ def run_batch(s: Frame, lane: int, piece: int) -> None:
 
 def allot(s: Frame, lane: int, piece: int) -> None:
     """Give each vertex of a batch, whose slot holds its number of messages, room for them."""
-    first, count = lane * BATCH, s.lanes[lane].count
+    first, count = lane * BATCH_STRIDE, s.lanes[lane].count
     needed = 0
     for i in range(first, first + count):
         needed += s.slots[s.batch[i]]

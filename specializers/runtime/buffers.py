@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 import specializers.runtime.system  # noqa: F401  (provides gbsp_realloc)
 from specializers.machine import roughly_free_memory
+from specializers.runtime.arrays import aligned_zeros
 from specializers.runtime.lowering import ADDRESS, WORD, call, intrinsic
 from specializers.runtime.views import Indexed, item_pointer
 
@@ -43,7 +44,7 @@ class Buffers:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
         self.purpose = purpose
         self._account = np.array([roughly_free_memory(), 0], np.int64)
-        self.headers = np.zeros((count, _HEADER_WORDS), np.int64)
+        self.headers = aligned_zeros(count, (np.int64, _HEADER_WORDS))
         self.headers[:, _ACCOUNT] = self._account.ctypes.data
         weakref.finalize(self, _release, self.headers).atexit = False
 

@@ -19,5 +19,10 @@ SMALL_EDGES = 4096
 DENSE_SHARE = 32
 """The flags are scanned when more than one vertex in so many runs."""
 
+STRETCH_BITS = 14
+STRETCHES_PER_LANE = 8
+STRAY_SHARE = 1 / 64
+"""A push goes by territories if there are so many stretches of ids, which so few edges leave."""
+
 ROUND_MESSAGES = 1 << 23
 """How many foldable messages wait in bins at a time."""

@@ -7,7 +7,7 @@ without leaving this kernel; for a large one it returns at DELIVER, and Python p
 from specializers.runtime.alarms import NEVER, RING, WHOLE_LIST, pop_alarm
 from specializers.runtime.batches import enlist, plan_batches
 from specializers.runtime.buffers import append, resize
-from specializers.runtime.frame import Frame
+from specializers.runtime.frame import Frame, invoke
 from specializers.runtime.intrinsics import peek
 from specializers.runtime.records import AWAKE, IDLE, MAIL
 from specializers.runtime.system import nanoseconds
@@ -19,6 +19,8 @@ COMPUTE, BARRIER, DELIVER, ALLOT, OPEN_NEXT, FINISHED, FAILED, TOTAL_OVERFLOWED 
 
 ALLOTMENT = -1
 """In `s.pushes`, the source of the phase that makes room for real inboxes."""
+STRAYS = -1
+"""The last piece of a push by territories, which runs alone."""
 
 _TURN_NANOSECONDS = 100_000_000  # Then Python may show progress, or see Ctrl-C.
 _PUSH, _NO_DELIVERY = 0, -1
@@ -123,7 +125,7 @@ def _cross_barrier(s: Frame) -> None:
 def _can_push(s: Frame) -> bool:
     """Whether the superstep is small, and every kernel that it needs has been compiled."""
     for index in range(len(s.pushes)):
-        address, _, source = s.pushes[index]
+        address, _, source, _ = s.pushes[index]
         if not address and s.outgoing[source].edges:
             return False
     return bool(s.control[0].sent <= s.control[0].small_edges)
@@ -136,13 +138,15 @@ def _push(s: Frame) -> None:
     control.delivery = _PUSH if control.sent else _NO_DELIVERY
     lanes = s.helpers + 1 if control.sent > s.solo_edges else 1
     for index in range(len(s.pushes) if control.sent else 0):
-        address, block, source = s.pushes[index]
+        address, block, source, owners = s.pushes[index]
         if peek(s.team, CANCELLED):  # Then there may be no room to place messages in.
             break
         if source == ALLOTMENT:
             _allot(s)
         elif len(s.pieces[source]):
-            lead(s, (address, block), len(s.pieces[source]), lanes)
+            lead(s, (address, block), owners or len(s.pieces[source]), lanes)
+            if owners:
+                invoke(address, block, 0, STRAYS)
 
 
 def _allot(s: Frame) -> None:

@@ -15,6 +15,9 @@ LOCK = 32  # A thread is updating its slot.
 BATCH = 256
 """The most vertices that one call of `compute` runs."""
 
+BATCH_STRIDE = 8 * BATCH
+"""Between lanes in `s.batch`: more than a page, lest one's prefetcher take the next one's lines."""
+
 FAILURE_VALUES = 8
 
 
@@ -61,7 +64,7 @@ SENT = _record(0, "senders", "edges")
 
 SUM, MIN, MAX = range(3)
 
-PARTIAL = _record(64, "added", "integer", "carry", real=np.float64)
+PARTIAL = _record(128, "added", "integer", "carry", real=np.float64)
 """One lane's contributions to a total. An integer sum is `integer + carry * 2**64`."""
 
 TOTAL = _record(

@@ -5,11 +5,13 @@ So there is no barrier at which all must arrive, and a descheduled thread holds 
 it is in the middle of a piece.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from specializers.lazy import cached_property
+from specializers.machine import usable_cores
+from specializers.runtime.arrays import aligned_zeros
 from specializers.runtime.frame import Call, Frame, invoke
 from specializers.runtime.intrinsics import atomic_add, atomic_load, atomic_store, peek, poke
 from specializers.runtime.module import Template
@@ -96,7 +98,9 @@ class Team:
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.words = np.zeros(CURSORS + LINE * threads, np.int64)
+        self.lanes = min(threads, max(2, usable_cores()))
+        """How many of them share small phases, for which they must wait by spinning."""
+        self.words = aligned_zeros(CURSORS + LINE * threads, np.int64)
 
     @cached_property
     def _work(self) -> Call:

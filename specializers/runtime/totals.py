@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.interface import TotalSpec
+from specializers.runtime.arrays import aligned_zeros
 from specializers.runtime.frame import Frame
 from specializers.runtime.records import MAX, MIN, PARTIAL, SUM, TOTAL
 from specializers.valuetypes import INT
@@ -20,7 +21,7 @@ _LOW = 2**32 - 1
 
 def new_totals(specs: Mapping[str, TotalSpec], threads: int) -> dict[str, NDArray[Any]]:
     totals = np.zeros(len(specs), TOTAL)
-    partials = np.zeros((threads, len(specs)), PARTIAL)
+    partials = aligned_zeros(threads * len(specs), PARTIAL).reshape(threads, len(specs))
     for index, spec in enumerate(specs.values()):
         op = _OPS[spec.op]
         totals[index]["op"], totals[index]["keep"] = op, spec.keep

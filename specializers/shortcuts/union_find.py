@@ -15,6 +15,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.walk import walk
 from specializers.layout.adjacency import Adjacency
 from specializers.runtime.module import Template
+from specializers.runtime.recycling import recycled
 from specializers.runtime.team import Team
 from specializers.shortcuts import afforest
 from specializers.shortcuts.intervals import Declined, converted, hull
@@ -62,7 +63,7 @@ class UnionFind:
         started = time.perf_counter()
         premises, topology = self._premises, self._topology
         count = topology.num_vertices
-        parents = np.empty(count, np.int32)
+        parents = recycled(count, np.int32)
         spare = premises.handover.sent[premises.used_channels[0]].scattered
         self._values |= {"parents": parents, "seconds": spare[:count]}
         for kernel in (afforest.hook_first, afforest.flatten, afforest.link_second):

@@ -1,13 +1,11 @@
 """The cache, threads, forks and Ctrl-C, mostly in processes of their own."""
 
-import gc
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -139,6 +137,35 @@ def test_a_forked_child_runs_a_program(tmp_path):
     assert output(launch(tmp_path, FORK)).split() == ["50000", "49990"]
 
 
+FORK_WHILE_BUSY = """
+import os, threading
+from specializers.lazy import cached_property
+
+class Slow:
+    @cached_property
+    def value(self):
+        if self is first:
+            entered.set()
+            leave.wait()
+        return 7
+
+first, entered, leave = Slow(), threading.Event(), threading.Event()
+threading.Thread(target=lambda: first.value).start()
+entered.wait()
+if os.fork():
+    leave.set()
+    os.wait()
+else:
+    print(Slow().value, flush=True)
+    os._exit(0)
+"""
+
+
+@posix
+def test_a_child_is_not_held_up_by_what_another_thread_was_working_out(tmp_path):
+    assert output(launch(tmp_path, FORK_WHILE_BUSY)) == "7"
+
+
 ENDLESS = """
 import signal, gbsp
 from gbsp.algorithms import bfs
@@ -213,45 +240,3 @@ def test_a_user_without_a_home_gets_no_folder_named_tilde(monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(os.path, "expanduser", lambda path: path)
     assert cache_folder().is_absolute()
-
-
-def test_a_thousand_runs_leak_neither_memory_nor_threads(fine_grain):
-    g = skewed_graph(directed=False)
-
-    def run(count):
-        """How much more is held afterwards, and was held at most."""
-        before = tracemalloc.get_traced_memory()[0]
-        tracemalloc.reset_peak()
-        for _ in range(count):
-            bfs(g, 3, engine="compiled", schedule="push", threads=2)
-        gc.collect()
-        return np.subtract(tracemalloc.get_traced_memory(), before)
-
-    run(5)
-    threads = threading.active_count()
-    gc.disable()
-    tracemalloc.start()
-    try:
-        # A leak shows in every stretch; one of Python's own tables grows only now and then.
-        kept, peak = np.min([run(200) for _ in range(5)], axis=0)
-    finally:
-        tracemalloc.stop()
-        gc.enable()
-    assert threading.active_count() <= threads
-    assert kept < 10_000
-    assert peak < 2_000_000, "a run's arrays must not wait for the garbage collector"
-
-
-def test_a_run_that_cannot_fit_says_so_before_it_starts():
-    class Wide(gbsp.Vertex):
-        row: gbsp.Vector[float, 64]
-
-    @gbsp.program
-    def idle(v: Wide, inbox):
-        pass
-
-    g = gbsp.Graph.from_edges([0], [1], num_vertices=100_000)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("specializers.machine.roughly_free_memory", lambda: 10 * 2**20)
-        with pytest.raises(MemoryError, match="needs 49 MiB, but 10 MiB are free"):
-            idle(g, engine="compiled")

@@ -27,7 +27,7 @@ from specializers.runtime.arithmetic.checks import (
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import BIT, Value, branch
 from specializers.runtime.lowering import WORD, intrinsic
-from specializers.runtime.records import BATCH, FAILURE_VALUES, OVERFLOW
+from specializers.runtime.records import BATCH, BATCH_STRIDE, FAILURE_VALUES, OVERFLOW
 from specializers.runtime.team import CANCELLED
 from specializers.runtime.views import item_pointer
 
@@ -82,7 +82,7 @@ def catch_failures(
 
         builder.position_at_end(named_block(builder, "turn.failed"))
         own, index = Value(builder, args[5]), Value(builder, builder.load(words[INDEX]))
-        position = _item(context, batch, args[2], own * BATCH + index)
+        position = _item(context, batch, args[2], own * BATCH_STRIDE + index)
         vertex = _translated(context, user_ids, args[3], args[4], position)
         code, lowest = (
             cgutils.get_record_member(builder, args[0], me.offset(name), WORD)
