@@ -37,7 +37,7 @@ def read(source: Source, options: Options) -> EdgeList:
         raise
     except Exception as error:  # NetworkX lets through whatever a damaged file makes it trip on.
         raise FormatError(f"cannot read this as {source.format}: {summary(error)}") from None
-    if source.format == "pajek" and set(edges.weights or ()) <= {1}:
+    if source.format == "pajek" and np.all(edges.weights == 1):
         edges = edges._replace(weights=None)
     named = all(type(label) is str for label in label_list(edges.labels))
     return interpret(edges, options.labels) if named else edges

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.graph.labels import MAX_VERTICES, column, is_integral
+from gbsp.graph.labels import MAX_VERTICES, column, is_integral, missing
 from specializers.layout.assembly import Rules, narrowed, sort_edges, topology_of
 from specializers.layout.topology import Topology
 
@@ -38,7 +38,7 @@ def assemble(
         raise TypeError(f"directed must be True or False, not {directed!r}")
     n = _vertex_count(num_vertices)
     sources, targets = _ids(sources, "source", n), _ids(targets, "target", n)
-    weights = None if weights is None else _weights(weights)
+    weights = None if weights is None else checked_weights(weights)
     for name, values in (("targets", targets), ("weights", weights)):
         if values is not None and len(values) != len(sources):
             raise ValueError(f"there are {len(sources):,} sources but {len(values):,} {name}")
@@ -100,7 +100,7 @@ def _ids(values: Any, side: str, n: int) -> NDArray[np.int32]:
     return np.ascontiguousarray(ids, np.int32)
 
 
-def _weights(values: Any) -> NDArray[Any]:
+def checked_weights(values: Any) -> NDArray[Any]:
     """As int32, int64, float32 or float64."""
     if hasattr(values, "null_count") and not callable(values.null_count) and values.null_count:
         values = values.to_pylist()
@@ -108,6 +108,8 @@ def _weights(values: Any) -> NDArray[Any]:
         values = values.to_list()
     elif np.ma.is_masked(values):
         values = values.tolist()
+    elif hasattr(values, "isna") and values.ndim == 1 and values.isna().any():
+        raise missing("weight", int(np.argmax(values.isna())))
     if not hasattr(values, "__array__"):
         if isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
             raise TypeError(f"the weights must be a sequence, not {type(values).__name__}")

@@ -54,7 +54,7 @@ def column(values: Any, side: str) -> Any:
             raise TypeError(f"the {side}s must be a sequence, not {type(values).__name__}")
         return _list_column(list(values), side)
     if np.ma.is_masked(values):
-        raise _missing(side, int(np.argmax(values.mask)))
+        raise missing(side, int(np.argmax(values.mask)))
     array = np.asarray(values)
     if array.ndim != 1:
         raise ValueError(f"the {side}s must have one dimension, not the shape {array.shape}")
@@ -78,7 +78,7 @@ def _plain(values: Any) -> list[Any]:
     return list(values.tolist() if is_integral(values) else values)
 
 
-def _missing(side: str, row: int) -> ValueError:
+def missing(side: str, row: int) -> ValueError:
     return ValueError(f"the {side} is missing in row {row} (counting from 0)")
 
 
@@ -86,9 +86,11 @@ def _arrow_column(values: Any, side: str) -> Any:
     import pyarrow as pa
 
     if pa.types.is_dictionary(values.type):
+        if values.type.value_type == pa.string_view():  # Arrow cannot decode these in one step.
+            values = values.cast(pa.dictionary(values.type.index_type, pa.large_string()))
         values = values.cast(values.type.value_type)
     if values.null_count:
-        raise _missing(side, int(np.argmax(np.asarray(values.is_null()))))
+        raise missing(side, int(np.argmax(np.asarray(values.is_null()))))
     if values.type in (pa.string(), pa.large_string(), pa.string_view()):
         return values.cast(pa.large_string()) if values.type == pa.string_view() else values
     if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
@@ -99,7 +101,7 @@ def _arrow_column(values: Any, side: str) -> Any:
 def _float_column(values: NDArray[Any], side: str) -> Any:
     """Whole floats, as `np.loadtxt` returns them, are integers."""
     if np.isnan(values).any():
-        raise _missing(side, int(np.argmax(np.isnan(values))))
+        raise missing(side, int(np.argmax(np.isnan(values))))
     exact = min(_EXACT_FLOATS, 2 ** (np.finfo(values.dtype).nmant + 1))
     if len(values) and np.abs(values).max() >= exact:
         row = int(np.argmax(np.abs(values)))
@@ -131,9 +133,9 @@ def _list_column(values: list[Any], side: str) -> Any:
         return _float_column(np.array(values), side)
     for row, value in enumerate(values):
         if value is None or type(value).__name__ in ("NAType", "NaTType"):
-            raise _missing(side, row)
+            raise missing(side, row)
         if isinstance(value, numbers.Real | np.datetime64) and value != value:
-            raise _missing(side, row)
+            raise missing(side, row)
     return values
 
 

@@ -90,7 +90,7 @@ class Labels:
         return np.where(known, places, -1).astype(np.int32)
 
     def _find(self, label: Any) -> int:
-        label = label.item() if isinstance(label, np.generic) else label
+        label = _plain(label)
         if type(label).__hash__ is None:
             return -1
         if self._ascending_integers and not issubclass(type(label), numbers.Number):
@@ -119,7 +119,7 @@ class Labels:
         return dict(zip(self.array.tolist(), range(len(self)), strict=True))
 
     def _missing(self, label: object) -> LabelError:
-        label = label.item() if isinstance(label, np.generic) else label
+        label = _plain(label)
         message = f"the graph has no vertex labelled {reprlib.repr(label)}"
         if not len(self):
             return LabelError(f"{message}; it has no vertices")
@@ -144,6 +144,12 @@ def _held(values: range | NDArray[Any]) -> range | NDArray[Any]:
         held = values.copy()
     held.setflags(write=False)
     return held
+
+
+def _plain(label: Any) -> Any:
+    """A NumPy scalar as Python's own; but not a time, which `item` may turn into an integer."""
+    is_plain = not isinstance(label, np.generic) or isinstance(label, np.datetime64)
+    return label if is_plain else label.item()
 
 
 def _listed(labels: Iterable[object]) -> list[Any] | NDArray[Any]:

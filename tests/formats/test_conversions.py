@@ -107,3 +107,9 @@ def test_version_1_of_a_table_description(tmp_path, vertices):
     pq.write_table(pa.table({"source": [1], "target": [2]}, metadata=said), tmp_path / "g.parquet")
     g = gbsp.read(tmp_path / "g.parquet")
     assert (g.directed, g.labels.tolist(), edges(g)) == (False, [1, 2, 3], [(1, 2)])
+
+
+def test_a_missing_weight_in_parquet_names_the_file(tmp_path):
+    pq.write_table(pa.table(ROWS | {"weight": [1, None]}), tmp_path / "g.parquet")
+    with pytest.raises(gbsp.FormatError, match=r"g\.parquet: the weight in row 1 .* missing"):
+        gbsp.read(tmp_path / "g.parquet")

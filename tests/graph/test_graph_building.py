@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 from graph_helpers import edge_lists, entries, kernels
@@ -182,6 +183,8 @@ def test_notes_say_what_went():
         (([0, 1], [1]), {"num_vertices": 2}, "2 sources but 1 targets"),
         (([0, 1], [1, 0], [1]), {}, "2 sources but 1 weights"),
         (([0, 1], [1, 0], [1, None]), {}, "weight in row 1 .* missing"),
+        (([0, 1], [1, 0], pd.Series([1, None], dtype="Int64")), {}, "weight is missing in row 1"),
+        (([0, 1], [1, 0], pd.Series([0.5, None])), {}, "weight is missing in row 1"),
         (([0, 1], [1, 0], [1, "2"]), {}, "weight in row 1 .* '2', not a real number"),
         (([0, 1], [1, 0], [1, 2**63]), {}, "weight in row 1 does not fit"),
         (([0, 1], [1, 2]), {"num_vertices": 2}, "target in row 1 is 2"),

@@ -92,3 +92,16 @@ def test_an_unknown_label_is_named(labels, wanted, message):
 def test_bad_labels_are_refused(sources, message):
     with pytest.raises((ValueError, TypeError), match=message):
         Graph.from_edges(sources, [0, 1])
+
+
+@pytest.mark.parametrize("unit", ["D", "ns"])
+def test_a_time_is_found_by_its_label(unit):
+    times = np.array(["2020-01-02", "2020-01-01"], f"M8[{unit}]")
+    g = Graph.from_edges(times[:1], times[1:])
+    assert [g.index(time) for time in times] == [0, 1]
+
+
+def test_categories_of_string_views():
+    """Polars hands its categories to Arrow so."""
+    ends = pa.DictionaryArray.from_arrays([1, 0], pa.array(["a", "b"], pa.string_view()))
+    assert Graph.from_edges(ends, ["c", "c"]).labels.tolist() == ["a", "b", "c"]

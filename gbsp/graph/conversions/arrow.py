@@ -9,6 +9,7 @@ import pyarrow as pa
 from gbsp.graph.conversions.buffers import from_numpy, from_strings
 from gbsp.graph.conversions.columns import Columns, find_columns
 from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array
+from gbsp.graph.edges import checked_weights
 from gbsp.graph.labels import MAX_VERTICES, encode
 
 VERSION = 1
@@ -31,7 +32,7 @@ def from_table(table: Any, source: Any, target: Any, weight: Any) -> EdgeList:
 
 
 def rows_of(table: Any, found: Columns) -> EdgeList:
-    weights = None if found.weight is None else table.column(found.weight)
+    weights = None if found.weight is None else checked_weights(table.column(found.weight))
     ends = encode(table.column(found.source), table.column(found.target))
     return EdgeList(*ends, weights, notes=found.notes)
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import networkx
 import numpy as np
+from numpy.typing import NDArray
 
 from gbsp.graph.conversions.edge_list import EdgeList, label_list
+from gbsp.graph.edges import checked_weights
 from gbsp.graph.labels import encode
 
 
@@ -38,7 +40,7 @@ def to_network(edges: EdgeList) -> Any:
     return network
 
 
-def _weights(edges: list[tuple[Any, Any, dict[Any, Any]]], name: Any) -> list[Any] | None:
+def _weights(edges: list[tuple[Any, Any, dict[Any, Any]]], name: Any) -> NDArray[Any] | None:
     name = "weight" if name is True else name
     if not any(name in attributes for _, _, attributes in edges):
         if name == "weight" or not edges:
@@ -55,4 +57,4 @@ def _weights(edges: list[tuple[Any, Any, dict[Any, Any]]], name: Any) -> list[An
                 f"the {name!r} of the edge ({source!r}, {target!r}) {fault}; "
                 "weight=False leaves the weights out"
             )
-    return weights
+    return checked_weights(weights)
