@@ -74,9 +74,8 @@ def named(name: str) -> Format:
 
 
 def by_file_name(path: str) -> Format | None:
-    name = PurePath(path).name
-    suffix, _ = split_suffix(name)
-    if not suffix and name.endswith("-input"):  # As Graphalytics names its adjacency lists.
+    suffix, _ = split_suffix(path)
+    if not suffix and PurePath(path).stem.endswith("-input"):  # Graphalytics's adjacency lists.
         return named("adjlist")
     return next((format for format in FORMATS if suffix in format.suffixes), None)
 

@@ -24,21 +24,21 @@ from gbsp.graph.graph import Graph
 
 def read(source: Source, options: Options) -> EdgeList:
     """Either of the two files stands for both."""
-    stem, _ = _split(source.name)
+    stem, packed = _split(source.name)
     table = replace(options, header=False, separator=BLANKS, labels="integer", num_vertices=None)
     if source.suffix != ".v":
         edges = read_table(source, table)
-    elif name := _beside(stem, ".e"):
+    elif name := _beside(stem, ".e", packed):
         with naming_file(name), open_source(name) as other:
             edges = read_table(other, table)
     else:
         raise FormatError(f"this lists only vertices, and there is no {stem}.e with the edges")
-    if name := source.name if source.suffix == ".v" else _beside(stem, ".v"):
+    if name := source.name if source.suffix == ".v" else _beside(stem, ".v", packed):
         with naming_file(name), open_source(name) as other:
             edges = _among(edges, numbers.joined(map_chunks(_parse, Text(other, options.encoding))))
     else:
         edges = edges.noting("There is no .v file, so the vertices are those that have edges.")
-    if name := _beside(stem, ".properties"):
+    if name := _beside(stem, ".properties", ""):
         with naming_file(name), open_source(name) as other:
             edges = _described(edges, other.start)
     return edges
@@ -51,8 +51,9 @@ def _split(name: str) -> tuple[str, str]:
     return name[: len(name) - len(suffix + packed)], packed
 
 
-def _beside(stem: str, suffix: str) -> str | None:
-    names = [stem + suffix + packed for packed in ("", *(codec.suffix for codec in CODECS))]
+def _beside(stem: str, suffix: str, packed: str) -> str | None:
+    """The file compressed as `packed` says, or else in any other way."""
+    names = [stem + suffix + end for end in (packed, "", *(codec.suffix for codec in CODECS))]
     return next(filter(os.path.isfile, names), None)
 
 

@@ -1,5 +1,6 @@
 """The formats with a header, and the choice among formats."""
 
+import gzip
 import struct
 import sys
 import tracemalloc
@@ -38,6 +39,7 @@ READ = [
     ("g.sg", SG, 2, True, [(0, 1)]),
     ("g.wsg", WSG, 2, False, [(0, 1, 7)]),
     ("g.adjlist", "# x\na b c # y\nd\n", 4, True, [("a", "b"), ("a", "c")]),
+    ("g-input.gz", gzip.compress(b"1 2 3\n", mtime=0), 3, True, [(1, 2), (1, 3)]),
     ("g", "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]", 2, False, [(1, 2)]),
     ("g", PAJEK + "*Arcs\n*Edges\n% x\n1 2\n", 2, False, [("a b", "c")]),
     (
@@ -84,6 +86,7 @@ REFUSED = [
     ("g.parquet", "PAR1 and no more", "Parquet data is cut off"),
     ("g.graphml", "<graphml><graph>", "cannot read this as graphml"),
     ("g.net", PAJEK + "*Arcs\n1 2\n*Edges\n2 1\n", "'arcs and edges'"),
+    ("g.gml", f"graph [ node [ id 1 ] edge [ source 1 target 1 weight {2**70} ] ]", "64 bits"),
     ("g.net", PAJEK + "*Arcs\n1 3\n", "unlisted"),
     ("g.net", "*Vertices 2\n*Arcs\n1 2\n2 1\n", "needs a line"),
 ]
@@ -118,6 +121,14 @@ def test_the_files_of_graphalytics_must_agree(tmp_path):
     (tmp_path / "g.properties").write_text("graph.g.meta.edges = 2\n")
     with pytest.raises(FormatError, match="promises 2 edges"):
         read_text(tmp_path, "g.e", "1 2\n")
+
+
+def test_graphalytics_files_pair_by_their_compression(tmp_path):
+    gbsp.write(gbsp.Graph.from_edges([1, 7], [2, 8]), tmp_path / "g.e")
+    gbsp.write(gbsp.Graph.from_edges([1], [2]), tmp_path / "g.e.gz")
+    for name in ("g.e.gz", "g.v.gz"):
+        g = gbsp.read(tmp_path / name)
+        assert (g.labels.tolist(), edges(g)) == ([1, 2], [(1, 2)])
 
 
 def test_others_read_what_we_write(tmp_path):
