@@ -47,8 +47,17 @@ def check_destination(name: str) -> None:
         raise IsADirectoryError(errno.EISDIR, "This is a folder", name)
     if not os.path.isdir(folder):
         raise FileNotFoundError(errno.ENOENT, "There is no such folder", folder)
-    if not os.access(name if os.path.exists(name) else folder, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)
+    needed = [name] if os.path.exists(name) else []
+    if not _is_special(name):  # The new file is made beside the old one.
+        needed.append(os.path.dirname(os.path.realpath(name)))
+    for path in needed:
+        if not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
+
+
+def _is_special(name: str) -> bool:
+    """Whether it is a pipe or a device, which is written to and not replaced."""
+    return os.path.exists(name) and not os.path.isfile(name)
 
 
 @contextmanager
@@ -70,7 +79,7 @@ def _open_whole(name: str) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    if os.path.exists(name) and not os.path.isfile(name):  # A pipe or a device is not replaced.
+    if _is_special(name):
         with open(name, "wb") as stream:
             yield stream
         return

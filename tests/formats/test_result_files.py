@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -80,3 +81,10 @@ def test_a_bad_path_is_found_before_the_work(tmp_path):
         check_table_path(tmp_path / "r.xlsx")
     with pytest.raises(FileNotFoundError, match="no such folder"):
         check_table_path(tmp_path / "absent" / "r.csv")
+
+
+def test_a_file_cannot_be_replaced_in_a_read_only_folder(tmp_path, monkeypatch):
+    (tmp_path / "r.csv").touch()
+    monkeypatch.setattr(os, "access", lambda path, mode: not os.path.isdir(path))
+    with pytest.raises(PermissionError):
+        check_table_path(tmp_path / "r.csv")
