@@ -1,8 +1,8 @@
 """The sizes past which a reader refuses a file. No reader allocates on a header's word alone."""
 
 from gbsp.formats.errors import FormatError
+from gbsp.graph.labels import MAX_VERTICES
 
-MAX_VERTICES = 2**31 - 1
 MAX_LINE_BYTES = 2**20
 MAX_ADJACENCY_LINE_BYTES = 2**28
 MAX_COLUMNS = 4096
