@@ -14,12 +14,6 @@ _GREATEST_SCALE = 30
 USUAL_DEGREE = 16
 
 
-def is_spec(text: str) -> bool:
-    """Whether the text starts as a spec does, and so is probably not a file's name."""
-    family, colon, _ = text.partition(":")
-    return bool(colon) and family in _FAMILIES
-
-
 def parse_spec(spec: str) -> Recipe:
     family, _, rest = spec.partition(":")
     if family not in _FAMILIES:

@@ -26,26 +26,26 @@ class Derived:
         return self.own_bytes + sum(self.topology.layout_sizes().values())
 
 
-def reverse(topology: Topology, threads: int | None = None) -> Topology:
+def reverse(topology: Topology) -> Topology:
     if not topology.directed:
         return topology
 
     def build() -> Topology:
-        rows = topology.in_edges(threads)
+        rows = topology.in_edges()
         return Topology(rows, directed=True, num_edges=topology.num_edges, into=topology.out)
 
     return topology.layout("reversed", lambda: Derived(build(), 0)).topology
 
 
-def drop_direction(topology: Topology, threads: int | None = None) -> Topology:
+def drop_direction(topology: Topology) -> Topology:
     """An arc and its reverse become one edge, unless their weights differ."""
     if not topology.directed:
         return topology
 
     def build() -> Topology:
         if topology.out.weights is None:
-            return _simple(topology, threads)
-        return _rebuild(topology.out, Rules(False, repeats="keep", pair_mirrors=True), threads)
+            return _simple(topology)
+        return _rebuild(topology.out, Rules(False, repeats="keep", pair_mirrors=True))
 
     return _kept(topology, "undirected", build)
 
@@ -66,16 +66,16 @@ def drop_weights(topology: Topology, threads: int | None = None) -> Topology:
     return topology if unchanged else found
 
 
-def orient(topology: Topology, counted: bool, threads: int | None = None) -> Topology:
+def orient(topology: Topology, counted: bool) -> Topology:
     """The simple graph, each edge from its end of lower degree; `counted` weighs it by edges."""
 
     def build() -> Topology:
         edges = replace(topology.out, weights=None)
         if counted:
-            edges = _rebuild(edges, Rules(False, repeats="sum"), threads).out
+            edges = _rebuild(edges, Rules(False, repeats="sum")).out
         elif topology.directed:
-            edges = _simple(topology, threads).out
-        rising, degrees = _rising(edges, threads)
+            edges = _simple(topology).out
+        rising, degrees = _rising(edges)
         if counted and rising.weights is not None and not topology.directed:
             rising = replace(rising, weights=rising.weights // 2)  # Both rows held each edge.
         oriented = Topology(sealed(rising), directed=True, num_edges=rising.num_entries)
@@ -89,30 +89,30 @@ def _kept(topology: Topology, name: str, build: Callable[[], Topology]) -> Topol
     return topology.layout(name, lambda: Derived(built := build(), built.out.nbytes)).topology
 
 
-def _simple(topology: Topology, threads: int | None) -> Topology:
+def _simple(topology: Topology) -> Topology:
     """Of a directed graph: no directions, weights or repeats."""
     out = replace(topology.out, weights=None)
     if is_small(out.num_entries):
-        return _rebuild(out, Rules(False), threads)
+        return _rebuild(out, Rules(False))
     from specializers.layout.union import unite
 
-    into = topology.in_edges() if topology.has_in_edges else transpose(out, threads)
-    return unite(out, into, threads)
+    into = topology.in_edges() if topology.has_in_edges else transpose(out)
+    return unite(out, into)
 
 
-def _rebuild(edges: Adjacency, rules: Rules, threads: int | None) -> Topology:
+def _rebuild(edges: Adjacency, rules: Rules, threads: int | None = None) -> Topology:
     n = edges.num_vertices
     rows = sort_edges(sources_of(edges), edges.targets, edges.weights, n, rules, threads)
     return topology_of(rows, rules.directed, threads)
 
 
-def _rising(edges: Adjacency, threads: int | None) -> tuple[Adjacency, NDArray[np.int64]]:
+def _rising(edges: Adjacency) -> tuple[Adjacency, NDArray[np.int64]]:
     """Of symmetric rows, one entry for each neighbour of higher degree; and those degrees."""
     if not is_small(edges.num_entries):
         from specializers.layout.filters import count_neighbours, keep_rising
 
-        counts = count_neighbours(edges, threads)
-        return keep_rising(edges, counts, threads), counts.astype(np.int64)
+        counts = count_neighbours(edges)
+        return keep_rising(edges, counts), counts.astype(np.int64)
     n, sources, targets = edges.num_vertices, sources_of(edges), edges.targets
     kept = (run_starts(sources) | run_starts(targets)) & (sources != targets)
     degrees = np.bincount(sources[kept], minlength=n)

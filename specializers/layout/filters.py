@@ -14,7 +14,7 @@ from specializers.runtime.pool import for_ranges
 _AHEAD = 48
 
 
-def count_neighbours(edges: Adjacency, threads: int | None) -> NDArray[np.int32]:
+def count_neighbours(edges: Adjacency, threads: int | None = None) -> NDArray[np.int32]:
     """For each row, its distinct targets other than itself."""
     counts = np.empty(edges.num_vertices, np.int32)
 
@@ -25,7 +25,9 @@ def count_neighbours(edges: Adjacency, threads: int | None) -> NDArray[np.int32]
     return counts
 
 
-def keep_rising(edges: Adjacency, ranks: NDArray[np.int32], threads: int | None) -> Adjacency:
+def keep_rising(
+    edges: Adjacency, ranks: NDArray[np.int32], threads: int | None = None
+) -> Adjacency:
     """The first entry for each target that is above its row by rank, then by id."""
     pieces = row_pieces(edges.offsets, threads)
     marks = np.empty(edges.num_entries, np.uint8)

@@ -116,7 +116,7 @@ def _move(edges: Adjacency, user_ids: Any, positions: Any, threads: int | None) 
         part, rows = slice(offsets[start], offsets[stop]), user_ids[start:stop]
         _copy_rows(edges.offsets, edges.targets, rows, targets[part])
         _rename(targets[part], positions)
-        if weights is not None:
+        if edges.weights is not None and weights is not None:
             _copy_rows(edges.offsets, read_bits(edges.weights), rows, bits_of(weights)[part])
 
     for_ranges(move, split_by_edges(offsets, len(targets) // _PIECE_ENTRIES + 1), threads)

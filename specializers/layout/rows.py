@@ -46,9 +46,9 @@ def sources_of(adjacency: Adjacency) -> NDArray[np.int32]:
     return np.repeat(np.arange(adjacency.num_vertices, dtype=np.int32), adjacency.degrees())
 
 
-def bits_of(weights: NDArray[Any] | None) -> NDArray[Any]:
-    """Weights as a kernel that only moves them takes them: integers, and none if unweighted."""
-    return np.empty(0, np.int32) if weights is None else weights.view(f"i{weights.itemsize}")
+def bits_of(values: NDArray[Any]) -> NDArray[Any]:
+    """As integers, so that a kernel that only moves values is compiled once for each width."""
+    return values.view(f"i{values.itemsize}")
 
 
 def sort_stably(keys: NDArray[Any], key_bits: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -73,5 +73,5 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def read_bits(weights: NDArray[Any] | None) -> NDArray[Any]:
-    return read_only(bits_of(weights))
+def read_bits(values: NDArray[Any]) -> NDArray[Any]:
+    return read_only(bits_of(values))

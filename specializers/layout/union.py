@@ -14,18 +14,18 @@ from specializers.runtime.pool import for_ranges
 _END = 1 << 31
 
 
-def unite(out: Adjacency, into: Adjacency, threads: int | None) -> Topology:
+def unite(out: Adjacency, into: Adjacency) -> Topology:
     """Each piece is written where it would lie if nothing merged, and the gaps are closed after."""
     room = out.offsets + into.offsets
     offsets, targets = np.zeros_like(room), np.empty(room[-1], np.int32)
     outgoing = (read_only(out.offsets), read_only(out.targets))
     incoming = (read_only(into.offsets), read_only(into.targets))
-    pieces, loops = row_pieces(room, threads), []
+    pieces, loops = row_pieces(room, None), []
 
     def merge(start: int, stop: int) -> None:
         loops.append(_merge(*outgoing, *incoming, start, stop, offsets[1:], targets[room[start] :]))
 
-    for_ranges(merge, pieces, threads)
+    for_ranges(merge, pieces)
     np.cumsum(offsets, out=offsets)
     for start, stop in pairwise(pieces):
         size = offsets[stop] - offsets[start]

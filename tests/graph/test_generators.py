@@ -6,7 +6,7 @@ from graph_helpers import entries
 from gbsp import generate
 from gbsp.generate import from_spec, grid, kronecker, uniform
 from gbsp.graph import recipes
-from gbsp.graph.specs import is_spec, parse_spec
+from gbsp.graph.specs import parse_spec
 
 
 def rows(g):
@@ -105,7 +105,3 @@ def test_bad_arguments_are_refused(monkeypatch):
     monkeypatch.setattr(generate, "free_memory", lambda: 1 << 20)
     with pytest.raises(MemoryError, match="1,048,576 edges"):
         uniform(16)
-
-
-def test_file_names_are_not_specs():
-    assert [is_spec(text) for text in ("grid:4", "grid", r"C:\grid.txt")] == [True, False, False]
