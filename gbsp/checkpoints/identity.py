@@ -5,6 +5,7 @@ comments, layout, the engine and the release of the compiler make no difference.
 """
 
 import ast
+import dis
 import hashlib
 import json
 import reprlib
@@ -140,15 +141,15 @@ class _Reader:
 
     def _function(self, function: FunctionType) -> Any:
         code = function.__code__
-        names = {name for inner in nested_codes(code) for name in inner.co_names}
-        self._names |= names
+        self._names |= {name for inner in nested_codes(code) for name in inner.co_names}
         try:
             syntax = _syntax(source_of(function).node)
         except SpecializeError:
             syntax = [[each.co_code.hex(), each.co_names] for each in nested_codes(code)]
             constants = [c for each in nested_codes(code) for c in each.co_consts]
             syntax.append(self.describe([c for c in constants if not isinstance(c, CodeType)]))
-        reads = {name: function.__globals__[name] for name in names & function.__globals__.keys()}
+        names = _global_names(code) & function.__globals__.keys()
+        reads = {name: function.__globals__[name] for name in names}
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):
                 reads[name] = cell.cell_contents
@@ -169,6 +170,16 @@ class _Reader:
             shown = reprlib.repr(value) if isinstance(value, int | float | str) else ""
             self.captured[key] = [shown, digest([earlier, description])]
         return helpers
+
+
+def _global_names(code: CodeType) -> set[str]:
+    """`co_names` has the attributes too, and a field may be named like an unrelated global."""
+    return {
+        each.argval
+        for inner in nested_codes(code)
+        for each in dis.get_instructions(inner)
+        if "GLOBAL" in each.opname or each.opname == "LOAD_NAME"
+    }
 
 
 def _is_slot(member: object) -> bool:

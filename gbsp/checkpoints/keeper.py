@@ -90,10 +90,8 @@ class Keeper:
                     f"the checkpoint in {self._folder.path} was saved after {done}, which is "
                     f"past max_steps={self._limit}"
                 )
-            run, letters = (
-                start(dataclasses.replace(self._request, initial=fields)),
-                saved.letters(),
-            )
+            run = start(dataclasses.replace(self._request, initial=fields))
+            letters = saved.letters()
             if isinstance(run, InterpretedRun):
                 letters = (
                     mail._replace(values=from_array(v))
@@ -141,11 +139,12 @@ class Keeper:
         with self._turn("saving a checkpoint"):
             self._manifest()
             stem = world.everyones("naming a checkpoint", folder.new_stem())[0]
+            file = f"{stem}-{world.rank}.npz"
             try:
-                contents = self._write_parts(run, f"{stem}-{world.rank}.npz", run_first)
+                contents = self._write_parts(run, file, run_first)
             except BaseException:
                 with suppress(OSError):
-                    (folder.path / f"{stem}-{world.rank}.npz").unlink()
+                    (folder.path / file).unlink()
                 raise
             if not world.rank:
                 folder.commit(stem, contents)

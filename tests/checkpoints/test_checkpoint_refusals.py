@@ -137,3 +137,18 @@ def test_bad_options_are_refused_before_the_run(run, tmp_path):
         run(checkpoint_seconds=-1)
     with pytest.raises(ValueError, match="needs a checkpoint folder"):
         run(checkpoint=None, checkpoint_seconds=5)
+
+
+def test_a_global_that_is_only_named_like_a_field_may_change(tmp_path, monkeypatch):
+    class Tank(gbsp.Vertex):
+        litres: int = 0
+
+    @gbsp.program
+    def fill(v: Tank, inbox):
+        v.litres += 1
+
+    g = gbsp.Graph.from_edges([0], [1])
+    for value in (1, 2):
+        monkeypatch.setitem(globals(), "litres", value)
+        result = fill(g, checkpoint=tmp_path, engine="interpreter")
+    assert "Resumed after" in result.explain()
