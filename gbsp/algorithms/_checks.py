@@ -1,13 +1,15 @@
-"""Checks of the arguments that several algorithms share."""
+"""Checking and reading the arguments that several algorithms share."""
 
 import inspect
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from gbsp.running.driver import check_graph
-from gbsp.running.options import RESERVED
+from gbsp.running.options import OPTIONS, Options
 from gbsp.spelling import suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -16,7 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 def checked(algorithm: F) -> F:
     """Refuse a foreign graph or keyword in the algorithm's own terms, not an inner program's."""
     name = algorithm.__name__
-    known = [*list(inspect.signature(algorithm).parameters)[1:-1], *sorted(RESERVED)]
+    known = [*list(inspect.signature(algorithm).parameters)[1:-1], *OPTIONS]
 
     @wraps(algorithm)
     def call(g: object, *arguments: Any, **keywords: Any) -> Any:
@@ -49,3 +51,8 @@ def distinct_sources(sources: Iterable[Hashable]) -> list[Hashable]:
 def check_damping(damping: float) -> None:
     if not 0 <= damping < 1:
         raise ValueError(f"damping must be at least 0 and below 1, not {damping!r}")
+
+
+def random_generator(options: Mapping[str, Any]) -> np.random.Generator:
+    """It takes any `random_seed` that a program does; NumPy alone refuses negative ones."""
+    return np.random.default_rng(Options(random_seed=options.get("random_seed", 0)).seed_bits)

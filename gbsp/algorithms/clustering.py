@@ -30,7 +30,8 @@ def clustering(g: Graph, **options: Any) -> Result:
     oriented = g.unweighted().oriented(weights="count") if g.directed else g.oriented()
     stage = stages(options)
     corners = count_corners(oriented, **next(stage))
+    last = next(stage) if corners.converged else {**next(stage), "max_steps": 0}
     result = clustering_coefficient(
-        oriented, state=corners, arcs_per_edge=1 if g.directed else 2, **next(stage)
+        oriented, state=corners, arcs_per_edge=1 if g.directed else 2, **last
     )
     return result.select("clustering")

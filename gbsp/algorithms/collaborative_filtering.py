@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from gbsp import Graph, Inbox, Result, Step, Sum, Vector, Vertex, f32, program
-from gbsp.algorithms._checks import check_count, check_positive, checked
+from gbsp.algorithms._checks import check_count, check_positive, checked, random_generator
 
 
 class Fit(Step):
@@ -63,7 +63,7 @@ def collaborative_filtering(
     largest = max(map(abs, g.weight_range))
     if not isfinite(largest):
         raise ValueError(f"ratings must be finite, but an edge has the weight {largest}")
-    random = np.random.default_rng(options.get("random_seed", 0))
+    random = random_generator(options)
     factors = random.random((g.num_vertices, dimensions), np.float32)
     factors *= sqrt(2 * largest / dimensions)
     options.setdefault("state", {"factors": factors})

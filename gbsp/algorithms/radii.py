@@ -7,10 +7,8 @@ brings it one is its distance from the farthest source (Shun and Blelloch's Ligr
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-import numpy as np
-
 from gbsp import Graph, Inbox, Result, Step, Vertex, i32, program, u64
-from gbsp.algorithms._checks import checked, distinct_sources
+from gbsp.algorithms._checks import checked, distinct_sources, random_generator
 
 SEARCHES = 64
 
@@ -39,7 +37,7 @@ def radii(g: Graph, sources: Iterable[Hashable] | None = None, **options: Any) -
     the radius is a lower bound on the vertex's eccentricity, and the greatest on the diameter.
     """
     if sources is None:
-        random = np.random.default_rng(options.get("random_seed", 0))
+        random = random_generator(options)
         drawn = random.choice(g.num_vertices, min(SEARCHES, g.num_vertices), replace=False)
         sources = [g.labels[vertex] for vertex in drawn]
     distinct = distinct_sources(sources)

@@ -75,6 +75,10 @@ def strong_components(g: Graph, **options: Any) -> Result:
         group = np.zeros(g.num_vertices, np.int64)
         group[unsettled] = np.unique(state["colour"][unsettled], return_inverse=True)[1]
         painted = paint(g, start=unsettled, state={**state, "group": group}, **next(stage))
+        if not painted.converged:
+            return painted.select("component")
         result = settle(g, start=unsettled, state=painted, **next(stage))
+        if not result.converged:
+            return result.select("component")
         state = {field: result[field] for field in state}
     return name_components(g, state=state, **next(stage)).select("component")

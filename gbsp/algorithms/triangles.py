@@ -34,6 +34,8 @@ def count_corners(oriented: Graph, **options: Any) -> Result:
     """For each vertex, the total weight of the edges that face it in a triangle."""
     stage = stages(options)
     lower = find_triangles(oriented, tell=True, **next(stage))
+    if not lower.converged:
+        return lower
     return find_triangles(oriented.reversed(), tell=False, state=lower, **next(stage))
 
 

@@ -10,5 +10,5 @@ def stages(options: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """The options for one run after another, each with a folder of its own inside `checkpoint`."""
     folder = options.get("checkpoint")
     for number in itertools.count(1):
-        own = {} if folder is None else {"checkpoint": os.path.join(folder, f"stage-{number}")}
+        own = {"checkpoint": os.path.join(folder, f"stage-{number}")} if folder else {}
         yield {**options, **own}

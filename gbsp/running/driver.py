@@ -63,7 +63,7 @@ class Driver:
             observed=observed,
             schedule=options.schedule,
             threads=int(options.threads or (share.world.threads if share else usable_cores())),
-            random_seed=int(options.random_seed) % 2**64,
+            random_seed=options.seed_bits,
         )
         self._refusal: SpecializeError | None = None
         self._import_seconds = 0.0

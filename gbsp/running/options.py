@@ -52,6 +52,10 @@ class Options:
             if self.checkpoint is None:
                 raise ValueError("checkpoint_seconds needs a checkpoint folder to save in")
 
+    @property
+    def seed_bits(self) -> int:
+        return int(self.random_seed) % 2**64
+
 
 OPTIONS = tuple(option.name for option in fields(Options))
 # Fixed for ever: an option added later must yield to a program's parameter of the same name.

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -205,6 +206,22 @@ def test_mistakes_are_told_in_the_terms_of_the_function_called(name):
         algorithm(nx.path_graph(3), *source)
     with pytest.raises(TypeError, match=rf"^{name}\(\) has no parameter or option 'jumps'"):
         algorithm(path(1), *source, jumps=1)
+
+
+@pytest.mark.parametrize("name", ["strong_components", "triangles", "clustering"])
+def test_several_programs_stopped_by_max_steps_say_so_and_can_go_on(name, tmp_path):
+    g = Graph.from_edges([0, 1, 2, 3, 4, 5, 0], [1, 2, 3, 4, 5, 0, 2])
+    run = partial(getattr(algorithms, name), g, engine="interpreter")
+    for limit in (0, 1):
+        assert not run(max_steps=limit, checkpoint=tmp_path).converged
+    found, expected = run(checkpoint=tmp_path, checkpoint_seconds=60), run()
+    (field,) = expected.fields
+    assert found.converged and found.to_dict(field) == expected.to_dict(field)
+
+
+@pytest.mark.parametrize("name", ["radii", "collaborative_filtering"])
+def test_a_random_seed_may_be_negative(name):
+    assert getattr(algorithms, name)(path(1), random_seed=-1, engine="interpreter").converged
 
 
 def test_the_library_uses_only_the_public_language():
