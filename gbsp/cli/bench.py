@@ -9,7 +9,8 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gbsp.cli.graphs import add_graph_arguments, load_graph
-from gbsp.cli.output import duration, print_json, print_table, say
+from gbsp.cli.output import print_json, print_table, say
+from gbsp.wording import duration
 
 if TYPE_CHECKING:
     from gbsp.bench.measure import Measurement

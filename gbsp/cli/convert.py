@@ -4,7 +4,8 @@ import argparse
 import os
 
 import gbsp
-from gbsp.cli.graphs import add_graph_arguments, load_graph
+from gbsp.cli.advice import naming_flags
+from gbsp.cli.graphs import add_graph_arguments, load_graph, notes_on
 from gbsp.cli.output import print_json, say
 from gbsp.cli.parser import UsageError
 from gbsp.wording import counted
@@ -34,12 +35,13 @@ def run(args: argparse.Namespace) -> int:
     if all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
         raise UsageError("the output would replace the input; give it another name")
     graph = load_graph(args)
-    gbsp.write(graph, args.output, format=format)
+    with naming_flags():
+        gbsp.write(graph, args.output, format=format)
     if args.json:
         sizes = {"vertices": graph.num_vertices, "edges": graph.num_edges}
-        print_json({"output": args.output, "format": format, **sizes, "notes": graph._notes})
+        print_json({"output": args.output, "format": format, **sizes, "notes": notes_on(graph)})
         return 0
-    for note in graph._notes:
+    for note in notes_on(graph):
         say(note)
     vertices = counted(graph.num_vertices, "vertex", "vertices")
     say(f"Wrote {vertices} and {counted(graph.num_edges, 'edge')} to {args.output} ({format}).")

@@ -6,6 +6,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 import gbsp
+from gbsp.cli.advice import naming_flags, with_flags
 from gbsp.cli.parser import UsageError
 from gbsp.progress import progress_bar
 from gbsp.spelling import nearest
@@ -54,22 +55,28 @@ def load_graph(args: argparse.Namespace) -> "Graph":
     options |= {"source": args.source_column, "target": args.target_column}
     options["progress"] = False if getattr(args, "quiet", False) else None
     given = {name: value for name, value in options.items() if value is not None}
-    return open_graph(args.graph, mpi=getattr(args, "mpi", False), **given)
+    with naming_flags():
+        return _open_graph(args.graph, mpi=getattr(args, "mpi", False), **given)
 
 
-def open_graph(text: str, *, mpi: bool = False, **options: Any) -> "Graph":
+def _open_graph(text: str, *, mpi: bool, **options: Any) -> "Graph":
     """A file that exists wins over a generator of the same name."""
     if text == "-" or os.path.exists(os.path.expanduser(text)):
         return gbsp.cluster.read(text, **options) if mpi else gbsp.read(text, **options)
     if not re.fullmatch(r"[a-z]{2,}:[\w,= -]*", text):
         raise no_such_file(text)
-    for option in sorted(options.keys() - {"directed", "progress"}):
-        raise UsageError(f"the option {option} is for files, and {text} names a generator")
+    if for_files := options.keys() - {"directed", "progress"}:
+        raise UsageError(f"the option {min(for_files)} is for files, and {text} names a generator")
     directed = options.get("directed")
     generate = gbsp.cluster.generate if mpi else gbsp.generate.from_spec
     with progress_bar(f"Generating {text}", show=options.get("progress")):
         graph = generate(text + ",directed" * bool(directed and "directed" not in text))
     return graph.undirected() if directed is False else graph
+
+
+def notes_on(graph: "Graph") -> list[str]:
+    """What the reader merged or assumed."""
+    return [with_flags(note) for note in graph._notes]
 
 
 def no_such_file(path: str) -> FileNotFoundError:

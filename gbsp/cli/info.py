@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from gbsp.cli.graphs import add_graph_arguments, load_graph
+from gbsp.cli.graphs import add_graph_arguments, load_graph, notes_on
 from gbsp.cli.output import cell, print_json
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _measure(graph: "Graph") -> dict[str, Any]:
         "hub_edge_share": int(degrees[hubs].sum()) / max(1, ends),
         "packing_factor": packing_factor(topology),
         "bytes": topology.out.nbytes,
-        "notes": graph._notes,
+        "notes": notes_on(graph),
     }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from types import UnionType
 from typing import TYPE_CHECKING, Any, get_args, get_origin
 
-from gbsp.cli.graphs import add_graph_arguments, load_graph
+from gbsp.cli.graphs import add_graph_arguments, load_graph, notes_on
 from gbsp.cli.output import say
 from gbsp.cli.parser import UsageError
 from gbsp.cli.values import label, literal
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
     from gbsp.cli.targets import Target
     from gbsp.graph import Graph
     from gbsp.results.explanation import Explanation
-
-_RUN_OPTIONS = ("engine", "schedule", "threads", "max_steps", "random_seed", "progress")
-_SAVING = ("checkpoint", "checkpoint_seconds")
 
 
 @dataclass(frozen=True)
@@ -81,7 +78,7 @@ def perform(args: argparse.Namespace) -> Outcome:
     read_seconds = time.perf_counter() - began
     if not args.quiet:
         say(f"{args.graph}: {_describe(graph)} ({duration(read_seconds)})")
-        for note in graph._notes:
+        for note in notes_on(graph):
             say(f"  {note}")
     keywords = {name: _value(name, text, target, graph) for name, text in texts.items()}
     keywords |= _sources(args, target, graph)
@@ -100,10 +97,10 @@ def perform(args: argparse.Namespace) -> Outcome:
 
 
 def _run_options(args: argparse.Namespace) -> dict[str, Any]:
-    from gbsp.running.options import Options
+    from gbsp.running.options import OPTIONS, Options
 
     given: dict[str, Any] = vars(args) | {"progress": False if args.quiet else None}
-    options = {name: given[name] for name in _RUN_OPTIONS + _SAVING if given[name] is not None}
+    options = {name: given[name] for name in OPTIONS if given.get(name) is not None}
     try:
         Options(**options)
     except ValueError as error:
@@ -162,7 +159,7 @@ def _value(name: str, text: str, target: "Target", graph: "Graph") -> Any:
     kind = parameter.annotation
     if kind is inspect.Parameter.empty:
         kind = type(parameter.default)
-    if len(kinds := set(get_args(kind)) - {type(None)}) == 1 and get_origin(kind) is UnionType:
+    if get_origin(kind) is UnionType and len(kinds := set(get_args(kind)) - {type(None)}) == 1:
         (kind,) = kinds
     if kind is str:
         return text

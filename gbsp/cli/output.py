@@ -8,10 +8,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from gbsp.wording import duration
-
-__all__ = ["cell", "duration", "print_json", "print_table", "say"]
-
 _WIDEST_CELL = 60
 
 

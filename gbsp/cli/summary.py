@@ -41,7 +41,7 @@ def in_words(facts: dict[str, Any]) -> str:
     if "true" in facts:
         parts.append(f"true at {counted(facts['true'], 'vertex', 'vertices')}")
     if facts.get("distinct"):
-        parts.append(f"{counted(facts['distinct'], 'distinct value')}")
+        parts.append(counted(facts["distinct"], "distinct value"))
         parts.append(f"the commonest at {counted(facts['largest_group'], 'vertex', 'vertices')}")
     if "min" in facts:
         parts.append(f"from {cell(facts['min'])} to {cell(facts['max'])}")

@@ -3,11 +3,13 @@ import json
 import subprocess
 import sys
 import tomllib
+import warnings
 from pathlib import Path
 
 import pytest
 
 from gbsp.cli import main
+from gbsp.cli.advice import with_flags
 from gbsp.cli.output import cell
 
 PROGRAMS = """\
@@ -192,6 +194,28 @@ def test_a_mistake_takes_one_line(gbsp, line, status, words):
     found, out, err = gbsp(line + " -q" * line.startswith("run"))
     assert (found, out) == (status, "")
     assert err.startswith("gbsp: error: ") and err.count("\n") == 1 and words in err
+
+
+@pytest.mark.parametrize(
+    ("rows", "line", "words"),
+    [
+        ("from,to,km\na,b,1\n", "info g.csv", "--weight-column names a column"),
+        ("0,1,1\n" * 9 + "1,2,x\n", "info g.csv", "another column, and --unweighted none"),
+        ("a,b,c\n1,2,3\n", "info g.csv --header --source-column a", "pass --target-column"),
+        ("0,1,1500000000\n1,2,1500000001\n", "info g.csv", "pass --unweighted, or --weight-"),
+        ("1,2\n", "convert g.csv out.csv --labels text", 'with --labels "text"'),
+    ],
+)
+def test_advice_about_a_file_names_flags(gbsp, rows, line, words):
+    Path("g.csv").write_text(rows)
+    with warnings.catch_warnings(action="always"):
+        _, out, err = gbsp(line)
+    assert words in out + err and "=" not in out + err
+
+
+def test_what_a_file_says_is_not_taken_for_advice():
+    text = """the file's 'a weight= b' is odd; pass separator=" ", or num_vertices=7."""
+    assert with_flags(text).endswith("""= b' is odd; pass --separator " ", or --num-vertices 7.""")
 
 
 def test_debug_lets_the_exception_through(gbsp):

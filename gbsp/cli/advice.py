@@ -1,0 +1,52 @@
+"""The advice of readers and writers names keywords; on the command line it names flags."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_FLAGS = {
+    "directed=False": "--undirected",
+    "header=True": "--header",
+    "header=False": "--no-header",
+    "weight=True": "--weight-column 2",
+    "weight=False": "--unweighted",
+    "weight=": "--weight-column",
+    "source=": "--source-column",
+    "target=": "--target-column",
+}
+_ALIKE = "separator|decimal|encoding|comments|labels|num_vertices"
+_QUOTE_OR_KEYWORD = re.compile(
+    rf"""(?<!\S)(?:'[^']*'|{"|".join(_FLAGS)}|({_ALIKE})=("[^"]*"|\d*))(?![^\s,;.])"""
+)
+
+
+def with_flags(text: str) -> str:
+    """What stands in single quotes comes from the file, and stays as it is."""
+
+    def flag(found: re.Match[str]) -> str:
+        if found[1]:
+            return f"--{found[1].replace('_', '-')} {found[2]}".rstrip()
+        return _FLAGS.get(found[0], found[0])
+
+    return _QUOTE_OR_KEYWORD.sub(flag, text)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Reword the warnings and the FormatError of a block that reads or writes a graph."""
+    from gbsp.formats.errors import FormatError
+
+    show = warnings.showwarning
+
+    def reworded(message: Warning | str, *rest: Any, **keywords: Any) -> None:
+        show(with_flags(str(message)), *rest, **keywords)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = reworded
+            yield
+    except FormatError as error:
+        error.cause = with_flags(error.cause)
+        raise
