@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import FunctionType
+from types import FunctionType, NoneType
 from typing import Any, TypeVar, get_args, get_origin
 
 from gbsp.language.annotations import evaluate
@@ -37,7 +37,8 @@ class Declaration:
     def names_vertex(self, parameter: str) -> bool:
         """Whether it is annotated `VertexId` or `VertexId | None`."""
         annotation = self.parameters[parameter].annotation
-        return annotation is VertexId or set(get_args(annotation)) == {VertexId, type(None)}
+        optional = get_args(annotation) in ((VertexId, NoneType), (NoneType, VertexId))
+        return annotation is VertexId or optional
 
 
 def declare(function: object) -> Declaration:

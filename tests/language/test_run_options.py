@@ -1,5 +1,6 @@
 """`start`, `state`, labels, and the other options of a run."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -190,3 +191,11 @@ def test_a_schedule_that_the_program_does_not_allow_is_refused():
     for engine in ("auto", "compiled"):
         with pytest.raises(gbsp.ScheduleError, match="pull"):
             addressed(chain(), schedule="pull", engine=engine)
+
+
+def test_a_parameter_may_be_annotated_as_a_callable():
+    @gbsp.program
+    def apply(v: Mark, inbox, rule: Callable[[int], float]):
+        v.dist = rule(v.id)
+
+    assert apply(chain(), rule=float, engine="interpreter")["dist"].tolist() == [0, 1, 2, 3]
