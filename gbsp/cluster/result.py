@@ -58,7 +58,8 @@ class DistributedResult(Result):
 
     def local(self, field: str) -> NDArray[Any]:
         """The field of the vertices `g.owned`, which takes no other rank's help."""
-        self._check(field)
+        if field not in self:
+            self[field]  # Raises, with advice.
         return self._arrays.own[field]
 
     def select(self, *fields: str) -> "DistributedResult":
@@ -92,11 +93,3 @@ class DistributedResult(Result):
             part = slice(first, first + _BATCH_ROWS)
             own = slice(max(0, part.start - share.first), max(0, part.stop - share.first))
             yield part, {name: share.on_first("writing", self.local(name)[own]) for name in self}
-
-    def _table(self, part: slice, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-        columns = {field: self._column(field, rows) for field, rows in arrays.items()}
-        return {"vertex": self._label_array()[part], **columns}
-
-    def _check(self, field: str) -> None:
-        if field not in self:
-            self[field]

@@ -97,13 +97,13 @@ class Result:
 
     def to_dict(self, field: str) -> dict[Any, Any]:
         """From label to value. A VertexId becomes a label, and NO_VERTEX None."""
-        return dict(zip(self._label_array().tolist(), self._column(field).tolist(), strict=True))
+        return dict(zip(self._labels.array.tolist(), self._column(field).tolist(), strict=True))
 
     def to_pandas(self) -> Any:
         """A DataFrame indexed by label. A VertexId becomes a label, and NO_VERTEX None."""
         import pandas
 
-        index = pandas.Index(self._label_array(), name="vertex", tupleize_cols=False)
+        index = pandas.Index(self._labels.array, name="vertex", tupleize_cols=False)
         frame = pandas.DataFrame(index=index)
         for field in self.fields:
             column = self._column(field)
@@ -117,8 +117,7 @@ class Result:
         """Write a `vertex` column and one per field: CSV, Parquet or JSON, by the file's name."""
         from gbsp.formats.results import write_table
 
-        columns = {field: self._column(field) for field in self.fields}
-        write_table({"vertex": self._label_array(), **columns}, path)
+        write_table(self._table(slice(None), self._arrays), path)
 
     def plot(self) -> "Figure":
         """Active vertices, edges examined and time per superstep, coloured by delivery."""
@@ -131,13 +130,17 @@ class Result:
 
         return result_html(self)
 
-    def _label_array(self) -> NDArray[Any]:
-        return self._labels.array
+    def _table(self, part: slice, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+        """The columns to write for some vertices, whose rows `arrays` holds."""
+        if "vertex" in arrays:
+            raise ValueError("the field 'vertex' would replace the column of labels; rename it")
+        columns = {field: self._column(field, rows) for field, rows in arrays.items()}
+        return {"vertex": self._labels.array[part], **columns}
 
     def _column(self, field: str, rows: NDArray[Any] | None = None) -> NDArray[Any]:
         array = self[field] if rows is None else rows
         if self._kinds[field] is not VERTEX:
             return array
-        column: NDArray[Any] = self._label_array()[array].astype(object)
+        column: NDArray[Any] = self._labels.array[array].astype(object)
         column[array < 0] = None
         return column

@@ -82,3 +82,15 @@ def test_the_example_in_the_manual_compiles(tmp_path):
     script.write_text(page.split("```python\n")[1].split("```")[0])
     result = runpy.run_path(str(script))["result"]
     assert (result.engine, result["cost"].tolist()) == ("compiled", [0, 1.5, 3])
+
+
+def test_a_field_named_vertex_does_not_replace_the_labels(tmp_path):
+    class Clash(gbsp.Vertex):
+        vertex: int = 0
+
+    @gbsp.program
+    def clash(v: Clash, inbox):
+        pass
+
+    with pytest.raises(ValueError, match="column of labels"):
+        clash(chain(), engine="interpreter").write(tmp_path / "out.csv")
