@@ -5,6 +5,7 @@ from dataclasses import replace
 from specializers.analysis.hazards import Hazards
 from specializers.analysis.inbox_loops import LoopFolder
 from specializers.analysis.logic import negate
+from specializers.analysis.orders import check_agreement, in_stored_order, of_builtins
 from specializers.analysis.paths import Unproved
 from specializers.analysis.terms import check_fold, some_message
 from specializers.analysis.variables import Liveness, Scope, made_of
@@ -19,7 +20,7 @@ _WORDS = {"sum": "a sum", "min": "a minimum", "max": "a maximum", "pick": "any o
 
 
 def find_folds(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[ir.Fold, ...] | None, list[Finding]]:
-    """The kernel without loops over the inbox and its folds, or else the kernel as it is."""
+    """The kernel without loops over the inbox and its folds, or else one for real inboxes."""
     try:
         folded = _Folder(kernel).fold()
         folds = tuple(dict.fromkeys(n for n in walk(folded.body) if isinstance(n, ir.Fold)))
@@ -27,7 +28,8 @@ def find_folds(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[ir.Fold, ...] | None
             check_fold(fold, Hazards(folded))
     except Unproved as failure:
         needs_lists = Finding(NAME, False, failure.reason, failure.advice, failure.span)
-        return kernel, None, [needs_lists, Finding(ONE_IS_ENOUGH, False, "every message is read")]
+        reads_all = Finding(ONE_IS_ENOUGH, False, "every message is read")
+        return in_stored_order(kernel), None, [needs_lists, reads_all]
     words = dict.fromkeys(_WORDS.get(fold.op, f"the {fold.op} of all") for fold in folds)
     needed = " and ".join(words) or "whether there is any"
     finding = Finding(NAME, True, f"all that a vertex needs of its mail is {needed}")
@@ -48,10 +50,12 @@ class _Folder:
     def __init__(self, kernel: ir.Kernel) -> None:
         self._scope = Scope(kernel)
         self._liveness = Liveness(kernel.body)
-        self._orders: set[object] = set()
+        self._orders = of_builtins(kernel.body)
 
     def fold(self) -> ir.Kernel:
-        return self._scope.with_body(rewrite(self._body(self._scope.kernel.body), self._search))
+        body = self._body(self._scope.kernel.body)
+        check_agreement(self._orders)
+        return self._scope.with_body(rewrite(body, self._search))
 
     def _search(self, node: ir.Node) -> ir.Node:
         """`any` and `all` can compare with the receiver's values, by way of an extreme."""
@@ -80,7 +84,4 @@ class _Folder:
             failure.span = failure.span or statement.span
             raise
         self._orders |= folder.orders
-        if len(self._orders) > 1:
-            reason = "the results depend on the order of the messages in more than one way"
-            raise Unproved(reason, statement.span, "Use inbox.pick() where any message will do.")
         return self._body(body)

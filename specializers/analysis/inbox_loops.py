@@ -14,6 +14,7 @@ from specializers.analysis.logic import (
     substitute,
     when,
 )
+from specializers.analysis.orders import Order, Orders, of_extreme
 from specializers.analysis.paths import (
     Explorer,
     Path,
@@ -49,7 +50,7 @@ class LoopFolder:
     """Folds one loop. `orders` lists what the result takes for granted about the inbox's order."""
 
     def __init__(self, loop: ir.ForInbox, scope: Scope, liveness: Liveness) -> None:
-        self.orders: set[object] = set()
+        self.orders: Orders = {}
         self._loop = loop
         self._scope = scope
         self._liveness = liveness
@@ -76,7 +77,7 @@ class LoopFolder:
             raise
 
     def _once(self, message: ir.Fold) -> ir.Body:
-        self.orders.add(("first", message))
+        self.orders[Order("first", message)] = self._loop.span
         first = ir.Assign(self._local.name, message, span=self._loop.span)
         return with_mail((first, *self._loop.body), self._loop)
 
@@ -218,16 +219,18 @@ class LoopFolder:
         if update.wanted != TRUE or not self._hazards.safe(store.value):
             reason = "this keeps the last of some messages, after looking at each"
             raise Unproved(reason, update.term.span or self._loop.span, ADVICE)
-        self.orders.add("last")
         last = fold_of("pick", self._message, TRUE)
+        self.orders[Order("last", last)] = self._loop.span
         return (replace(store, value=substitute(store.value, {self._message: last})),)
 
     def _contest(self, variable: Variable, update: Update, vacant: ir.Expr) -> ir.Body:
         assert update.contest is not None
         op: ir.FoldOp = "min" if update.op == "min" else "max"
         fold = fold_of(op, update.term, update.wanted, update.contest.by_default)
-        if fold.nan_wins:
-            self.orders.add(("NaN last", update.term, update.wanted))
+        # A float that must beat what the variable holds already does so in any order, or in none.
+        if fold.nan_wins or vacant != FALSE or fold.type != FLOAT:
+            term = update.term if fold.type == FLOAT else fold.term
+            self.orders |= of_extreme(op, term, self._loop.span)
         best = self._scope.fresh("best", fold.type)
         wins = either(vacant, update.contest.won(op, best, variable))
         body = (ir.Assign(best.name, fold), *when(wins, (self._store(variable, best),)))

@@ -3,27 +3,7 @@
 from specializers.analysis.logic import FALSE, TRUE, negate
 from specializers.analysis.variables import operands
 from specializers.ir import nodes as ir
-
-_SYMBOLS = {
-    "add": "+",
-    "sub": "-",
-    "mul": "*",
-    "truediv": "/",
-    "floordiv": "//",
-    "mod": "%",
-    "and": "&",
-    "or": "|",
-    "xor": "^",
-    "lshift": "<<",
-    "rshift": ">>",
-    "pow": "**",
-    "eq": "==",
-    "ne": "!=",
-    "lt": "<",
-    "le": "<=",
-    "gt": ">",
-    "ge": ">=",
-}
+from specializers.ir.operators import INFIX
 
 
 def show(value: ir.Expr) -> str:
@@ -40,8 +20,8 @@ def show(value: ir.Expr) -> str:
             return show(inner)
         case ir.Select():
             return _show_choice(value)
-        case ir.Op(args=(left, right)) if value.op in _SYMBOLS:
-            return f"{_inside(left)} {_SYMBOLS[value.op]} {_inside(right)}"
+        case ir.Op(args=(left, right)) if value.op in INFIX:
+            return f"{_inside(left)} {INFIX[value.op]} {_inside(right)}"
         case ir.Op():
             return f"{value.op}({', '.join(map(show, value.args))})"
     return str(getattr(value, "name", "..."))

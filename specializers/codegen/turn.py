@@ -175,9 +175,11 @@ class TurnExpressions(Expressions):
     def _combined(self, fold: ir.Fold, so_far: str, term: str) -> str:
         if fold.op == "sum":
             return self.call("add", [so_far, term], fold)
+        if fold.in_order:
+            return f"{'smaller' if fold.op == 'min' else 'larger'}({so_far}, {term})"
         if fold.op in ("min", "max"):
             term = self.named(term, "term")
-            nan = "first" if fold.nan_wins == (fold.op == "min") else "last"
+            nan = "last" if fold.op == "min" else "first"
             pair = f"{term}, {so_far}" if fold.op == "min" else f"{so_far}, {term}"
             return f"choose(below_with_nan_{nan}({pair}), {term}, {so_far})"
         return f"{so_far} {BIT_SYMBOLS[fold.op]} {atom(term)}"

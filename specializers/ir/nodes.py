@@ -139,12 +139,14 @@ class Message(Expr):
 class Fold(Expr):
     """`term` over the inbox, which is not empty, in any order. `len(inbox)` sums Const 1.
 
-    A NaN under "min" or "max" loses to any number, or with `nan_wins` beats them all.
+    A NaN under "min" or "max" loses to any number, or with `nan_wins` beats them all. With
+    `in_order`, which needs a real inbox, the result is Python's for the order that it has.
     """
 
     op: FoldOp
     term: Expr
     nan_wins: bool = False
+    in_order: bool = False
 
 
 @dataclass(frozen=True)

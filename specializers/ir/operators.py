@@ -47,3 +47,26 @@ MATH_TO_BOOL = frozenset({"isnan", "isinf", "isfinite"})
 
 MATH_TO_INT = frozenset({"floor", "ceil", "gcd", "isqrt"})
 """`floor` and `ceil` of a FLOAT; `gcd` and `isqrt` of INTs."""
+
+INFIX = {
+    "add": "+",
+    "sub": "-",
+    "mul": "*",
+    "truediv": "/",
+    "floordiv": "//",
+    "mod": "%",
+    "pow": "**",
+    "and": "&",
+    "or": "|",
+    "xor": "^",
+    "lshift": "<<",
+    "rshift": ">>",
+    "dot": "@",
+    "eq": "==",
+    "ne": "!=",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+}
+"""Those that Python writes between their operands."""

@@ -4,29 +4,9 @@ from collections.abc import Iterator
 
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Body, Expr, Kernel, Stmt
+from specializers.ir.operators import INFIX
 from specializers.valuetypes import U64
 
-_INFIX = {
-    "add": "+",
-    "sub": "-",
-    "mul": "*",
-    "truediv": "/",
-    "floordiv": "//",
-    "mod": "%",
-    "pow": "**",
-    "and": "&",
-    "or": "|",
-    "xor": "^",
-    "lshift": "<<",
-    "rshift": ">>",
-    "dot": "@",
-    "eq": "==",
-    "ne": "!=",
-    "lt": "<",
-    "le": "<=",
-    "gt": ">",
-    "ge": ">=",
-}
 _PREFIX = {"neg": "-", "invert": "~", "not": "not "}
 _OF_VERTEX = ("id", "out_degree", "in_degree", "has_mail")
 
@@ -125,7 +105,7 @@ def _statement(node: Stmt) -> str:
 
 
 def _operand(node: Expr) -> str:
-    loose = isinstance(node, ir.Select) or (isinstance(node, ir.Op) and node.op in _INFIX | _PREFIX)
+    loose = isinstance(node, ir.Select) or (isinstance(node, ir.Op) and node.op in INFIX | _PREFIX)
     return f"({_expression(node)})" if loose else _expression(node)
 
 
@@ -156,9 +136,8 @@ def _expression(node: Expr) -> str:
         case ir.Message():
             return "message"
         case ir.Fold():
-            return (
-                f"fold_{node.op}({_expression(node.term)}{', nan_wins' if node.nan_wins else ''})"
-            )
+            manner = ", nan_wins" * node.nan_wins + ", in_order" * node.in_order
+            return f"fold_{node.op}({_expression(node.term)}{manner})"
         case ir.ListLength():
             return f"len({node.name})"
         case ir.ListItem():
@@ -167,8 +146,8 @@ def _expression(node: Expr) -> str:
 
 
 def _operation(node: ir.Op) -> str:
-    if node.op in _INFIX:
-        return f" {_INFIX[node.op]} ".join(map(_operand, node.args))
+    if node.op in INFIX:
+        return f" {INFIX[node.op]} ".join(map(_operand, node.args))
     if node.op in _PREFIX:
         return _PREFIX[node.op] + _operand(node.args[0])
     if node.op == "item":

@@ -221,6 +221,53 @@ def only_asks(v, inbox):
         v.done = True
 
 
+@folded("min max max")
+def extremes_that_agree_on_nans(v, inbox):
+    v.x = max(inbox) - min(inbox)
+    v.y = max(abs(m) / 2 for m in inbox)
+
+
+@folded("max min!")
+def nans_last_suits_both(v, inbox):
+    v.y = max(inbox)
+    for m in inbox:
+        v.x = min(m, v.x)
+
+
+@folded("min max")
+def best_first_and_nans_last(v, inbox):
+    v.y = max(inbox)
+    for m in inbox:
+        if m < v.x:
+            v.x, v.done = m, True
+
+
+@folded("min max", message=TupleType((FLOAT, FLOAT)))
+def strict_tests_need_no_order(v, inbox):
+    for low, high in inbox:
+        v.x, v.y = min(v.x, low), max(v.y, high)
+
+
+@refused("max(m[1]", message=TupleType((FLOAT, FLOAT)))
+def nans_in_two_places(v, inbox):
+    v.x = min(m[0] for m in inbox)
+    v.y = max(m[1] for m in inbox)
+
+
+@refused("max(inbox)", message=PAIR)
+def both_extremes_of_tuples(v, inbox):
+    v.n = min(inbox)[1]
+    v.k = max(inbox)[1]
+
+
+@refused("for m in inbox")
+def the_first_could_be_a_nan(v, inbox):
+    v.x = min(inbox)
+    for m in inbox:
+        v.y = m
+        break
+
+
 @refused("v.x = v.x * 0.5 + m")
 def decays(v, inbox):
     for m in inbox:

@@ -13,7 +13,6 @@ from gbsp.language.scalars import to_f32
 from gbsp.language.storing import converter
 from gbsp.language.vector import vector_class
 from specializers.ir import nodes as ir
-from specializers.ir.walk import walk
 from specializers.valuetypes import FLOAT, INT, NUMBER, U64, TupleType, VectorType
 
 
@@ -33,7 +32,6 @@ class _Jump(Exception):
     """Out of the Block with this label, or with None out of the turn."""
 
 
-_READINGS = (ir.Fold, ir.ForInbox)
 _OPERATORS = {
     "and": operator.and_,
     "or": operator.or_,
@@ -146,11 +144,9 @@ class Model:
                 raise TooWide if isinstance(broken.__cause__, OverflowError) else broken from None
         if fold.op == "pick":
             return terms[0]
-        if fold.op in ("min", "max") and any(map(_has_nan, terms)):
-            readings = (n for n in walk(self.facts.kernel.body) if isinstance(n, _READINGS))
-            if len(self.inbox) > 1 and len(set(readings)) > 1:
-                raise Undecided("each reading of an inbox may put a NaN in another place")
-            terms.sort(key=lambda term: _has_nan(term) != fold.nan_wins)
+        if fold.op in ("min", "max") and not fold.in_order:
+            nan_is_greatest = (fold.op == "min") != fold.nan_wins
+            return _operator(fold.op)(terms, key=lambda term: _rank(term, nan_is_greatest))
         total = functools.reduce(_operator(fold.op), terms)
         return _fitting(int(total) if fold.type == INT else total)
 
@@ -239,6 +235,12 @@ def _fitting(value):
     if type(value) is int and not -(2**63) <= value < 2**63:
         raise TooWide
     return value
+
+
+def _rank(value, nan_is_greatest):
+    if isinstance(value, tuple):
+        return tuple(_rank(item, nan_is_greatest) for item in value)
+    return (0, value) if value == value else (1 if nan_is_greatest else -1, 0)
 
 
 def _has_nan(value):
