@@ -1,6 +1,7 @@
 """All that one translation knows, and the ways back into it that every construct needs."""
 
 import ast
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -69,7 +70,12 @@ class Context(Flow, ABC):
         """Translate a function's body, whose `return` jumps to the label `end`."""
 
     def inline(self, equivalent: Callable[..., Any], /, *args: Value, **named: Value) -> Value:
-        """Call a function from `equivalents.py`."""
+        """Call a function from `equivalents.py`, which may take less than the original does."""
+        try:
+            inspect.signature(equivalent).bind(*args, **named)
+        except TypeError as error:
+            name = equivalent.__name__.rstrip("_")
+            self.refuse(f"{name}() does not compile with these arguments: {error}")
         return self.call(self.captures.read(itself, FUNCTION, equivalent, "function"), args, named)
 
     def evaluate_all(self, nodes: Sequence[ast.expr], first: Sequence[Value] = ()) -> list[Value]:

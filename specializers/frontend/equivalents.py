@@ -182,8 +182,17 @@ def chain(*parts: Any) -> Any:
 
 
 def pairwise(iterable: Any) -> Any:
-    items = list(iterable)
-    return ((items[at - 1], items[at]) for at in range(1, len(items)))
+    earlier: Any
+    later: Any
+    started = False
+
+    def completes_a_pair(item: Any) -> bool:
+        nonlocal earlier, later, started
+        complete = started
+        earlier, later, started = later if started else item, item, True
+        return complete
+
+    return ((earlier, later) for item in iterable if completes_a_pair(item))
 
 
 def itemgetter(index: Any, *others: Any) -> Any:
@@ -211,11 +220,6 @@ def index(items: Any, value: Any) -> int:
 
 def copy(items: Any) -> Any:
     return list(items)
-
-
-def extend(items: Any, more: Any) -> None:
-    for item in list(more):
-        items.append(item)
 
 
 def insert(items: Any, index: int, value: Any) -> None:
@@ -266,4 +270,4 @@ FUNCTIONS: dict[object, Callable[..., Any]] = {
     operator.itemgetter: itemgetter,
 }
 TUPLE_METHODS = (count, index)
-LIST_METHODS = (count, index, copy, extend, insert, remove, reverse, sort)
+LIST_METHODS = (count, index, copy, insert, remove, reverse, sort)

@@ -146,15 +146,29 @@ def _each_changing(ctx: Context, items: Scratch, visit: Visit, end: str) -> NoRe
     raise Unreachable
 
 
+def _each_changing_backwards(
+    ctx: Context, items: Value, count: Expr, visit: Visit, end: str
+) -> None:
+    """From the `count` items that there were at `reversed()`, until a place is no longer there."""
+
+    def step(at: Value) -> None:
+        ctx.branch(compare(ctx, "ge", at, length(ctx, items)), lambda: ctx.jump(end))
+        visit(ctx.pin(element(ctx, items, expression(at))))
+
+    _each_number(ctx, _downwards(ctx, count), step)
+
+
+def _downwards(ctx: Context, count: Expr) -> Range:
+    return Range(calculate(ctx, "sub", count, ONE), const(-1), const(-1))
+
+
 def _each_indexed(ctx: Context, sequence: Value, visit: Visit, backwards: bool) -> None:
     if (items := written_out(sequence)) is not None:
         for item in reversed(items) if backwards else items:
             visit(item)
         return
     count = length(ctx, sequence)
-    places = Range(ZERO, count, ONE)
-    if backwards:
-        places = Range(calculate(ctx, "sub", count, ONE), const(-1), const(-1))
+    places = _downwards(ctx, count) if backwards else Range(ZERO, count, ONE)
     _each_number(ctx, places, lambda at: visit(ctx.pin(element(ctx, sequence, expression(at)))))
 
 
@@ -196,7 +210,9 @@ def _each_adapted(ctx: Context, adapter: Adapter, visit: Visit) -> None:
         kept = truth(ctx, item if argument is NONE else ctx.call(argument, [item], {}))
         ctx.branch(kept, lambda: visit(item) and None)
 
-    if adapter.function is reversed:
+    if adapter.function is reversed and isinstance(argument, Expr):
+        ctx.block("loop", partial(_each_changing_backwards, ctx, sources[0], argument, visit))
+    elif adapter.function is reversed:
         _each_indexed(ctx, sources[0], visit, backwards=True)
     elif adapter.function is filter:
         each(ctx, sources[0], if_kept)

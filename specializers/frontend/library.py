@@ -15,9 +15,9 @@ from specializers.frontend.coercions import as_int
 from specializers.frontend.comparisons import ORDERINGS, compare
 from specializers.frontend.context import Context
 from specializers.frontend.iteration import new_iterator, unrolled
-from specializers.frontend.sequences import is_indexable, truth
+from specializers.frontend.sequences import is_indexable, length, truth
 from specializers.frontend.texts import as_text
-from specializers.frontend.values import Adapter, Items, Lazy, Range, Static, Value
+from specializers.frontend.values import NONE, Adapter, Items, Lazy, Range, Scratch, Static, Value
 from specializers.ir.nodes import Const
 from specializers.ir.operators import MATH_TO_BOOL, MATH_TO_FLOAT
 from specializers.valuetypes import VectorType
@@ -48,7 +48,8 @@ def _zip(ctx: Context, first: Value, /, *others: Value, strict: Value = FALSE) -
 def _reversed(ctx: Context, sequence: Value, /) -> Value:
     if not is_indexable(sequence):
         ctx.reject(sequence, "in reversed()")
-    return Adapter(new_iterator(ctx), (sequence,), reversed)
+    count = length(ctx, sequence) if isinstance(sequence, Scratch) and sequence.changes else NONE
+    return Adapter(new_iterator(ctx), (sequence,), reversed, count)
 
 
 def _map(ctx: Context, function: Value, first: Value, /, *others: Value) -> Value:

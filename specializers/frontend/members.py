@@ -175,7 +175,8 @@ def _methods_of_series(owner: Value) -> dict[str, Handler]:
     said_again = equivalents.LIST_METHODS if is_list(owner) else equivalents.TUPLE_METHODS
     methods: dict[str, Handler] = {f.__name__: (Context.inline, f, owner) for f in said_again}
     if is_list(owner):
-        methods |= {f.__name__: (f, owner) for f in (mutation.append, mutation.clear, mutation.pop)}
+        changes = (mutation.append, mutation.extend, mutation.clear, mutation.pop)
+        methods |= {f.__name__: (f, owner) for f in changes}
     return methods
 
 

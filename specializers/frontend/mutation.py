@@ -20,6 +20,7 @@ from specializers.frontend.sequences import calculate, element, length
 from specializers.frontend.values import (
     NONE,
     Items,
+    Lazy,
     Maybe,
     Scratch,
     Value,
@@ -76,6 +77,14 @@ def _entry(ctx: Context, items: Scratch, item: Value) -> Expr:
 def append(ctx: Context, owner: Value, item: Value, /) -> Value:
     items = changeable(ctx, owner)
     ctx.emit(ir.ListAppend(items.name, _entry(ctx, items, item)))
+    return NONE
+
+
+def extend(ctx: Context, owner: Value, more: Value, /) -> Value:
+    """An iterator sees each item arrive; anything else, which may be the list itself, is copied."""
+    if not isinstance(more, Lazy):
+        more = ctx.inline(equivalents.copy, more)
+    each(ctx, more, partial(append, ctx, changeable(ctx, owner)))
     return NONE
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
-from specializers.frontend import equivalents
 from specializers.frontend.arguments import generator
 from specializers.frontend.arithmetic import binary
 from specializers.frontend.build import const, negate
@@ -18,7 +17,7 @@ from specializers.frontend.expressions import BINARY
 from specializers.frontend.functions import define
 from specializers.frontend.iteration import each, unrolled
 from specializers.frontend.members import attribute, set_attribute
-from specializers.frontend.mutation import made_by, set_item
+from specializers.frontend.mutation import extend, made_by, set_item
 from specializers.frontend.names import set_name
 from specializers.frontend.patterns import chooses
 from specializers.frontend.sequences import (
@@ -231,7 +230,7 @@ def _augment(ctx: Context, node: ast.AugAssign) -> None:
         return
     old, operand = ctx.evaluate_all([target, node.value])
     if name == "add" and is_list(old):
-        ctx.inline(equivalents.extend, old, operand)
+        extend(ctx, old, operand)
     elif any(is_list(part) or isinstance(part, Array | Window) for part in parts(old)):
         ctx.refuse("this would change a list or an array in place; write it as an assignment")
     else:

@@ -178,6 +178,23 @@ def best_offer(v, inbox, step):
     v.x, v.n = best
 
 
+def lists_read_as_they_change(v, inbox, step):
+    distinct = [5]
+    distinct.extend(m for m in sorted(inbox) if m not in distinct)
+    distinct += (m + 1 for m in (1, 1, v.id) if m + 1 not in distinct)
+    distinct += distinct
+    v.n = len(distinct)
+    for at, (earlier, later) in enumerate(itertools.pairwise(distinct), 2):
+        if at < len(distinct):
+            distinct[at] = (earlier + later) % 7
+    backwards = reversed(distinct)
+    distinct.append(100)
+    for item in backwards:
+        v.k += item
+        if item == 3:
+            distinct.clear()
+
+
 def send_numbers(v):
     v.edges.send(v.id % 23)
 
@@ -198,6 +215,7 @@ GROUPS = {
     (
         histogram,
         growing_list,
+        lists_read_as_they_change,
         chosen_at_run_time,
         ints_among_floats,
         bits_and_vectors,

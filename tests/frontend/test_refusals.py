@@ -36,6 +36,11 @@ def a_counter(v: State, inbox):
     v.n = len(collections.Counter(inbox))
 
 
+@refused("(1, 2, 1).index(1, v.id)", "index() does not compile with these arguments")
+def an_argument_that_only_python_takes(v: State, inbox):
+    v.n = (1, 2, 1).index(1, v.id)
+
+
 @refused("random.random()", "use v.random()")
 def another_generator(v: State, inbox):
     v.n = random.random() < 0.5
