@@ -2,6 +2,7 @@
 
 import importlib
 import keyword
+import subprocess
 import sys
 from pathlib import Path
 
@@ -153,6 +154,29 @@ def test_an_imported_helper_that_is_edited_and_reloaded(write_module):
     assert helped(PAIR, engine="compiled")["n"].tolist() == [1, 2]
     write_module("def helper(x):\n    return x + 100\n")
     assert helped(PAIR, engine="compiled")["n"].tolist() == [100, 101]
+
+
+CHANGING = """
+import gbsp, numpy as np
+SCALE, TABLE, ONE = {}, np.array({}), {}
+class State(gbsp.Vertex):
+    x: float = 0.0
+def helper(x):
+    return x {} SCALE
+def factory(function):
+    @gbsp.program
+    def made(v: State, inbox):
+        v.x = function(TABLE[v.id]) + (ONE + 2**53 - 2**53)
+    return made
+found = factory(helper)(gbsp.Graph.from_edges([0], [1]), engine="compiled")["x"].tolist()
+"""
+
+
+def test_the_next_process_has_the_new_meaning(write_module, tmp_path):
+    assert write_module(CHANGING.format(2, [1, 2], 1, "+")).found == [4, 5]
+    (tmp_path / "written_here.py").write_text(CHANGING.format(3, [4, 5], 1.0, "*") + "print(found)")
+    command = [sys.executable, tmp_path / "written_here.py"]
+    assert subprocess.check_output(command, text=True).strip() == "[12.0, 15.0]"
 
 
 def test_no_name_or_string_of_the_users_can_reach_the_generated_code(write_module):
