@@ -21,7 +21,7 @@ from specializers.frontend.values import (
     is_vector,
     tuple_items,
 )
-from specializers.ir.nodes import Expr
+from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER
 
 ORDERINGS = {name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
@@ -55,6 +55,28 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
     if any(side.type is FLOAT for side in numbers):
         numbers = [convert(side, FLOAT) if build.is_small(side) else side for side in numbers]
     return op(name, BOOL, *numbers)
+
+
+def same_item(ctx: Context, left: Value, right: Value) -> Expr:
+    """Equality in a tuple or a list, where a NaN equals the very same object. We have none."""
+    if _may_be_nan(left) and _may_be_nan(right):
+        left, right = ctx.pin(left), ctx.pin(right)
+        sound = build.either(compare(ctx, "eq", left, left), compare(ctx, "eq", right, right))
+        ctx.require(sound, ValueError, "cannot tell whether two NaNs are the same object")
+    return compare(ctx, "eq", left, right)
+
+
+def _may_be_nan(value: Value) -> bool:
+    if isinstance(value, Maybe):
+        return _may_be_nan(value.value) or _may_be_nan(value.absent)
+    if isinstance(value, Const):
+        return value.value != value.value
+    is_real = isinstance(value, Expr) and value.type in (FLOAT, NUMBER)
+    return is_real or is_vector(value) or isinstance(value, Mixed)
+
+
+def _holds_nan(value: Value) -> bool:
+    return _may_be_nan(value) or any(map(_holds_nan, tuple_items(value) or ()))
 
 
 def identical(ctx: Context, left: Value, right: Value) -> Expr:
@@ -128,7 +150,9 @@ def _plainly_equal(ctx: Context, left: Value, right: Value) -> bool | None:
 
 def _compare_tuples(ctx: Context, name: str, left: Value, right: Value) -> Expr:
     first, second = packed(left), packed(right)
-    if first and second and first.type == second.type:
+    # A strict ordering stays one operation that cannot raise, so that it can be part of a fold.
+    plain = name in ("lt", "gt") or not (_holds_nan(left) and _holds_nan(right))
+    if plain and first and second and first.type == second.type:
         return op(name, BOOL, first, second)
     rows = [tuple_items(ctx.pin(side)) or () for side in (left, right)]
     return _lexicographic(ctx, name, *rows)
@@ -149,7 +173,7 @@ def _lexicographic(ctx: Context, name: str, left: Sequence[Value], right: Sequen
         return build.const(ORDERINGS[name](len(left), len(right)))
     return expression(
         ctx.branch(
-            compare(ctx, "eq", left[0], right[0]),
+            same_item(ctx, left[0], right[0]),
             lambda: _lexicographic(ctx, name, left[1:], right[1:]),
             lambda: (
                 build.const(name == "ne")

@@ -208,12 +208,12 @@ def repeated(items: Any, times: int) -> Any:
 
 
 def count(items: Any, value: Any) -> int:
-    return sum(item == value for item in items)
+    return sum(item in (value,) for item in items)
 
 
 def index(items: Any, value: Any) -> int:
     for at, item in enumerate(items):
-        if item == value:
+        if item in (value,):
             return at
     raise ValueError("the value is not in the list")
 

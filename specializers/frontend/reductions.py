@@ -6,7 +6,7 @@ from specializers.frontend import build
 from specializers.frontend.arithmetic import binary
 from specializers.frontend.build import FALSE, ONE, TRUE, ZERO, convert, negate
 from specializers.frontend.coercions import expression
-from specializers.frontend.comparisons import choose, compare, packed
+from specializers.frontend.comparisons import choose, compare, packed, same_item
 from specializers.frontend.context import Context
 from specializers.frontend.iteration import consume, each, generate
 from specializers.frontend.messages import UNKNOWABLE
@@ -232,4 +232,6 @@ def is_member(ctx: Context, item: Value, container: Value) -> Expr:
         ctx.settle(item)
         return FALSE
     item = ctx.settle(item) if container is INBOX else ctx.pin(item)
-    return search(ctx, container, True, lambda other: compare(ctx, "eq", other, item))
+    if container is INBOX or isinstance(container, Array):  # Their items are copies.
+        return search(ctx, container, True, lambda other: compare(ctx, "eq", other, item))
+    return search(ctx, container, True, lambda other: same_item(ctx, other, item))

@@ -93,6 +93,33 @@ def test_it_raises_what_python_would(given, error, words):
     assert words in "\n".join([str(caught.value), *getattr(caught.value, "__notes__", ())])
 
 
+@gbsp.program
+def among_items(v: State, inbox, case, x, y):
+    items = [1.0, y]
+    if case == 0:
+        v.n = x in (2.0, y)
+    elif case == 1:
+        v.n = items.count(x)
+    elif case == 2:
+        v.n = (1, (x, 2)) == (1, (y, 2))
+    elif case == 3:
+        v.n = (x, 1) <= (y, 2)
+    else:
+        v.n = (x, 1) not in [(y, k) for k in range(v.id + 2)]
+
+
+@pytest.mark.parametrize("case", range(5))
+def test_nans_among_items_raise_where_their_identity_would_decide(case):
+    for x, y in [(np.nan, 1.0), (1.0, np.nan), (3.0, 3.0), (1.0, 2.0)]:
+        found, wanted = (
+            among_items(PAIR, case=case, x=x, y=y, engine=engine)["n"].tolist()
+            for engine in ("compiled", "interpreter")
+        )
+        assert found == wanted
+    with pytest.raises(ValueError, match="two NaNs"):
+        among_items(PAIR, case=case, x=np.nan, y=np.nan, engine="compiled")
+
+
 def compute_file(result):
     (path,) = (path for path in result.explain().report.sources if "gbsp_compute" in path)
     return Path(path)
