@@ -51,4 +51,7 @@ def tally(g: Graph, **options: Any) -> Result:
 @checked
 def triangle_count(g: Graph, **options: Any) -> int:
     """How many triangles there are when direction, loops and repeated edges are ignored."""
-    return int(tally(g, **options).totals["sides"]) // 3
+    found = tally(g, **options)
+    if not found.converged:
+        raise ValueError("max_steps ended the run before the triangles were counted")
+    return int(found.totals["sides"]) // 3

@@ -71,6 +71,9 @@ class DistributedGraph(Graph):
     def _over(self, share: Share) -> "DistributedGraph":
         return self if share is self._share else DistributedGraph(share, self._labels)
 
+    def _repr_html_(self) -> None:  # type: ignore[override]
+        """A notebook then shows the plain text, since a drawing needs all the edges."""
+
     def __repr__(self) -> str:
         world = self._share.world
         return f"{super().__repr__()[:-1]}; rank {world.rank} of {world.size}>"

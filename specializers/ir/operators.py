@@ -2,6 +2,15 @@
 
 Scalar operands are BOOL, INT, FLOAT, U64 or NUMBER. They have one type, which the frontend sees
 to with Convert, except where noted. INT results that leave 64 bits raise OverflowError.
+
+Besides the sets below, there are casts: `not` of a BOOL; `truth`, `to_int`, `to_float`, `to_u64`
+(wrapping) and `round` of any scalar; `to_f32`, which rounds a FLOAT to float32 and back; and
+`is_float`, which says which a NUMBER is.
+
+`tuple` and `vector` build one from its items (FLOATs for a vector; none for zeros). `item` takes a
+Const index into a tuple, or any INT into a vector or a tuple of one type, wrapping and raising as
+Python does. `with_item(vector, index, FLOAT)` is a copy with one element replaced, and `dot`
+multiplies two vectors.
 """
 
 ARITHMETIC = frozenset({"add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "neg", "abs"})
@@ -18,15 +27,6 @@ type, and `eq` and `ne` on two vectors."""
 
 CHOICES = frozenset({"min", "max"})
 """Of two values of one type, tuples included: the first, unless the second is strictly better."""
-
-CASTS = frozenset({"not", "truth", "to_int", "to_float", "to_u64", "to_f32", "round", "is_float"})
-"""`not` of a BOOL; `bool(x)`, `int(x)`, `float(x)`, `u64(x)` (wrapping) and `round(x)` of any
-scalar; `to_f32` rounds a FLOAT to float32 and back; `is_float` says which a NUMBER is."""
-
-AGGREGATES = frozenset({"tuple", "vector", "item", "with_item", "dot"})
-"""`tuple` and `vector` build one from its items (FLOATs for a vector; none for zeros). `item`
-takes a Const index into a tuple, or any INT into a vector or a tuple of one type, wrapping and
-raising as Python does. `with_item(vector, index, FLOAT)` is a copy with one element replaced."""
 
 MATH_TO_FLOAT = frozenset(
     {

@@ -135,6 +135,8 @@ def test_a_sparse_graph_with_loops_and_parallel_edges_is_counted_as_it_is(engine
     theirs = nx.Graph(zip(sources.tolist(), targets.tolist(), strict=True))
     assert algorithms.triangle_count(g, engine=engine) == sum(nx.triangles(theirs).values()) // 3
     assert not g._topology.has_layout("oriented")
+    with pytest.raises(ValueError, match="max_steps ended the run"):
+        algorithms.triangle_count(g, engine=engine, max_steps=0)
 
 
 @both_engines
