@@ -39,7 +39,6 @@ class Flow(TurnExpressions):
         """For each label that is left through several loops, the flag that says so."""
         self._levels: list[_Level] = []
         self._assigned_at: dict[str, list[set[str]]] = {}
-        self._theirs: set[str] = set()
         self._shown: tuple[str, int] | None = None
 
     def effect(self, statement: ir.Stmt) -> None:
