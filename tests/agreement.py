@@ -6,6 +6,7 @@ from unittest import mock
 import numpy as np
 
 import gbsp
+from specializers.delivery import searching
 from specializers.runtime import grain
 
 DELIVERIES = ("push", "pull", "hubs", "bins", "partitions")
@@ -32,6 +33,13 @@ def schedules(deliveries):
 def small_territories(bits):
     """Within it, every push along edges goes by territories, however many messages stray."""
     return mock.patch.multiple(grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=1)
+
+
+def always_searching():
+    """Within it, a pull that needs one message tests many edges at once, on any graph and CPU."""
+    return mock.patch.object(
+        searching, "is_worth_searching", lambda route: route.facts.one_is_enough
+    )
 
 
 def assert_same(result, expected, fields, context=""):

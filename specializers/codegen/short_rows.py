@@ -8,6 +8,7 @@ from numba import types
 
 from specializers.runtime.arithmetic.values import Value
 from specializers.runtime.lowering import I32, intrinsic
+from specializers.runtime.vectors import splat
 from specializers.runtime.views import item_pointer
 
 SHORT = 4
@@ -45,8 +46,8 @@ def count_short(typing: Any, offsets: Any, targets: Any, v: Any, other: Any) -> 
             start, stop = _bounds(context, builder, offsets, args[0], u)
             first = item_pointer(context, builder, targets, args[1], start.llvm)
             entries = builder.load(builder.bitcast(first, _LANES.as_pointer()), align=4)
-            size = builder.insert_element(_LANES(None), (stop - start).integer(I32).llvm, I32(0))
-            inside = builder.icmp_signed("<", _LANES(list(range(SHORT))), _all_of(builder, size, 0))
+            size = splat(builder, (stop - start).integer(I32).llvm, SHORT)
+            inside = builder.icmp_signed("<", _LANES(list(range(SHORT))), size)
             return builder.select(inside, entries, _LANES([filler] * SHORT))
 
         ours, theirs = row(args[2], -1), row(args[3], -2)

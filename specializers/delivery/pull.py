@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.delivery import searching
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.hooks import admits
 from specializers.delivery.route import Route, Stage
@@ -16,12 +17,12 @@ from specializers.delivery.rows import BACKLOG, defer, read_row, reading
 from specializers.lazy import cached_property
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import (
-    matching_bytes,
     prefetch,
     trailing_zeros,
     without_lowest,
 )
 from specializers.runtime.records import DEAF, MAIL
+from specializers.runtime.vectors import matching_bytes
 
 _TRANSPOSE_NANOSECONDS = 10.0
 _CHUNK = np.dtype([(f"f{index}", np.int64) for index in range(4)])
@@ -47,9 +48,15 @@ def pull(s: Frame, lane: int, piece: int) -> None:
                 start, stop = max(s.offsets[v], low), min(s.offsets[v + 1], high)
                 if start < stop:
                     examined += read_row(s, lane, v, start, stop, not first < v < last) - start
+        finish_rows(s, lane, base, first, last)
     for _ in range(BACKLOG):
         defer(s, lane, 0, 0, 0, False)
     s.lanes[lane].examined += examined
+
+
+def finish_rows(s: Frame, lane: int, base: int, first: int, last: int) -> None:
+    """What is left to do after the rows of 64 vertices."""
+    return None
 
 
 def listeners(s: Frame, base: int) -> int:
@@ -122,6 +129,9 @@ class Pull(Delivery):
             "TESTS_ANEW": route.workspace.program.tests_anew,
             "SKIPS_ROWS": facts.one_is_enough or route.workspace.program.selective,
         }
+        if searching.is_worth_searching(route):
+            members |= searching.notes(route.threads)
+            names |= searching.NAMES
         examined = route.workspace.lanes["examined"]
         examined[:] = 0
         route.team.run(route.bind(pull, stage, members, names), len(self._cuts) - 1)

@@ -8,11 +8,11 @@ from specializers.runtime.buffers import append
 from specializers.runtime.frame import Frame, invoke
 from specializers.runtime.intrinsics import (
     atomic_add,
-    matching_bytes,
     trailing_zeros,
     without_lowest,
 )
 from specializers.runtime.records import AWAKE, BATCH, BATCH_STRIDE, MAIL
+from specializers.runtime.vectors import matching_bytes
 
 _BATCHES_PER_LANE = 4
 

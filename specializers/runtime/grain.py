@@ -19,6 +19,9 @@ SMALL_EDGES = 4096
 DENSE_SHARE = 32
 """The flags are scanned when more than one vertex in so many runs."""
 
+SEARCH_EDGES = 1 << 24
+"""A graph with fewer stored edges never repays a second kernel for pulling."""
+
 STRETCH_BITS = 14
 STRETCHES_PER_LANE = 8
 STRAY_SHARE = 1 / 64

@@ -5,14 +5,13 @@ the plain accesses around them on any CPU. `peek` and `poke` order nothing; they
 lawful to touch an item that another thread may be writing.
 """
 
-import sys
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from specializers.runtime.lowering import ADDRESS, BYTE, I32, WORD, call, intrinsic
+from specializers.runtime.lowering import ADDRESS, I32, WORD, call, intrinsic
 from specializers.runtime.views import Indexed, item_pointer
 
 
@@ -158,20 +157,3 @@ def without_lowest(typing: Any, word: Any) -> Any:
         return builder.and_(args[0], builder.sub(args[0], WORD(1)))
 
     return types.int64(types.int64), emit
-
-
-@intrinsic
-def matching_bytes(typing: Any, array: Any, start: Any, mask: Any) -> Any:
-    """A word whose bit `i` says whether `array[start + i] & mask`, for 64 bytes."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = ir.VectorType(BYTE, 64)
-        last = item_pointer(context, builder, array, args[0], builder.add(args[1], WORD(63)))
-        first = builder.bitcast(builder.gep(last, [WORD(-63)]), vector.as_pointer())
-        one = builder.insert_element(vector(None), args[2], I32(0))
-        masks = builder.shuffle_vector(one, one, ir.VectorType(I32, 64)(None))
-        masked = builder.and_(builder.load(first, align=1), masks)
-        word = builder.bitcast(builder.icmp_unsigned("!=", masked, vector(None)), WORD)
-        return word if sys.byteorder == "little" else builder.bitreverse(word)
-
-    return types.int64(array, types.int64, types.uint8), emit

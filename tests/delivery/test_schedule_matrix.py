@@ -2,11 +2,20 @@
 
 import functools
 import itertools
+from contextlib import nullcontext
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
-from agreement import DELIVERIES, assert_same, schedules, skewed_graph, small_territories
+from agreement import (
+    DELIVERIES,
+    always_searching,
+    assert_same,
+    schedules,
+    skewed_graph,
+    small_territories,
+)
 
 import gbsp
 
@@ -170,18 +179,34 @@ def any_parent(v: State, inbox: gbsp.Inbox[gbsp.VertexId], step):
         v.out_edges.send(v.id)
 
 
-def test_a_picked_message_is_one_that_was_sent(fine_grain):
+@pytest.mark.parametrize("searching", [False, True])
+@pytest.mark.parametrize("piece_edges", [5, 1000])
+def test_a_picked_message_is_one_that_was_sent(searching, piece_edges, fine_grain, monkeypatch):
+    monkeypatch.setattr("specializers.runtime.grain.PULL_EDGES", piece_edges)
     g = skewed_graph(directed=False)
     edges = g.to_scipy().toarray()
     source = int(edges.sum(axis=1).argmax())
     expected = any_parent(g, start={source: source}, engine="interpreter")
     children = expected["level"] > 0
     for options in schedules((*DELIVERIES, "auto")):
-        result = any_parent(g, start={source: source}, engine="compiled", **options)
+        with always_searching() if searching else nullcontext():
+            result = any_parent(g, start={source: source}, engine="compiled", **options)
         assert_same(result, expected, ["level"], options)
         parents = result["count"][children]
         assert edges[parents, children.nonzero()[0]].all()
         assert (result["level"][parents] == result["level"][children] - 1).all()
+
+
+def test_a_search_finds_the_one_sender_at_any_place_in_a_row_of_any_length():
+    rows = [(length, place) for length in range(1, 50) for place in range(length + 1)]
+    senders = [range(50 - place, 50 - place + length) for length, place in rows]
+    receivers = np.repeat(100 + np.arange(len(rows)), [len(each) for each in senders])
+    g = gbsp.Graph.from_edges(np.concatenate(senders), receivers, num_vertices=100 + len(rows))
+    with always_searching():
+        result = any_parent(g, start={50: 50}, engine="compiled", schedule="pull")
+    sources = result.explain().report.sources
+    assert any("marked_among" in Path(path).read_text() for path in sources)
+    assert result["count"][100:].tolist() == [50 * (place < length) for length, place in rows]
 
 
 @pytest.mark.parametrize("delivery", DELIVERIES)

@@ -5,7 +5,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
-from agreement import DELIVERIES, REORDERINGS, THREADS, assert_same, small_territories
+from agreement import (
+    DELIVERIES,
+    REORDERINGS,
+    THREADS,
+    always_searching,
+    assert_same,
+    small_territories,
+)
 from fuzz.claims import Analysed
 from fuzz.model import Model, TooWide, Undecided
 from fuzz.turns import Situation, is_round
@@ -68,6 +75,7 @@ def check_runs(case, folder, deliveries=DELIVERIES):
     shortcuts = ("priority", "union_find") if observer.program.facts.relaxation else ()
     planned = ("auto",) if shortcuts or deliveries == DELIVERIES else ()
     cutting = small_territories(int(rng.integers(4))) if rng.random() < 0.3 else nullcontext()
+    searching = always_searching() if rng.random() < 0.5 else nullcontext()
     ways = []
     for way in (*planned, *shortcuts, *deliveries):
         for threads in THREADS:
@@ -75,7 +83,7 @@ def check_runs(case, folder, deliveries=DELIVERIES):
             if way in DELIVERIES:
                 schedule += f" reorder={rng.choice(REORDERINGS)} hubs=3 bin_width=8"
             choices = {"engine": "compiled", "schedule": schedule, "threads": threads}
-            with cutting:
+            with cutting, searching:
                 found = _outcome(program, graph, **options, **choices)
             if isinstance(found, gbsp.ScheduleError) and way not in ("auto", "push", "bins"):
                 break

@@ -1,0 +1,61 @@
+"""Pulling where one message is enough but senders are rare, as when a search first turns.
+
+Edge by edge, nearly every row would end in a mispredicted branch. So many edges are tested at once,
+and the outcomes of 64 rows are noted without a branch, and acted on afterwards.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from specializers.delivery.hooks import carried, deposit, lift, packet_of
+from specializers.delivery.route import Route
+from specializers.runtime import grain
+from specializers.runtime.frame import Frame
+from specializers.runtime.intrinsics import trailing_zeros, without_lowest
+from specializers.runtime.vectors import GATHERED, can_gather, marked_among, matching_bytes
+
+_WORTH_GATHERING = 2
+"""The least that a receiver must read, on average, before it meets a sender."""
+NOTES = 4096
+"""How far apart the lanes' notes lie."""
+
+
+def search_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+    while True:
+        left = min(stop - start, GATHERED + 1)
+        hits = marked_among(s.marks, s.targets, start, min(left, GATHERED))
+        place = trailing_zeros(hits | 1 << left)  # One test for a hit and for the row's end.
+        if place <= GATHERED:
+            break
+        start += GATHERED
+    s.found[lane * NOTES + (v & 63)] = left - place
+    s.found_edges[lane * NOTES + (v & 63)] = start + place
+    return min(start + GATHERED, stop)
+
+
+def take_found(s: Frame, lane: int, base: int, first: int, last: int) -> None:
+    lucky = matching_bytes(s.found, lane * NOTES, 255)
+    while lucky:
+        bit = trailing_zeros(lucky)
+        lucky = without_lowest(lucky)
+        v, e = base + bit, s.found_edges[lane * NOTES + bit]
+        s.found[lane * NOTES + bit] = 0
+        part = lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e))
+        deposit(s, lane, v, part, not first < v < last)
+
+
+NAMES = {"read_row": search_row, "finish_rows": take_found, "EXPECTED_READS": GATHERED}
+
+
+def is_worth_searching(route: Route) -> bool:
+    if not route.facts.one_is_enough or route.num_entries < grain.SEARCH_EDGES:
+        return False
+    return can_gather() and route.audience().edges_until_a_hit > _WORTH_GATHERING
+
+
+def notes(threads: int) -> dict[str, Any]:
+    return {
+        "found": np.zeros(NOTES * threads, np.uint8),
+        "found_edges": np.empty(NOTES * threads, np.int64),
+    }
