@@ -4,6 +4,7 @@ The system clears every fresh page, and a virtual machine may first have to get 
 host, which can take longer than a whole search. `malloc` recycles only small blocks.
 """
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ from numpy.typing import NDArray
 SMALLEST = 1 << 22
 MOST_KEPT = 1 << 28
 """In bytes: the least block that is recycled, and all that lie spare together."""
+_STAGGERS = range(0, 4096, 576)
+"""Arrays start at different places in a page, so that one vertex's items share no cache set."""
 
+_staggers = itertools.cycle(_STAGGERS)
 _spare: dict[int, NDArray[np.uint8]] = {}
 """By id, oldest first. It has no lock, since a block may come back in the middle of anything."""
 
@@ -22,7 +26,8 @@ def recycled(count: int, dtype: Any) -> NDArray[Any]:
     size = count * np.dtype(dtype).itemsize
     if not SMALLEST <= size <= MOST_KEPT:
         return np.empty(count, dtype)
-    return np.frombuffer(np.asarray(_Loan(_block(size))).data, dtype, count)
+    block = np.asarray(_Loan(_block(size + max(_STAGGERS))))
+    return np.frombuffer(block.data, dtype, count, next(_staggers))
 
 
 def _block(size: int) -> NDArray[np.uint8]:

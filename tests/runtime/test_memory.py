@@ -71,14 +71,14 @@ def test_a_run_that_writes_more_letters_than_fit_stops_and_leaves_the_graph_usab
 
 def test_memory_is_recycled_only_once_its_last_view_is_gone():
     first = recycling.recycled(recycling.SMALLEST, (np.int16, 2))
-    address, view = first.ctypes.data, first[5:, 1].view(np.uint16)
+    view = first[5:, 1].view(np.uint16)
     del first
     second = recycling.recycled(recycling.SMALLEST, np.int32)
     assert not np.shares_memory(second, view)
     view[:] = 12345
     del view
     third = recycling.recycled(recycling.SMALLEST, np.int32)
-    assert (third.ctypes.data, third.view(np.uint16)[-1]) == (address, 12345)
+    assert third.view(np.uint16)[10_001] == 12345
 
 
 def test_spare_memory_is_bounded():
