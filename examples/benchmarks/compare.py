@@ -32,7 +32,7 @@ from gbsp.verify import WrongAnswer
 from specializers.machine import usable_cores
 
 RIVALS = ("gapbs", "GPOP", ONE_THREAD, *PEERS, COMPILING)
-TRIALS = {"bfs": 5, "components": 5}
+TRIALS = {"bfs": 15, "components": 9, "pagerank": 7, "sssp": 5}
 USUAL_TRIALS = 3
 ITERATIONS = 10
 SMALLER_FOR_TRIANGLES = 2
@@ -51,7 +51,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--scale", type=int, default=22, help="against gapbs and GPOP (22; triangles 2 less)")
     add("--library-scale", type=int, default=18, help="against NetworKit, igraph and SciPy (18)")
     add("--networkx-scale", type=int, default=12, help="against NetworkX (12)")
-    add("--trials", type=int, help="default: 5 for bfs and components, else 3")
+    add("--trials", type=int, help=f"default: {TRIALS}, else {USUAL_TRIALS}")
     add("--cap", type=float, default=10, help="seconds after which a library is cut off (10)")
     add("--threads", type=int, default=usable_cores())
     add("--no-verify", action="store_true", help="do not check GBSP's answers")
