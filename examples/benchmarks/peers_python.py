@@ -101,7 +101,7 @@ def networkx_kernels(g: gbsp.Graph, threads: int) -> Kernels:
     theirs.add_weighted_edges_from(zip(*(column.tolist() for column in _edges(g)), strict=True))
     tol = TOLERANCE / g.num_vertices  # It multiplies this by the number of vertices.
     return {
-        "bfs": lambda roots: dict(nx.bfs_predecessors(theirs, roots[0])),
+        "bfs": lambda roots: list(nx.bfs_edges(theirs, roots[0])),
         "sssp": lambda roots: nx.single_source_dijkstra_path_length(theirs, roots[0]),
         "pagerank": lambda _: nx.pagerank(theirs, DAMPING, tol=tol, weight=None),
         "components": lambda _: list(nx.connected_components(theirs)),

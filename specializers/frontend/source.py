@@ -55,15 +55,16 @@ def source_of(function: FunctionType) -> Source:
     """The definition that compiles to exactly this function's code."""
     code = function.__code__
     _snapshot(function)
-    texts = _snapshots.get(code.co_filename)
-    if not texts:
+    texts = _snapshots.get(code.co_filename, [])
+    for lines in reversed(texts):
+        if node := _definition(code, lines):
+            return Source(code.co_filename, lines, node)
+    # Python 3.13 keeps the text of `python -c` under the name that `exec` gives to all of its own.
+    if not texts or code.co_filename == "<string>":
         raise SpecializeError(
             f"the source of {code.co_name}() is not available, since it was defined in "
             f"{code.co_filename}; define it in a file or a notebook cell"
         )
-    for lines in reversed(texts):
-        if node := _definition(code, lines):
-            return Source(code.co_filename, lines, node)
     raise SpecializeError(
         f"the source of {code.co_name}() in {code.co_filename} is not the code that was loaded: "
         "the file was edited or the function rewritten; reload the module"

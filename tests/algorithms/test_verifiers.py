@@ -24,7 +24,7 @@ def rejects(cause, check, *arguments):
 def test_bfs(kind):
     g, theirs = twins(kind)
     root = hub(theirs)
-    parents = by_id({root: root, **dict(nx.bfs_predecessors(theirs, root))}, -1)
+    parents = by_id({root: root, **{v: u for u, v in nx.bfs_edges(theirs, root)}}, -1)
     depths = by_id(nx.shortest_path_length(theirs, root), -1)
     verify.bfs(g, root, parents, depths)
     far, unreached = int(depths.argmax()), depths.argmin()
