@@ -32,7 +32,7 @@ def schedules(deliveries):
 
 def small_territories(bits):
     """Within it, every push along edges goes by territories, however many messages stray."""
-    return mock.patch.multiple(grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=1)
+    return mock.patch.multiple(grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99)
 
 
 def always_searching():

@@ -18,6 +18,8 @@ from specializers.runtime.intrinsics import prefetch
 from specializers.runtime.loop import STRAYS
 
 _SENDERS_AHEAD = 6
+_BETTER_STILL = 4
+"""Stretches grow until so many times fewer messages stray: each takes lines from another core."""
 
 
 def push_at_home(s: Frame, lane: int, owner: int) -> None:
@@ -53,11 +55,14 @@ def hand_over(s: Frame, owner: int, v: int, message: Any) -> None:
 
 def territories(route: Route) -> dict[str, Any] | None:
     """The members for `push_at_home`; None unless each lane can have many long stretches."""
-    owners = route.workspace.team.lanes
+    owners, found = route.team.lanes, None
     bits = grain.STRETCH_BITS
     while route.channel and route.num_vertices >> bits >= grain.STRETCHES_PER_LANE * owners:
-        if np.minimum(route.edge_lengths / 2**bits, 1).mean() <= grain.STRAY_SHARE:
+        strays = np.minimum(route.edge_lengths / 2**bits, 1).mean()
+        if strays <= grain.STRAY_SHARE:
             turns = np.arange((route.num_vertices >> bits) + 1, dtype=np.int32) % owners
-            return {"owners": turns, "stretch_bits": bits}
+            found = {"owners": turns, "stretch_bits": bits}
+        if strays <= grain.STRAY_SHARE / _BETTER_STILL:
+            break
         bits += 1
-    return None
+    return found
