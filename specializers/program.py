@@ -12,8 +12,8 @@ from specializers.codegen.mail import (
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for
-from specializers.ir.nodes import Kernel, Node
-from specializers.ir.walk import walk
+from specializers.ir.nodes import Kernel, Node, TotalValue
+from specializers.ir.walk import contains, walk
 
 _REMEMBERED = 128
 
@@ -29,6 +29,10 @@ class Program:
         self.selective = is_selective(test)
         self.tests_anew = test is not None and self.selective and not lasting(test)
         """Whether who listens is read from the fields each time, and not kept in the flags."""
+        awaits_totals = test is not None and self.selective and contains(test, TotalValue)
+        heavy = self.facts.folds is None or self.compute.may_run_long
+        self.runs_at_home = not (awaits_totals or heavy)
+        """Whether owners may run their own vertices, unaided, and push ahead of the barrier."""
         self._kinds = {type(node) for node in walk(self.facts.kernel.body)}
         common = listening_hooks(self.facts) | expecting_hooks(self.facts, self.slots)
         if self.facts.folds is not None:

@@ -71,7 +71,8 @@ def restore(stepper: Stepper, standing: Standing, letters: Iterable[Mail]) -> No
     members["queues"].clear()
     if workspace.slots.empty is not None:
         members["slots"][:] = workspace.slots.empty
-    control["number"], control["phase"] = standing.upcoming, standing.phase
+    control["number"] = control["following"] = standing.upcoming
+    control["phase"] = standing.phase
     control["until"], control["unlisted"] = standing.supersteps, True
     for name, total, kind in _totals(workspace):
         total[kind], total[f"last_{kind}"] = standing.totals[name]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from specializers.codegen.slots import Keeping
 from specializers.delivery.base import Delivery
 from specializers.delivery.mailboxes import seed
+from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
 from specializers.interface import DELIVERIES, TRACE_DTYPE, Request, VertexFailure
 from specializers.ir.nodes import AddTotal
@@ -21,10 +22,18 @@ from specializers.runtime.arrays import prefer_huge_pages
 from specializers.runtime.batches import allot, run_batch
 from specializers.runtime.frame import Call
 from specializers.runtime.module import Template
+from specializers.runtime.owners import run_territory
 from specializers.runtime.records import AWAKE, FAILURE_VALUES, MAIL
 from specializers.workspace import Workspace
 
 _SUPERSTEPS, _RUN_BATCH, _ALLOT = Template(loop.supersteps), Template(run_batch), Template(allot)
+_RUN_TERRITORY = Template(run_territory)
+_NO_TERRITORIES = {
+    "home_lanes": 0,
+    "run_territory": np.zeros(2, np.int64),
+    "owners": np.zeros(1, np.int32),
+    "stretch_bits": 31,
+}
 _WORTH_SKIPPING = 1 << 20
 _PUSH_PHASE = np.dtype([(f"f{index}", np.int64) for index in range(4)])
 """A kernel's handle, its source, and its number of owners."""
@@ -79,7 +88,8 @@ class Stepper:
     def _record(self, plan: list[tuple[Planner, Delivery]], examined: int) -> None:
         main = max(plan, key=lambda pair: pair[0].route.edges, default=None)
         self.control["delivery"] = DELIVERIES.index(main[1].name) if main else -1
-        self.control["examined"] = examined
+        self.control["examined"] = examined + self.control["pushed"]
+        self.control["at_home"] = False
         self.control["stage"] = loop.OPEN_NEXT
 
     def finish_with(self, rest: Callable[[], NDArray[Any]]) -> None:
@@ -115,12 +125,14 @@ class Stepper:
             "solo_vertices": 1 if heavy else grain.SOLO_VERTICES,
             "solo_edges": grain.SOLO_EDGES,
             "allot": np.zeros(2, np.int64),
+            **_NO_TERRITORIES,
         }
         kernels = {"compute": workspace.program.compute.template, "run_batch": _RUN_BATCH}
         kernels |= {"allot": _ALLOT} if self._real_inboxes else {}
         for name, template in kernels.items():
             self._calls.append(workspace.bind(template, members))
             members[name] = np.array(self._calls[-1].handle)
+        self._members = members
         self._loop = workspace.bind(_SUPERSTEPS, members)
         limits = [planner.small_edges() for planner in self.planners]
         self.control["small_edges"] = min(limits, default=0)
@@ -133,6 +145,17 @@ class Stepper:
             if not self._pushes["f0"][phase]:
                 self._calls.append(push.call(stage))
                 self._pushes[phase] = (*self._calls[-1].handle, source, push.owners)
+        if self.workspace.program.runs_at_home and not self._members["home_lanes"]:
+            self._settle(push)
+
+    def _settle(self, push: Push) -> None:
+        """Where the push has territories, let their owners run whole supersteps from now on."""
+        if push.territories:
+            members = self._members
+            members |= {**push.territories, "home_lanes": push.owners}
+            self._calls.append(self.workspace.bind(_RUN_TERRITORY, members))
+            members["run_territory"] = np.array(self._calls[-1].handle)
+            self._loop = self.workspace.bind(_SUPERSTEPS, members)
 
     def _start(self, request: Request) -> None:
         workspace, members = self.workspace, self.workspace.members

@@ -175,6 +175,7 @@ class Workspace:
             "piece_edges": grain.PIECE_EDGES,
             "letters": self.letters,
             "tray": np.empty(threads * grain.PIECE_EDGES, self.letters.dtype),
+            "own_pieces": Buffers(_TRIPLE, threads),
             "strays": Buffers(self.letters.dtype, threads),
             "letter_counts": self.letters.retyped(np.uint8),
             "sent": sent.reshape(-1),

@@ -31,8 +31,10 @@ def schedules(deliveries):
 
 
 def small_territories(bits):
-    """Within it, every push along edges goes by territories, however many messages stray."""
-    return mock.patch.multiple(grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99)
+    """Within it, every push along edges goes by territories, and any frontier counts as thin."""
+    return mock.patch.multiple(
+        grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99, DENSE_SHARE=1
+    )
 
 
 def always_searching():

@@ -24,6 +24,7 @@ from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_ty
 
 __all__ = ["Compute", "capture_members", "compute_kernel", "lasting"]
 
+_FIELDS_PREFETCHED = 4
 _CATCH = "turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, lane)"
 
 
@@ -78,7 +79,7 @@ def compute_kernel(facts: Facts) -> Compute:
     with out.suite("def compute(s, lane, piece)"):
         out.add("me = s.lanes[lane]", _CATCH, "first = lane * BATCH_STRIDE")
         out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
-        out.add(*writer.before)
+        out.add(*writer.before, "sparse = not s.control[0].dense")
         stays = contains(facts.kernel.body, ir.StayActive)
         out.add(*["stayed = 0"] * stays)
         # Loaded a turn ahead, so that nothing waits for it after a mispredicted branch.
@@ -86,10 +87,25 @@ def compute_kernel(facts: Facts) -> Compute:
         with out.suite("for i in range(first_index(turn), me.count)"):
             out.add("begin(turn, i)")
             out.add("v, following = as_int(following), s.batch[first + (i + 1 & BATCH - 1)]")
+            with out.suite("if sparse"):
+                out.add("soon = as_int(s.batch[first + i + BATCH_AHEAD])", *_prefetches(writer))
             out.add(*_beginning(writer), *writer.out.lines, *ending)
         out.add(f"me.stayed = {'stayed' if stays else 0}", *writer.after)
     template = Template(out.text(), NAMES | COMMON_NAMES)
     return Compute(facts.kernel, out.text(), template, writer.polls, writer.sites, writer.questions)
+
+
+def _prefetches(writer: Effects) -> list[str]:
+    """What the turn of the vertex `soon` will touch. The hardware foresees only ascending ids."""
+    fields = list(writer.kernel.fields)
+    nodes = walk(writer.kernel.body)
+    used = dict.fromkeys(node.name for node in nodes if isinstance(node, ir.Field | ir.SetField))
+    arrays = [f"field{fields.index(name)}" for name in used][:_FIELDS_PREFETCHED]
+    arrays += ["flags", *["slots"] * bool(writer.slots.parts)]
+    places = [f"s.{array}, soon" for array in arrays]
+    for side in dict.fromkeys(channel.side for channel in writer.facts.channels):
+        places += [f"s.{side}_offsets, soon", f"s.{side}_offsets, soon + 1"]
+    return [f"prefetch({place})" for place in places]
 
 
 def _beginning(writer: Effects) -> Iterator[str]:

@@ -5,7 +5,15 @@ from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
 from specializers.codegen.text import cast, constant, tuple_of
 from specializers.ir.facts import Channel, Facts
-from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
+from specializers.ir.nodes import (
+    EdgeProperty,
+    Expr,
+    Field,
+    Fold,
+    Local,
+    Message,
+    Property,
+)
 from specializers.ir.walk import walk
 from specializers.valuetypes import (
     F32,
@@ -72,7 +80,8 @@ def listening_hooks(facts: Facts) -> dict[str, object]:
     elif lasting(test):
         listens = _function("listens", "s, v", "not peek(s.flags, v) & DEAF")
     else:
-        listens = expression_function("listens", ["s", "v"], test, facts.kernel, leaves={})
+        leaves: dict[Expr, str] = {Property(INT, "number"): "s.control[0].following"}
+        listens = expression_function("listens", ["s", "v"], test, facts.kernel, leaves=leaves)
     admits = _function("admits", "s, v", "listens(s, v)" if is_selective(test) else "True")
     return {"listens": listens, "admits": admits}
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from specializers.delivery.base import Delivery
 from specializers.delivery.cells import Cells, bin_shift
-from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of
+from specializers.delivery.hooks import carried, packet_of
+from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.route import Stage
 from specializers.delivery.walks import handle_all
 from specializers.lazy import cached_property
@@ -35,11 +36,6 @@ def put_in_bin(s: Frame, lane: int, v: int, message: Any) -> None:
 def drain_bin(s: Frame, lane: int, piece: int) -> None:
     for index in range(piece, len(s.bins), s.bin_count):
         handle_all(s, lane, s.bins[index], 0, len(s.bins[index]))
-
-
-def take_from_bin(s: Frame, lane: int, v: int, message: Any) -> None:
-    if admits(s, v):
-        deposit(s, lane, v, lift(s, v, message), False)
 
 
 def foresee_nothing(s: Frame, lane: int, v: int) -> None:
@@ -111,7 +107,7 @@ class Bins(Delivery):
                 walk = route.walk(stage, put_in_bin, given, {"foresee": foresee_nothing, **names})
                 route.team.run(walk, min(per_round, route.pieces - first))
                 bins.check()
-            drain = route.bind(drain_bin, stage, self._bins, {"handle": take_from_bin})
+            drain = route.bind(drain_bin, stage, self._bins, {"handle": hand_over})
             route.team.run(drain, self._bins["bin_count"])
 
     @cached_property

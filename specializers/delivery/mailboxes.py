@@ -3,7 +3,7 @@
 from typing import Any
 
 from specializers.codegen.slots import Keeping
-from specializers.delivery.hooks import combine, lift
+from specializers.delivery.hooks import admits, combine, deposit, lift
 from specializers.runtime.buffers import append
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import (
@@ -16,6 +16,12 @@ from specializers.runtime.intrinsics import (
 )
 from specializers.runtime.records import AWAKE, LOCK, MAIL
 from specializers.runtime.system import wait
+
+
+def hand_over(s: Frame, lane: int, v: int, message: Any) -> None:
+    """Deliver a message to a vertex that no other thread is delivering to."""
+    if admits(s, v):
+        deposit(s, lane, v, lift(s, v, message), False)
 
 
 def announce(s: Frame, lane: int, v: int, shared: bool) -> bool:

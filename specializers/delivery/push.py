@@ -11,7 +11,7 @@ from specializers.delivery.route import Stage
 from specializers.delivery.territories import push_at_home, territories
 from specializers.lazy import cached_property
 from specializers.runtime.frame import Call, Frame
-from specializers.runtime.loop import STRAYS
+from specializers.runtime.owners import STRAYS
 from specializers.runtime.team import LANES
 
 _ATOMIC_NANOSECONDS = 6.0
@@ -37,18 +37,18 @@ class Push(Delivery):
         return self.walking() + route.edges * (2 + self.testing()) + heard * update
 
     @cached_property
-    def _territories(self) -> dict[str, Any] | None:
+    def territories(self) -> dict[str, Any] | None:
         return territories(self.route)
 
     @property
     def owners(self) -> int:
         """How many lanes have a territory; 0 if the work is cut by edges."""
-        return self.route.team.lanes if self._territories else 0
+        return self.route.team.lanes if self.territories else 0
 
     def call(self, stage: Stage) -> Call:
         route = self.route
-        if self._territories:
-            return route.bind(push_at_home, stage, route.rows(route.forward) | self._territories)
+        if self.territories:
+            return route.bind(push_at_home, stage, route.rows(route.forward) | self.territories)
         return route.walk(stage, push_one)
 
     def deliver(self, stage: Stage) -> int:

@@ -9,48 +9,49 @@ from typing import Any
 
 import numpy as np
 
-from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of
+from specializers.delivery.hooks import carried, packet_of
+from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.route import Route
 from specializers.runtime import grain
+from specializers.runtime.batches import owner_of
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import prefetch
-from specializers.runtime.loop import STRAYS
+from specializers.runtime.owners import OWN_SENDERS, STRAYS
 
-_SENDERS_AHEAD = 6
+_ROWS_AHEAD = 16
+"""Both ends of a row are prefetched: even a short one often lies across two cache lines."""
 _BETTER_STILL = 4
 """Stretches grow until so many times fewer messages stray: each takes lines from another core."""
 
 
 def push_at_home(s: Frame, lane: int, owner: int) -> None:
-    """A piece for each owner, and when those are done, the piece STRAYS."""
+    """A piece for each owner, or OWN_SENDERS; and when those are done, the piece STRAYS."""
     if owner == STRAYS:
         for writer in range(len(s.strays)):
             for i in range(len(s.strays[writer])):
                 v, message = s.strays[writer][i]
-                hand_over(s, s.owners[v >> s.stretch_bits], v, message)
+                hand_over(s, owner_of(s, v), v, message)
             resize(s.strays[writer], 0)
         return
-    for piece in range(len(s.pieces[s.source])):
-        first, last, skip = s.pieces[s.source][piece]
+    pieces, mixed = s.pieces[s.source], owner != OWN_SENDERS
+    if not mixed:
+        pieces, owner = s.own_pieces[lane], lane
+    for piece in range(len(pieces)):
+        first, last, skip = pieces[piece]
         for i in range(first, first if skip else last):
-            u = s.senders[i]
-            if s.owners[u >> s.stretch_bits] != owner:
+            u, soon = s.senders[i], s.senders[min(i + _ROWS_AHEAD, last - 1)]
+            if mixed and owner_of(s, u) != owner:
                 continue
-            prefetch(s.offsets, s.senders[min(i + 2 * _SENDERS_AHEAD, last - 1)])
-            prefetch(s.targets, s.offsets[s.senders[min(i + _SENDERS_AHEAD, last - 1)]])
+            prefetch(s.targets, s.offsets[soon])
+            prefetch(s.targets, s.offsets[soon + 1] - 1)
             packet = packet_of(s, u)
             for e in range(s.offsets[u], s.offsets[u + 1]):
                 v = s.targets[e]
-                if (v ^ u) >> s.stretch_bits:
+                if (v ^ u) >= 1 << s.stretch_bits:
                     append(s.strays[owner], (v, carried(s, packet, v, e)))
                 else:
                     hand_over(s, owner, v, carried(s, packet, v, e))
-
-
-def hand_over(s: Frame, owner: int, v: int, message: Any) -> None:
-    if admits(s, v):
-        deposit(s, owner, v, lift(s, v, message), False)
 
 
 def territories(route: Route) -> dict[str, Any] | None:

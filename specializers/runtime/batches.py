@@ -11,30 +11,39 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
-from specializers.runtime.records import AWAKE, BATCH, BATCH_STRIDE, MAIL
+from specializers.runtime.records import AWAKE, BATCH, BATCH_AHEAD, BATCH_STRIDE, MAIL
 from specializers.runtime.vectors import matching_bytes
 
 _BATCHES_PER_LANE = 4
 
 
-def enlist(s: Frame, queue: int, v: int) -> None:
+def wake(s: Frame, v: int, cleared: int) -> None:
     """A list that has passed the limit is known to be incomplete, and grows no further."""
-    if len(s.queues[queue]) <= s.queue_limit:
-        append(s.queues[queue], v)
+    flags = s.flags[v]
+    s.flags[v] = flags & ~cleared | AWAKE
+    queue = s.queues[s.control[0].queue + owner_of(s, v)]
+    if not flags & (MAIL | AWAKE) and len(queue) <= s.queue_limit:
+        append(queue, v)
+
+
+def owner_of(s: Frame, v: int) -> int:
+    return s.owners[v >> s.stretch_bits]  # type: ignore[no-any-return]
 
 
 def plan_batches(s: Frame) -> int:
     """Choose between the lists and the flags; return about how many vertices will run."""
     control = s.control[0]
+    control.listed = control.queue
     listed = 0
     for lane in range(s.threads):
         listed += len(s.queues[control.queue + lane])
     control.dense = control.unlisted or listed > s.queue_limit
     if control.dense:
+        control.at_home = False
         control.batch_size = BATCH
         control.batches = (s.num_vertices + BATCH - 1) // BATCH
         return int(s.num_vertices)
-    size = min(BATCH, listed // (_BATCHES_PER_LANE * s.threads) + 1)
+    size = BATCH if control.at_home else min(BATCH, listed // (_BATCHES_PER_LANE * s.threads) + 1)
     control.batch_size = size
     control.batches = 0
     for lane in range(s.threads):
@@ -61,18 +70,18 @@ def run_batch(s: Frame, lane: int, piece: int) -> None:
                 word = without_lowest(word)
     else:
         size = control.batch_size
-        queue, start = control.queue, piece * size
+        queue, start = control.listed, piece * size
         while start >= len(s.queues[queue]):
             start -= (len(s.queues[queue]) + size - 1) // size * size
             queue += 1
         count = min(size, len(s.queues[queue]) - start)
-        for i in range(count):
+        for i in range(min(count + BATCH_AHEAD, len(s.queues[queue]) - start)):
             s.batch[first + i] = s.queues[queue][start + i]
     me.count, me.base, me.stayed = count, piece * control.batch_size, 0
     invoke(s.task[0], s.task[1], lane, piece)
     me.active += count
     me.all_stayed += me.stayed
-    following = s.threads - control.queue + lane
+    following = s.threads - control.listed + lane
     if len(s.queues[following]) <= s.queue_limit:
         for i in range(me.stayed):
             append(s.queues[following], s.batch[first + i])

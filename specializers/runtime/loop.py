@@ -5,13 +5,14 @@ without leaving this kernel; for a large one it returns at DELIVER, and Python p
 """
 
 from specializers.runtime.alarms import NEVER, RING, WHOLE_LIST, pop_alarm
-from specializers.runtime.batches import enlist, plan_batches
+from specializers.runtime.batches import plan_batches, wake
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.frame import Frame, invoke
 from specializers.runtime.intrinsics import peek
-from specializers.runtime.records import AWAKE, IDLE, MAIL
+from specializers.runtime.owners import STRAYS
+from specializers.runtime.records import IDLE
 from specializers.runtime.system import nanoseconds
-from specializers.runtime.team import BACKWARDS, CANCELLED, assist, dismiss, lead
+from specializers.runtime.team import CANCELLED, assist, dismiss, lead
 from specializers.runtime.totals import gather_totals, publish_totals
 
 COMPUTE, BARRIER, DELIVER, ALLOT, OPEN_NEXT, FINISHED, FAILED, TOTAL_OVERFLOWED = range(8)
@@ -19,8 +20,6 @@ COMPUTE, BARRIER, DELIVER, ALLOT, OPEN_NEXT, FINISHED, FAILED, TOTAL_OVERFLOWED 
 
 ALLOTMENT = -1
 """In `s.pushes`, the source of the phase that makes room for real inboxes."""
-STRAYS = -1
-"""The last piece of a push by territories, which runs alone."""
 
 _TURN_NANOSECONDS = 100_000_000  # Then Python may show progress, or see Ctrl-C.
 _PUSH, _NO_DELIVERY = 0, -1
@@ -37,6 +36,7 @@ def supersteps(s: Frame, lane: int, piece: int) -> None:
             control.started = nanoseconds()
             if control.started > deadline:
                 break
+            control.following = control.number + 1
             _over_batches(s, s.compute)
             if peek(s.team, CANCELLED):  # Then some batches have not said what they sent.
                 break
@@ -59,20 +59,26 @@ def supersteps(s: Frame, lane: int, piece: int) -> None:
 
 
 def _over_batches(s: Frame, task: tuple[int, int]) -> None:
-    vertices = plan_batches(s)
+    control, vertices = s.control[0], plan_batches(s)
     s.task[0], s.task[1] = task[0], task[1]
     lanes = s.helpers + 1 if vertices > s.solo_vertices else 1
-    # The vertices listed last are still in the cache and the TLB, as those run last will be.
-    s.team[BACKWARDS] = not s.control[0].dense
-    lead(s, (s.run_batch[0], s.run_batch[1]), s.control[0].batches, lanes)
-    s.team[BACKWARDS] = False
+    kernel, pieces = s.run_batch, control.batches
+    if control.at_home:
+        kernel, pieces = s.run_territory, s.home_lanes
+        control.queue = s.threads - control.listed
+    lead(s, (kernel[0], kernel[1]), pieces, lanes)
+    for index in range(len(s.pushes) if control.at_home else 0):
+        address, block, _, owners = s.pushes[index]
+        if owners:
+            invoke(address, block, 0, STRAYS)
 
 
 def close_superstep(s: Frame) -> None:
     """Sum up what the lanes did, and cut what they sent into pieces of equal work."""
     control = s.control[0]
     control.stage = BARRIER
-    control.active = control.stayed = control.idlers = control.unlisted = control.sent = 0
+    control.active = control.stayed = control.idlers = control.unlisted = 0
+    control.sent = control.pushed = 0
     control.alarm = NEVER
     letters = len(s.outgoing) - 1
     resize(s.pieces[letters], 0)
@@ -82,17 +88,18 @@ def close_superstep(s: Frame) -> None:
             control.stage = FAILED
         control.active += me.active
         control.stayed += me.all_stayed
-        me.active = me.all_stayed = 0
+        control.pushed += me.pushed
+        me.active = me.all_stayed = me.pushed = 0
         control.idlers += len(s.idlers[lane])
         if len(s.alarm_heaps[lane]):
             control.alarm = min(control.alarm, s.alarm_heaps[lane][0][0])
-        resize(s.queues[control.queue + lane], 0)
+        resize(s.queues[control.listed + lane], 0)
         count = len(s.letter_counts[lane])
         control.sent += count
         for start in range(0, count, s.piece_edges):
             append(s.pieces[letters], (start, min(count, start + s.piece_edges), lane))
     s.outgoing[letters].edges = control.sent
-    control.queue = s.threads - control.queue
+    control.queue = s.threads - control.listed
     for channel in range(letters):
         resize(s.pieces[channel], 0)
         senders = edges = 0
@@ -106,7 +113,7 @@ def close_superstep(s: Frame) -> None:
         s.outgoing[channel].senders, s.outgoing[channel].edges = senders, edges
         control.sent += edges
     gather_totals(s)
-    control.busy = control.sent or control.stayed
+    control.busy = control.sent or control.pushed or control.stayed
 
 
 def _cross_barrier(s: Frame) -> None:
@@ -118,7 +125,7 @@ def _cross_barrier(s: Frame) -> None:
     control.stage = TOTAL_OVERFLOWED
     if publish_totals(s, following > control.number + 1):
         control.stage = DELIVER
-        control.number = following
+        control.number = control.following = following
         control.phase += control.idle and control.idlers > 0
 
 
@@ -134,8 +141,9 @@ def _can_push(s: Frame) -> bool:
 def _push(s: Frame) -> None:
     control = s.control[0]
     control.stage = OPEN_NEXT
-    control.examined = control.sent
-    control.delivery = _PUSH if control.sent else _NO_DELIVERY
+    control.examined = control.sent + control.pushed
+    control.delivery = _PUSH if control.examined else _NO_DELIVERY
+    control.at_home = s.home_lanes > 0 and (control.at_home > 0 or not control.stayed)
     lanes = s.helpers + 1 if control.sent > s.solo_edges else 1
     for index in range(len(s.pushes) if control.sent else 0):
         address, block, source, owners = s.pushes[index]
@@ -147,6 +155,8 @@ def _push(s: Frame) -> None:
             lead(s, (address, block), owners or len(s.pieces[source]), lanes)
             if owners:
                 invoke(address, block, 0, STRAYS)
+            else:
+                control.at_home = False
 
 
 def _allot(s: Frame) -> None:
@@ -167,24 +177,17 @@ def _open_next(s: Frame) -> None:
     for lane in range(s.threads):
         resize(s.letter_counts[lane], 0)
         if control.idle:
-            _wake_all(s, lane, s.idlers[lane], IDLE)
+            _wake_all(s, s.idlers[lane], IDLE)
         heap = s.alarm_heaps[lane]
         while len(heap) and heap[0][0] == control.number:
             sleeper = pop_alarm(heap)
             if sleeper == WHOLE_LIST:
-                _wake_all(s, lane, s.alarm_lists[lane * RING + control.number % RING], 0)
+                _wake_all(s, s.alarm_lists[lane * RING + control.number % RING], 0)
             else:
-                _wake(s, lane, sleeper, 0)
+                wake(s, sleeper, 0)
 
 
-def _wake_all(s: Frame, lane: int, sleepers: list[int], cleared: int) -> None:
+def _wake_all(s: Frame, sleepers: list[int], cleared: int) -> None:
     for i in range(len(sleepers)):
-        _wake(s, lane, sleepers[i], cleared)
+        wake(s, sleepers[i], cleared)
     resize(sleepers, 0)
-
-
-def _wake(s: Frame, lane: int, v: int, cleared: int) -> None:
-    flags = s.flags[v]
-    s.flags[v] = flags & ~cleared | AWAKE
-    if not flags & (MAIL | AWAKE):
-        enlist(s, s.control[0].queue + lane, v)

@@ -18,6 +18,9 @@ BATCH = 256
 BATCH_STRIDE = 8 * BATCH
 """Between lanes in `s.batch`: more than a page, lest one's prefetcher take the next one's lines."""
 
+BATCH_AHEAD = 32
+"""In a sparse superstep, `compute` prefetches for the vertex so many places on in `s.batch`."""
+
 FAILURE_VALUES = 8
 
 
@@ -31,16 +34,20 @@ def _record(size: int, *words: str, **others: Any) -> np.dtype[Any]:
 CONTROL = _record(
     256,
     *("number", "phase"),
+    "following",  # The superstep that will read the mail now being delivered.
     "stage",  # Of the superstep loop.
     "until",  # The loop stops before this superstep.
     "lockstep",  # The loop stops at every barrier, for Python to join other machines there.
     "small_edges",  # It pushes up to this many messages itself.
     "queue",  # Lane `i` lists who runs next in `s.queues[queue + i]`.
+    "listed",  # This superstep's vertices are in the lists from `s.queues[listed]` on.
+    "at_home",  # Each of those who run next is in the list of the lane that owns it.
     "unlisted",  # Somebody who runs next is missing from those lists.
     "dense",  # This superstep found its vertices by their flags, so in ascending order.
     "batch_size",
     *("batches", "active", "examined", "delivery", "started"),  # Of this superstep.
     "sent",  # How many messages this superstep sent.
+    "pushed",  # How many more it sent, which their owners delivered ahead of the barrier.
     "stayed",  # How many vertices stay active.
     "idlers",  # How many wait until all is idle.
     "alarm",  # The next superstep with a `wake_at`.
@@ -54,7 +61,7 @@ LANE = _record(
     # `compute` runs the first `count` vertices of this lane's part of `s.batch`, and puts those
     # that stay active there. Its senders go to `s.senders0[base:]`, and so on for each channel.
     *("count", "base", "stayed"),
-    *("active", "all_stayed", "examined", "deferred"),
+    *("active", "all_stayed", "pushed", "examined", "deferred"),
     # 1 + the site at which a vertex raised, or 0; and the lowest user's id of any that did.
     *("failed", "failed_vertex"),
 )

@@ -20,7 +20,7 @@ from specializers.runtime.system import wait
 
 # Words of `s.team`. Those written at different times lie on different cache lines.
 LINE = 16
-LANES, CANCELLED, BACKWARDS = range(3)
+LANES, CANCELLED = range(2)
 OPEN, ADDRESS, BLOCK, PIECES, PHASES = range(LINE, LINE + 5)
 BUSY = 2 * LINE
 CURSORS = 3 * LINE
@@ -43,8 +43,7 @@ def work(s: Frame, lane: int, piece: int) -> None:
         while peek(s.team, cursor) < share and not peek(s.team, CANCELLED):
             taken = atomic_add(s.team, cursor, step)
             for claimed in range(taken, min(taken + step, share)):
-                index = share - 1 - claimed if s.team[BACKWARDS] else claimed
-                invoke(s.team[ADDRESS], s.team[BLOCK], lane, start + index)
+                invoke(s.team[ADDRESS], s.team[BLOCK], lane, start + claimed)
 
 
 def lead(s: Frame, handle: Any, pieces: int, lanes: int) -> None:

@@ -100,6 +100,19 @@ class Reader(gbsp.Vertex):
 
 
 @gbsp.program
+def reads_in_turn(v: Reader, inbox, step):
+    if step.number == 0 or v.id % 3 == step.number % 3:
+        v.length += sum(inbox) + 1
+        v.out_edges.send(v.length)
+
+
+def test_saved_mail_reaches_those_who_listen_in_the_superstep_resumed(tmp_path):
+    for limit in range(1, 5):
+        found = reads_in_turn(G, max_steps=limit, checkpoint=tmp_path, engine="compiled")
+    assert_same(found, reads_in_turn(G, max_steps=4, engine="interpreter"), ["length"])
+
+
+@gbsp.program
 def gossip(v: Reader, inbox, step, odd=False):
     v.length += sum(len(repr(letter)) for letter in inbox)
     if step.number < 2:
