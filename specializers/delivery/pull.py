@@ -122,16 +122,14 @@ class Pull(Delivery):
             "marks": route.marks(),
             "backlog": np.zeros(2 * BACKLOG * route.threads, _CHUNK),
         }
+        searches = searching.is_worth_searching(route)
+        members |= searching.notes(route.threads) if searches else {}
         names = {
-            **reading(route, stage),
+            **(searching.READING if searches else reading(route, stage)),
             **route.unlisted(),
-            "EXPECTED_READS": 3 if facts.one_is_enough else 16,
             "TESTS_ANEW": route.workspace.program.tests_anew,
             "SKIPS_ROWS": facts.one_is_enough or route.workspace.program.selective,
         }
-        if searching.is_worth_searching(route):
-            members |= searching.notes(route.threads)
-            names |= searching.NAMES
         examined = route.workspace.lanes["examined"]
         examined[:] = 0
         route.team.run(route.bind(pull, stage, members, names), len(self._cuts) - 1)

@@ -24,12 +24,20 @@ def foresee_nobody(s: Frame, e: int) -> None:
     return None
 
 
+def part_along(s: Frame, v: int, e: int) -> Any:
+    return lift(s, v, message_along(s, v, e))
+
+
+def message_along(s: Frame, v: int, e: int) -> Any:
+    return carried(s, packet_of(s, s.targets[e]), v, e)
+
+
 def read_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
-    part = lift(s, v, carried(s, packet_of(s, s.targets[start]), v, start))
+    part = part_along(s, v, start)
     for e in range(start + 1, stop):
         foresee_sender(s, e)
-        part = combine(s, v, part, lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e)))
+        part = combine(s, v, part, part_along(s, v, e))
     deposit(s, lane, v, part, shared)
     return stop
 
@@ -37,9 +45,8 @@ def read_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
 def read_first(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
     """One message is enough."""
     for e in range(start, stop):
-        u = s.targets[e]
-        if has_sent(s, u):
-            deposit(s, lane, v, lift(s, v, carried(s, packet_of(s, u), v, e)), shared)
+        if has_sent(s, s.targets[e]):
+            deposit(s, lane, v, part_along(s, v, e), shared)
             return e + 1
     return stop
 
@@ -48,10 +55,11 @@ def read_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
     """Some sent. They are found without a branch, 64 edges at a time, and read a little later."""
     for base in range(start, stop, 64):
         hits = 0
-        for e in range(min(base + 64, stop) - 1, base - 1, -1):
-            hit = has_sent(s, s.targets[e])
-            prefetch(s.first_outbox, s.targets[e] & -hit)
-            hits = hits << 1 | hit
+        for bit in range(min(64, stop - base)):
+            u = s.targets[base + bit]
+            hit = has_sent(s, u)
+            prefetch(s.first_outbox, u & -hit)
+            hits |= hit << bit
         if hits:
             defer(s, lane, v, base, hits, shared)
     return stop
@@ -70,12 +78,12 @@ def defer(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> No
 
 def take(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> None:
     e = base + trailing_zeros(hits)
-    part = lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e))
+    part = part_along(s, v, e)
     hits = without_lowest(hits)
     while hits:
         e = base + trailing_zeros(hits)
         hits = without_lowest(hits)
-        part = combine(s, v, part, lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e)))
+        part = combine(s, v, part, part_along(s, v, e))
     deposit(s, lane, v, part, shared)
 
 
@@ -84,7 +92,7 @@ def take_each(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -
     for place in range(first, first + count_ones(hits)):
         e = base + trailing_zeros(hits)
         hits = without_lowest(hits)
-        s.inbox[0][place] = carried(s, packet_of(s, s.targets[e]), v, e)
+        s.inbox[0][place] = message_along(s, v, e)
 
 
 def copy_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
@@ -92,7 +100,7 @@ def copy_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
     shift = room_for(s, v, stop - start, shared) - start
     for e in range(start, stop):
         foresee_sender(s, e)
-        s.inbox[0][e + shift] = carried(s, packet_of(s, s.targets[e]), v, e)
+        s.inbox[0][e + shift] = message_along(s, v, e)
     return stop
 
 
@@ -108,7 +116,7 @@ def defer_nothing(s: Frame, lane: int, v: int, base: int, hits: int, shared: boo
 def reading(route: Route, stage: Stage) -> dict[str, object]:
     """What stands for `read_row` and its helpers in this superstep."""
     if route.facts.one_is_enough:
-        return {"read_row": read_first, "defer": defer_nothing}
+        return {"read_row": read_first, "defer": defer_nothing, "EXPECTED_READS": 3}
     if route.everyone:
         whole = {Stage.FOLD: read_all, Stage.COUNT: count_all, Stage.PLACE: copy_all}
         foresee = foresee_nobody if route.is_local else foresee_sender

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from specializers.delivery.hooks import carried, deposit, lift, packet_of
+from specializers.delivery.hooks import deposit
 from specializers.delivery.route import Route
+from specializers.delivery.rows import defer_nothing, part_along
 from specializers.runtime import grain
 from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import trailing_zeros, without_lowest
@@ -41,11 +42,16 @@ def take_found(s: Frame, lane: int, base: int, first: int, last: int) -> None:
         lucky = without_lowest(lucky)
         v, e = base + bit, s.found_edges[lane * NOTES + bit]
         s.found[lane * NOTES + bit] = 0
-        part = lift(s, v, carried(s, packet_of(s, s.targets[e]), v, e))
-        deposit(s, lane, v, part, not first < v < last)
+        deposit(s, lane, v, part_along(s, v, e), not first < v < last)
 
 
-NAMES = {"read_row": search_row, "finish_rows": take_found, "EXPECTED_READS": GATHERED}
+READING = {
+    "read_row": search_row,
+    "finish_rows": take_found,
+    "defer": defer_nothing,
+    "EXPECTED_READS": GATHERED,
+}
+"""In place of what `rows.reading` gives."""
 
 
 def is_worth_searching(route: Route) -> bool:

@@ -23,6 +23,7 @@ from specializers.runtime.buffers import Buffer, Buffers
 from specializers.runtime.codecache import CodeCache
 from specializers.runtime.jit import OPTIONS
 from specializers.runtime.lowering import ADDRESS, WORD, intrinsic
+from specializers.runtime.pipeline import KernelCompiler
 from specializers.runtime.views import View, item_type, stray_indices
 
 Frame = Any
@@ -96,7 +97,7 @@ class Entry:
         self.members = tuple(members)
         self.path: str | None = function.__globals__.get("__file__")
         signature = ((_FrameType(module, members), types.int64, types.int64), types.none)
-        self._code = CFunc(function, signature, locals={}, options={**OPTIONS, "_nrt": False})
+        self._code = CFunc(function, signature, {}, {**OPTIONS, "_nrt": False}, KernelCompiler)
         self._code._cache = CodeCache(function.__name__, lambda: module)
         self._code.compile()
         self.address: int = self._code.address

@@ -113,6 +113,16 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def keep_small(typing: Any) -> Any:
+    """Spare LLVM the unrolling and vectorizing of this kernel, whose loops are all short."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.function.attributes.add("optsize")
+
+    return types.none(), emit
+
+
+@intrinsic
 def eight(typing: Any, array: Any, start: Any) -> Any:
     """`array[start:start + 8]` as a tuple of 64-bit integers.
 

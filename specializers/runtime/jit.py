@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from specializers.runtime.codecache import BOUNDS_CHECKS, CodeCache, module_digest
+from specializers.runtime.pipeline import HelperCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,30 +23,12 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
-class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """A helper is only ever inlined, so it is neither optimized nor assembled by itself."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_specific(self) -> None:
-        self._finalized = True
-        if self._get_module_for_linking() is not self._final_module:
-            for function in self._final_module.functions:
-                if not function.is_declaration:
-                    function.linkage = "available_externally"
-        super()._finalize_specific()
-
-
-class _HelperCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _HelperLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
 def inline(function: F) -> F:
-    """A helper that only kernels call."""
-    return cast(F, numba.njit(pipeline_class=_HelperCompiler, **_INNER, **OPTIONS)(function))
+    """A helper that only kernels call. It is not compiled anew for each constant argument."""
+    helper = numba.njit(pipeline_class=HelperCompiler, **_INNER, **OPTIONS)(function)
+    typed = helper.get_call_template
+    helper.get_call_template = lambda args, kws: typed(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(F, helper)
 
 
 if hasattr(os, "register_at_fork"):

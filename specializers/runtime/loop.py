@@ -8,7 +8,7 @@ from specializers.runtime.alarms import NEVER, RING, WHOLE_LIST, pop_alarm
 from specializers.runtime.batches import plan_batches, wake
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.frame import Frame, invoke
-from specializers.runtime.intrinsics import peek
+from specializers.runtime.intrinsics import keep_small, peek
 from specializers.runtime.owners import STRAYS
 from specializers.runtime.records import IDLE
 from specializers.runtime.system import nanoseconds
@@ -26,6 +26,7 @@ _PUSH, _NO_DELIVERY = 0, -1
 
 
 def supersteps(s: Frame, lane: int, piece: int) -> None:
+    keep_small()
     if lane:
         assist(s, lane)
         return
