@@ -164,7 +164,7 @@ def _check_weights(g: Graph) -> None:
     if not (least >= 0 and greatest < inf):
         raise ValueError(
             f"PageRank needs finite weights that are not negative, but these run from {least} to "
-            f"{greatest}; pass weighted=False to ignore them"
+            f"{greatest}; to ignore them, set weighted to False"
         )
 
 

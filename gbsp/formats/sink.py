@@ -7,7 +7,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from io import RawIOBase
+from io import BytesIO, RawIOBase
 from typing import IO, Any
 
 from gbsp.formats.compression import split_suffix
@@ -72,12 +72,28 @@ def open_sink(name: str, format: str = "") -> Iterator[Sink]:
                 yield Sink(compressed, name, format)
 
 
+def _standard_output() -> Iterator[IO[bytes]]:
+    """A notebook's takes only text."""
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    held = BytesIO()
+    yield held
+    try:
+        text = held.getvalue().decode()
+    except UnicodeDecodeError:
+        raise ValueError(
+            "this format is binary, and the output here is text; name a file"
+        ) from None
+    sys.stdout.write(text)
+
+
 @contextmanager
 def _open_whole(name: str) -> Iterator[IO[bytes]]:
     if name == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        yield from _standard_output()
         return
     if _is_special(name):
         with open(name, "wb") as stream:

@@ -56,7 +56,7 @@ def drop_weights(topology: Topology, threads: int | None = None) -> Topology:
     def build() -> Derived:
         bare = replace(topology.out, weights=None)
         directed = topology.directed
-        if not bare.row_facts.has_repeats:
+        if not topology.out.row_facts.has_repeats:
             return Derived(Topology(bare, directed=directed, num_edges=topology.num_edges), 0)
         merged = _rebuild(bare, Rules(directed), threads)
         return Derived(merged, merged.out.nbytes)

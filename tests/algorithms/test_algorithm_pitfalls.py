@@ -174,7 +174,7 @@ def test_a_long_chain_of_strong_components():
     [
         ("sssp", path(1.0, math.nan), {"source": 0}, "NaN"),
         ("sssp", path(1.0, -math.inf), {"source": 0}, "-inf"),
-        ("pagerank", path(1, -1), {}, "weighted=False"),
+        ("pagerank", path(1, -1), {}, "set weighted to False"),
         ("pagerank", path(1), {"damping": 1}, "damping must be"),
         ("pagerank", path(1), {"tol": 0}, "tol must be"),
         ("pagerank", path(1), {"iterations": 2.5}, "iterations must be"),

@@ -1,11 +1,14 @@
 """`gbsp convert` and `gbsp info`."""
 
+import contextlib
+import io
 import json
 import subprocess
 import sys
 
 import pytest
 
+import gbsp
 from gbsp.cli import main
 
 
@@ -38,6 +41,15 @@ def test_convert(star, tmp_path, capsys):
     assert "Wrote 4 vertices and 3 edges" in capsys.readouterr().err
     assert main(["convert", stored, "-", "--to", "metis"]) == 0
     assert capsys.readouterr().out == "4 3\n2 3 4\n1\n1\n1\n"
+
+
+def test_an_output_that_takes_only_text_gets_text_or_nothing():
+    g = gbsp.Graph.from_edges([0], [1], directed=False)
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        gbsp.write(g, "-", format="metis")
+        with pytest.raises(ValueError, match="binary"):
+            gbsp.write(g, "-", format="gbsp")
+    assert out.getvalue() == "2 1\n2\n1\n"
 
 
 @pytest.mark.parametrize(
