@@ -30,9 +30,12 @@ class Program:
         self.tests_anew = test is not None and self.selective and not lasting(test)
         """Whether who listens is read from the fields each time, and not kept in the flags."""
         awaits_totals = test is not None and self.selective and contains(test, TotalValue)
-        heavy = self.facts.folds is None or self.compute.may_run_long
-        self.runs_at_home = not (awaits_totals or heavy)
-        """Whether owners may run their own vertices, unaided, and push ahead of the barrier."""
+        folded = self.facts.folds is not None
+        self.runs_at_home = folded and not (awaits_totals or self.compute.may_run_long)
+        """Whether owners may run their own vertices, unaided, and push ahead of the barrier.
+
+        The totals are not known by then. The phase is: it moves on only when nothing was sent.
+        """
         self._kinds = {type(node) for node in walk(self.facts.kernel.body)}
         common = listening_hooks(self.facts) | expecting_hooks(self.facts, self.slots)
         if self.facts.folds is not None:

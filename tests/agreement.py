@@ -30,10 +30,10 @@ def schedules(deliveries):
         yield {"schedule": schedule, "threads": threads}
 
 
-def small_territories(bits):
-    """Within it, every push along edges goes by territories, and any frontier counts as thin."""
+def small_territories(bits, dense_share=1):
+    """Within it, every push along edges goes by territories; by default, any frontier is thin."""
     return mock.patch.multiple(
-        grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99, DENSE_SHARE=1
+        grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99, DENSE_SHARE=dense_share
     )
 
 

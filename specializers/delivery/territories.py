@@ -25,23 +25,22 @@ _BETTER_STILL = 4
 """Stretches grow until so many times fewer messages stray: each takes lines from another core."""
 
 
-def push_at_home(s: Frame, lane: int, owner: int) -> None:
+def push_at_home(s: Frame, lane: int, piece: int) -> None:
     """A piece for each owner, or OWN_SENDERS; and when those are done, the piece STRAYS."""
-    if owner == STRAYS:
+    if piece == STRAYS:
         for writer in range(len(s.strays)):
             for i in range(len(s.strays[writer])):
                 v, message = s.strays[writer][i]
                 hand_over(s, owner_of(s, v), v, message)
             resize(s.strays[writer], 0)
         return
-    pieces, mixed = s.pieces[s.source], owner != OWN_SENDERS
-    if not mixed:
-        pieces, owner = s.own_pieces[lane], lane
-    for piece in range(len(pieces)):
-        first, last, skip = pieces[piece]
+    all_own = piece == OWN_SENDERS
+    owner, spans = (lane, s.own_pieces[lane]) if all_own else (piece, s.pieces[s.source])
+    for index in range(len(spans)):
+        first, last, skip = spans[index]
         for i in range(first, first if skip else last):
             u, soon = s.senders[i], s.senders[min(i + _ROWS_AHEAD, last - 1)]
-            if mixed and owner_of(s, u) != owner:
+            if not all_own and owner_of(s, u) != owner:
                 continue
             prefetch(s.targets, s.offsets[soon])
             prefetch(s.targets, s.offsets[soon + 1] - 1)

@@ -73,7 +73,7 @@ class Planner:
         return small if self.push in self._allowed[True] else min(small, int(self.dense_edges))
 
     def choose(self) -> Delivery:
-        dense = self.route.edges > self.dense_edges
+        dense = self.route.edges + int(self.route.workspace.control[0]["pushed"]) > self.dense_edges
         allowed = self._allowed[dense]
         self._estimate = self._seconds = 0.0
         if len(allowed) == 1:

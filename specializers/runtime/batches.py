@@ -81,10 +81,10 @@ def run_batch(s: Frame, lane: int, piece: int) -> None:
     invoke(s.task[0], s.task[1], lane, piece)
     me.active += count
     me.all_stayed += me.stayed
-    following = s.threads - control.listed + lane
-    if len(s.queues[following]) <= s.queue_limit:
+    stayers = s.queues[s.threads - control.listed + lane]
+    if len(stayers) <= s.queue_limit:
         for i in range(me.stayed):
-            append(s.queues[following], s.batch[first + i])
+            append(stayers, s.batch[first + i])
 
 
 def allot(s: Frame, lane: int, piece: int) -> None:

@@ -60,13 +60,14 @@ def supersteps(s: Frame, lane: int, piece: int) -> None:
 
 
 def _over_batches(s: Frame, task: tuple[int, int]) -> None:
+    """Compute or allot. Only the former is ever at home, since real inboxes never are."""
     control, vertices = s.control[0], plan_batches(s)
     s.task[0], s.task[1] = task[0], task[1]
     lanes = s.helpers + 1 if vertices > s.solo_vertices else 1
     kernel, pieces = s.run_batch, control.batches
     if control.at_home:
         kernel, pieces = s.run_territory, s.home_lanes
-        control.queue = s.threads - control.listed
+        control.queue = s.threads - control.listed  # Owners list who runs next as they go.
     lead(s, (kernel[0], kernel[1]), pieces, lanes)
     for index in range(len(s.pushes) if control.at_home else 0):
         address, block, _, owners = s.pushes[index]
@@ -122,11 +123,11 @@ def _cross_barrier(s: Frame) -> None:
     control = s.control[0]
     control.closed = control.number
     control.idle = not control.busy and control.alarm == NEVER
-    following = control.number + 1 if control.busy or control.idle else control.alarm
+    control.following = control.number + 1 if control.busy or control.idle else control.alarm
     control.stage = TOTAL_OVERFLOWED
-    if publish_totals(s, following > control.number + 1):
+    if publish_totals(s, control.following > control.number + 1):
         control.stage = DELIVER
-        control.number = control.following = following
+        control.number = control.following
         control.phase += control.idle and control.idlers > 0
 
 
@@ -136,7 +137,8 @@ def _can_push(s: Frame) -> bool:
         address, _, source, _ = s.pushes[index]
         if not address and s.outgoing[source].edges:
             return False
-    return bool(s.control[0].sent <= s.control[0].small_edges)
+    control = s.control[0]
+    return bool((control.sent + control.pushed if control.sent else 0) <= control.small_edges)
 
 
 def _push(s: Frame) -> None:
@@ -144,6 +146,7 @@ def _push(s: Frame) -> None:
     control.stage = OPEN_NEXT
     control.examined = control.sent + control.pushed
     control.delivery = _PUSH if control.examined else _NO_DELIVERY
+    # Who stays active is listed by the lane that ran it, which was its owner only at home.
     control.at_home = s.home_lanes > 0 and (control.at_home > 0 or not control.stayed)
     lanes = s.helpers + 1 if control.sent > s.solo_edges else 1
     for index in range(len(s.pushes) if control.sent else 0):

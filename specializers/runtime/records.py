@@ -38,7 +38,7 @@ CONTROL = _record(
     "stage",  # Of the superstep loop.
     "until",  # The loop stops before this superstep.
     "lockstep",  # The loop stops at every barrier, for Python to join other machines there.
-    "small_edges",  # It pushes up to this many messages itself.
+    "small_edges",  # It pushes up to this many messages itself; at -1, Python sees all mail.
     "queue",  # Lane `i` lists who runs next in `s.queues[queue + i]`.
     "listed",  # This superstep's vertices are in the lists from `s.queues[listed]` on.
     "at_home",  # Each of those who run next is in the list of the lane that owns it.

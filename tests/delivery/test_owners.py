@@ -130,10 +130,10 @@ def test_owners_give_the_interpreters_answer(program, pushed_ahead):
     options = {"start": np.arange(1500) % 5 == 0, "max_steps": None if program is sleeps else STEPS}
     expected = program(g, engine="interpreter", **options)
     pushed = set()
-    for bits, threads in itertools.product((0, 7, 12), THREADS):
-        with small_territories(bits):
+    for bits, share, threads in itertools.product((0, 7, 12), (1, 2, 3), THREADS):
+        with small_territories(bits, share):
             result = program(g, engine="compiled", schedule="push", threads=threads, **options)
-        assert_same(result, expected, FIELDS, (bits, threads))
+        assert_same(result, expected, FIELDS, (bits, share, threads))
         assert (result.totals, result.supersteps) == (expected.totals, expected.supersteps)
         pushed.add(pushed_ahead())
     assert any(pushed) == (program in AT_HOME)
@@ -156,6 +156,30 @@ def test_a_growing_frontier_is_handed_to_another_delivery(program, dense, pushed
         used |= {step.delivery for step in result.trace}
     assert pushed
     assert dense in used
+
+
+@pytest.mark.parametrize("bits", [3, 6, 8])
+def test_a_pinned_threshold_counts_what_owners_pushed(bits, pushed_ahead):
+    g = gbsp.generate.grid(10)
+    options = {"start": [0], "engine": "compiled", "threads": 2}
+    options["schedule"] = "sparse=push dense=pull dense_above=0.03"
+    expected = [step.delivery for step in goes_deaf(g, **options).trace]
+    with small_territories(bits):
+        assert [step.delivery for step in goes_deaf(g, **options).trace] == expected
+    assert pushed_ahead()
+    assert "pull" in expected
+
+
+@pytest.mark.parametrize("program", [listens_by_the_clock, sends_both_ways])
+def test_owners_leave_mail_for_a_checkpoint(program, pushed_ahead, tmp_path):
+    g = skewed_graph()
+    with small_territories(5):
+        for limit in (6, 12):
+            found = program(
+                g, engine="compiled", schedule="push", max_steps=limit, checkpoint=tmp_path
+            )
+    assert pushed_ahead()
+    assert_same(found, program(g, engine="interpreter", max_steps=12), FIELDS)
 
 
 def test_the_trace_counts_what_owners_pushed(pushed_ahead):

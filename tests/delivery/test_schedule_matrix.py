@@ -154,7 +154,7 @@ def test_territories_give_the_interpreters_answer(program, fine_grain):
     g = skewed_graph(weights=float)
     expected = program(g, engine="interpreter")
     for bits, options in itertools.product((0, 6, 12), schedules(["push"])):
-        with small_territories(bits):
+        with small_territories(bits, dense_share=4):
             result = program(g, engine="compiled", **options)
         assert_same(result, expected, FIELDS, (bits, options))
         assert (result.totals, result.supersteps) == (expected.totals, expected.supersteps)

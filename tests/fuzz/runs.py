@@ -74,7 +74,8 @@ def check_runs(case, folder, deliveries=DELIVERIES):
         options["max_steps"] = limit
     shortcuts = ("priority", "union_find") if observer.program.facts.relaxation else ()
     planned = ("auto",) if shortcuts or deliveries == DELIVERIES else ()
-    cutting = small_territories(int(rng.integers(4))) if rng.random() < 0.3 else nullcontext()
+    bits = int(rng.integers(4))
+    cutting = small_territories(bits, 1 + bits % 2) if rng.random() < 0.3 else nullcontext()
     searching = always_searching() if rng.random() < 0.5 else nullcontext()
     ways = []
     for way in (*planned, *shortcuts, *deliveries):
