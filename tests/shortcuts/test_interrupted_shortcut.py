@@ -46,5 +46,5 @@ def test_ctrl_c_stops_a_run_by_priority(threads, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Priority, "_drive", watched)
         bellman_ford(g, start={0: 0.0}, threads=threads, schedule="priority bucket_width=1e12")
-    assert runs[0]._values["buckets"].lengths.any()
+    assert runs[0]._values["values"].max() > n - 1, "the run should not have got to its end"
     assert bellman_ford(g, start={0: 0.0}, threads=threads)["dist"].max() == n - 1
