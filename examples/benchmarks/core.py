@@ -24,6 +24,7 @@ import gbsp
 from gbsp.algorithms import bfs, pagerank
 
 THREADS = 2
+TRIALS = 11
 NEW_PROGRAM = """
 import time, gbsp
 g = gbsp.generate.kronecker(14)
@@ -45,14 +46,16 @@ print(time.perf_counter() - started)
 """
 
 
-def median_seconds(run: Callable[[], object], trials: int = 5) -> float:
+def seconds_of(run: Callable[[], object]) -> float:
+    started = time.perf_counter()
     run()
-    seconds = []
-    for _ in range(trials):
-        started = time.perf_counter()
-        run()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds)
+    return time.perf_counter() - started
+
+
+def medians(trial: Callable[[int], tuple[float, ...]], count: int) -> list[float]:
+    """A trial times all rivals, so that they meet the same machine. The first one warms up."""
+    trial(0)
+    return [statistics.median(each) for each in zip(*map(trial, range(count)), strict=True)]
 
 
 @numba.njit(nogil=True)  # type: ignore[untyped-decorator]
@@ -76,21 +79,27 @@ def compare_pull(g: gbsp.Graph) -> None:
     shares, following = np.full((2, n), 1 / n, np.float32)
     rows = partial(pull_by_hand, matrix.indptr, matrix.indices, shares, np.zeros(n), following)
     bounds = np.linspace(0, n, 65).astype(int)
+
+    def trial(_: int) -> tuple[float, float]:
+        trace = pagerank(g, iterations=3, schedule="pull", threads=THREADS, progress=False).trace
+        by_hand = [seconds_of(lambda: sum(pool.map(rows, bounds, bounds[1:]))) for _ in range(2)]
+        return trace[2].seconds, by_hand[-1]
+
     with ThreadPoolExecutor(THREADS) as pool:
-        by_hand = median_seconds(lambda: sum(pool.map(rows, bounds[:-1], bounds[1:])))
-    trace = pagerank(g, iterations=7, schedule="pull", threads=THREADS, progress=False).trace
-    ours = statistics.median(step.seconds for step in trace[2:-1])
+        ours, by_hand = medians(trial, TRIALS)
     print(f"pull superstep: {ours:.3f} s, by hand {by_hand:.3f} s, ratio {ours / by_hand:.2f}")
 
 
 def compare_bfs(name: str, g: gbsp.Graph) -> None:
     matrix = g.to_scipy().astype(np.float64)
     connected = np.flatnonzero(np.diff(matrix.indptr))
-    ours, theirs = [], []
-    for source in np.random.default_rng(0).choice(connected, 5).tolist():
-        ours.append(median_seconds(partial(bfs, g, source, threads=THREADS), 3))
-        theirs.append(median_seconds(partial(breadth_first_order, matrix, source), 1))
-    us, them = statistics.median(ours), statistics.median(theirs)
+    sources = np.random.default_rng(0).choice(connected, TRIALS).tolist()
+
+    def trial(number: int) -> tuple[float, float]:
+        ours = seconds_of(partial(bfs, g, sources[number], threads=THREADS))
+        return ours, seconds_of(partial(breadth_first_order, matrix, sources[number]))
+
+    us, them = medians(trial, TRIALS)
     print(f"BFS on {name}: {us:.3f} s, SciPy {them:.3f} s, {them / us:.1f} times as fast")
 
 
@@ -114,7 +123,7 @@ def measure_waiting(small_graph: str) -> None:
         rank = partial(python, "-m", "gbsp", "run", "pagerank", small_graph)
         rank()
         files = sorted(Path(folder, "cache").iterdir())
-        seconds = median_seconds(rank)
+        (seconds,) = medians(lambda _: (seconds_of(rank),), 5)
         added = len(list(Path(folder, "cache").iterdir())) - len(files)
         print(f"a later process, PageRank on the file: {seconds:.2f} s, {added} files compiled")
 
