@@ -5,15 +5,7 @@ from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
 from specializers.codegen.text import cast, constant, tuple_of
 from specializers.ir.facts import Channel, Facts
-from specializers.ir.nodes import (
-    EdgeProperty,
-    Expr,
-    Field,
-    Fold,
-    Local,
-    Message,
-    Property,
-)
+from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
 from specializers.ir.walk import walk
 from specializers.valuetypes import (
     F32,
