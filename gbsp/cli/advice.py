@@ -22,12 +22,18 @@ _QUOTE_OR_KEYWORD = re.compile(
 )
 
 
+def flag_for(option: str, value: object = None) -> str:
+    """The flag that gives a reader's option this value."""
+    keyword = f"{option}=False" if value is False else f"{option}="
+    return _FLAGS.get(keyword, f"--{option.replace('_', '-')}")
+
+
 def with_flags(text: str) -> str:
     """What stands in single quotes comes from the file, and stays as it is."""
 
     def flag(found: re.Match[str]) -> str:
         if found[1]:
-            return f"--{found[1].replace('_', '-')} {found[2]}".rstrip()
+            return f"{flag_for(found[1])} {found[2]}".rstrip()
         return _FLAGS.get(found[0], found[0])
 
     return _QUOTE_OR_KEYWORD.sub(flag, text)

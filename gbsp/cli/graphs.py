@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 import gbsp
-from gbsp.cli.advice import naming_flags, with_flags
+from gbsp.cli.advice import flag_for, naming_flags, with_flags
 from gbsp.cli.parser import UsageError
 from gbsp.progress import progress_bar
 from gbsp.spelling import nearest
@@ -67,19 +67,13 @@ def _open_graph(text: str, *, mpi: bool, **options: Any) -> "Graph":
         raise no_such_file(text)
     if for_files := options.keys() - {"directed", "progress"}:
         name = min(for_files)
-        flag = _flag(name, options[name])
+        flag = flag_for(name, options[name])
         raise UsageError(f"{flag} is for files, and {text} names a generator")
     directed = options.get("directed")
     generate = gbsp.cluster.generate if mpi else gbsp.generate.from_spec
     with progress_bar(f"Generating {text}", show=options.get("progress")):
         graph = generate(text + ",directed" * bool(directed and "directed" not in text))
     return graph.undirected() if directed is False else graph
-
-
-def _flag(option: str, value: Any) -> str:
-    if value is False:
-        return "--unweighted" if option == "weight" else f"--no-{option}"
-    return f"--{option.replace('_', '-')}" + "-column" * (option in ("source", "target", "weight"))
 
 
 def notes_on(graph: "Graph") -> list[str]:
