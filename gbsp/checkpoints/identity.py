@@ -21,7 +21,7 @@ from gbsp.interpreter.places import is_users
 from gbsp.language.declaration import Declaration
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
-from specializers.frontend.source import nested_codes, source_of
+from specializers.frontend.outside.source import nested_codes, source_of
 from specializers.interface import Request, SpecializeError
 
 Identity = dict[str, list[str]]

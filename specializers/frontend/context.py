@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
-from specializers.frontend.captures import FUNCTION, Captures, itself
-from specializers.frontend.flow import Flow
-from specializers.frontend.messages import MessageType
-from specializers.frontend.source import Source
-from specializers.frontend.values import NONE, Scope, Value, describe
+from specializers.frontend.model.flow import Flow
+from specializers.frontend.model.messages import MessageType
+from specializers.frontend.model.values import NONE, Scope, Value, describe
+from specializers.frontend.outside.captures import FUNCTION, Captures, itself
+from specializers.frontend.outside.source import Source
 from specializers.interface import ProgramSpec, Span, SpecializeError
 from specializers.ir.nodes import Expr
 

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Callable, Set
 from typing import Any
 
-from specializers.frontend.build import can_raise, names_in, negate
-from specializers.frontend.storage import Open
+from specializers.frontend.model.build import can_raise, names_in, negate
+from specializers.frontend.model.storage import Open
 from specializers.interface import Span
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Body, Expr, Stmt

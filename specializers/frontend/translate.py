@@ -6,10 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from specializers.frontend import captures, expressions, functions, statements
-from specializers.frontend.captures import FUNCTION, PARAMETERS, Captures, Read
 from specializers.frontend.context import Context, IntWanted, Restart
-from specializers.frontend.messages import (
+from specializers.frontend.model.messages import (
     ADVICE,
     NO_KINDS,
     UNKNOWABLE,
@@ -18,9 +16,12 @@ from specializers.frontend.messages import (
     check_widening,
     kinds_given,
 )
-from specializers.frontend.source import source_of
+from specializers.frontend.model.values import INBOX, STEP, VERTEX_SELF, Static, Value, Variable
+from specializers.frontend.outside import captures
+from specializers.frontend.outside.captures import FUNCTION, PARAMETERS, Captures, Read
+from specializers.frontend.outside.source import source_of
+from specializers.frontend.syntax import expressions, functions, statements
 from specializers.frontend.tidy import rename, tidy
-from specializers.frontend.values import INBOX, STEP, VERTEX_SELF, Static, Value, Variable
 from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gbsp
-from specializers.frontend import summation
+from specializers.frontend.scalars import summation
 
 INTS = [0, 1, -1, 2, 5, -7, 20, 25, 66, -250, 10**9 + 7, 2**62 + 1]
 REALS = [0.0, -0.0, 0.1, -2.675, 1.0, 8.0, 1e16, -1e-16, 5e-324, 1.7e308, math.inf, -math.inf]

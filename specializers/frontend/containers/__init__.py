@@ -1,0 +1,1 @@
+"""What has items: loops over it, indexing, and a file for each kind of container."""

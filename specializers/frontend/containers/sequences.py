@@ -1,0 +1,245 @@
+"""Lengths, truth and indexing."""
+
+import dataclasses
+from collections.abc import Sequence
+from contextlib import suppress
+
+from specializers.frontend.context import Context
+from specializers.frontend.model import build
+from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
+from specializers.frontend.model.joins import types_of
+from specializers.frontend.model.values import (
+    INBOX,
+    NONE,
+    AnyEdge,
+    Array,
+    Closure,
+    Common,
+    Edges,
+    Items,
+    Maybe,
+    Mixed,
+    Range,
+    Scratch,
+    Static,
+    Text,
+    Value,
+    Window,
+    is_vector,
+    tuple_items,
+)
+from specializers.frontend.outside.captures import item_of, spelling_of
+from specializers.frontend.scalars.arithmetic import binary
+from specializers.frontend.scalars.coercions import (
+    as_int,
+    expression,
+    is_scalar,
+    literal_value,
+    number_truth,
+    scalar,
+)
+from specializers.frontend.scalars.comparisons import choose, compare, packed
+from specializers.ir import nodes as ir
+from specializers.ir.nodes import Expr, Side
+from specializers.valuetypes import BOOL, FLOAT, INT, VectorType
+
+
+def calculate(ctx: Context, name: str, left: Expr, right: Expr) -> Expr:
+    """An operation on two INTs."""
+    if name in ("min", "max"):
+        return expression(choose(ctx, name, left, right))
+    if (name, right) in (("add", ZERO), ("sub", ZERO), ("mul", ONE), ("floordiv", ONE)):
+        return left
+    return expression(binary(ctx, name, left, right))
+
+
+def degree(side: Side) -> Expr:
+    return ir.Property(INT, "out_degree" if side == "out" else "in_degree")
+
+
+def written_out(value: Value) -> tuple[Value, ...] | None:
+    """The items of a tuple, or of a list display."""
+    return value.items if isinstance(value, Items) else tuple_items(value)
+
+
+def is_indexable(value: Value) -> bool:
+    indexable = isinstance(value, Array | Range | Scratch | Window)
+    return indexable or is_vector(value) or written_out(value) is not None
+
+
+def has_mail(ctx: Context) -> Expr:
+    return ctx.decide(HAS_MAIL) if ctx.message.stored else FALSE
+
+
+def length(ctx: Context, value: Value) -> Expr:
+    if (items := written_out(value)) is not None:
+        ctx.settle(value)
+        return const(len(items))
+    match value:
+        case Maybe():
+            return expression(ctx.cases(value, lambda case: length(ctx, case)))
+        case Expr(type=VectorType(length=count)):
+            ctx.settle(value)
+            return const(count)
+        case Edges(sides=sides):
+            degrees = [degree(side) for side in sides]
+            return degrees[0] if len(degrees) == 1 else op("add", INT, *degrees)
+        case Common():
+            return ir.EdgeProperty(INT, value.edge, "common_count")
+        case Array():
+            return ir.Extent(INT, value.name, len(value.indices))
+        case Scratch():
+            return ir.ListLength(INT, value.name)
+        case Window():
+            return value.length
+        case Range(start=start, stop=stop, step=step):
+            steps = calculate(ctx, "floordiv", calculate(ctx, "sub", start, stop), step)
+            return calculate(ctx, "max", calculate(ctx, "sub", ZERO, steps), ZERO)
+    if value is INBOX:
+        return build.select(has_mail(ctx), build.MAIL_COUNT.then, ZERO)
+    ctx.reject(value, "in len()")
+
+
+def truth(ctx: Context, value: Value) -> Expr:
+    if isinstance(value, Maybe):
+        return expression(ctx.cases(value, lambda case: truth(ctx, case)))
+    if value is INBOX:
+        return has_mail(ctx)
+    if value is NONE:
+        return FALSE
+    if isinstance(value, Text) and not value.values:
+        return const(bool(value.template))
+    if isinstance(value, Closure | AnyEdge) or (isinstance(value, Static) and _is_function(value)):
+        return TRUE
+    if isinstance(value, Edges | Common | Range | Scratch) or written_out(value) is not None:
+        return number_truth(length(ctx, value))
+    if isinstance(value, Window) and not _is_array(value):
+        return number_truth(value.length)
+    return number_truth(scalar(ctx, value, "as a condition"))
+
+
+def _is_function(value: Static) -> bool:
+    return type(value.value) in (type(_is_function), type(len))
+
+
+def _is_array(value: Value) -> bool:
+    return _is_array(value.source) if isinstance(value, Window) else isinstance(value, Array)
+
+
+def element(ctx: Context, sequence: Value, index: Expr) -> Value:
+    """The item at an index that is known to be in range, or that the IR checks by itself."""
+    match sequence:
+        case Array(name=name, ndim=ndim, element=kind):
+            indices = (*sequence.indices, index)
+            if len(indices) < ndim:
+                return dataclasses.replace(sequence, indices=indices)
+            return ir.Element(kind, name, indices)
+        case Scratch():
+            return sequence.decode(index)
+        case Window(source=source, start=start, step=step):
+            return element(ctx, source, _along(ctx, start, const(step), index))
+        case Range(start=start, step=step):
+            return _along(ctx, start, step, index)
+        case Expr(type=VectorType(length=count)):
+            if isinstance(index, ir.Const):
+                index = _checked(ctx, index, const(count))
+            return op("item", FLOAT, sequence, index)
+    return _tuple_item(ctx, sequence, index)
+
+
+def _along(ctx: Context, start: Expr, step: Expr, index: Expr) -> Expr:
+    return calculate(ctx, "add", start, calculate(ctx, "mul", index, step))
+
+
+def _checked(ctx: Context, index: Expr, count: Expr) -> Expr:
+    """The index counted from the start, or IndexError."""
+    index = ctx.pin_leaf(index)
+    below = FALSE if build.is_count(index) else compare(ctx, "lt", index, ZERO)
+    place = ctx.pin_leaf(build.select(below, calculate(ctx, "add", index, count), index))
+    started = TRUE if below == FALSE else compare(ctx, "ge", place, ZERO)
+    inside = build.both(started, compare(ctx, "lt", place, count))
+    ctx.require(inside, IndexError, "index {} is out of range for length {}", index, count)
+    return place
+
+
+def _tuple_item(ctx: Context, sequence: Value, index: Expr) -> Value:
+    items = written_out(sequence) or ()
+    if not isinstance(index, ir.Const) and all(map(is_scalar, items)):
+        whole = packed(sequence) or packed(Items(items))
+        if whole and len(kinds := {item.type for item in build.unpack(whole)}) == 1:
+            return op("item", kinds.pop(), whole, index)
+    place = _checked(ctx, index, const(len(items)))
+
+    def between(low: int, high: int) -> Value:
+        if high - low == 1:
+            return items[low]
+        middle = (low + high) // 2
+        earlier = compare(ctx, "lt", place, const(middle))
+        return ctx.branch(earlier, lambda: between(low, middle), lambda: between(middle, high))
+
+    return between(0, len(items)) if items else ctx.fail(IndexError, "tuple index out of range")
+
+
+def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
+    if isinstance(sequence, Maybe):
+        return ctx.cases(sequence, lambda case: subscript(ctx, case, index))
+    if sequence is INBOX:
+        ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
+    if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):
+        return kind
+    if isinstance(sequence, Static):
+        ctx.refuse(
+            f"{sequence.describe()} from outside the program cannot be indexed in compiled code; "
+            "use a NumPy array of numbers"
+        )
+    if not is_indexable(sequence):
+        ctx.reject(sequence, "with an index")
+    if isinstance(sequence, Array) and (indices := tuple_items(index)):
+        return _array_item(ctx, sequence, indices)
+    if isinstance(sequence, Array):
+        return _array_item(ctx, sequence, [index])
+    place = _array_index(ctx, index) if _is_array(sequence) else as_int(ctx, index, "as an index")
+    if isinstance(sequence, Window | Range):
+        place = _checked(ctx, place, length(ctx, sequence))
+    return element(ctx, sequence, place)
+
+
+def _vector_class(ctx: Context, generic: Static, index: Value) -> Value | None:
+    """`Vector[f32, 4]`, written inside a program."""
+    kind, count = items if len(items := tuple_items(index) or ()) == 2 else (NONE, NONE)
+    size: object = literal_value(count)
+    if isinstance(count, ir.Capture):
+        place = ctx.captures.places[count.name]
+        size = ctx.captures.found[place]
+        ctx.captures.read(spelling_of, place, None, "length")
+    if not isinstance(generic.value, type) or not isinstance(kind, Static):
+        return None
+    with suppress(TypeError):
+        if isinstance(
+            ctx.spec.type_of_class(item_of(generic.value, (kind.value, size))), VectorType
+        ):
+            return ctx.captures.read(item_of, generic.read, (kind.value, size), "Vector")
+    return None
+
+
+def _array_index(ctx: Context, index: Value) -> Expr:
+    kinds = types_of(index) if isinstance(index, Expr | Mixed) else set()
+    if BOOL in kinds or index is NONE:
+        ctx.refuse("NumPy reads a bool or None as a new axis, not as an index; use int()")
+    if kinds == {FLOAT}:
+        ctx.want_int()
+        ctx.fail(IndexError, "an array's index must be an integer, not a float")
+    return as_int(ctx, index, "as an index")
+
+
+def _array_item(ctx: Context, array: Array, indices: Sequence[Value]) -> Value:
+    remaining = array.ndim - len(array.indices)
+    if len(indices) > remaining:
+        ctx.fail(IndexError, f"too many indices for an array of {remaining} dimensions")
+    found: Value = array
+    for index in indices:
+        place = _array_index(ctx, index)
+        if len(indices) < remaining:
+            place = _checked(ctx, place, length(ctx, found))
+        found = element(ctx, found, place)
+    return found

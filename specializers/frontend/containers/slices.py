@@ -1,0 +1,75 @@
+"""Slices, as windows onto what cannot change."""
+
+from typing import Any
+
+from specializers.frontend.containers.sequences import calculate, length, written_out
+from specializers.frontend.context import Context
+from specializers.frontend.library import equivalents
+from specializers.frontend.model import build
+from specializers.frontend.model.build import ONE, ZERO, const
+from specializers.frontend.model.values import (
+    NONE,
+    Array,
+    Items,
+    Maybe,
+    Scratch,
+    Value,
+    Window,
+)
+from specializers.frontend.scalars.coercions import (
+    as_int,
+    expression,
+    literal_value,
+)
+from specializers.frontend.scalars.comparisons import compare
+from specializers.ir.nodes import Expr
+
+
+def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value) -> Value:
+    if isinstance(sequence, Maybe):
+        return ctx.cases(sequence, lambda case: sliced(ctx, case, start, stop, step))
+    bounds: list[Any] = [
+        None if bound is NONE else literal_value(bound) for bound in (start, stop, step)
+    ]
+    fixed = all(b is NONE or type(literal_value(b)) is int for b in (start, stop, step))
+    if fixed and bounds[2] != 0 and (items := written_out(sequence)) is not None:
+        return Items(items[slice(*bounds)], isinstance(sequence, Items) and sequence.is_list)
+    if (isinstance(sequence, Scratch) and sequence.changes) or (
+        isinstance(sequence, Items) and sequence.is_list
+    ):
+        start, stop = ctx.pin(start), ctx.pin(stop)
+        sequence = ctx.inline(equivalents.copy, sequence)
+        if isinstance(sequence, Items):
+            return Items((), is_list=True)
+    if not isinstance(sequence, Array | Scratch | Window):
+        ctx.reject(sequence, "with this slice")
+    stride = 1 if step is NONE else bounds[2]
+    if type(stride) is not int or not stride:
+        ctx.refuse("the step of a slice must be written out; loop over a range instead")
+    count = length(ctx, sequence)
+    lowest, highest = (
+        (ZERO, count) if stride > 0 else (const(-1), calculate(ctx, "sub", count, ONE))
+    )
+
+    def clamp(bound: Value, default: Expr) -> Expr:
+        if bound is NONE:
+            return default
+        if isinstance(bound, Maybe):
+            return expression(ctx.cases(bound, lambda case: clamp(case, default)))
+        place = ctx.pin_leaf(as_int(ctx, bound, "in a slice"))
+        from_end = calculate(ctx, "max", calculate(ctx, "add", place, count), lowest)
+        from_start = calculate(ctx, "min", place, highest)
+        return ctx.pin_leaf(build.select(compare(ctx, "lt", place, ZERO), from_end, from_start))
+
+    first = clamp(start, lowest if stride > 0 else highest)
+    last = clamp(stop, highest if stride > 0 else lowest)
+    reach = calculate(ctx, "sub", *((last, first) if stride > 0 else (first, last)))
+    reach = calculate(ctx, "add", reach, const(abs(stride) - 1))
+    taken = calculate(ctx, "floordiv", reach, const(abs(stride)))
+    if isinstance(sequence, Window):
+        first = calculate(
+            ctx, "add", sequence.start, calculate(ctx, "mul", first, const(sequence.step))
+        )
+        stride *= sequence.step
+        sequence = sequence.source
+    return Window(sequence, first, stride, calculate(ctx, "max", taken, ZERO))

@@ -1,0 +1,1 @@
+"""The built-ins and library functions that compiled code knows."""

@@ -1,0 +1,206 @@
+"""The functions that compiled code knows, by identity: a user's own `min` is not Python's."""
+
+import inspect
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from types import BuiltinFunctionType
+from typing import Any
+
+from specializers.frontend.containers import lists
+from specializers.frontend.containers.iteration import new_iterator, unrolled
+from specializers.frontend.containers.sequences import is_indexable, length, truth
+from specializers.frontend.context import Context
+from specializers.frontend.library import equivalents, reductions
+from specializers.frontend.model.build import FALSE, ONE, ZERO
+from specializers.frontend.model.values import (
+    NONE,
+    Adapter,
+    Items,
+    Lazy,
+    Range,
+    Scratch,
+    Static,
+    Value,
+)
+from specializers.frontend.outside.captures import attribute_of, item_of
+from specializers.frontend.scalars import numeric
+from specializers.frontend.scalars.arithmetic import OPERATORS, binary, unary
+from specializers.frontend.scalars.coercions import as_int
+from specializers.frontend.scalars.comparisons import ORDERINGS, compare
+from specializers.frontend.scalars.texts import as_text
+from specializers.ir.nodes import Const
+from specializers.ir.operators import MATH_TO_BOOL, MATH_TO_FLOAT
+from specializers.valuetypes import VectorType
+
+Handler = tuple[Any, ...]
+"""A function of the context, and the arguments that it takes before the user's."""
+
+
+def _range(ctx: Context, first: Value, stop: Value | None = None, step: Value = ONE, /) -> Value:
+    bounds = (first, stop, step) if stop else (ZERO, first, step)
+    start, end, stride = (as_int(ctx, bound, "in range()") for bound in bounds)
+    if not isinstance(stride, Const) or not stride.value:
+        stride = ctx.pin_leaf(stride)
+        ctx.require(compare(ctx, "ne", stride, ZERO), ValueError, "range() arg 3 must not be zero")
+    return ctx.settle(Range(start, end, stride))
+
+
+def _enumerate(ctx: Context, iterable: Value, start: Value = ZERO) -> Value:
+    return Adapter(new_iterator(ctx), (iterable,), enumerate, as_int(ctx, start, "to count from"))
+
+
+def _zip(ctx: Context, first: Value, /, *others: Value, strict: Value = FALSE) -> Value:
+    if not isinstance(strict := truth(ctx, strict), Const):
+        ctx.refuse("write strict=True or strict=False")
+    return Adapter(new_iterator(ctx), (first, *others), zip, strict)
+
+
+def _reversed(ctx: Context, sequence: Value, /) -> Value:
+    if not is_indexable(sequence):
+        ctx.reject(sequence, "in reversed()")
+    count = length(ctx, sequence) if isinstance(sequence, Scratch) and sequence.changes else NONE
+    return Adapter(new_iterator(ctx), (sequence,), reversed, count)
+
+
+def _map(ctx: Context, function: Value, first: Value, /, *others: Value) -> Value:
+    return Adapter(new_iterator(ctx), (first, *others), map, function)
+
+
+def _filter(ctx: Context, function: Value, iterable: Value, /) -> Value:
+    return Adapter(new_iterator(ctx), (iterable,), filter, function)
+
+
+def _tuple(ctx: Context, iterable: Value | None = None, /) -> Value:
+    return Items(tuple(unrolled(ctx, iterable)) if iterable else ())
+
+
+def _next(ctx: Context, iterator: Value, /, *default: Value) -> Value:
+    if not isinstance(iterator, Lazy):
+        ctx.reject(iterator, "in next()")
+    return ctx.inline(equivalents.next_, iterator, *default)
+
+
+def _str(ctx: Context, value: Value, /) -> Value:
+    return ctx.settle(as_text(ctx, value))
+
+
+def _named_tuple(
+    ctx: Context, kind: Static, args: Sequence[Value], named: Mapping[str, Value]
+) -> Value:
+    names: tuple[str, ...] = kind.value._fields
+    defaults = ctx.captures.read(attribute_of, kind.read, "_field_defaults", "defaults")
+    assert isinstance(defaults, Static)
+    later = {
+        name: named.get(name) or ctx.captures.read(item_of, defaults.read, name, name)
+        for name in names[len(args) :]
+        if name in named or name in defaults.value
+    }
+    if len(args) + len(later) != len(names) or named.keys() - later.keys():
+        ctx.fail(TypeError, f"{kind.describe()}() takes {', '.join(names)}")
+    return ctx.settle(Items((*args, *later.values()), names=names))
+
+
+_TWO_FLOATS = {
+    name: getattr(math, name) for name in ("atan2", "copysign", "fmod", "remainder", "nextafter")
+}
+_TWO_FLOATS["math_pow"] = math.pow
+
+_HANDLERS: dict[object, Handler] = {
+    **{
+        getattr(math, name): (numeric.of_float, name)
+        for name in (MATH_TO_FLOAT | MATH_TO_BOOL) - _TWO_FLOATS.keys()
+    },
+    **{function: (numeric.of_two_floats, name) for name, function in _TWO_FLOATS.items()},
+    **{
+        function: (numeric.whole, function) for function in (int, math.trunc, math.floor, math.ceil)
+    },
+    **{function: (binary, name) for name, function in OPERATORS.items()},
+    **{function: (compare, name) for name, function in ORDERINGS.items()},
+    operator.neg: (unary, "neg"),
+    math.log: (numeric.log,),
+    math.hypot: (numeric.hypot,),
+    math.ldexp: (numeric.ldexp,),
+    math.gcd: (numeric.gcd,),
+    math.isqrt: (numeric.isqrt,),
+    math.isclose: (numeric.isclose,),
+    math.prod: (reductions.product,),
+    abs: (unary, "abs"),
+    pow: (numeric.pow_,),
+    bin: (numeric.bin_,),
+    str: (_str,),
+    next: (_next,),
+    bool: (numeric.bool_,),
+    float: (numeric.float_,),
+    round: (numeric.round_,),
+    divmod: (numeric.divmod_,),
+    len: (reductions.len_,),
+    sum: (reductions.sum_,),
+    min: (reductions.extreme, "min"),
+    max: (reductions.extreme, "max"),
+    any: (reductions.any_,),
+    all: (reductions.all_,),
+    sorted: (lists.sorted_,),
+    list: (lists.list_,),
+    tuple: (_tuple,),
+    range: (_range,),
+    enumerate: (_enumerate,),
+    zip: (_zip,),
+    reversed: (_reversed,),
+    map: (_map,),
+    filter: (_filter,),
+}
+_READ_WHOLE = (len, sum, min, max, any, all, sorted, tuple)
+_ADVICE = {
+    "print": "remove it, or debug with engine='interpreter'",
+    "random": "use v.random()",
+    "median": "index into sorted(...)",
+    "mean": "divide sum(...) by len(...)",
+    "set": "sort the items, and compare each with the one before",
+    "Counter": "sort the items, and count runs of equal ones",
+}
+
+
+def reads_whole(ctx: Context, callee: Value) -> bool:
+    """Whether a list comprehension that is passed to it need not be built."""
+    return isinstance(callee, Static) and (
+        any(callee.value is known for known in _READ_WHOLE)
+        or isinstance(ctx.spec.type_of_class(callee.value), VectorType)
+    )
+
+
+def _is_named_tuple(kind: object) -> bool:
+    """Whether it is such a class, with no say of its own in how its instances behave."""
+    own = vars(kind).keys() if isinstance(kind, type) and kind.__bases__ == (tuple,) else set()
+    return "_fields" in own and not any(
+        name.startswith("__") and callable(vars(kind)[name])
+        for name in own - {"__new__", "__repr__", "__getnewargs__", "__replace__", "__annotate__"}
+    )
+
+
+def call_library(
+    ctx: Context, callee: Static, args: Sequence[Value], named: Mapping[str, Value]
+) -> Value:
+    function, name = callee.value, callee.describe()
+    if isinstance(function, BuiltinFunctionType | type) and function in _HANDLERS:
+        return apply(ctx, name, _HANDLERS[function], args, named)
+    if isinstance(function, BuiltinFunctionType | type) and function in equivalents.FUNCTIONS:
+        return ctx.inline(equivalents.FUNCTIONS[function], *args, **named)
+    if _is_named_tuple(function):
+        return _named_tuple(ctx, callee, args, named)
+    if kind := ctx.spec.type_of_class(function):
+        return apply(ctx, name, (numeric.construct, kind), args, named)
+    is_numpy = str(getattr(function, "__module__", None) or type(function).__module__)
+    advice = "use `math` or a built-in" if is_numpy.startswith("numpy") else "do without it"
+    ctx.refuse(f"a call of {name} cannot be compiled; {_ADVICE.get(name, advice)}")
+
+
+def apply(
+    ctx: Context, name: str, handler: Handler, args: Sequence[Value], named: Mapping[str, Value]
+) -> Value:
+    function: Callable[..., Value] = handler[0]
+    try:
+        inspect.signature(function).bind(ctx, *handler[1:], *args, **named)
+    except TypeError as error:
+        ctx.refuse(f"{name}() does not compile with these arguments: {error}")
+    return function(ctx, *handler[1:], *args, **named)

@@ -1,0 +1,295 @@
+"""Control flow: following each path through branches, blocks and loops, and merging them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+from specializers.frontend.model import build
+from specializers.frontend.model.build import FALSE, HAS_MAIL, TRUE, negate
+from specializers.frontend.model.joins import Clash, blank, narrowed, unify
+from specializers.frontend.model.storage import Move, Open, Path, Storage, Unreachable
+from specializers.frontend.model.values import (
+    NONE,
+    UNBOUND,
+    Closure,
+    Common,
+    Conflict,
+    Lazy,
+    Maybe,
+    Mixed,
+    Scratch,
+    Value,
+    Variable,
+    keep_edges,
+    leaves,
+    parts,
+    zip_leaves,
+)
+from specializers.ir import nodes as ir
+from specializers.ir.nodes import Expr
+
+Action = Callable[[], Value | None]
+_MAX_ROUNDS = 24
+
+
+@dataclass(frozen=True)
+class _Jump:
+    label: str
+    path: Path
+
+
+def nothing() -> None:
+    """The action of a branch that is not there."""
+
+
+class Flow(Storage):
+    def __init__(self) -> None:
+        super().__init__()
+        self.depth = 0
+        """How many branches and loops that are decided at run time lie around this place."""
+
+    def follow(self, action: Action, path: Path) -> Path | None:
+        """Translate along another path, and give it back unless it ends."""
+        current, self.path = self.path, path
+        try:
+            path.result = action() or NONE
+        except Unreachable:
+            return None
+        finally:
+            self.path = current
+        return path
+
+    def _follow_perhaps(self, action: Action, path: Path) -> Path | None:
+        self.depth += 1
+        end = self.follow(action, path)
+        self.depth -= 1
+        return end
+
+    def try_plain(self, action: Action) -> Value | None:
+        """The action's result if it is a mere expression; otherwise it is undone."""
+        mark = len(self.journal)
+        end = self._follow_perhaps(action, self.path.fork())
+        if end and self._is_plain(end):
+            return end.result
+        del self.journal[mark:]
+        return None
+
+    def preview(self, action: Action) -> Value | None:
+        """The shape of what the action would give; it is undone."""
+        mark = len(self.journal)
+        end = self.follow(action, self.path.fork())
+        del self.journal[mark:]
+        return end.result if end else None
+
+    def _is_plain(self, path: Path) -> bool:
+        before = self.path.variables
+        kept = (before.get(key) is value for key, value in path.variables.items() if key.name)
+        unread = (path.variables.get(key) is before[key] for key in before if not key.name)
+        return not path.statements and all(kept) and all(unread)
+
+    def decide(self, test: Expr) -> Expr:
+        """A constant for a test whose outcome is known here."""
+        known = self.path.known
+        return TRUE if test in known else FALSE if negate(test) in known else test
+
+    def narrow(self, value: Value, path: Path | None = None) -> Value:
+        """The one form that a Maybe is known to have here, if there is one."""
+        known = (path or self.path).known
+        if isinstance(value, Maybe) and value.present in known:
+            return self.narrow(value.value, path)
+        if isinstance(value, Maybe) and negate(value.present) in known:
+            return self.narrow(value.absent, path)
+        return value
+
+    def _implied(self, test: Expr) -> Iterator[Expr]:
+        match test:
+            case ir.Select(test=first, then=second) if test.otherwise == FALSE:
+                yield from (*self._implied(first), *self._implied(second))
+            case ir.Op(op="not", args=(ir.Select() as inner,)) if inner.then == TRUE:
+                yield from self._implied(negate(inner.test))
+                yield from self._implied(negate(inner.otherwise))
+            case ir.Op(op="not", args=(atom,)) | atom:
+                if atom == HAS_MAIL or (isinstance(atom, ir.Local) and atom.name in self.flags):
+                    yield test
+
+    def branch(self, test: Expr, then: Action, otherwise: Action = nothing) -> Value:
+        """`then() if test else otherwise()`, as a Select where that will do."""
+        test = self.decide(test)
+        if isinstance(test, ir.Const):
+            return (then if test.value else otherwise)() or NONE
+        paths = [self.path.fork(self._implied(outcome)) for outcome in (test, negate(test))]
+        ends = [end for end in map(self._follow_perhaps, (then, otherwise), paths) if end]
+        if len(ends) == 2 and all(map(self._is_plain, ends)):
+            results = self._unify_results([end.result for end in ends])
+            chosen = zip_leaves(lambda _, pair: build.select(test, *pair), results)
+            if leaves(chosen) or not build.can_raise(test):
+                return chosen
+        self.emit(ir.If(test, (Open(paths[0].statements),), (Open(paths[1].statements),)))
+        return self._merge(ends)
+
+    def require(self, test: Expr, error: type[BaseException], text: str, *values: Expr) -> None:
+        self.branch(negate(test), lambda: self.fail(error, text, *values))
+
+    def cases(self, value: Mixed | Maybe, use: Callable[[Value], Value | None]) -> Value:
+        """Translate a use once for each form that the value can have."""
+        if isinstance(value, Maybe):
+            return self.branch(value.present, lambda: use(value.value), lambda: use(value.absent))
+        return self.branch(value.is_wide, lambda: use(value.wide), lambda: use(narrowed(value)))
+
+    def block(self, hint: str, action: Callable[[str], Value | None]) -> Value:
+        """Translate an action that can `jump` to its own end, by the label that it is given."""
+        label, mark, inner = self.name(hint), len(self.journal), self.path.fork()
+        end = self.follow(lambda: action(label), inner)
+        entries = self.journal[mark:]
+        jumps = [entry for entry in entries if isinstance(entry, _Jump) and entry.label == label]
+        self.journal[mark:] = [e for e in entries if not any(e is jump for jump in jumps)]
+        ends = [jump.path for jump in jumps] + ([end] if end else [])
+        if jumps:
+            self.emit(ir.Block(label, (Open(inner.statements),)))
+        elif inner.statements:
+            self.emit(Open(inner.statements))
+        result = self._merge(ends)
+        for jump in jumps:
+            self.emit(ir.Leave(label), jump.path)
+        return result
+
+    def jump(self, label: str, result: Value = NONE) -> NoReturn:
+        path = self.path.fork()
+        path.result = result
+        self.emit(Open(path.statements))
+        self.journal.append(_Jump(label, path))
+        raise Unreachable
+
+    def _unify_results(self, results: Sequence[Value]) -> list[Value]:
+        try:
+            return unify(results)
+        except Clash as clash:
+            self.refuse(f"this is {clash}; give it one type")
+
+    def _merge(self, paths: Sequence[Path]) -> Value:
+        if not paths:
+            raise Unreachable
+        moves: list[list[Move]] = [[] for _ in paths]
+        result = paths[0].result
+        if len(paths) > 1:
+            results = self._unify_results([path.result for path in paths])
+            result = self._gather(self.variable("result"), results, moves)
+        variables = {key: value for path in paths for key, value in path.variables.items()}
+        for key in variables:
+            values = [path.variables.get(key, UNBOUND) for path in paths]
+            if any(value is not values[0] for value in values):
+                values = list(map(self.narrow, values, paths))
+            variables[key] = self._meet(key, values, moves)
+        for path, assignments in zip(paths, moves, strict=True):
+            self.move(assignments, path)
+        self.path.variables = variables
+        self.path.known = frozenset.intersection(*(path.known for path in paths))
+        return result
+
+    def _meet(self, variable: Variable, values: list[Value], moves: list[list[Move]]) -> Value:
+        if all(value is values[0] for value in values):
+            return values[0]
+        try:
+            return self._gather(variable, unify(values), moves)
+        except Clash as clash:
+            return Conflict(str(clash))
+
+    def _gather(self, variable: Variable, values: list[Value], moves: list[list[Move]]) -> Value:
+        def place(label: str, found: list[Expr]) -> Expr:
+            if self.is_steady(found[0]) and all(leaf == found[0] for leaf in found):
+                return found[0]
+            home = self.home(variable, label, found[0].type)
+            for assignments, leaf in zip(moves, found, strict=True):
+                assignments.append((home, leaf))
+            return home
+
+        return zip_leaves(place, values)
+
+    def loop(self, make: Callable[[ir.Body], ir.Stmt], body: Action, *bound: str) -> None:
+        """Translate a body until the shapes of the variables settle. It binds the names `bound`."""
+        head = Path(dict(self.path.variables), self.path.known)
+        newest, mark = self.serial(), len(self.journal)
+        for _ in range(_MAX_ROUNDS):
+            del self.journal[mark:]
+            start = head.fork()
+            end = self._follow_perhaps(body, start)
+            if not end or not self._widen(head, end, newest, bound):
+                break
+        else:
+            self.refuse("a variable changes its type on every round of this loop; give it one")
+        for path in (self.path, end):
+            if path:
+                self._enter(head, path)
+        for entry in self.journal[mark:]:
+            if isinstance(entry, _Jump):
+                self._leave(entry.path, bound)
+        self.emit(make((Open(start.statements),)))
+        self.path.variables, self.path.known = head.variables, head.known
+
+    def _widen(self, head: Path, end: Path, newest: int, bound: Sequence[str]) -> bool:
+        """Make room at a loop's head for what comes round; say whether that changed anything."""
+        changed = False
+        for key, value in end.variables.items():
+            before = head.variables.get(key, UNBOUND)
+            if key.scope > newest or value is before or isinstance(before, Conflict):
+                continue
+            if self._mentions(value, bound):
+                value = end.variables[key] = keep_edges(value)
+            after = self._meet(key, [before, value], [[], []])
+            made_here = (Scratch, Closure, Lazy, Common)
+            if any(isinstance(p, made_here) and p not in parts(before) for p in parts(after)):
+                after = Conflict(
+                    "a list, iterator or function left from an earlier round of a loop"
+                )
+            written = {name for leaf in leaves(after) for name in build.names_in(leaf)}
+            known = frozenset(t for t in head.known if written.isdisjoint(build.names_in(t)))
+            if known != head.known:
+                head.known, changed = known, True
+            if after != before:
+                head.variables[key], changed = after, True
+        return changed
+
+    def _enter(self, head: Path, path: Path) -> None:
+        moves: list[Move] = []
+
+        def assign(_: str, pair: list[Expr]) -> Expr:
+            if isinstance(pair[0], ir.Local):
+                moves.append((pair[0], pair[1]))
+            return pair[0]
+
+        for key, shape in head.variables.items():
+            value = path.variables.get(key, UNBOUND)
+            if value is not shape and not isinstance(shape, Conflict):
+                fitted = unify([shape, value])[1]
+                if blank(fitted) != blank(shape):
+                    self.refuse(f"{key.name} changes its type in this loop; give it one type")
+                zip_leaves(assign, [shape, fitted])
+        self.move(moves, path)
+
+    def _leave(self, path: Path, bound: Sequence[str]) -> None:
+        """Copy what a jump takes out of a loop, since the loop's own names end with it."""
+
+        def release(variable: Variable, value: Value) -> Value:
+            if not self._mentions(value, bound):
+                return value
+            value = keep_edges(value)
+            if any(isinstance(part, Common) for part in parts(value)):
+                return Conflict("the common neighbours of an edge whose loop has ended")
+            self.bind(variable, value, build.is_fixed)
+            return path.variables.pop(variable)
+
+        def release_all() -> Value:
+            result = release(self.variable("result"), path.result)
+            for key, value in list(path.variables.items()):
+                path.variables[key] = release(key, value)
+            return result
+
+        self.follow(release_all, path)
+
+    def _mentions(self, value: Value, names: Sequence[str]) -> bool:
+        return any(
+            part.edge in names
+            if isinstance(part, Common)
+            else isinstance(part, Expr) and not build.names_in(part).isdisjoint(names)
+            for part in parts(value)
+        )

@@ -1,0 +1,414 @@
+"""What an expression can stand for while it is translated.
+
+A value is an IR expression, or a shape that is known at compile time with expressions as its
+leaves. Shapes leave no trace in the IR.
+"""
+
+import ast
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from specializers.frontend.model.build import unpack
+from specializers.frontend.outside.source import Definition, Source
+from specializers.ir.nodes import Expr, Side
+from specializers.valuetypes import U64, Scalar, TupleType, VectorType
+
+
+class Variable(NamedTuple):
+    scope: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Shape:
+    def describe(self) -> str:
+        return "an iterator"
+
+    def label(self, part: str) -> str:
+        """What the name of the local that holds a part adds to its variable's name."""
+        return f"_{part}"
+
+
+Value = Expr | Shape
+
+
+@dataclass(frozen=True)
+class Marker(Shape):
+    """One of a kind."""
+
+    name: str
+
+    def describe(self) -> str:
+        return self.name
+
+
+VERTEX_SELF, STEP, INBOX = Marker("the vertex"), Marker("the step"), Marker("the inbox")
+NONE, UNBOUND, UNREAD = Marker("None"), Marker("unassigned"), Marker("an unread iterator")
+
+
+@dataclass(frozen=True)
+class Static(Shape):
+    """An object from outside the program, and the number of the read that found it."""
+
+    read: int
+    value: Any
+
+    def describe(self) -> str:
+        name = getattr(self.value, "__name__", None)
+        return name if isinstance(name, str) else f"a {type(self.value).__name__}"
+
+
+@dataclass(frozen=True)
+class Text(Shape):
+    """A string, as a template for `str.format`."""
+
+    template: str
+    values: tuple[Value, ...] = ()
+
+    @staticmethod
+    def of(string: str) -> "Text":
+        return Text(string.replace("{", "{{").replace("}", "}}"))
+
+    def describe(self) -> str:
+        return "a string"
+
+
+@dataclass(frozen=True)
+class Huge(Shape):
+    """An int beyond 64 signed bits: its low 64 bits, and itself if it is a literal."""
+
+    bits: Expr
+    literal: int | None = None
+
+    def describe(self) -> str:
+        return "an integer beyond 64 bits"
+
+
+@dataclass(frozen=True)
+class Mixed(Shape):
+    """Of the type of `wide` on some paths, and on the others a `narrow` that it holds exactly.
+
+    So `total = 0` can be a float from the start. Most uses cannot tell and take `wide`; then
+    nothing reads `is_wide`, and its assignments are dropped.
+    """
+
+    is_wide: Expr
+    wide: Expr
+    narrow: Scalar
+    zero: bool = False
+    """Whether the narrow value is always 0."""
+
+    def describe(self) -> str:
+        return f"a value that is {self.narrow} or {self.wide.type}"
+
+    def label(self, part: str) -> str:
+        return "" if part == "wide" else "_is_wide"
+
+
+@dataclass(frozen=True)
+class Maybe(Shape):
+    """A value on some paths, and on the others NONE, UNBOUND or a value of another shape."""
+
+    present: Expr
+    value: Value
+    absent: Value
+
+    def describe(self) -> str:
+        return f"{describe(self.value)} or {describe(self.absent)}"
+
+    def label(self, part: str) -> str:
+        if part != "present":
+            return "" if part == "value" else "_other"
+        if self.absent is UNBOUND:
+            return "_is_bound"
+        return "_is_set" if self.absent is NONE else "_is_first"
+
+
+@dataclass(frozen=True)
+class Conflict(Shape):
+    """What a variable holds where paths disagree; an error only if it is read."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Series(Shape):
+    """What may be a list."""
+
+    origin: ast.AST | None = field(default=None, compare=False, kw_only=True)
+    """The expression that made it, if it is one."""
+
+
+@dataclass(frozen=True)
+class Items(Series):
+    """A tuple, or a list written out, which can only be read."""
+
+    items: tuple[Value, ...]
+    is_list: bool = False
+    names: tuple[str, ...] = ()
+    """Those of a named tuple."""
+
+    def describe(self) -> str:
+        return "a list" if self.is_list else f"a tuple of {len(self.items)}"
+
+    def label(self, part: str) -> str:
+        return f"_{part.removeprefix('items')}"
+
+
+@dataclass(frozen=True)
+class Total(Shape):
+    name: str
+
+    def describe(self) -> str:
+        return f"the total step.{self.name} (its number is step.{self.name}.value)"
+
+
+@dataclass(frozen=True)
+class Edges(Shape):
+    sides: tuple[Side, ...]
+
+    def describe(self) -> str:
+        return "a vertex's edges"
+
+
+@dataclass(frozen=True)
+class AnyEdge(Shape):
+    def describe(self) -> str:
+        return "an edge"
+
+
+@dataclass(frozen=True)
+class Edge(AnyEdge):
+    """The edge that a loop is at."""
+
+    name: str
+    weight: Expr
+    neighbor: Expr
+    ours: bool = True
+
+
+@dataclass(frozen=True)
+class KeptEdge(AnyEdge):
+    """An edge that has outlived its turn in a loop."""
+
+    weight: Expr
+    neighbor: Expr
+    ours: bool
+
+
+@dataclass(frozen=True)
+class Common(Shape):
+    """`common_neighbors`, or with `pairs`, `common_edges`."""
+
+    edge: str
+    pairs: bool
+
+    def describe(self) -> str:
+        return "an edge's common neighbours"
+
+
+@dataclass(frozen=True)
+class Array(Shape):
+    """A captured array, or the part of it at some leading indices, which have been checked."""
+
+    name: str
+    ndim: int
+    element: Scalar
+    indices: tuple[Expr, ...] = ()
+
+    def describe(self) -> str:
+        return "an array"
+
+
+@dataclass(frozen=True)
+class Range(Shape):
+    start: Expr
+    stop: Expr
+    step: Expr
+
+    def describe(self) -> str:
+        return "a range"
+
+
+@dataclass(frozen=True)
+class Scratch(Series):
+    """A list that the program has built, and how to make a value of one of its entries."""
+
+    name: str
+    decode: Callable[[Expr], Value] = field(compare=False)
+    changes: bool = False
+
+    def describe(self) -> str:
+        return "a list"
+
+
+@dataclass(frozen=True)
+class Window(Series):
+    """A slice of a list or array."""
+
+    source: Value
+    start: Expr
+    step: int
+    length: Expr
+
+    def describe(self) -> str:
+        return "a slice"
+
+
+@dataclass(frozen=True)
+class Digits(Shape):
+    """`bin(number)`, which is there to have its ones counted."""
+
+    number: Expr
+
+    def describe(self) -> str:
+        return "a string"
+
+
+@dataclass(frozen=True)
+class Method(Shape):
+    owner: Value
+    name: str
+
+    def describe(self) -> str:
+        return f"the method {self.name}"
+
+
+@dataclass(frozen=True)
+class Bound(Shape):
+    """A method of the user's own class of vertices or steps."""
+
+    function: Static
+    owner: Value
+
+    def describe(self) -> str:
+        return f"the method {self.function.describe()}"
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """One call of a function, or one run of a comprehension."""
+
+    number: int
+    source: Source
+    names: frozenset[str]
+    outer: "Scope | Static"
+    """Where other names are found: an enclosing scope, or a function's closure and globals."""
+
+
+@dataclass(frozen=True)
+class Closure(Shape):
+    """A function defined inside the program."""
+
+    node: Definition
+    scope: Scope
+    defaults: tuple[Value, ...]
+    default_names: tuple[str, ...]
+
+    def describe(self) -> str:
+        return "a function"
+
+
+@dataclass(frozen=True)
+class Lazy(Shape):
+    """An iterator. Its `state` holds UNREAD until it is used, which it can be once only."""
+
+    state: Variable
+    sources: tuple[Value, ...]
+
+
+@dataclass(frozen=True)
+class Generator(Lazy):
+    node: ast.GeneratorExp | ast.ListComp
+    scope: Scope
+
+    @property
+    def is_list(self) -> bool:
+        """Whether it stands for a list that is read whole, and so need not be built."""
+        return isinstance(self.node, ast.ListComp)
+
+
+@dataclass(frozen=True)
+class Adapter(Lazy):
+    """The result of `enumerate`, `zip`, `reversed`, `map` or `filter`."""
+
+    function: Callable[..., Any]
+    argument: Value = NONE
+
+
+def describe(value: Value) -> str:
+    if isinstance(value, Shape):
+        return value.describe()
+    return f"{'an' if str(value.type).startswith('int') else 'a'} {value.type}"
+
+
+def is_vector(value: Value) -> bool:
+    return isinstance(value, Expr) and isinstance(value.type, VectorType)
+
+
+def is_list(value: Value) -> bool:
+    if isinstance(value, Window):
+        return is_list(value.source)
+    return isinstance(value, Scratch) or (isinstance(value, Items) and value.is_list)
+
+
+def is_u64(value: Value) -> bool:
+    return isinstance(value, Expr) and value.type is U64
+
+
+def tuple_items(value: Value) -> tuple[Value, ...] | None:
+    """The items of a tuple in either form; None for anything else."""
+    if isinstance(value, Items) and not value.is_list:
+        return value.items
+    return unpack(value) if isinstance(value, Expr) and isinstance(value.type, TupleType) else None
+
+
+def zip_leaves(
+    change: Callable[[str, list[Expr]], Expr], values: Sequence[Value], label: str = ""
+) -> Value:
+    """Combine values of one shape, leaf by leaf."""
+    first = values[0]
+    if isinstance(first, Expr):
+        return change(label, [value for value in values if isinstance(value, Expr)])
+    changes: dict[str, Any] = {}
+    for name, part in vars(first).items():
+        column = [getattr(value, name) for value in values]
+        if isinstance(part, Expr | Shape):
+            changes[name] = zip_leaves(change, column, label + first.label(name))
+        elif isinstance(part, tuple) and part and isinstance(part[0], Expr | Shape):
+            changes[name] = tuple(
+                zip_leaves(change, items, label + first.label(f"{name}{at}"))
+                for at, items in enumerate(zip(*column, strict=True))
+            )
+    return dataclasses.replace(first, **changes) if changes else first
+
+
+def map_leaves(change: Callable[[Expr], Expr], value: Value) -> Value:
+    return zip_leaves(lambda _, found: change(found[0]), [value])
+
+
+def parts(value: Value) -> Iterator[Value]:
+    """The value and everything in it."""
+    yield value
+    if isinstance(value, Shape):
+        for part in vars(value).values():
+            for item in part if isinstance(part, tuple) else (part,):
+                if isinstance(item, Expr | Shape):
+                    yield from parts(item)
+
+
+def leaves(value: Value) -> list[Expr]:
+    return [part for part in parts(value) if isinstance(part, Expr)]
+
+
+def keep_edges(value: Value) -> Value:
+    """The value with its edges cut loose from their loops."""
+    if isinstance(value, Edge):
+        return KeptEdge(value.weight, value.neighbor, value.ours)
+    if isinstance(value, Items):
+        return dataclasses.replace(value, items=tuple(map(keep_edges, value.items)))
+    if isinstance(value, Maybe):
+        return dataclasses.replace(value, value=keep_edges(value.value))
+    return value

@@ -1,0 +1,1 @@
+"""What a program takes from outside itself: its source, and the values that it captures."""

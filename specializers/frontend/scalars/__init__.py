@@ -1,0 +1,1 @@
+"""Numbers and strings: their operators, conversions and functions."""

@@ -1,0 +1,253 @@
+"""Python's arithmetic and bitwise operators, with every conversion spelled out."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from specializers.frontend.context import Context
+from specializers.frontend.library import equivalents
+from specializers.frontend.model import build
+from specializers.frontend.model.build import ZERO, convert, op
+from specializers.frontend.model.values import (
+    Huge,
+    Items,
+    Maybe,
+    Mixed,
+    Text,
+    Value,
+    is_list,
+    is_u64,
+    is_vector,
+    tuple_items,
+)
+from specializers.frontend.scalars.coercions import (
+    as_float,
+    as_int,
+    is_scalar,
+    literal,
+    literal_value,
+)
+from specializers.frontend.scalars.texts import interpolated
+from specializers.ir.nodes import Const, Expr
+from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type
+
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "truediv": operator.truediv,
+    "floordiv": operator.floordiv,
+    "mod": operator.mod,
+    "pow": operator.pow,
+    "and": operator.and_,
+    "or": operator.or_,
+    "xor": operator.xor,
+    "lshift": operator.lshift,
+    "rshift": operator.rshift,
+    "dot": operator.matmul,
+}
+UNARY: dict[str, Callable[..., Any]] = {
+    "neg": operator.neg,
+    "pos": operator.pos,
+    "abs": operator.abs,
+    "invert": lambda number: ~(number + 0),
+}
+_LOGICAL = ("and", "or", "xor")
+_SHIFTS = ("lshift", "rshift")
+_ROLE = "in this arithmetic"
+
+
+def fold(ctx: Context, function: Callable[..., Any], *values: Value) -> Value | None:
+    """Python's own answer, if all the operands are literals."""
+    numbers = [literal_value(value) for value in values]
+    if None in numbers:
+        return None
+    try:
+        result = function(*numbers)
+    except (ArithmeticError, ValueError, TypeError) as error:
+        ctx.fail(type(error), str(error))
+    if isinstance(result, complex):
+        ctx.refuse("this is a complex number, which compiled code does not have")
+    return literal(result)
+
+
+def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
+    too_long = name in ("pow", "lshift") and abs(literal_value(right) or 0) > 4096
+    if not too_long and (folded := fold(ctx, OPERATORS[name], left, right)):
+        return folded
+    if result := _mixed(ctx, name, left, right):
+        return result
+    if isinstance(left, Maybe | Mixed):
+        return ctx.cases(left, lambda case: binary(ctx, name, case, right))
+    if isinstance(right, Maybe | Mixed):
+        return ctx.cases(right, lambda case: binary(ctx, name, left, case))
+    if is_vector(left) or is_vector(right):
+        return _vectors(ctx, name, left, right)
+    if joined := _sequences(ctx, name, left, right):
+        return joined
+    if isinstance(right, Huge) and (result := _by_huge(ctx, name, left, right)):
+        return result
+    left, right = _operand(ctx, name, left, right), _operand(ctx, name, right, left)
+    if name == "dot":
+        ctx.fail(TypeError, "@ takes two vectors")
+    if U64 in (left.type, right.type):
+        return _wrapping(ctx, name, left, right)
+    if name in _LOGICAL and left.type is right.type is BOOL:
+        return op(name, BOOL, left, right)
+    if name in _LOGICAL + _SHIFTS:
+        role = "in a bitwise operation"
+        return op(name, INT, as_int(ctx, left, role), as_int(ctx, right, role))
+    return _numbers(name, left, right)
+
+
+def unary(ctx: Context, name: str, value: Value) -> Value:
+    if folded := fold(ctx, UNARY[name], value):
+        return folded
+    if isinstance(value, Mixed) and value.wide.type is INT:
+        value = value.wide
+    if isinstance(value, Mixed) and name == "abs" and value.narrow is INT:
+        return Mixed(value.is_wide, _unary(ctx, name, value.wide), INT, value.zero)
+    if isinstance(value, Maybe | Mixed):
+        return ctx.cases(value, lambda case: unary(ctx, name, case))
+    return _unary(ctx, name, value)
+
+
+def _unary(ctx: Context, name: str, value: Value) -> Expr:
+    if not isinstance(value, Expr) or not (
+        is_scalar(value) or (is_vector(value) and name == "neg")
+    ):
+        ctx.reject(value, _ROLE)
+    if value.type is BOOL or (name == "invert" and value.type is not U64):
+        value = as_int(ctx, value, "in a bitwise operation")
+    unchanged = name == "pos" or (name == "abs" and value.type is U64)
+    return value if unchanged else op(name, value.type, value)
+
+
+def _by_huge(ctx: Context, name: str, left: Value, right: Huge) -> Value | None:
+    """An int masked or scaled as hashes are, where the answer needs no more than 64 bits."""
+    if not isinstance(left, Expr) or left.type is not INT or right.literal is None:
+        return None
+    if name == "truediv" and right.literal.bit_count() == 1 and right.literal < 2**900:
+        return op(name, FLOAT, convert(left, FLOAT), as_float(ctx, right, _ROLE))
+    if name == "and" and right.literal in build.U64_RANGE:
+        return op("to_int", INT, op(name, U64, wrap(left), right.bits))
+    return op("to_int", INT, wrap(left)) if (name, right.literal) == ("mod", 2**64) else None
+
+
+def _operand(ctx: Context, name: str, value: Value, other: Value) -> Expr:
+    if isinstance(value, Huge):
+        if is_u64(other) and name in ("add", "sub", "mul", *_LOGICAL):
+            return value.bits
+        if isinstance(other, Expr) and other.type is FLOAT:
+            return as_float(ctx, value, _ROLE)
+        ctx.refuse("this integer is beyond 64 bits; for bit sets and hashes, use gbsp.u64")
+    return value if isinstance(value, Expr) and is_scalar(value) else ctx.reject(value, _ROLE)
+
+
+def _numbers(name: str, left: Expr, right: Expr) -> Expr:
+    types = (left.type, right.type)
+    kind: Type = FLOAT if FLOAT in types else NUMBER if NUMBER in types else INT
+    if name == "pow" and kind is INT and isinstance(right, Const) and right.value < 0:
+        kind = FLOAT
+    left, right = convert(left, kind), convert(right, kind)
+    if name == "pow" and kind is INT and not isinstance(right, Const):
+        power = op(name, NUMBER, left, right)
+        return convert(power, INT) if build.is_count(right) else power
+    if name == "add" and left == ZERO:
+        return right
+    return op(name, FLOAT if name == "truediv" else kind, left, right)
+
+
+def _wrapping(ctx: Context, name: str, left: Expr, right: Expr) -> Expr:
+    if {left.type, right.type} & {FLOAT, NUMBER} or name in ("truediv", "pow"):
+        ctx.refuse("a u64 is for whole-number arithmetic; convert it with int() or float() first")
+    if name in _SHIFTS:
+        return op(name, U64, wrap(left), as_int(ctx, right, "as a shift count"))
+    return op(name, U64, wrap(left), wrap(right))
+
+
+def wrap(value: Expr) -> Expr:
+    """`u64(value)`."""
+    if isinstance(value, Const) and value.type is not FLOAT:
+        return Const(U64, int(value.value) % 2**64)
+    return value if value.type is U64 else op("to_u64", U64, value)
+
+
+def _vectors(ctx: Context, name: str, left: Value, right: Value) -> Expr:
+    vector = left if is_vector(left) else right
+    assert isinstance(vector, Expr)
+    if name not in ("add", "sub", "mul", "truediv", "dot"):
+        ctx.reject(vector, _ROLE)
+    if isinstance(left, Expr) and isinstance(right, Expr) and left.type == right.type:
+        return op(name, FLOAT if name == "dot" else vector.type, left, right)
+    if name == "dot" or (is_vector(left) and is_vector(right)):
+        ctx.refuse("these are not two vectors of one type; convert one with the other's class")
+    sides = (vector if side is vector else as_float(ctx, side, _ROLE) for side in (left, right))
+    return op(name, vector.type, *sides)
+
+
+def _sequences(ctx: Context, name: str, left: Value, right: Value) -> Value | None:
+    if name == "add" and isinstance(left, Text) and isinstance(right, Text):
+        return Text(left.template + right.template, left.values + right.values)
+    first, second = tuple_items(left), tuple_items(right)
+    if name == "add" and first is not None and second is not None:
+        return Items(first + second)
+    if name == "add" and isinstance(left, Items) and isinstance(right, Items):
+        return Items(left.items + right.items, True) if left.is_list and right.is_list else None
+    if name == "add" and is_list(left) and is_list(right):
+        return ctx.inline(equivalents.joined, left, right)
+    if name == "mod" and isinstance(left, Text):
+        return interpolated(ctx, left, right)
+    times = literal_value(right)
+    if (
+        name == "mul"
+        and isinstance(left, Items)
+        and isinstance(times, int)
+        and times <= (32 if left.is_list else 256)
+    ):
+        return Items(left.items * times, left.is_list)
+    if name == "mul" and is_list(left):
+        return ctx.inline(equivalents.repeated, left, right)
+    return None
+
+
+def _mixed(ctx: Context, name: str, left: Value, right: Value) -> Value | None:
+    """The result, if it can be had without asking which form a Mixed operand has."""
+    if isinstance(left, Mixed) and _is_blind(name, left, right):
+        return binary(ctx, name, left.wide, right)
+    if isinstance(right, Mixed) and name not in _SHIFTS and _is_blind(name, right, left):
+        return binary(ctx, name, left, right.wide)
+    mixed, other = (left, right) if isinstance(left, Mixed) else (right, left)
+    if not isinstance(mixed, Mixed) or not isinstance(other, Mixed | Expr):
+        return None
+    flag, is_zero = mixed.is_wide, other == ZERO
+    if isinstance(other, Mixed):
+        if (other.wide.type, other.narrow) != (mixed.wide.type, mixed.narrow):
+            return None
+        flag, is_zero = build.either(flag, other.is_wide), other.zero
+    elif not build.is_small(other):
+        return None
+    if mixed.wide.type is FLOAT and mixed.zero:
+        scales = name == "mul" and (is_zero or (isinstance(other, Expr) and build.is_count(other)))
+        if not scales and name not in ("add", "sub"):
+            return None
+        is_zero = is_zero or scales
+    elif name in _LOGICAL and isinstance(other, Mixed) and mixed.wide.type in (INT, U64):
+        is_zero = is_zero and mixed.zero
+    else:
+        return None
+    wide = binary(ctx, name, *(s.wide if isinstance(s, Mixed) else s for s in (left, right)))
+    assert isinstance(wide, Expr)
+    return Mixed(flag, wide, mixed.narrow, is_zero)
+
+
+def _is_blind(name: str, value: Mixed, other: Value) -> bool:
+    """Whether the operation would widen the narrow form anyway."""
+    wide = value.wide.type
+    if wide is INT:
+        return name not in _LOGICAL or (isinstance(other, Expr) and other.type is not BOOL)
+    if not isinstance(other, Expr):
+        return False
+    if wide is FLOAT and name == "truediv" and other.type is INT:
+        return value.zero or build.is_small(other)
+    return other.type == wide or (wide is FLOAT and is_vector(other))

@@ -1,0 +1,1 @@
+"""Python's constructs: statements, expressions, names, attributes, calls and patterns."""

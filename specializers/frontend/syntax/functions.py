@@ -1,0 +1,189 @@
+"""Calls, and the inlining of the user's helpers."""
+
+import ast
+import sysconfig
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from types import FunctionType, MethodType
+
+from specializers.frontend.context import Context
+from specializers.frontend.library import equivalents
+from specializers.frontend.library.known import call_library
+from specializers.frontend.model.values import (
+    UNBOUND,
+    Bound,
+    Closure,
+    Items,
+    Lazy,
+    Maybe,
+    Method,
+    Scope,
+    Static,
+    Value,
+    Variable,
+    parts,
+)
+from specializers.frontend.outside.captures import attribute_of, default_of, item_of, keys_of
+from specializers.frontend.outside.source import Definition, Source, source_of
+from specializers.frontend.syntax.members import call_method
+from specializers.frontend.syntax.names import local_names, own_nodes
+from specializers.interface import SpecializeError
+from specializers.ir.nodes import Expr, Local
+
+_REFUSED: dict[type[ast.AST], str] = {
+    ast.Yield: "`yield` does not compile; return a generator expression instead",
+    ast.YieldFrom: "`yield from` does not compile; return a generator expression instead",
+}
+
+
+def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str, Value]) -> Value:
+    if isinstance(callee, Maybe):
+        return ctx.cases(callee, lambda case: call(ctx, case, args, named))
+    if isinstance(callee, Method):
+        return call_method(ctx, callee, args, named)
+    if isinstance(callee, Bound):
+        return call(ctx, callee.function, [callee.owner, *args], named)
+    if isinstance(callee, Closure):
+        defaults = dict(zip(callee.default_names, callee.defaults, strict=True))
+        scope = open_scope(ctx, callee.node, callee.scope.source, callee.scope)
+        given = _match(ctx, callee.node, args, named, lambda name: defaults.get(name, UNBOUND))
+        return _inline(ctx, callee.node, scope, given)
+    if not isinstance(callee, Static):
+        ctx.reject(callee, "as a function")
+    if isinstance(callee.value, MethodType):
+        function, owner = (
+            ctx.captures.read(attribute_of, callee.read, name, "self")
+            for name in ("__func__", "__self__")
+        )
+        return call(ctx, function, [owner, *args], named)
+    if type(callee.value) is partial:
+        return _call_partial(ctx, callee, args, named)
+    if not isinstance(callee.value, FunctionType):
+        return call_library(ctx, callee, args, named)
+    try:
+        return _call_helper(ctx, callee, args, named)
+    except SpecializeError as error:
+        file = callee.value.__code__.co_filename
+        installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
+        if installed and file not in (ctx.scope.source.file, equivalents.__file__):
+            ctx.refuse(f"a call of {callee.describe()} cannot be compiled: {error.reason}")
+        raise
+
+
+def _call_partial(
+    ctx: Context, callee: Static, args: Sequence[Value], named: Mapping[str, Value]
+) -> Value:
+    read = ctx.captures.read
+    function, first, keywords = (
+        read(attribute_of, callee.read, name, name) for name in ("func", "args", "keywords")
+    )
+    assert isinstance(first, Items) and isinstance(keywords, Static)
+    read(keys_of, keywords.read, None, "keys")
+    preset = {name: read(item_of, keywords.read, name, name) for name in keywords.value}
+    return call(ctx, function, [*first.items, *args], {**preset, **named})
+
+
+def _call_helper(
+    ctx: Context, helper: Static, args: Sequence[Value], named: Mapping[str, Value]
+) -> Value:
+    if helper.read not in ctx.sources:
+        ctx.sources[helper.read] = source_of(helper.value)
+    source = ctx.sources[helper.read]
+    if helper.value.__globals__ is vars(equivalents):
+        source = replace(source, stands_at=ctx.span)
+    scope = open_scope(ctx, source.node, source, helper)
+    given = _match(
+        ctx,
+        source.node,
+        args,
+        named,
+        lambda name: ctx.captures.read(default_of, helper.read, name, name),
+    )
+    return _inline(ctx, source.node, scope, given)
+
+
+def open_scope(ctx: Context, node: Definition, source: Source, outer: Scope | Static) -> Scope:
+    for inner in own_nodes(node):
+        if type(inner) in _REFUSED and isinstance(inner, ast.expr | ast.stmt):
+            raise SpecializeError(_REFUSED[type(inner)], source.span(inner))
+        if isinstance(inner, ast.Global) and isinstance(outer, Scope):
+            raise SpecializeError(
+                "`global` does not compile in an inner function", source.span(inner)
+            )
+    ctx.has_nonlocal |= any(isinstance(inner, ast.Nonlocal) for inner in ast.walk(node))
+    return Scope(ctx.serial(), source, local_names(node), outer)
+
+
+def define(ctx: Context, node: Definition) -> Closure:
+    """A `def` or `lambda` inside the program."""
+    positional = [*node.args.posonlyargs, *node.args.args]
+    pairs = [
+        *zip(
+            positional[len(positional) - len(node.args.defaults) :], node.args.defaults, strict=True
+        ),
+        *zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True),
+    ]
+    defaults = {parameter.arg: default for parameter, default in pairs if default}
+    values = map(ctx.pin, ctx.evaluate_all(list(defaults.values())))
+    return Closure(node, ctx.scope, tuple(values), tuple(defaults))
+
+
+def _match(
+    ctx: Context,
+    node: Definition,
+    args: Sequence[Value],
+    named: Mapping[str, Value],
+    default: Callable[[str], Value],
+) -> dict[str, Value]:
+    """Each parameter's value, in the order of evaluation."""
+    title, signature = f"{getattr(node, 'name', 'lambda')}()", node.args
+    if signature.kwarg:
+        ctx.refuse(f"{title} takes **{signature.kwarg.arg}; name its parameters instead")
+    positional = [parameter.arg for parameter in (*signature.posonlyargs, *signature.args)]
+    by_name = [parameter.arg for parameter in (*signature.args, *signature.kwonlyargs)]
+    given = dict(zip(positional, args, strict=False))
+    if signature.vararg:
+        given[signature.vararg.arg] = Items(tuple(args[len(positional) :]))
+    elif len(args) > len(positional):
+        ctx.fail(TypeError, f"{title} takes {len(positional)} arguments but got {len(args)}")
+    for name, value in named.items():
+        if name in given or name not in by_name:
+            ctx.fail(TypeError, f"{title} got an unexpected or repeated argument '{name}'")
+        given[name] = value
+    for name in (*positional, *by_name):
+        if name not in given:
+            given[name] = default(name)
+        if given[name] is UNBOUND:
+            ctx.fail(TypeError, f"{title} is missing the argument '{name}'")
+    return given
+
+
+def _inline(ctx: Context, node: Definition, scope: Scope, given: Mapping[str, Value]) -> Value:
+    title = getattr(node, "name", "function")
+    if node in ctx.calls:
+        ctx.refuse(f"{title}() calls itself, and recursion does not compile; use a loop")
+    # A helper cannot assign to its caller's variables, so it can read them in place, unless
+    # something of its own outlives the call, or something of the caller's runs during it.
+    deferred = ctx.has_nonlocal or any(
+        isinstance(n, ast.Lambda | ast.FunctionDef | ast.GeneratorExp) for n in own_nodes(node)
+    )
+    deferred |= any(isinstance(part, Lazy) for value in given.values() for part in parts(value))
+
+    def shared(leaf: Expr) -> bool:
+        return ctx.is_steady(leaf) or (isinstance(leaf, Local) and not deferred)
+
+    for name, value in given.items():
+        ctx.bind(Variable(scope.number, name), value, shared)
+    ctx.calls.append(node)
+    try:
+        with ctx.inside(scope):
+            if isinstance(node, ast.Lambda):
+                result = ctx.evaluate(node.body)
+            else:
+                result = ctx.block(title, lambda end: ctx.run(node.body, end))
+    finally:
+        ctx.calls.pop()
+    if not any(isinstance(part, Closure | Lazy) for part in parts(result)):
+        ctx.forget(scope.number)
+    return result

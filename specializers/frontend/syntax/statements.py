@@ -1,0 +1,313 @@
+"""Python's statements."""
+
+import ast
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+from specializers.frontend.containers.iteration import each, unrolled
+from specializers.frontend.containers.mutation import extend, made_by, set_item
+from specializers.frontend.containers.sequences import (
+    element,
+    is_indexable,
+    length,
+    subscript,
+    written_out,
+)
+from specializers.frontend.containers.slices import sliced
+from specializers.frontend.context import Context
+from specializers.frontend.model.build import const, negate
+from specializers.frontend.model.storage import Unreachable
+from specializers.frontend.model.values import (
+    NONE,
+    UNBOUND,
+    Array,
+    Items,
+    Maybe,
+    Scratch,
+    Static,
+    Text,
+    Value,
+    Window,
+    is_list,
+    leaves,
+    parts,
+)
+from specializers.frontend.outside.captures import FUNCTION, loaded_module
+from specializers.frontend.scalars.arithmetic import binary
+from specializers.frontend.scalars.coercions import is_scalar
+from specializers.frontend.scalars.comparisons import compare
+from specializers.frontend.scalars.texts import as_text, raise_with
+from specializers.frontend.syntax.arguments import generator
+from specializers.frontend.syntax.expressions import BINARY
+from specializers.frontend.syntax.functions import define
+from specializers.frontend.syntax.members import attribute, set_attribute
+from specializers.frontend.syntax.names import set_name
+from specializers.frontend.syntax.patterns import chooses
+from specializers.ir import nodes as ir
+
+_REFUSED: dict[type[ast.AST], str] = {
+    ast.Try: "`try` does not compile; test for the case beforehand",
+    ast.With: "`with` does not compile; move it out of the program",
+    ast.ClassDef: "a class cannot be defined in compiled code; use a tuple",
+}
+
+
+@dataclass(frozen=True)
+class Exits:
+    """The labels that `return`, `break` and `continue` jump to. The program's `return` has none."""
+
+    function: str | None = None
+    loop: str = ""
+    round: str = ""
+
+
+def run_helper(ctx: Context, body: Sequence[ast.stmt], exits: Exits) -> Value:
+    """A helper's result, without jumps where its returns form a conditional expression."""
+    for at, node in enumerate(body):
+        if isinstance(node, ast.Return):
+            return ctx.evaluate(node.value) if node.value else NONE
+        if isinstance(node, ast.If) and (_returns(node.body) or _returns(node.orelse)):
+            then, otherwise = ([*arm, *body[at + 1 :]] for arm in (node.body, node.orelse))
+            with ctx.at(node):
+                return ctx.branch(
+                    ctx.condition(node.test),
+                    lambda: run_helper(ctx, then, exits),  # noqa: B023
+                    lambda: run_helper(ctx, otherwise, exits),  # noqa: B023
+                )
+        execute(ctx, [node], exits)
+    return NONE
+
+
+def _returns(body: Sequence[ast.stmt]) -> bool:
+    return bool(body) and isinstance(body[-1], ast.Return)
+
+
+def execute(ctx: Context, body: Sequence[ast.stmt], exits: Exits) -> None:
+    for node in body:
+        with ctx.at(node):
+            _execute(ctx, node, exits)
+
+
+def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
+    match node:
+        case ast.Pass() | ast.Expr(value=ast.Constant()) | ast.AnnAssign(value=None):
+            pass
+        case ast.Global() | ast.Nonlocal():
+            pass
+        case ast.Expr(value=ast.ListComp() as loop):
+            each(ctx, generator(ctx, loop), ctx.settle)
+        case ast.Match():
+            _match(ctx, ctx.pin(ctx.evaluate(node.subject)), node.cases, exits)
+        case ast.Expr():
+            ctx.settle(ctx.evaluate(node.value))
+        case ast.Assign():
+            value = ctx.evaluate(node.value)
+            value = ctx.pin(value) if len(node.targets) > 1 else value
+            for target in node.targets:
+                assign(ctx, target, value)
+        case ast.AnnAssign(value=ast.expr() as given):
+            assign(ctx, node.target, ctx.evaluate(given))
+        case ast.AugAssign():
+            _augment(ctx, node)
+        case ast.If(body=then, orelse=otherwise):
+            ctx.branch(
+                ctx.condition(node.test),
+                lambda: execute(ctx, then, exits),
+                lambda: execute(ctx, otherwise, exits),
+            )
+        case ast.For():
+            ctx.block("loop", lambda end: _for(ctx, node, exits, end))
+        case ast.While():
+            ctx.block("loop", lambda end: _while(ctx, node, exits, end))
+        case ast.Break():
+            ctx.jump(exits.loop)
+        case ast.Continue():
+            ctx.jump(exits.round)
+        case ast.Return():
+            _return(ctx, ctx.evaluate(node.value) if node.value else NONE, exits)
+        case ast.Raise():
+            _raise(ctx, node)
+        case ast.Assert(test=test, msg=message):
+            if not sys.flags.optimize:
+                failed = negate(ctx.condition(test))
+                ctx.branch(
+                    failed, lambda: _throw(ctx, AssertionError, [message] if message else [])
+                )
+        case ast.FunctionDef():
+            if node.decorator_list:
+                ctx.refuse("a decorated function cannot be defined in compiled code")
+            set_name(ctx, node.name, define(ctx, node))
+        case ast.Import() | ast.ImportFrom():
+            _import(ctx, node)
+        case ast.Delete() if all(isinstance(target, ast.Name) for target in node.targets):
+            for target in node.targets:
+                ctx.evaluate(target)
+                assign(ctx, target, UNBOUND)
+        case _:
+            ctx.refuse(_REFUSED.get(type(node), "this kind of statement does not compile"))
+
+
+def assign(ctx: Context, target: ast.expr, value: Value) -> None:
+    match target:
+        case ast.Name():
+            set_name(ctx, target.id, value)
+        case ast.Attribute():
+            value, owner = ctx.evaluate_all([target.value], [value])
+            set_attribute(ctx, owner, target.attr, value)
+        case ast.Tuple() | ast.List():
+            _unpack(ctx, target.elts, value)
+        case ast.Subscript():
+            value, owner, index = ctx.evaluate_all([target.value, target.slice], [value])
+            set_item(ctx, owner, index, value)
+
+
+def _match(ctx: Context, subject: Value, cases: Sequence[ast.match_case], exits: Exits) -> None:
+    if cases:
+        ctx.branch(
+            chooses(ctx, cases[0], subject),
+            lambda: execute(ctx, cases[0].body, exits),
+            lambda: _match(ctx, subject, cases[1:], exits),
+        )
+
+
+def _unpack(ctx: Context, targets: Sequence[ast.expr], value: Value) -> None:
+    if isinstance(value, Maybe):
+        ctx.cases(value, lambda case: _unpack(ctx, targets, case))
+        return
+    star = next((at for at, part in enumerate(targets) if isinstance(part, ast.Starred)), None)
+    text = f"expected {len(targets)} values to unpack, got {{}}"
+    value = _pin_overwritten(ctx, targets, value)
+    if isinstance(value, Scratch | Window) and is_list(value) and star is not None:
+        count, after = length(ctx, value), len(targets) - 1 - star
+        ctx.require(compare(ctx, "ge", count, const(star + after)), ValueError, text, count)
+        items = [
+            ctx.pin(subscript(ctx, value, const(at))) for at in (*range(star), *range(-after, 0))
+        ]
+        items.insert(star, sliced(ctx, value, const(star), const(-after) if after else NONE, NONE))
+        star = None
+    elif is_indexable(value) and written_out(value) is None and star is None:
+        count = length(ctx, value)
+        ctx.require(compare(ctx, "eq", count, const(len(targets))), ValueError, text, count)
+        items = [ctx.pin(element(ctx, value, const(at))) for at in range(len(targets))]
+    else:
+        items = unrolled(ctx, value)
+    if star is not None and len(items) >= len(targets) - 1:
+        stop = len(items) - (len(targets) - 1 - star)
+        items[star:stop] = [Items(tuple(items[star:stop]), is_list=True)]
+    if len(items) != len(targets):
+        ctx.fail(ValueError, text, const(len(items)))
+    for target, item in zip(targets, items, strict=True):
+        if isinstance(target, ast.Starred):
+            target, item = target.value, made_by(ctx, target, item)
+        assign(ctx, target, item)
+
+
+def _pin_overwritten(ctx: Context, targets: Sequence[ast.expr], value: Value) -> Value:
+    """The first item is read before anything is assigned; the others may be changed by then."""
+    if (
+        isinstance(value, Items)
+        and value.items
+        and targets
+        and isinstance(targets[0], ast.Name | ast.Attribute)
+    ):
+        return replace(value, items=(value.items[0], *map(ctx.pin, value.items[1:])))
+    return ctx.pin(value)
+
+
+def _augment(ctx: Context, node: ast.AugAssign) -> None:
+    name, target = BINARY[type(node.op)], node.target
+    if isinstance(target, ast.Attribute):
+        owner = ctx.evaluate(target.value)
+        operands = ctx.evaluate_all([node.value], [attribute(ctx, owner, target.attr)])
+        set_attribute(ctx, owner, target.attr, binary(ctx, name, *operands))
+        return
+    if isinstance(target, ast.Subscript):
+        owner, index = map(ctx.pin, ctx.evaluate_all([target.value, target.slice]))
+        operands = ctx.evaluate_all([node.value], [subscript(ctx, owner, index)])
+        set_item(ctx, owner, index, binary(ctx, name, *operands))
+        return
+    old, operand = ctx.evaluate_all([target, node.value])
+    if name == "add" and is_list(old):
+        extend(ctx, old, operand)
+    elif any(is_list(part) or isinstance(part, Array | Window) for part in parts(old)):
+        ctx.refuse("this would change a list or an array in place; write it as an assignment")
+    else:
+        assign(ctx, target, binary(ctx, name, old, operand))
+
+
+def _round(ctx: Context, body: Sequence[ast.stmt], exits: Exits, end: str) -> None:
+    ctx.block("round", lambda label: execute(ctx, body, Exits(exits.function, end, label)))
+
+
+def _for(ctx: Context, node: ast.For, exits: Exits, end: str) -> None:
+    def visit(item: Value) -> None:
+        assign(ctx, node.target, item)
+        _round(ctx, node.body, exits, end)
+
+    each(ctx, ctx.evaluate(node.iter), visit)
+    execute(ctx, node.orelse, exits)
+
+
+def _while(ctx: Context, node: ast.While, exits: Exits, end: str) -> None:
+    def repeat(done: str) -> NoReturn:
+        def body() -> None:
+            ctx.branch(negate(ctx.condition(node.test)), lambda: ctx.jump(done))
+            _round(ctx, node.body, exits, end)
+
+        ctx.loop(ir.Loop, body)
+        raise Unreachable
+
+    if not node.orelse:
+        repeat(end)
+    ctx.block("done", repeat)
+    execute(ctx, node.orelse, exits)
+
+
+def _return(ctx: Context, value: Value, exits: Exits) -> NoReturn:
+    if exits.function:
+        ctx.jump(exits.function, value)
+    ctx.settle(value)
+    ctx.emit(ir.Return())
+    raise Unreachable
+
+
+def _raise(ctx: Context, node: ast.Raise) -> NoReturn:
+    if node.exc is None or (node.cause and ctx.evaluate(node.cause) is not NONE):
+        ctx.refuse("only `raise SomeError(message)` compiles")
+    call = node.exc if isinstance(node.exc, ast.Call) else ast.Call(node.exc, [], [])
+    error = ctx.evaluate(call.func)
+    kind = error.value if isinstance(error, Static) else None
+    if not (isinstance(kind, type) and issubclass(kind, BaseException)):
+        ctx.refuse("only `raise SomeError(message)` compiles")
+    if call.keywords:
+        ctx.refuse("a compiled exception takes no keywords; put its parts in an f-string")
+    _throw(ctx, kind, call.args)
+
+
+def _throw(ctx: Context, error: type[BaseException], args: Sequence[ast.expr]) -> NoReturn:
+    given = ctx.evaluate_all(args)
+    if all(is_scalar(each) or (isinstance(each, Text) and not each.values) for each in given):
+        texts = tuple(each.template.format() if isinstance(each, Text) else None for each in given)
+        ctx.emit(ir.Raise(error, None, tuple(leaves(Items(tuple(given)))), texts))
+        raise Unreachable
+    if len(given) > 1 or (not isinstance(given[0], Text) and error.__module__ != "builtins"):
+        ctx.refuse(f"compiled code cannot give these to {error.__name__}; use one f-string")
+    raise_with(ctx, error, as_text(ctx, given[0]))
+
+
+def _import(ctx: Context, node: ast.Import | ast.ImportFrom) -> None:
+    def module(name: str | None) -> Value:
+        found = ctx.captures.read(loaded_module, FUNCTION, name, "module")
+        if found is UNBOUND or (isinstance(node, ast.ImportFrom) and node.level):
+            ctx.refuse("this import does not compile; move it to the top of the file")
+        return found
+
+    for alias in node.names:
+        if isinstance(node, ast.ImportFrom):
+            value = attribute(ctx, module(node.module), alias.name)
+        else:
+            value = module(alias.name) and module(alias.name.partition(".")[0])
+            value = module(alias.name) if alias.asname else value
+        set_name(ctx, alias.asname or alias.name.partition(".")[0], value)
