@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.columns import Column
 from specializers.valuetypes import Scalar, Type
 
 
@@ -87,7 +88,10 @@ class Request:
     parameters: Mapping[str, object]
     """All of the program's own, defaults included."""
     initial: Mapping[str, Any]
-    """For every field, an array with a row per vertex (never written), or one value for all."""
+    """For every field, an array with a row per vertex (never written), or one value for all.
+
+    Where the type is not `is_numeric`, it is a Column with a row per vertex, or one row for all.
+    """
     starters: NDArray[np.int32] | None = None
     """Who runs in superstep 0, ascending; None for everyone."""
     first_messages: Sequence[object] | None = None
@@ -147,8 +151,8 @@ class Run(Protocol):
     def advance(self, until: int) -> None:
         """Run on, but not past `supersteps == until`; may return sooner. Raises VertexFailure."""
 
-    def fields(self) -> dict[str, NDArray[Any]]:
-        """The state in id order. A later `advance` may change these arrays."""
+    def fields(self) -> Mapping[str, NDArray[Any] | Column]:
+        """The state in id order, in the forms of `initial`. A later `advance` may change it."""
 
     def totals(self) -> dict[str, int | float]:
         """Each total as of the last superstep that added to it."""

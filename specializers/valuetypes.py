@@ -1,5 +1,9 @@
-"""The types of fields, messages and values, as plain data."""
+"""The types of fields, messages and values, as plain data.
 
+A type's `maker` is the Python class of its values.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -40,11 +44,130 @@ class TupleType:
         return f"tuple[{', '.join(map(str, self.items))}]"
 
 
-Type = Scalar | VectorType | TupleType
+@dataclass(frozen=True)
+class RecordType:
+    """A named tuple or a dataclass."""
+
+    maker: type
+    names: tuple[str, ...]
+    items: tuple["Type", ...]
+
+    def __str__(self) -> str:
+        return self.maker.__name__
+
+
+@dataclass(frozen=True)
+class EnumType:
+    maker: type[Enum]
+
+    def __str__(self) -> str:
+        return self.maker.__name__
+
+
+@dataclass(frozen=True)
+class TextType:
+    """One of these strings, or with None any string."""
+
+    options: tuple[str, ...] | None = None
+
+    def __str__(self) -> str:
+        return "str" if self.options is None else f"Literal[{', '.join(map(repr, self.options))}]"
+
+
+@dataclass(frozen=True)
+class UnionType:
+    """Two or more options, none of them a union. `T | None` has NOTHING as its first."""
+
+    options: tuple["Type", ...]
+
+    def __str__(self) -> str:
+        return " | ".join(map(str, sorted(self.options, key=lambda option: option is NOTHING)))
+
+
+@dataclass(frozen=True)
+class ListType:
+    """A list, a deque, or a tuple of any length."""
+
+    item: "Type"
+    maker: type = list
+    maxlen: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.maker.__name__}[{self.item}{', ...' * (self.maker is tuple)}]"
+
+
+@dataclass(frozen=True)
+class SetType:
+    """A set or a frozenset."""
+
+    item: "Type"
+    maker: type = set
+
+    def __str__(self) -> str:
+        return f"{self.maker.__name__}[{self.item}]"
+
+
+@dataclass(frozen=True)
+class DictType:
+    """A dict, a Counter, or a defaultdict with its `factory`."""
+
+    key: "Type"
+    value: "Type"
+    maker: type = dict
+    factory: Callable[[], object] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.maker.__name__}[{self.key}, {self.value}]"
+
+
+class Special(Enum):
+    NOTHING = "None"
+    # What an annotation outside the language stands for. No field or declared message holds it.
+    OPAQUE = "object"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+ContainerType = ListType | SetType | DictType
+_FixedType = Scalar | VectorType | TupleType | RecordType | EnumType | TextType | Special
+Type = _FixedType | UnionType | ContainerType
 BOOL, INT, FLOAT, U64, I32, F32, VERTEX, NUMBER = Scalar
+NOTHING, OPAQUE = Special
 
 _READS_AS = {I32: INT, VERTEX: INT, F32: FLOAT}
 _DTYPES = {BOOL: "?", INT: "i8", FLOAT: "f8", U64: "u8", I32: "i4", F32: "f4", VERTEX: "i4"}
+
+
+def parts_of(kind: Type) -> tuple[Type, ...]:
+    """The types that it is directly made of."""
+    match kind:
+        case TupleType() | RecordType():
+            return kind.items
+        case UnionType():
+            return kind.options
+        case ListType() | SetType():
+            return (kind.item,)
+        case DictType():
+            return kind.key, kind.value
+    return ()
+
+
+def within(kind: Type) -> Iterator[Type]:
+    """The type, and all that it is made of at any depth."""
+    yield kind
+    for part in parts_of(kind):
+        yield from within(part)
+
+
+def is_numeric(kind: Type) -> bool:
+    """Whether a field of this type is an array of numbers; any other is a `Column`."""
+    return isinstance(kind, Scalar | VectorType)
+
+
+def is_plain(kind: Type) -> bool:
+    """Whether it is made of numbers, vectors and unnamed tuples alone."""
+    return all(isinstance(part, Scalar | VectorType | TupleType) for part in within(kind))
 
 
 def read_type(stored: Type) -> Type:
@@ -61,4 +184,5 @@ def dtype_of(stored: Type) -> np.dtype[Any]:
     if isinstance(stored, TupleType):
         items = [(f"f{index}", dtype_of(item)) for index, item in enumerate(stored.items)]
         return np.dtype(items, align=True)
+    assert isinstance(stored, Scalar), stored
     return np.dtype(_DTYPES[stored])
