@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from gbsp.algorithms._released import edition_for
 from gbsp.running.driver import check_graph
 from gbsp.running.options import OPTIONS, Options
 from gbsp.spelling import suggestion
@@ -27,7 +28,7 @@ def checked(algorithm: F) -> F:
             if keyword not in known:
                 advice = suggestion(keyword, known)
                 raise TypeError(f"{name}() has no parameter or option {keyword!r}{advice}")
-        return algorithm(g, *arguments, **keywords)
+        return edition_for(algorithm, arguments, keywords)(g, *arguments, **keywords)
 
     return cast(F, call)
 

@@ -31,6 +31,9 @@ class Folder:
             reason = "it is a file" if self.path.is_file() else error.strerror
             raise CheckpointError(f"cannot keep checkpoints in {self.path}: {reason}") from None
 
+    def is_begun(self) -> bool:
+        return (self.path / _MANIFEST).exists()
+
     def manifest(self) -> dict[str, Any] | None:
         path = self.path / _MANIFEST
         try:

@@ -1,7 +1,8 @@
 """What makes a run the same run. Stored checkpoints depend on every digest here.
 
 A program is known by the syntax of the user's own functions and by the values that they read, so
-comments, layout, the engine and the release of the compiler make no difference.
+comments, layout, the engine and the release of the compiler make no difference. Nor does anything
+inside GBSP's own classes and modules, which are known by their public names alone.
 """
 
 import ast
@@ -17,16 +18,24 @@ from typing import Any
 import numpy as np
 
 from gbsp.checkpoints.errors import CheckpointError
+from gbsp.graph import Graph
 from gbsp.interpreter.places import is_users
 from gbsp.language.declaration import Declaration
+from gbsp.language.step import Total
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
+from gbsp.results.result import Result
 from specializers.frontend.outside.source import nested_codes, source_of
 from specializers.interface import Request, SpecializeError
 
 Identity = dict[str, list[str]]
-"""For each thing that must stay the same: how to show it, if it can be shown, and its digest."""
+"""For each thing that must stay the same: how to show it, if it can be shown, and its digest.
 
+A third item is what release 0.1.0 took for the digest, where that may differ.
+"""
+
+_ANYTHING = "*"
+"""Release 0.1.0 looked into GBSP's own objects, and what it saw depended on the installation."""
 _UNSAID = ("decorator_list", "annotation", "returns", "type_comment", "ctx", "kind")
 
 
@@ -35,16 +44,21 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
     code = [reader.describe(spec.function), reader.describe(declaration.vertex)]
     code.append(reader.describe(declaration.step))
     totals = {name: [each.op, str(each.type), each.keep] for name, each in spec.totals.items()}
-    types = [{name: str(kind) for name, kind in spec.fields.items()}, totals, str(spec.message)]
+    types = [{name: str(kind) for name, kind in spec.fields.items()}, totals]
 
     def entry(value: object, shown: bool = True) -> list[str]:
         simple = shown and isinstance(value, int | float | str | tuple | None)
-        return [reprlib.repr(value) if simple else "", digest(reader.describe(value))]
+        said = reprlib.repr(value) if simple else ""
+        return [said, digest(reader.describe(value)), *_unknown_at_first(value)]
 
     return {
         "the program": [declaration.name, digest(declaration.name)],
         "the program's code": ["", digest(code)],
-        "the program's types": ["", digest(types)],
+        "the program's types": [
+            "",
+            digest([*types, str(spec.message)]),
+            digest([*types, "None"]),  # It ignored an `Inbox[...]` of a type that it lacked.
+        ],
         "the graph": graph,
         **{f"the parameter {name}": entry(value) for name, value in request.parameters.items()},
         **{f"the value of {name}": value for name, value in reader.captured.items()},
@@ -55,9 +69,12 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
 
 
 def check_same(saved: Identity, now: Identity, folder: object) -> None:
+    if any(ours[2:] == [_ANYTHING] and len(saved.get(what, ())) == 2 for what, ours in now.items()):
+        saved = {what: then for what, then in saved.items() if what in now}
     for what in {**now, **saved}:
-        then, ours = saved.get(what, ["", ""]), now.get(what, ["", ""])
-        if then[1] != ours[1]:
+        then, ours = saved.get(what, ["", "", ""]), now.get(what, ["", ""])
+        as_at_first = len(then) == 2 and ours[2:] in ([then[1]], [_ANYTHING])
+        if then[1] != ours[1] and not as_at_first:
             values = f" was {then[0]}, and is now {ours[0]}"
             shown = then[0] and ours[0] and then[0] != ours[0]
             raise CheckpointError(
@@ -101,6 +118,12 @@ class _Reader:
             return sorted(digest(self.describe(item)) for item in value)
         if isinstance(value, dict):
             return {digest(self.describe(key)): self.describe(item) for key, item in value.items()}
+        if isinstance(value, Graph):
+            return [value.num_vertices, value.num_edges, self.describe(value.labels)]
+        if isinstance(value, Result):
+            return {field: self.describe(value[field]) for field in value.fields}
+        if isinstance(value, FunctionType | ModuleType) and _is_ours(value):
+            return value.__name__
         if isinstance(value, FunctionType) and is_users(value.__code__, self._program):
             return self._function(value)
         if hasattr(type(value), "__array__"):
@@ -125,9 +148,7 @@ class _Reader:
         kinds = value.__mro__ if isinstance(value, type) else (value, *type(value).__mro__)
         members: dict[str, Any] = {}
         for kind in reversed(kinds):
-            if not isinstance(kind, type) or not kind.__module__.startswith(
-                ("gbsp.language", "builtins")
-            ):
+            if not isinstance(kind, type) or not (_is_ours(kind) or kind.__module__ == "builtins"):
                 members |= getattr(kind, "__dict__", {})
         described: dict[str, Any] = {}
         while waiting := sorted((self._names & members.keys()) - described.keys()):
@@ -135,8 +156,7 @@ class _Reader:
                 member = members[name]
                 member = getattr(value, name, None) if _is_slot(member) else member
                 inner = getattr(member, "fget", None) or getattr(member, "__func__", member)
-                ours = type(member).__module__ == "gbsp.language.step"
-                described[name] = None if ours else self.describe(inner)
+                described[name] = None if isinstance(member, Total) else self.describe(inner)
         return [value.__name__, described] if isinstance(value, type) else described
 
     def _function(self, function: FunctionType) -> Any:
@@ -168,8 +188,20 @@ class _Reader:
             key = name if function.__code__ is self._program else f"{name} in {function.__name__}()"
             earlier = self.captured.get(key, ["", ""])[1]
             shown = reprlib.repr(value) if isinstance(value, int | float | str) else ""
-            self.captured[key] = [shown, digest([earlier, description])]
+            self.captured[key] = [shown, digest([earlier, description]), *_unknown_at_first(value)]
         return helpers
+
+
+def _is_ours(value: FunctionType | ModuleType | type) -> bool:
+    """The library's algorithms count as a user's."""
+    module = value.__name__ if isinstance(value, ModuleType) else str(value.__module__)
+    ours = module.partition(".")[0] in ("gbsp", "specializers")
+    return ours and not module.startswith("gbsp.algorithms.")
+
+
+def _unknown_at_first(value: object) -> list[str]:
+    ours = isinstance(value, Graph | Result) or (isinstance(value, ModuleType) and _is_ours(value))
+    return [_ANYTHING] if ours else []
 
 
 def _global_names(code: CodeType) -> set[str]:
