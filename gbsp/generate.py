@@ -10,11 +10,8 @@ import numpy as np
 from gbsp.graph.graph import Graph
 from gbsp.graph.recipes import BLOCK, Grid, Kronecker, Recipe, Uniform
 from gbsp.graph.specs import USUAL_DEGREE, checked_recipe, parse_spec
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.assembly import Rules, sort_edges, topology_of
-from specializers.layout.topology import Topology
-from specializers.machine import free_memory
-from specializers.runtime.pool import for_ranges, split_by_edges
+from specializers.graphs import Adjacency, Rules, Topology, sort_edges, topology_of
+from specializers.host import for_ranges, free_memory, split_by_edges
 
 __all__ = ["from_spec", "grid", "kronecker", "uniform"]
 

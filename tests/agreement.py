@@ -7,7 +7,7 @@ import numpy as np
 
 import gbsp
 from specializers.delivery import searching
-from specializers.runtime import grain
+from specializers.execution import grain
 
 DELIVERIES = ("push", "pull", "hubs", "bins", "partitions")
 REORDERINGS = ("none", "degree", "hubsort", "hubcluster", "rabbit")
@@ -33,7 +33,7 @@ def schedules(deliveries):
 def small_territories(bits, dense_share=1):
     """Within it, every push along edges goes by territories; by default, any frontier is thin."""
     return mock.patch.multiple(
-        grain, STRETCH_BITS=bits, STRETCHES_PER_LANE=0, STRAY_SHARE=99, DENSE_SHARE=dense_share
+        grain, STRETCH_BITS=bits, STRETCHES_PER_THREAD=0, STRAY_SHARE=99, DENSE_SHARE=dense_share
     )
 
 

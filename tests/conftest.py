@@ -23,10 +23,10 @@ def data():
 @pytest.fixture
 def fine_grain(monkeypatch):
     """Cut work so finely that a small graph crosses every border and keeps all threads busy."""
-    from specializers.runtime import grain
+    from specializers.execution import grain
 
     sizes = {
-        "PIECE_EDGES": 7,
+        "CHUNK_EDGES": 7,
         "PULL_EDGES": 5,
         "SOLO_VERTICES": 1,
         "SOLO_EDGES": 1,

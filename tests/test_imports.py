@@ -83,6 +83,19 @@ def test_layers(imports, user, forbidden):
     assert [edge for edge in edges if edge[1].startswith(forbidden)] == []
 
 
+ENTRANCES = {"engine", "graphs", "host", "kernels", "ranks"}
+ENTRANCES |= {"columns", "interface", "snapshot", "valuetypes"}
+
+
+def test_gbsp_comes_in_only_by_the_entrances(imports):
+    loose = {path.stem for path in (ROOT / "specializers").glob("*.py")}
+    assert loose == {"__init__", *ENTRANCES}
+    used = {used for name in imports if name.startswith("gbsp") for used in imports[name]}
+    inside = {name for name in used if name.startswith("specializers")}
+    assert inside
+    assert inside <= {f"specializers.{name}" for name in ENTRANCES}
+
+
 def loaded_after(code):
     script = f"import sys\n{code}\nprint(*sys.modules)"
     done = subprocess.run(

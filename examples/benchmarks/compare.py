@@ -29,7 +29,7 @@ from gbsp.bench.kernels import KERNELS, Kernel
 from gbsp.bench.measure import measure, repeat_run
 from gbsp.bench.workload import Workload, bare
 from gbsp.verify import WrongAnswer
-from specializers.machine import usable_cores
+from specializers.host import usable_cores
 
 RIVALS = ("gapbs", "GPOP", ONE_THREAD, *PEERS, COMPILING)
 TRIALS = {"bfs": 15, "components": 9, "pagerank": 7, "sssp": 5}

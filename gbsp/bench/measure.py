@@ -22,7 +22,7 @@ from gbsp.bench.kernels import Kernel, Sources
 from gbsp.bench.traffic import traffic
 from gbsp.bench.workload import Workload, bare
 from gbsp.verify import WrongAnswer
-from specializers.runtime.clock import compile_clock
+from specializers.host import compile_clock
 
 _ATTEMPTS = 4
 _ROUNDING = 1e-12

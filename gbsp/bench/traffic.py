@@ -12,7 +12,7 @@ import numpy as np
 from gbsp import Graph, Result
 from gbsp.algorithms.triangle_count import is_worth_orienting
 from gbsp.bench.kernels import Kernel
-from specializers.machine import cache_sizes
+from specializers.host import cache_sizes
 
 LINE = 64
 _ID_BYTES, _OFFSET_BYTES, _PARTITION_ENTRY_BYTES = 4, 8, 2

@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp import Graph
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.topology import Topology
-from specializers.lazy import cached_property
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges, split_by_edges
+from specializers.graphs import Adjacency, Topology
+from specializers.host import cached_property, for_ranges, split_by_edges
+from specializers.kernels import kernel
 
 HEAVIEST = 255
 _PIECES = 64

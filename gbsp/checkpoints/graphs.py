@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.identity import digest
 from gbsp.graph.lookup import Labels
 from gbsp.wording import counted
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.topology import Topology
-from specializers.runtime.pool import for_ranges, split_by_edges
+from specializers.graphs import Adjacency, Topology
+from specializers.host import for_ranges, split_by_edges
 
 _PIECE_ENTRIES = 1 << 15
 

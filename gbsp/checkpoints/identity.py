@@ -25,7 +25,7 @@ from gbsp.language.step import Total
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
 from gbsp.results.result import Result
-from specializers.frontend.outside.source import nested_codes, source_of
+from specializers.engine import nested_codes, source_of
 from specializers.interface import Request, SpecializeError
 
 Identity = dict[str, list[str]]

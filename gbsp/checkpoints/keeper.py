@@ -18,10 +18,10 @@ from gbsp.graph.lookup import Labels
 from gbsp.interpreter.run import InterpretedRun
 from gbsp.language.declaration import Declaration
 from gbsp.wording import counted
-from specializers.cluster.share import Share
+from specializers.graphs import Topology
 from specializers.interface import Request
-from specializers.layout.topology import Topology
-from specializers.standing import Resumable
+from specializers.ranks import Share
+from specializers.snapshot import Resumable
 
 T = TypeVar("T")
 _SHORTEST_SECONDS = 10.0
@@ -80,27 +80,27 @@ class Keeper:
                 return start(self._request)
             try:
                 saved = Saved(self._folder, manifest, self._topology, self._owned)
-                standing, fields = saved.standing(self._spec), saved.fields(self._spec)
+                snapshot, fields = saved.snapshot(self._spec), saved.fields(self._spec)
             except (KeyError, TypeError, IndexError) as error:
                 where = self._folder.path
                 raise CheckpointError(f"the checkpoint in {where} is damaged ({error!r})") from None
-            done = counted(standing.supersteps, "superstep")
-            if standing.supersteps > self._limit:
+            done = counted(snapshot.supersteps, "superstep")
+            if snapshot.supersteps > self._limit:
                 raise CheckpointError(
                     f"the checkpoint in {self._folder.path} was saved after {done}, which is "
                     f"past max_steps={self._limit}"
                 )
             run = start(dataclasses.replace(self._request, initial=fields))
-            letters = saved.letters()
+            unicasts = saved.unicasts()
             if isinstance(run, InterpretedRun):
-                letters = (
+                unicasts = (
                     mail._replace(values=from_array(v))
                     if not isinstance(v := mail.values, list)
                     else mail
-                    for mail in letters
+                    for mail in unicasts
                 )
-            run.resume(standing, letters)
-            self._saved_at = standing.upcoming
+            run.resume(snapshot, unicasts)
+            self._saved_at = snapshot.upcoming
             self.note = f"Resumed after {done}, from {self._folder.path}."
             return run
 
@@ -158,23 +158,23 @@ class Keeper:
         with writing_part(self._folder.path / file) as part:
             if run_first:
                 run.advance_noting(part.add_mail)
-            standing = run.standing()
+            snapshot = run.snapshot()
             for name, array in run.fields().items():
                 part.add(f"fields/{name}", array[first:stop])
-            part.add("alarms/supersteps", standing.alarms[:, 0])
-            part.add("alarms/vertices", standing.alarms[:, 1].astype("i4"))
-            part.add("idlers", standing.idlers)
+            part.add("alarms/supersteps", snapshot.alarms[:, 0])
+            part.add("alarms/vertices", snapshot.alarms[:, 1].astype("i4"))
+            part.add("idlers", snapshot.idlers)
             if not self._world.rank:
-                part.add_trace(standing.trace)
+                part.add_trace(snapshot.trace)
         entry = {"file": file, "first": first, "stop": stop, "mail": part.ways}
         return {
             "identity": self._identity,
-            "upcoming": standing.upcoming,
-            "phase": standing.phase,
-            "finished": standing.finished,
+            "upcoming": snapshot.upcoming,
+            "phase": snapshot.phase,
+            "finished": snapshot.finished,
             "totals": {
                 name: {"value": repr(value), "last": repr(last)}
-                for name, (value, last) in standing.totals.items()
+                for name, (value, last) in snapshot.totals.items()
             },
             "parts": self._world.everyones("listing parts", entry),
         }

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.errors import CheckpointError
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector, vector_class
-from specializers.layout.topology import Topology
-from specializers.standing import Mail
+from specializers.graphs import Topology
+from specializers.snapshot import Mail
 from specializers.valuetypes import F32, FLOAT, Scalar, VectorType
 
 _COLLECTIONS = {"tuple": tuple, "list": list, "set": set, "frozenset": frozenset}
-_BATCH_LETTERS = 1 << 22
+_BATCH_UNICASTS = 1 << 22
 
 
 def to_json(value: Any) -> Any:
@@ -67,8 +67,8 @@ def addressed(mail: Mail, topology: Topology) -> Iterator[Mail]:
     starts = rows.offsets[mail.vertices]
     sizes = rows.offsets[mail.vertices + 1] - starts
     ends = np.cumsum(sizes)
-    for first in range(0, int(sizes.sum()), _BATCH_LETTERS):
-        letters = np.arange(first, min(first + _BATCH_LETTERS, ends[-1]))
-        senders = np.searchsorted(ends, letters, "right")
-        receivers = rows.targets[letters + (starts + sizes - ends)[senders]]
+    for first in range(0, int(sizes.sum()), _BATCH_UNICASTS):
+        unicasts = np.arange(first, min(first + _BATCH_UNICASTS, ends[-1]))
+        senders = np.searchsorted(ends, unicasts, "right")
+        receivers = rows.targets[unicasts + (starts + sizes - ends)[senders]]
         yield Mail("to", receivers, np.asarray(mail.values)[senders])

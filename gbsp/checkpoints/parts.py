@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.errors import CheckpointError
 from gbsp.checkpoints.messages import from_json, to_json
 from specializers.interface import DELIVERIES, TRACE_DTYPE
-from specializers.standing import Mail
+from specializers.snapshot import Mail
 
 _COUNTS = ("number", "active", "edges", "seconds")
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.messages import addressed
 from gbsp.checkpoints.parts import Part
+from specializers.graphs import Topology
 from specializers.interface import ProgramSpec
-from specializers.layout.topology import Topology
-from specializers.standing import Mail, Standing
+from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import INT, dtype_of
 
 
@@ -33,7 +33,7 @@ class Saved:
                 array[part.vertices.start : part.vertices.stop] = part.read(f"fields/{name}")
         return arrays
 
-    def standing(self, spec: ProgramSpec) -> Standing:
+    def snapshot(self, spec: ProgramSpec) -> Snapshot:
         manifest, n = self._manifest, self._topology.num_vertices
         alarms, idlers = [np.empty((0, 2), np.int64)], [np.empty(0, np.int32)]
         for part in self._ours:
@@ -45,7 +45,7 @@ class Saved:
         for name, total in spec.totals.items():
             number, saved = int if total.type is INT else float, manifest["totals"][name]
             totals[name] = number(saved["value"]), number(saved["last"])
-        return Standing(
+        return Snapshot(
             manifest["upcoming"],
             manifest["phase"],
             manifest["finished"],
@@ -55,13 +55,13 @@ class Saved:
             np.concatenate(idlers),
         )
 
-    def letters(self) -> Iterator[Mail]:
+    def unicasts(self) -> Iterator[Mail]:
         """This rank's share of the mail, by who sent it; it may be for any rank's vertices."""
         if any("in" in part.ways for part in self._parts):
             self._topology.in_edges()  # All ranks must ask for these at once.
-        return self._letters()
+        return self._unicasts()
 
-    def _letters(self) -> Iterator[Mail]:
+    def _unicasts(self) -> Iterator[Mail]:
         for part in self._ours:
             for mail in part.mail(self._topology.num_vertices):
                 if mail.way != "to":

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     from gbsp.bench.kernels import KERNELS, kernel_named
     from gbsp.bench.measure import measure
     from gbsp.bench.workload import Workload
-    from specializers.machine import usable_cores
+    from specializers.host import usable_cores
 
     kernels = KERNELS
     if args.kernels is not None:

@@ -10,7 +10,7 @@ from gbsp.cli.output import print_json
 from gbsp.cli.parser import UsageError
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
-from specializers import cachefolder
+from specializers.host import cache_folder, cached_files, clear_cache
 
 EXAMPLES = """
 gbsp cache
@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.action not in _ACTIONS:
         raise UsageError(f"there is no action {args.action!r}{suggestion(args.action, _ACTIONS)}")
-    folder, sizes = cachefolder.cache_folder(), []
-    for path in cachefolder.cached_files():
+    folder, sizes = cache_folder(), []
+    for path in cached_files():
         with contextlib.suppress(FileNotFoundError):  # Another process may be renaming it.
             sizes.append(path.stat().st_size)
     cleared = args.action == "clear"
     if cleared:
-        cachefolder.clear()
+        clear_cache()
     if args.json:
         print_json({"folder": folder, "files": len(sizes), "bytes": sum(sizes), "cleared": cleared})
     else:

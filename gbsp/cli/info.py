@@ -32,8 +32,7 @@ def run(args: argparse.Namespace) -> int:
 def _measure(graph: "Graph") -> dict[str, Any]:
     import numpy as np
 
-    from specializers.layout.packing import are_hubs, packing_factor, total_degrees
-    from specializers.layout.rows import sources_of
+    from specializers.graphs import are_hubs, packing_factor, sources_of, total_degrees
 
     topology, count = graph._topology, graph.num_vertices
     degrees = total_degrees(topology)

@@ -10,8 +10,8 @@ from gbsp.cli.output import say
 from gbsp.cli.parser import UsageError
 from gbsp.formats.errors import FormatError
 from gbsp.graph.lookup import LabelError
-from specializers.cluster.launch import connect
 from specializers.interface import ScheduleError
+from specializers.ranks import connect
 
 _SELF_EXPLANATORY = (
     UsageError,

@@ -12,8 +12,8 @@ from typing import Any
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.cluster.result import DistributedResult
 from gbsp.cluster.sources import generate, scatter
-from specializers.cluster.launch import connect as _connect
-from specializers.cluster.world import ClusterError
+from specializers.ranks import ClusterError
+from specializers.ranks import connect as _connect
 
 __all__ = [
     "ClusterError",

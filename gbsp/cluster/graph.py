@@ -5,8 +5,8 @@ from typing import Any, Literal, NoReturn
 
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
-from specializers.cluster import derived
-from specializers.cluster.share import Share
+from specializers import ranks
+from specializers.ranks import Share
 
 
 class DistributedGraph(Graph):
@@ -52,18 +52,18 @@ class DistributedGraph(Graph):
         return self._share.out.weight_range
 
     def undirected(self) -> "DistributedGraph":
-        return self._over(derived.drop_direction(self._share))
+        return self._over(ranks.drop_direction(self._share))
 
     def reversed(self) -> "DistributedGraph":
-        return self._over(derived.reverse(self._share))
+        return self._over(ranks.reverse(self._share))
 
     def unweighted(self) -> "DistributedGraph":
-        return self._over(derived.drop_weights(self._share))
+        return self._over(ranks.drop_weights(self._share))
 
     def oriented(self, weights: Literal["count"] | None = None) -> "DistributedGraph":
         if weights not in (None, "count"):
             raise ValueError(f"weights must be None or 'count', not {weights!r}")
-        return self._over(derived.orient(self._share, weights == "count"))
+        return self._over(ranks.orient(self._share, weights == "count"))
 
     def free_layouts(self) -> int:
         return self._share.free_layouts()

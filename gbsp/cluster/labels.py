@@ -11,8 +11,8 @@ from gbsp.formats.tables.vertices import fixed_vertices, number_vertices, positi
 from gbsp.graph.conversions.buffers import from_strings
 from gbsp.graph.conversions.edge_list import EdgeList, label_array
 from gbsp.graph.labels import encode
-from specializers.cluster.world import World
-from specializers.layout.repeats import run_starts
+from specializers.graphs import run_starts
+from specializers.ranks import World
 
 _SAMPLE = 64
 

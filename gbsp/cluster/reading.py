@@ -21,9 +21,7 @@ from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.edges import check_choices, rules_for
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
-from specializers.cluster.launch import connect
-from specializers.cluster.share import distribute
-from specializers.cluster.world import World
+from specializers.ranks import World, connect, distribute
 
 _TABLES = ("edgelist", "csv", "tsv")
 _ENTRIES = ("matrix-market", "dimacs")

@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from gbsp.results.result import Result
-from specializers.cluster.share import Share
+from specializers.ranks import Share
 
 _BATCH_ROWS = 1 << 18
 

@@ -14,7 +14,7 @@ from gbsp.formats.tables.dialect import Dialect
 from gbsp.formats.tables.parse import Part
 from gbsp.formats.tables.reader import parse_rows
 from gbsp.formats.text import CHUNK_BYTES, Text
-from specializers.cluster.world import World
+from specializers.ranks import World
 
 T = TypeVar("T")
 

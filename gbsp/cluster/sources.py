@@ -6,14 +6,9 @@ from gbsp.cluster.graph import DistributedGraph
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
 from gbsp.graph.specs import parse_spec
-from specializers.cluster.launch import connect
-from specializers.cluster.share import Share, distribute
-from specializers.cluster.shuffle import balanced_rows
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.assembly import Rules
-from specializers.layout.rows import offsets_of
-from specializers.machine import free_memory
-from specializers.runtime.pool import split_evenly
+from specializers.graphs import Adjacency, Rules, offsets_of
+from specializers.host import free_memory, split_evenly
+from specializers.ranks import Share, balanced_rows, connect, distribute
 
 _PEAK_BYTES_PER_ENTRY = 14
 

@@ -1,9 +1,8 @@
 """Starting a program on a distributed graph, where there is no interpreter to fall back on."""
 
 from gbsp.language.declaration import Declaration
-from specializers.cluster.run import RankRun
-from specializers.cluster.share import Share
 from specializers.interface import Request, SpecializeError
+from specializers.ranks import RankRun, Share
 
 _ADVICE = "only compiled programs run on a distributed graph"
 

@@ -15,7 +15,7 @@ from gbsp.formats.text import Chunk, Text, map_chunks
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 from gbsp.graph.labels import encode
-from specializers.layout.rows import offsets_of
+from specializers.graphs import offsets_of
 
 _COMMENT = re.compile(rb"(?<!\S)#.*")
 

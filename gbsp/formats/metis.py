@@ -16,7 +16,7 @@ from gbsp.formats.text import Chunk, Text, map_chunks
 from gbsp.graph.conversions.buffers import from_numpy
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
-from specializers.layout.rows import offsets_of
+from specializers.graphs import offsets_of
 
 
 class _Header(NamedTuple):

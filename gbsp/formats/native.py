@@ -16,9 +16,8 @@ from gbsp.formats.soundness import check_rows
 from gbsp.formats.source import Source
 from gbsp.graph.conversions.edge_list import Labelling
 from gbsp.graph.graph import Graph
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.topology import Topology
-from specializers.runtime.pool import for_ranges
+from specializers.graphs import Adjacency, Topology
+from specializers.host import for_ranges
 
 MAGIC = b"\x89GBSP\r\n\x1a"
 VERSION = 1

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from gbsp.formats.errors import FormatError
 from gbsp.graph.conversions.edge_list import EdgeList
-from specializers.layout.assembly import Rules, sort_edges
-from specializers.layout.rows import sources_of
+from specializers.graphs import Rules, sort_edges, sources_of
 
 
 def check_offsets(offsets: NDArray[Any], entries: int) -> None:

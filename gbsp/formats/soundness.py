@@ -6,8 +6,8 @@ import numpy as np
 
 from gbsp.formats.errors import FormatError
 from gbsp.formats.rows import check_offsets, check_targets
-from specializers.layout.adjacency import Adjacency
-from specializers.runtime.pool import for_ranges, split_by_edges
+from specializers.graphs import Adjacency
+from specializers.host import for_ranges, split_by_edges
 
 _PIECE_ENTRIES = 2**16
 

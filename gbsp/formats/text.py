@@ -12,7 +12,7 @@ import numpy as np
 from gbsp.formats.errors import FormatError
 from gbsp.formats.limits import MAX_LINE_BYTES
 from gbsp.formats.source import Source
-from specializers.runtime.pool import parallel
+from specializers.host import parallel
 
 T = TypeVar("T")
 CHUNK_BYTES = 2**21
@@ -167,7 +167,7 @@ def map_chunks(parse: Callable[[Chunk], T], chunks: Iterable[Chunk]) -> list[T]:
     lock = threading.Lock()
     taken = 0
 
-    def work(lane: int) -> None:
+    def work(thread: int) -> None:
         nonlocal taken
         index = -1
         try:

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.graph.labels import MAX_VERTICES, column, is_integral, missing
-from specializers.layout.assembly import Rules, narrowed, sort_edges, topology_of
-from specializers.layout.topology import Topology
+from specializers.graphs import Rules, Topology, narrowed, sort_edges, topology_of
 
 LOOPS = ("keep", "drop")
 DUPLICATES = ("auto", "keep", "first", "last", "min", "max", "sum")

@@ -10,9 +10,8 @@ from gbsp.graph.conversions.edge_list import EdgeList, edges_of
 from gbsp.graph.edges import assemble, check_choices
 from gbsp.graph.labels import encode
 from gbsp.graph.lookup import Labels
-from specializers.layout import derived
-from specializers.layout.rows import sealed
-from specializers.layout.topology import Topology
+from specializers import graphs
+from specializers.graphs import Topology, sealed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -199,15 +198,15 @@ class Graph:
 
     def undirected(self) -> "Graph":
         """The graph without directions. An arc and its reverse merge if they weigh the same."""
-        return self._with(derived.drop_direction(self._topology))
+        return self._with(graphs.drop_direction(self._topology))
 
     def reversed(self) -> "Graph":
         """The graph with every edge turned round."""
-        return self._with(derived.reverse(self._topology))
+        return self._with(graphs.reverse(self._topology))
 
     def unweighted(self) -> "Graph":
         """The graph without weights, and with parallel edges merged."""
-        return self._with(derived.drop_weights(self._topology))
+        return self._with(graphs.drop_weights(self._topology))
 
     def oriented(self, weights: Literal["count"] | None = None) -> "Graph":
         """The simple graph, each edge pointing from its end of lower degree, with ties by id.
@@ -216,7 +215,7 @@ class Graph:
         """
         if weights not in (None, "count"):
             raise ValueError(f"weights must be None or 'count', not {weights!r}")
-        return self._with(derived.orient(self._topology, weights == "count"))
+        return self._with(graphs.orient(self._topology, weights == "count"))
 
     def free_layouts(self) -> int:
         """Drop what was kept to speed up later runs, and return how many bytes that was."""

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.runtime.intrinsics import prefetch
-from specializers.runtime.jit import inline, kernel
+from specializers.kernels import inline, kernel, prefetch
 
 _CHUNK = 1 << 16
 _AHEAD = 16

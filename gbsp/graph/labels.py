@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.layout.repeats import run_starts
-from specializers.layout.rows import is_small
-from specializers.runtime.pool import for_ranges
+from specializers.graphs import is_small, run_starts
+from specializers.host import for_ranges
 
 MAX_VERTICES = 2**31 - 1
 Encoded = tuple[range | NDArray[Any], NDArray[np.int32], NDArray[np.int32]]

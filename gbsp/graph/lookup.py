@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.lazy import cached_property
+from specializers.host import cached_property
 
 _INT64 = range(-(2**63), 2**63)
 _FEW = 64

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.lazy import cached_property
-from specializers.runtime.pool import for_ranges
+from specializers.host import cached_property, for_ranges
 
 Ends = tuple[NDArray[np.int32], NDArray[np.int32]]
 

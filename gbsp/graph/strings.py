@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from gbsp.graph.conversions.buffers import from_numpy, string_bytes
 from gbsp.graph.hashing import number_integers
-from specializers.runtime.intrinsics import prefetch
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges
+from specializers.host import for_ranges
+from specializers.kernels import kernel, prefetch
 
 _PIECE = 1 << 17
 _AHEAD = 16

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from specializers.runtime.jit import kernel
+from specializers.kernels import kernel
 
 
 @kernel

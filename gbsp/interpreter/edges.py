@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from gbsp.interpreter.post import Post
-from specializers.layout.adjacency import Adjacency
-from specializers.layout.topology import Topology
-from specializers.lazy import cached_property
+from specializers.graphs import Adjacency, Topology
+from specializers.host import cached_property
 
 
 class Network:

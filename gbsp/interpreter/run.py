@@ -18,9 +18,9 @@ from gbsp.language.declaration import Declaration
 from gbsp.language.storing import converter
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector, vector_class
+from specializers.graphs import Topology
 from specializers.interface import DELIVERIES, TRACE_DTYPE, Report, Request, VertexFailure
-from specializers.layout.topology import Topology
-from specializers.standing import Mail, Standing
+from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import U64, VectorType, dtype_of
 
 
@@ -89,30 +89,30 @@ class InterpretedRun:
         messages = [message for inbox in self._inboxes.values() for message in inbox]
         note(Mail("to", np.array(receivers, np.int32), messages))
 
-    def standing(self) -> Standing:
+    def snapshot(self) -> Snapshot:
         post = self._post
         alarms = [(post.number, vertex) for vertex in self._inboxes] + post.alarms()
         totals = {name: (tally.value, tally.last) for name, tally in self._tallies.items()}
         sleepers = np.array(alarms, np.int64).reshape(-1, 2), np.fromiter(post.idlers, np.int32)
-        return Standing(post.number, post.phase, self.finished, totals, self.trace(), *sleepers)
+        return Snapshot(post.number, post.phase, self.finished, totals, self.trace(), *sleepers)
 
-    def resume(self, standing: Standing, letters: Iterable[Mail]) -> None:
+    def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         post, inboxes = self._post, dict[int, Inbox]()
-        post.number, post.phase = standing.upcoming, standing.phase
-        post.idlers = set(standing.idlers.tolist())
-        for number, vertex in standing.alarms.tolist():
+        post.number, post.phase = snapshot.upcoming, snapshot.phase
+        post.idlers = set(snapshot.idlers.tolist())
+        for number, vertex in snapshot.alarms.tolist():
             if number == post.number:
                 inboxes[vertex] = Inbox()
             else:
                 post.wake(vertex, number)
-        for mail in letters:
+        for mail in unicasts:
             for vertex, message in zip(mail.vertices.tolist(), mail.values, strict=True):
                 inboxes.setdefault(vertex, Inbox()).append(message)
         self._inboxes = dict(sorted(inboxes.items()))
         for name, tally in self._tallies.items():
-            tally.resume(*standing.totals[name])
-        self._trace, self._recorded = standing.trace.copy(), len(standing.trace)
-        self.supersteps = standing.supersteps
+            tally.resume(*snapshot.totals[name])
+        self._trace, self._recorded = snapshot.trace.copy(), len(snapshot.trace)
+        self.supersteps = snapshot.supersteps
 
     def _superstep(self) -> None:
         began, post, number = time.perf_counter(), self._post, self._post.number

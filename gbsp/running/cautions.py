@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
-from specializers.frontend.outside.source import source_of
+from specializers.engine import source_of
 from specializers.interface import Span, SpecializeError
 
 

@@ -22,9 +22,9 @@ from gbsp.running.options import split_keywords
 from gbsp.running.recording import record
 from gbsp.running.start import read_start
 from gbsp.running.state import read_state
+from specializers.host import usable_cores
 from specializers.interface import Request, SpecializeError, VertexFailure
-from specializers.machine import usable_cores
-from specializers.standing import Resumable
+from specializers.snapshot import Resumable
 
 _ENDLESS = 2**63 - 1
 
@@ -136,7 +136,7 @@ class Driver:
             if engine == "compiled":
                 raise self._refusal
         elif self._request.schedule != "auto":
-            from specializers.planning.parser import parse_schedule
+            from specializers.engine import parse_schedule
 
             parse_schedule(self._request.schedule)
         return InterpretedRun(self._declaration, topology, request)

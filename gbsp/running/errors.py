@@ -52,7 +52,7 @@ def check_vertex_inputs(
     undeclared_messages = has_messages and spec.message is None
     if not suspects and not undeclared_messages:
         return
-    from specializers.frontend.outside.labels import unlabelled_vertex_inputs
+    from specializers.engine import unlabelled_vertex_inputs
 
     inputs = unlabelled_vertex_inputs(spec)
     for name in suspects:

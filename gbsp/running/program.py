@@ -9,7 +9,7 @@ from gbsp.language.declaration import declare
 from gbsp.results.result import Result
 from gbsp.running.driver import Driver
 from gbsp.running.options import check_parameter_names
-from specializers.frontend.outside.source import remember
+from specializers.engine import remember
 
 if TYPE_CHECKING:
     from gbsp.tuning.table import Tuning

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gbsp.results.result import Result
+from specializers.engine import DENSE_ABOVE, REORDERINGS, Schedule, parse_schedule
 from specializers.interface import DELIVERIES
-from specializers.planning.parser import parse_schedule
-from specializers.planning.planner import DENSE_ABOVE
-from specializers.planning.schedule import REORDERINGS, Schedule
 
 _FACTOR = 4
 _BIN_WIDTHS = range(2**8, 2**20 + 1)

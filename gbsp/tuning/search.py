@@ -14,8 +14,8 @@ from gbsp.results.result import Result
 from gbsp.running.driver import Driver, check_graph
 from gbsp.tuning.candidates import openings, seconds_to_prepare, variations
 from gbsp.tuning.table import Trial, Tuning
+from specializers.host import compile_clock
 from specializers.interface import ScheduleError
-from specializers.runtime.clock import compile_clock
 
 _LEAST_RUNS, _MOST_RUNS = 3, 15
 _ENOUGH_SECONDS = 0.2

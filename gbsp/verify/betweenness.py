@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from gbsp import Graph
 from gbsp.verify._common import Array, per_vertex, reject_any, rows
-from specializers.runtime.jit import inline, kernel
-from specializers.runtime.pool import default_threads, parallel
+from specializers.host import default_threads, parallel
+from specializers.kernels import inline, kernel
 
 ROUNDING = 1e-6
 TALLY = np.dtype([("paths", "f8"), ("dependency", "f8"), ("exponent", "i8")])
@@ -23,16 +23,16 @@ def betweenness(g: Graph, sources: Iterable[Hashable] | None, score: ArrayLike) 
     scores = per_vertex(g, "score", score, np.float64)
     n = g.num_vertices
     roots = range(n) if sources is None else sorted({g.index(source) for source in sources})
-    lanes = max(1, min(len(roots), default_threads()))
-    sums = np.zeros((lanes, n))
+    threads = max(1, min(len(roots), default_threads()))
+    sums = np.zeros((threads, n))
 
-    def sweep(lane: int) -> None:
-        for root in roots[lane::lanes]:
+    def sweep(thread: int) -> None:
+        for root in roots[thread::threads]:
             levels, tallies = np.full(n, -1, np.int32), np.zeros(n, TALLY)
             _brandes(*rows(g), root, levels, tallies, np.empty_like(levels))
-            sums[lane] += tallies["dependency"]
+            sums[thread] += tallies["dependency"]
 
-    parallel(sweep, lanes)
+    parallel(sweep, threads)
     expected = sums.sum(axis=0) / (1 if g.directed else 2)
     close = np.isclose(scores, expected, rtol=ROUNDING, atol=ROUNDING)
     reject_any(g, ~close, "has the wrong score")

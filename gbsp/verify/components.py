@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from gbsp import Graph
 from gbsp.verify._common import Array, per_vertex, reject_any, rows
-from specializers.runtime.jit import inline, kernel
+from specializers.kernels import inline, kernel
 
 
 def components(g: Graph, component: ArrayLike) -> None:

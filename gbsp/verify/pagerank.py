@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from gbsp import Graph
 from gbsp.verify._common import Array, WrongAnswer, per_vertex, rows
-from specializers.runtime.jit import kernel
+from specializers.kernels import kernel
 
 
 def pagerank(

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gbsp import Graph
 from gbsp.verify._common import Array, WrongAnswer, per_vertex, reject_any, rows
-from specializers.runtime.jit import kernel
+from specializers.kernels import kernel
 
 ROUNDING = 1e-12
 

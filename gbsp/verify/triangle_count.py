@@ -4,20 +4,22 @@ import numpy as np
 
 from gbsp import Graph
 from gbsp.verify._common import Array, WrongAnswer, rows
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import default_threads, parallel
+from specializers.host import default_threads, parallel
+from specializers.kernels import kernel
 
 
 def triangle_count(g: Graph, count: int) -> None:
     """Check the number of triangles when direction, loops and repeats are ignored."""
     offsets, targets = _upward_rows(g)
-    lanes = default_threads()
-    found = [0] * lanes
+    threads = default_threads()
+    found = [0] * threads
 
-    def sweep(lane: int) -> None:
-        found[lane] = _count(offsets, targets, lane, lanes, np.zeros(g.num_vertices, np.uint8))
+    def sweep(thread: int) -> None:
+        found[thread] = _count(
+            offsets, targets, thread, threads, np.zeros(g.num_vertices, np.uint8)
+        )
 
-    parallel(sweep, lanes)
+    parallel(sweep, threads)
     if count != sum(found):
         raise WrongAnswer(f"there are {sum(found)} triangles, not {count}")
 

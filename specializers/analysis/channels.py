@@ -45,19 +45,21 @@ def find_channels(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[Channel, ...], Fi
 
 
 def _finding(kernel: ir.Kernel, finder: "_Finder") -> Finding:
-    letters = [node for node in walk(kernel.body) if isinstance(node, ir.SendTo | ir.SendAlong)]
-    if not letters and finder.channels:
+    unicasts = [node for node in walk(kernel.body) if isinstance(node, ir.SendTo | ir.SendAlong)]
+    if not unicasts and finder.channels:
         return Finding(NAME, True, "every send covers all the edges of a side, so one value serves")
-    if not letters:
+    if not unicasts:
         return Finding(NAME, False, "the program sends nothing")
     if finder.failures:
         failure = finder.failures[0]
-        return Finding(NAME, False, failure.reason, failure.advice, failure.span or letters[0].span)
-    if isinstance(letters[0], ir.SendTo):
+        return Finding(
+            NAME, False, failure.reason, failure.advice, failure.span or unicasts[0].span
+        )
+    if isinstance(unicasts[0], ir.SendTo):
         advice = "To reach all neighbours, use v.out_edges.send(x) or e.send(x)."
-        return Finding(NAME, False, "this send names its receiver", advice, letters[0].span)
+        return Finding(NAME, False, "this send names its receiver", advice, unicasts[0].span)
     advice = "Work out the value first, and send it once, outside the loop."
-    return Finding(NAME, False, "this send is inside another loop", advice, letters[0].span)
+    return Finding(NAME, False, "this send is inside another loop", advice, unicasts[0].span)
 
 
 @dataclass(frozen=True)

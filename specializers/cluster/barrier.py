@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.cluster.world import World
-from specializers.runtime.records import MIN, SUM
-from specializers.workspace import Workspace
+from specializers.execution.records import MIN, SUM
+from specializers.execution.workspace import Workspace
 
 _COUNTS = ("active", "sent", "stayed", "idlers")
 _FRESH = ("added", "fresh_integer", "fresh_carry")

@@ -10,32 +10,32 @@ from numpy.typing import NDArray
 
 from specializers.cluster.share import Share
 from specializers.codegen.common import common_members
+from specializers.compiling.frame import Frame
+from specializers.compiling.module import Template
+from specializers.execution.batches import plan_batches, run_batch
+from specializers.execution.loop import close_superstep
+from specializers.execution.records import AWAKE, BATCH, MAIL
+from specializers.execution.workspace import Workspace
 from specializers.ir import nodes as ir
 from specializers.ir.walk import rewrite, walk
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.rows import offsets_of
 from specializers.layout.topology import Topology
-from specializers.runtime.batches import plan_batches, run_batch
-from specializers.runtime.frame import Frame
-from specializers.runtime.loop import close_superstep
-from specializers.runtime.module import Template
-from specializers.runtime.records import AWAKE, BATCH, MAIL
 from specializers.valuetypes import BOOL, INT
-from specializers.workspace import Workspace
 
 ROUND_ENTRIES = 1 << 24
 """The most remote edges that a rank holds at a time, unless a single batch needs more."""
 
 
-def plan(s: Frame, lane: int, piece: int) -> None:
+def plan(s: Frame, thread: int, chunk: int) -> None:
     plan_batches(s)
 
 
-def run_later_batch(s: Frame, lane: int, piece: int) -> None:
-    run_batch(s, lane, s.first_batch + piece)
+def run_later_batch(s: Frame, thread: int, chunk: int) -> None:
+    run_batch(s, thread, s.first_batch + chunk)
 
 
-def close(s: Frame, lane: int, piece: int) -> None:
+def close(s: Frame, thread: int, chunk: int) -> None:
     close_superstep(s)
 
 

@@ -15,7 +15,7 @@ from specializers.delivery.audience import spread
 from specializers.delivery.base import Delivery
 from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
-from specializers.machine import memory_budget
+from specializers.machine.resources import memory_budget
 
 WORTH_A_LAYOUT = 5e6
 """The least nanoseconds that a superstep must gain by partitions."""

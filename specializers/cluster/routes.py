@@ -5,11 +5,11 @@ from typing import Any
 
 from specializers.cluster.share import Share
 from specializers.codegen.compute import lasting
+from specializers.compiling.frame import Call, Frame
 from specializers.delivery.hooks import listens
 from specializers.delivery.route import Kernel, Pins, Route, Stage
-from specializers.lazy import cached_property
-from specializers.runtime.frame import Call, Frame
-from specializers.workspace import Workspace
+from specializers.execution.workspace import Workspace
+from specializers.threads.lazy import cached_property
 
 WIRE_NANOSECONDS = 0.8
 """For a byte between ranks, as on ten-gigabit Ethernet."""

@@ -7,23 +7,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.cluster.sending import exchange_letters
+from specializers.cluster.sending import exchange_unicasts
 from specializers.cluster.share import Share
 from specializers.cluster.stepper import RankStepper
-from specializers.engine import CompiledRun
+from specializers.execution.program import Program
+from specializers.execution.resuming import as_array
+from specializers.execution.run import CompiledRun
+from specializers.execution.workspace import Workspace
 from specializers.interface import ProgramSpec, Report, Request, ScheduleError
 from specializers.layout.topology import Topology
 from specializers.planning.parser import parse_schedule
-from specializers.program import Program
-from specializers.resuming import as_array
-from specializers.standing import Mail, Standing
+from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import dtype_of
-from specializers.workspace import Workspace
 
 _TURN_SECONDS = 0.1
 _WAYS = {
     "slots": "folded their messages, and sent each other one value per receiver",
-    "letters": "sent each other every message, since the inbox is not only folded",
+    "unicasts": "sent each other every message, since the inbox is not only folded",
     "frontier": "shared the frontier, and read it along their own in-edges",
 }
 
@@ -83,9 +83,9 @@ class RankRun(CompiledRun):
         joined["edges"], joined["seconds"] = traces["edges"].sum(axis=0), traces["seconds"].max(0)
         return np.asarray(joined)
 
-    def resume(self, standing: Standing, letters: Iterable[Mail]) -> None:
-        """The letters may be for any rank's vertices."""
-        dtype, trace = self.workspace.letters.dtype, standing.trace.copy()
+    def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
+        """The unicasts may be for any rank's vertices."""
+        dtype, trace = self.workspace.unicasts.dtype, snapshot.trace.copy()
         trace["edges"] *= self._world.rank == 0
 
         def packed(mail: Mail) -> NDArray[Any]:
@@ -93,9 +93,9 @@ class RankRun(CompiledRun):
             batch["f0"], batch["f1"] = mail.vertices, as_array(self.workspace, mail)
             return batch
 
-        ours = exchange_letters(self._share, dtype, map(packed, letters))
+        ours = exchange_unicasts(self._share, dtype, map(packed, unicasts))
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
-        super().resume(dataclasses.replace(standing, trace=trace), mail)
+        super().resume(dataclasses.replace(snapshot, trace=trace), mail)
 
     def report(self) -> Report:
         choices = [

@@ -2,7 +2,7 @@
 
 Mail that can be folded is delivered as on one machine, into a slot for every vertex. The slots of
 other ranks' vertices then go to their owners, so a hub hears from each rank once, however many
-edges lead to it. Real inboxes travel as letters.
+edges lead to it. Real inboxes travel as unicasts.
 """
 
 import math
@@ -15,23 +15,23 @@ from numpy.typing import NDArray
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
 from specializers.cluster.share import Share
 from specializers.cluster.shuffle import by_rank, owners_of
+from specializers.compiling.frame import Frame
 from specializers.delivery.hooks import admits, deposit
 from specializers.delivery.route import Stage
+from specializers.execution import grain
+from specializers.execution.records import MAIL, OVERFLOW
 from specializers.planning.planner import Planner
-from specializers.runtime import grain
-from specializers.runtime.frame import Frame
-from specializers.runtime.records import MAIL, OVERFLOW
 
 _SLOT_NANOSECONDS = 15.0
-_LETTER_NANOSECONDS = 40.0
+_UNICAST_NANOSECONDS = 40.0
 
 
-def merge_slots(s: Frame, lane: int, piece: int) -> None:
+def merge_slots(s: Frame, thread: int, chunk: int) -> None:
     """One rank's parcel names no vertex twice, so threads need no atomics."""
-    for i in range(piece * s.piece_edges, min((piece + 1) * s.piece_edges, len(s.receivers))):
+    for i in range(chunk * s.chunk_edges, min((chunk + 1) * s.chunk_edges, len(s.receivers))):
         v = s.receivers[i]
         if admits(s, v):
-            deposit(s, lane, v, s.parts[i], False)
+            deposit(s, thread, v, s.parts[i], False)
 
 
 def nanoseconds(planner: Planner, share: Share) -> float:
@@ -42,8 +42,8 @@ def nanoseconds(planner: Planner, share: Share) -> float:
     wire = WIRE_NANOSECONDS * route.cores
     others = share.num_vertices - (share.stop - share.first)
     if route.facts.folds is None:
-        leaving = route.workspace.letters.dtype.itemsize * others / share.num_vertices
-        travel: float = route.edges * (_LETTER_NANOSECONDS + leaving * wire)
+        leaving = route.workspace.unicasts.dtype.itemsize * others / share.num_vertices
+        travel: float = route.edges * (_UNICAST_NANOSECONDS + leaving * wire)
         return 2 * planner.push.nanoseconds() + travel
     ready = [each for each in planner.deliveries.values() if route.everyone or not each.need()]
     reached = others * -math.expm1(-route.edges / share.num_vertices)
@@ -83,25 +83,25 @@ class SlotExchange:
         for ids, values in zip(theirs, parts, strict=True):
             if len(ids):
                 call = route.bind(merge_slots, Stage.FOLD, {"receivers": ids, "parts": values})
-                route.team.run(call, -(-len(ids) // grain.PIECE_EDGES))
+                route.team.run(call, -(-len(ids) // grain.CHUNK_EDGES))
 
     def _name_strangers(self) -> list[NDArray[np.uint8]]:
         """For each other rank, its vertices that have mail here; they are struck off the queues."""
         workspace, share = self._route.workspace, self._route.share
         control, queues = workspace.control[0], workspace.members["queues"]
-        lanes = range(control["queue"], control["queue"] + workspace.team.threads)
-        if control["unlisted"] or queues.lengths[lanes].sum() > workspace.members["queue_limit"]:
+        threads = range(control["queue"], control["queue"] + workspace.team.threads)
+        if control["unlisted"] or queues.lengths[threads].sum() > workspace.members["queue_limit"]:
             control["unlisted"] = True
             return [
                 np.empty(0, np.uint8) if rank == self._world.rank else each.flagged(self._flags)
                 for rank, each in enumerate(self._outgoing)
             ]
         found = []
-        for lane in lanes:
-            listed = queues[lane]
+        for thread in threads:
+            listed = queues[thread]
             ours = (listed >= share.first) & (listed < share.stop)
             found.append(listed[~ours])
-            queues[lane] = listed[ours]
+            queues[thread] = listed[ours]
         ids = np.sort(np.concatenate(found))
         parts = np.split(ids, np.searchsorted(ids, share.bounds[1:-1]))
         return [
@@ -136,15 +136,15 @@ class Receivers:
         return self._latest[1]
 
 
-def exchange_letters(
+def exchange_unicasts(
     share: Share, dtype: np.dtype[Any], batches: Iterable[NDArray[Any]]
 ) -> Iterator[NDArray[Any]]:
-    """The letters, out of all ranks' batches, that are for this one. Every rank must take all."""
+    """The unicasts, out of all ranks' batches, that are for this one. Every rank must take all."""
     world, remaining = share.world, iter(batches)
     while True:
         batch = next(remaining, None)
-        if not any(world.everyones("counting letters", batch is not None)):
+        if not any(world.everyones("counting unicasts", batch is not None)):
             return
         batch = np.empty(0, dtype) if batch is None else batch
         (parcels,) = by_rank(world, owners_of(share.bounds, batch["f0"]), batch)
-        yield from world.swap("sending letters", parcels)
+        yield from world.swap("sending unicasts", parcels)

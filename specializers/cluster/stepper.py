@@ -13,15 +13,15 @@ from specializers.cluster.fetching import Fetcher, sides_to_fetch
 from specializers.cluster.pulling import InwardRoute, SharedPull
 from specializers.cluster.routes import RankRoute
 from specializers.cluster.share import Share
-from specializers.delivery.letters import load_letters, spell_out
 from specializers.delivery.push import Push
 from specializers.delivery.route import Stage
+from specializers.delivery.unicasts import load_unicasts, spell_out
+from specializers.execution import grain, loop
+from specializers.execution.stepper import Stepper
+from specializers.execution.workspace import Workspace
 from specializers.interface import DELIVERIES, Request
 from specializers.planning.planner import DENSE_ABOVE, Planner
 from specializers.planning.schedule import Schedule
-from specializers.runtime import grain, loop
-from specializers.stepper import Stepper
-from specializers.workspace import Workspace
 
 _MISSED = "what in-edges would have saved"
 
@@ -53,7 +53,7 @@ class RankStepper(Stepper):
         self._fetcher = Fetcher(workspace, share, sides) if sides else None
         self.joined = Joined(workspace.outgoing, 0.0)
         self.ways: Counter[str] = Counter()
-        """In how many supersteps the ranks have exchanged "slots", "letters" or the "frontier"."""
+        """In how many supersteps the ranks have exchanged "slots", "unicasts" or the "frontier"."""
 
     def run_loop(self) -> None:
         """Compute no more than one superstep, and stop before its delivery."""
@@ -88,7 +88,7 @@ class RankStepper(Stepper):
                 pull.share_frontier()
             folded = self.workspace.facts.folds is not None
             self.ways.update(["frontier"] * bool(pulls))
-            self.ways.update(["slots" if folded else "letters"] * bool(senders))
+            self.ways.update(["slots" if folded else "unicasts"] * bool(senders))
             pulls = [pull for pull in pulls if pull.route.num_entries]
             examined = self._fold(senders, pulls, names) if folded else self._fill(senders, pulls)
         names |= pulled
@@ -113,10 +113,10 @@ class RankStepper(Stepper):
         deliveries = [pull.delivery for pull in pulls]
         if senders:
             batches = itertools.chain.from_iterable(spell_out(each.route) for each in senders)
-            dtype = self.workspace.letters.dtype
-            arrived = [np.empty(0, dtype), *sending.exchange_letters(share, dtype, batches)]
-            letters = np.concatenate(arrived, dtype=dtype)
-            load_letters(self._post, letters["f0"], letters["f1"])
+            dtype = self.workspace.unicasts.dtype
+            arrived = [np.empty(0, dtype), *sending.exchange_unicasts(share, dtype, batches)]
+            unicasts = np.concatenate(arrived, dtype=dtype)
+            load_unicasts(self._post, unicasts["f0"], unicasts["f1"])
             deliveries += [Push(self._post)] * bool(self._post.edges)
         if not deliveries:
             return examined

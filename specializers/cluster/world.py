@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.interface import VertexFailure
-from specializers.lazy import cached_property
-from specializers.machine import usable_cores
+from specializers.machine.resources import usable_cores
+from specializers.threads.lazy import cached_property
 
 T = TypeVar("T")
 CHUNK_BYTES = 1 << 26

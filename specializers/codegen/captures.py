@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from specializers.codegen.text import cast, signed
+from specializers.codegen.text import cast, name_for, signed
 from specializers.ir.nodes import CapturedArray, Kernel
 from specializers.valuetypes import FLOAT, INT, Scalar, dtype_of
 
 
 def _member(kernel: Kernel, name: str) -> str:
-    return f"capture{list(kernel.captures).index(name)}"
+    return name_for("given", name, kernel.captures)
 
 
 def captured_value(kernel: Kernel, name: str) -> str:
@@ -23,7 +23,7 @@ def captured_value(kernel: Kernel, name: str) -> str:
 
 
 def captured_extent(kernel: Kernel, name: str, axis: int) -> str:
-    return f"s.{_member(kernel, name)}_extent{axis}"
+    return f"s.extent{axis}_{_member(kernel, name)}"
 
 
 def capture_members(kernel: Kernel, captured: Mapping[str, Any]) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def capture_members(kernel: Kernel, captured: Mapping[str, Any]) -> dict[str, An
         if isinstance(kind, CapturedArray):
             array = np.ascontiguousarray(value, kind.dtype)
             members[member] = array.reshape(-1)
-            members |= {f"{member}_extent{axis}": size for axis, size in enumerate(array.shape)}
+            members |= {f"extent{axis}_{member}": size for axis, size in enumerate(array.shape)}
         elif isinstance(kind, Scalar):
             members[member] = float(value) if kind == FLOAT else signed(int(value))
         else:

@@ -1,7 +1,7 @@
-"""Common neighbours: mark this vertex's in a bit set private to the lane, and scan the other's.
+"""Common neighbours: mark this vertex's in a bit set private to the thread, and scan the other's.
 
 The two kernels serve every program. They are asked about an edge of the vertex in `s.asking`, and
-leave their answer beside it. Marks stay until the lane's next vertex needs the bit set.
+leave their answer beside it. Marks stay until the thread's next vertex needs the bit set.
 
 A long row is packed, when first scanned, into the 64-bit words of the set that it touches. On a
 skewed graph sorted by degree, those are several times fewer than its entries.
@@ -14,34 +14,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.codegen.handles import handle_of
 from specializers.codegen.short_rows import SHORT, are_short, count_short
+from specializers.compiling.frame import Frame
+from specializers.compiling.module import Template
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.turns import translate
-from specializers.runtime.frame import Frame, invoke
 from specializers.runtime.intrinsics import (
     atomic_load,
     atomic_store,
     count_ones,
+    invoke,
     peek,
     prefetch,
     trailing_zeros,
     without_lowest,
 )
-from specializers.runtime.module import Template
-from specializers.runtime.team import LINE
+from specializers.threads.team import LINE
 
 VERTEX, ANSWER, MARKED = range(3)
-"""A lane's words in `s.asking`."""
+"""A thread's words in `s.asking`."""
 ROWS_AHEAD = 6
 LONG_ROW = 48
 SEARCH_COST = 64
 """Of finding one id in a long row, in entries scanned."""
 
 
-def count_common(s: Frame, lane: int, edge: int) -> None:
-    v, other = s.asking[lane * LINE + VERTEX], s.ends[edge]
+def count_common(s: Frame, thread: int, edge: int) -> None:
+    v, other = s.asking[thread * LINE + VERTEX], s.ends[edge]
     start, stop = s.offsets[other], s.offsets[other + 1]
     if edge + 2 * ROWS_AHEAD < len(s.ends):
         far, near = s.ends[edge + 2 * ROWS_AHEAD], s.ends[edge + ROWS_AHEAD]
@@ -57,30 +57,30 @@ def count_common(s: Frame, lane: int, edge: int) -> None:
             prefetch(s.targets, s.offsets[near + 1] - 1)
     size = 0
     if stop - start >= LONG_ROW:
-        size = atomic_load(s.packed_sizes, other) or pack_row(s, lane, other)
+        size = atomic_load(s.packed_sizes, other) or pack_row(s, thread, other)
     cost = size if size > 0 else stop - start
     if cost > SEARCH_COST * (s.offsets[v + 1] - s.offsets[v]) or (size <= 0 and s.parallel_edges):
-        invoke(s.lister[0], s.lister[1], lane, edge)
+        invoke(s.lister, thread, edge)
         return
-    base, count = mark_neighbors(s, lane, v), 0
+    base, count = mark_neighbors(s, thread, v), 0
     if size > 0:
         for at in range(start >> 1, (start >> 1) + size):
             count += count_ones(peek(s.marks, base + s.packed_places[at]) & s.packed_words[at])
     else:
         for at in range(start, stop):
             count += is_marked(s, base, s.targets[at])
-    s.asking[lane * LINE + ANSWER] = count
+    s.asking[thread * LINE + ANSWER] = count
 
 
-def list_common(s: Frame, lane: int, edge: int) -> None:
+def list_common(s: Frame, thread: int, edge: int) -> None:
     """Note in `s.hits` how far into the other end's row each first edge to a common one lies."""
-    v, other = s.asking[lane * LINE + VERTEX], s.ends[edge]
+    v, other = s.asking[thread * LINE + VERTEX], s.ends[edge]
     start, stop = s.offsets[other], s.offsets[other + 1]
     if edge + 2 * ROWS_AHEAD < len(s.ends):
         prefetch(s.offsets, s.ends[edge + 2 * ROWS_AHEAD])
         prefetch(s.targets, s.offsets[s.ends[edge + ROWS_AHEAD]])
         prefetch(s.targets, s.offsets[s.ends[edge + ROWS_AHEAD]] + 16)
-    first = out = lane * s.longest_row
+    first = out = thread * s.longest_row
     if stop - start > SEARCH_COST * (s.offsets[v + 1] - s.offsets[v]):
         low = start
         for at in range(s.offsets[v], s.offsets[v + 1]):
@@ -96,7 +96,7 @@ def list_common(s: Frame, lane: int, edge: int) -> None:
                 s.hits[out] = low - start
                 out += 1
     else:
-        base = mark_neighbors(s, lane, v)
+        base = mark_neighbors(s, thread, v)
         for block in range(start, stop, 64):
             found = 0
             for bit in range(min(64, stop - block)):
@@ -106,7 +106,7 @@ def list_common(s: Frame, lane: int, edge: int) -> None:
                 if not s.parallel_edges or at == start or s.targets[at - 1] != s.targets[at]:
                     s.hits[out] = at - start
                     out += 1
-    s.asking[lane * LINE + ANSWER] = out - first
+    s.asking[thread * LINE + ANSWER] = out - first
 
 
 def is_marked(s: Frame, base: int, u: int) -> Any:
@@ -114,26 +114,26 @@ def is_marked(s: Frame, base: int, u: int) -> Any:
     return peek(s.marks, base + (u >> 6)) >> (u & 63) & 1
 
 
-def mark_neighbors(s: Frame, lane: int, v: int) -> int:
-    """Return where the lane's bit set starts."""
-    base: int = 2 * lane * s.set_words
-    previous = s.asking[lane * LINE + MARKED]
+def mark_neighbors(s: Frame, thread: int, v: int) -> int:
+    """Return where the thread's bit set starts."""
+    base: int = 2 * thread * s.set_words
+    previous = s.asking[thread * LINE + MARKED]
     if previous != v:
         if previous >= 0:
             for at in range(s.offsets[previous], s.offsets[previous + 1]):
                 s.marks[base + (s.targets[at] >> 6)] = 0
         for at in range(s.offsets[v], s.offsets[v + 1]):
             s.marks[base + (s.targets[at] >> 6)] |= 1 << (s.targets[at] & 63)
-        s.asking[lane * LINE + MARKED] = v
+        s.asking[thread * LINE + MARKED] = v
     return base
 
 
-def pack_row(s: Frame, lane: int, u: int) -> int:
+def pack_row(s: Frame, thread: int, u: int) -> int:
     """Return the number of words, or -1 if they are over half as many as the entries.
 
     Threads that pack the same row write the same values.
     """
-    spare = (2 * lane + 1) * s.set_words
+    spare = (2 * thread + 1) * s.set_words
     start, stop = s.offsets[u], s.offsets[u + 1]
     for at in range(start, stop):
         s.marks[spare + (s.targets[at] >> 6)] |= 1 << (s.targets[at] & 63)
@@ -152,11 +152,11 @@ def pack_row(s: Frame, lane: int, u: int) -> int:
     return size
 
 
-def note_places(s: Frame, lane: int, v: int) -> None:
+def note_places(s: Frame, thread: int, v: int) -> None:
     """For each neighbour, how far into this vertex's row the first edge to it lies."""
     start = s.out_offsets[v]
     for at in range(s.out_offsets[v + 1] - 1, start - 1, -1):
-        s.places[lane * s.num_vertices + s.out_targets[at]] = at - start
+        s.places[thread * s.num_vertices + s.out_targets[at]] = at - start
 
 
 COMMON_NAMES = {
@@ -228,8 +228,8 @@ def common_members(
         ends = edges if question.side == "out" else topology.in_edges(threads)
         hits = np.empty(threads * rows["longest_row"], np.int32)
         own = shared | {"ends": ends.targets, "hits": hits}
-        ask = handle_of(LIST.bind(own))
+        ask = LIST.bind(own).handle
         if not question.lists:
-            ask = handle_of(COUNT.bind(own | {"lister": ask}))
+            ask = COUNT.bind(own | {"lister": ask}).handle
         members |= {f"ask{index}": ask, f"hits{index}": hits}
     return members

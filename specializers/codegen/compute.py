@@ -12,20 +12,20 @@ from specializers.codegen.counting import counted
 from specializers.codegen.effects import Effects
 from specializers.codegen.lists import list_members
 from specializers.codegen.names import NAMES
-from specializers.codegen.text import Lines, constant
+from specializers.codegen.text import Lines, constant, name_for
+from specializers.compiling.module import Template
 from specializers.interface import Span
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
 from specializers.ir.walk import contains, walk
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.reasons import REASONS
-from specializers.runtime.module import Template
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
 
 __all__ = ["Compute", "capture_members", "compute_kernel", "lasting"]
 
 _FIELDS_PREFETCHED = 4
-_CATCH = "turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, lane)"
+_CATCH = "turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, thread)"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Compute:
     """Where it asks for common neighbours."""
 
     def failure(self, site: int, values: Sequence[int]) -> tuple[BaseException, Span | None]:
-        """The exception behind `me.failed - 1` and the lane's failure values."""
+        """The exception behind `me.failed - 1` and the thread's failure values."""
         index, reason = divmod(int(site), len(REASONS))
         node, words = self.sites[index], map(int, values)
         if not isinstance(node, ir.Raise):
@@ -76,8 +76,8 @@ def compute_kernel(facts: Facts) -> Compute:
     writer.body(structured(counted(facts.kernel)))
     ending = _ending(writer)
     out = Lines()
-    with out.suite("def compute(s, lane, piece)"):
-        out.add("me = s.lanes[lane]", _CATCH, "first = lane * BATCH_STRIDE")
+    with out.suite("def compute(s, thread, chunk)"):
+        out.add("me = s.per_thread[thread]", _CATCH, "first = thread * BATCH_STRIDE")
         out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
         out.add(*writer.before, "sparse = not s.control[0].dense")
         stays = contains(facts.kernel.body, ir.StayActive)
@@ -100,7 +100,7 @@ def _prefetches(writer: Effects) -> list[str]:
     fields = list(writer.kernel.fields)
     nodes = walk(writer.kernel.body)
     used = dict.fromkeys(node.name for node in nodes if isinstance(node, ir.Field | ir.SetField))
-    arrays = [f"field{fields.index(name)}" for name in used][:_FIELDS_PREFETCHED]
+    arrays = [name_for("field", name, fields) for name in used][:_FIELDS_PREFETCHED]
     arrays += ["flags", *["slots"] * bool(writer.slots.parts)]
     places = [f"s.{array}, soon" for array in arrays]
     for side in dict.fromkeys(channel.side for channel in writer.facts.channels):
@@ -120,7 +120,7 @@ def _beginning(writer: Effects) -> Iterator[str]:
         yield "first_message = choose(mail != 0, s.inbox_starts[v], 0)"
     yield f"after = {'flags & IDLE' if contains(body, ir.WakeWhenIdle) else 0}"
     if writer.questions:
-        yield "s.asking[lane * LINE + VERTEX] = v"
+        yield "s.asking[thread * LINE + VERTEX] = v"
     if contains(body, ir.DrawRandom):
         yield "draws = 0"
     yield from (f"{flag} = False" for flag in writer.leaving.values())

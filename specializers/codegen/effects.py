@@ -2,11 +2,11 @@
 
 from specializers.codegen.flow import Flow
 from specializers.codegen.lists import has_floats
-from specializers.codegen.text import cast, constant
+from specializers.codegen.text import cast, constant, name_for
+from specializers.execution.records import FAILURE_VALUES
 from specializers.interface import SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
-from specializers.runtime.records import FAILURE_VALUES
 from specializers.valuetypes import FLOAT, NUMBER
 
 
@@ -20,7 +20,7 @@ class Effects(Flow):
         for channel in range(len(facts.channels)):
             self.before.append(f"senders{channel} = edges{channel} = 0")
             self.after += [
-                f"s.sent{channel}[piece].{count} = {count}{channel}"
+                f"s.sent{channel}[chunk].{count} = {count}{channel}"
                 for count in ("senders", "edges")
             ]
         self._tallied: set[str] = set()
@@ -49,10 +49,10 @@ class Effects(Flow):
             case ir.WakeAt():
                 arguments = [self.text(statement.number), self.member("number")]
                 number = self.call("later_than", arguments, statement)
-                self.out.add(f"set_alarm(s, lane, v, {number})")
+                self.out.add(f"set_alarm(s, thread, v, {number})")
             case ir.WakeWhenIdle():
                 with self.out.suite("if not after & IDLE"):
-                    self.out.add("append(s.idlers[lane], v)", "after |= IDLE")
+                    self.out.add("append(s.idlers[thread], v)", "after |= IDLE")
             case ir.DrawRandom():
                 vertex, number = self.member("id"), self.member("number")
                 self.assign(statement.name, f"draw(s.seed, {vertex}, {number}, draws)")
@@ -81,7 +81,7 @@ class Effects(Flow):
 
     def _sort(self, statement: ir.ListSort) -> None:
         sort = f"s.sort{list(self.kernel.lists).index(statement.name)}"
-        line = f"invoke({sort}[0], {sort}[1], lane, {int(statement.reverse)})"
+        line = f"invoke({sort}, thread, {int(statement.reverse)})"
         if has_floats(self.kernel.lists[statement.name]):
             length = f"len({self.scratch(statement.name)})"
             kept = f"{length} == {self.named(length, 'length')}"
@@ -93,7 +93,7 @@ class Effects(Flow):
         self.out.add(f"give_up_if(not append({buffer}, {item}), turn, s.team)")
 
     def _post(self, position: str, message: str) -> None:
-        self._append(self.steady("s.letters[lane]", "letters"), f"({position}, {message})")
+        self._append(self.steady("s.unicasts[thread]", "unicasts"), f"({position}, {message})")
 
     def _broadcast(self, statement: ir.Broadcast) -> None:
         index = statement.channel
@@ -116,7 +116,10 @@ class Effects(Flow):
     def _add(self, statement: ir.AddTotal) -> None:
         spec = self.kernel.totals[statement.name]
         index = list(self.kernel.totals).index(statement.name)
-        total, added, partial = f"total{index}", f"added{index}", f"partial{index}"
+        total, added, partial = (
+            name_for(what, statement.name, self.kernel.totals)
+            for what in ("total", "added_to", "partial")
+        )
         value = cast(self.text(statement.value), statement.value.type, spec.type)
         kept = f"{partial}.{'real' if spec.type == FLOAT else 'integer'}"
         start, end = kept, f"{kept} = {total}"
@@ -132,7 +135,7 @@ class Effects(Flow):
         if statement.name not in self._tallied:
             self._tallied.add(statement.name)
             self.before += [
-                f"{partial} = s.partials[lane * {len(self.kernel.totals)} + {index}]",
+                f"{partial} = s.partials[thread * {len(self.kernel.totals)} + {index}]",
                 f"{total} = {start}",
                 f"{added} = {partial}.added",
             ]

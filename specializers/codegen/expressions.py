@@ -5,7 +5,16 @@ from collections.abc import Mapping, Sequence
 from specializers.codegen.captures import captured_extent, captured_value
 from specializers.codegen.names import NAMES
 from specializers.codegen.operations import operation_text
-from specializers.codegen.text import CONVERSIONS, Lines, atom, cast, constant, tuple_of
+from specializers.codegen.text import (
+    CONVERSIONS,
+    Lines,
+    atom,
+    cast,
+    constant,
+    identifier,
+    name_for,
+    tuple_of,
+)
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel
 from specializers.valuetypes import (
@@ -74,7 +83,8 @@ class Expressions:
             case ir.Const():
                 return constant(expr.value, expr.type)
             case ir.Capture():
-                return self.steady(captured_value(self.kernel, expr.name), "captured")
+                hint = "given" if expr.name in self.kernel.locals else identifier(expr.name)
+                return self.steady(captured_value(self.kernel, expr.name), hint)
             case ir.Extent():
                 return captured_extent(self.kernel, expr.array, expr.axis)
             case ir.Element():
@@ -86,7 +96,8 @@ class Expressions:
             case ir.TotalValue():
                 member = "real" if self.kernel.totals[expr.name].type == FLOAT else "integer"
                 index = list(self.kernel.totals).index(expr.name)
-                return self.steady(f"s.totals[{index}].{member}", "value")
+                hint = name_for("value", expr.name, self.kernel.totals)
+                return self.steady(f"s.totals[{index}].{member}", hint)
             case ir.Op():
                 return operation_text(expr, self.operands(expr.args), self.call)
             case ir.Select():
@@ -114,7 +125,7 @@ class Expressions:
         return f"{hint}_{self._serial}"
 
     def field(self, name: str) -> str:
-        return f"s.field{list(self.kernel.fields).index(name)}[v]"
+        return f"s.{name_for('field', name, self.kernel.fields)}[v]"
 
     def member(self, name: ir.PropertyName) -> str:
         match name:

@@ -212,7 +212,7 @@ class Flow(TurnExpressions):
         side = self.sides[loop.edge] = loop.side
         at = self.place(loop.edge)
         if any(isinstance(use, ir.ForCommon) and _needs_place(use) for use in walk(loop.body)):
-            self.out.add("note_places(s, lane, v)")
+            self.out.add("note_places(s, thread, v)")
         return [f"for {at} in range(s.{side}_offsets[v], s.{side}_offsets[v + 1])"]
 
     def _common(self, loop: ir.ForCommon) -> list[str]:
@@ -220,11 +220,11 @@ class Flow(TurnExpressions):
         start, hit = self.fresh("start"), self.fresh("hit")
         self.out.add(f"{start} = s.out_offsets[{self.target(loop.edge)}]")
         at, common = self.place(loop.theirs), self.target(loop.theirs)
-        ours = f"s.out_offsets[v] + s.places[lane * s.num_vertices + {common}]"
+        ours = f"s.out_offsets[v] + s.places[thread * s.num_vertices + {common}]"
         hits = f"s.hits{len(self.questions)}"
         return [
             f"for {hit} in range({self.ask(loop.edge, lists=True)})",
-            f"{at} = {start} + {hits}[lane * s.longest_row + {hit}]",
+            f"{at} = {start} + {hits}[thread * s.longest_row + {hit}]",
             f"{self.place(loop.ours)} = {ours if _needs_place(loop) else at}",
         ]
 

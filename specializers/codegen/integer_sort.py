@@ -2,19 +2,19 @@
 
 from typing import Any
 
+from specializers.compiling.frame import Frame
 from specializers.runtime.arithmetic.comparisons import larger, smaller
 from specializers.runtime.arithmetic.indexing import distance
 from specializers.runtime.buffers import resize
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import eight
 
 FEW, MANY = 96, 1024
 NARROW_DIGIT, WIDE_DIGIT = 8, 11
 
 
-def sort_integers(s: Frame, lane: int, reverse: int) -> None:
+def sort_integers(s: Frame, thread: int, reverse: int) -> None:
     """A value that fills over half of the list is set aside, and put back in its place."""
-    items = s.items[lane]
+    items = s.items[thread]
     total = len(items)
     if total < 2 or not resize(items, 2 * total + (1 << WIDE_DIGIT)):
         return

@@ -2,25 +2,24 @@
 
 from typing import Any
 
-from specializers.codegen.handles import handle_of
 from specializers.codegen.integer_sort import sort_integers
+from specializers.compiling.frame import Frame
+from specializers.compiling.module import Template
 from specializers.ir.nodes import Kernel, ListSort
 from specializers.ir.walk import walk
 from specializers.runtime.arithmetic.comparisons import at_most, below, choose
 from specializers.runtime.buffers import Buffers, resize
-from specializers.runtime.frame import Frame
-from specializers.runtime.module import Template
 from specializers.valuetypes import F32, FLOAT, INT, Scalar, TupleType, Type, dtype_of
 
 RUN = 8
 
 
-def sort(s: Frame, lane: int, reverse: int) -> None:
+def sort(s: Frame, thread: int, reverse: int) -> None:
     """Sort short runs by insertion, then merge back and forth between the list and its spare.
 
     Where a NaN leaves the order to the algorithm, Python's would differ, so empty the list.
     """
-    items = s.items[lane]
+    items = s.items[thread]
     count = len(items)
     for at in range(1, count):
         item = items[at]
@@ -81,5 +80,5 @@ def list_members(kernel: Kernel, threads: int) -> dict[str, Any]:
         if name in to_sort:
             template = _SORT_INTEGERS if kind == INT else _SORT
             call = template.bind({"items": items, "has_floats": int(has_floats(kind))})
-            members[f"sort{index}"] = handle_of(call)
+            members[f"sort{index}"] = call.handle
     return members

@@ -3,7 +3,7 @@
 from specializers.codegen.compute import lasting
 from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
-from specializers.codegen.text import cast, constant, tuple_of
+from specializers.codegen.text import cast, constant, name_for, tuple_of
 from specializers.ir.facts import Channel, Facts
 from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
 from specializers.ir.walk import walk
@@ -82,7 +82,8 @@ def expecting_hooks(facts: Facts, slots: Slots) -> dict[str, object]:
     tested = []
     if facts.listens is not None and is_selective(facts.listens):
         read = {node.name for node in walk(facts.listens) if isinstance(node, Field)}
-        fields = [f"field{i}" for i, name in enumerate(facts.kernel.fields) if name in read]
+        known = facts.kernel.fields
+        fields = [name_for("field", name, known) for name in known if name in read]
         tested = ["flags"] if lasting(facts.listens) else fields
     deposited = dict.fromkeys([*tested, "flags", *["slots"] * bool(slots.parts)])
     return {

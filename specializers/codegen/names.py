@@ -4,7 +4,8 @@ import math
 
 from numba.core.extending import _Intrinsic
 
-from specializers.runtime import alarms, buffers, frame, intrinsics, records, team
+from specializers.execution import alarms, records
+from specializers.runtime import buffers, intrinsics
 from specializers.runtime.arithmetic import (
     borrowed,
     checks,
@@ -15,13 +16,14 @@ from specializers.runtime.arithmetic import (
     operators,
     turns,
 )
+from specializers.threads import team
 
 _ARITHMETIC = (borrowed, checks, comparisons, conversions, functions, indexing, operators, turns)
 
 NAMES: dict[str, object] = {
     **{
         name: value
-        for module in (*_ARITHMETIC, buffers, frame, intrinsics)
+        for module in (*_ARITHMETIC, buffers, intrinsics)
         for name, value in vars(module).items()
         if isinstance(value, _Intrinsic)
     },

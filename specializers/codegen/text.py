@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from specializers.valuetypes import (
@@ -81,6 +81,12 @@ def cast(text: str, from_type: Type, to_type: Type) -> str:
 def identifier(name: str) -> str:
     """A name from the IR. The last underscore sets it apart from all of ours."""
     return re.sub(r"\W", "_", name, flags=re.ASCII) + "_"
+
+
+def name_for(what: str, name: str, among: Iterable[str]) -> str:
+    """For one of the user's fields, totals or outside values: `field_rank`, `total_change`."""
+    plain = name.isascii() and name.isidentifier()
+    return f"{what}_{name}" if plain else f"{what}{list(among).index(name)}"
 
 
 class Lines:

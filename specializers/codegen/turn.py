@@ -13,6 +13,8 @@ from specializers.ir.nodes import Expr
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import FLOAT, INT, VERTEX, VectorType
 
+_ONE_OF_A_KIND = ("number", "phase", "num_vertices", "num_edges")
+
 
 class TurnExpressions(Expressions):
     """A fold over a real inbox is a loop, which goes into `out` ahead of the text that uses it."""
@@ -66,7 +68,8 @@ class TurnExpressions(Expressions):
 
     def steady(self, text: str, hint: str) -> str:
         if text not in self.steady_names:
-            unique = hint in ("number", "phase", "num_vertices", "num_edges")
+            unique = hint in _ONE_OF_A_KIND or hint.endswith("_")
+            unique &= hint not in self.steady_names.values()
             self.steady_names[text] = hint if unique else self.fresh(hint)
         return self.steady_names[text]
 
@@ -108,7 +111,7 @@ class TurnExpressions(Expressions):
         return self.facts.folds is None and contains(root, ir.Fold)
 
     def scratch(self, name: str) -> str:
-        return self.steady(f"s.list{list(self.kernel.lists).index(name)}[lane]", "list")
+        return self.steady(f"s.list{list(self.kernel.lists).index(name)}[thread]", "list")
 
     def inbox(self, at: str) -> str:
         return f"{self.steady('s.inbox[0]', 'inbox')}[{at}]"
@@ -123,7 +126,7 @@ class TurnExpressions(Expressions):
         """How many common neighbours there are across the edge."""
         self.questions.append(Question(self.sides[edge], lists))
         kernel = f"s.ask{len(self.questions) - 1}"
-        asked = f"ask({kernel}, lane, {self.place(edge)}, s.asking, lane * LINE + ANSWER)"
+        asked = f"ask({kernel}, thread, {self.place(edge)}, s.asking, thread * LINE + ANSWER)"
         if lists:
             return asked
         ends = f"v, {self.target(edge)}"

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.hooks import listens
-from specializers.runtime.frame import Frame
 
 SAMPLE = 512
 
@@ -19,7 +19,7 @@ class Audience(NamedTuple):
     """How many in-edges a listener reads, on average, before it meets a sender or runs out."""
 
 
-def survey(s: Frame, lane: int, piece: int) -> None:
+def survey(s: Frame, thread: int, chunk: int) -> None:
     for i in range(len(s.sample)):
         s.heard[i] = listens(s, s.sample[i])
 

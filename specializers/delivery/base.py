@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
 from specializers.delivery.route import Route, Stage
-from specializers.machine import cache_sizes
+from specializers.machine.resources import cache_sizes
 
 _HOT_SHARE = 1 / 4
 """How much of an array is in frequent use, once the hubs are gathered at its front."""

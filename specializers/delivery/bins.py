@@ -9,45 +9,45 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.base import Delivery
 from specializers.delivery.cells import Cells, bin_shift
 from specializers.delivery.hooks import carried, packet_of
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.route import Stage
 from specializers.delivery.walks import handle_all
-from specializers.lazy import cached_property
-from specializers.machine import require_memory
-from specializers.runtime import grain
+from specializers.execution import grain
+from specializers.machine.resources import require_memory
 from specializers.runtime.buffers import Buffers, append
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import prefetch
+from specializers.threads.lazy import cached_property
 
 _BYTES_PER_BIN = 256  # Its header, and the least that it grows to.
 _AHEAD = 24
 """Prefetching each bin's tail measured faster than write-combining with non-temporal stores."""
 
 
-def put_in_bin(s: Frame, lane: int, v: int, message: Any) -> None:
-    letters = s.bins[lane * s.bin_count + (v >> s.bin_shift)]
-    prefetch(letters, len(letters) + _AHEAD)
-    append(letters, (v, message))
+def put_in_bin(s: Frame, thread: int, v: int, message: Any) -> None:
+    unicasts = s.bins[thread * s.bin_count + (v >> s.bin_shift)]
+    prefetch(unicasts, len(unicasts) + _AHEAD)
+    append(unicasts, (v, message))
 
 
-def drain_bin(s: Frame, lane: int, piece: int) -> None:
-    for index in range(piece, len(s.bins), s.bin_count):
-        handle_all(s, lane, s.bins[index], 0, len(s.bins[index]))
+def drain_bin(s: Frame, thread: int, chunk: int) -> None:
+    for index in range(chunk, len(s.bins), s.bin_count):
+        handle_all(s, thread, s.bins[index], 0, len(s.bins[index]))
 
 
-def foresee_nothing(s: Frame, lane: int, v: int) -> None:
+def foresee_nothing(s: Frame, thread: int, v: int) -> None:
     return None
 
 
-def write_values(s: Frame, lane: int, piece: int) -> None:
+def write_values(s: Frame, thread: int, chunk: int) -> None:
     """The deterministic form: one partition's messages, in the order that the layout foresaw."""
-    cursors = lane * s.cursor_stride
+    cursors = thread * s.cursor_stride
     for index in range(s.bin_count):
-        s.cursors[cursors + index] = s.packet_starts[piece * s.bin_count + index]
-    first = piece << s.partition_shift
+        s.cursors[cursors + index] = s.packet_starts[chunk * s.bin_count + index]
+    first = chunk << s.partition_shift
     last = len(s.targets) - 1
     following = s.targets[min(s.offsets[first], last)]
     for u in range(first, min(first + (1 << s.partition_shift), s.num_vertices)):
@@ -77,10 +77,10 @@ class Bins(Delivery):
 
     def nanoseconds(self) -> float:
         route = self.route
-        letter = route.workspace.letters.dtype.itemsize
+        unicast = route.workspace.unicasts.dtype.itemsize
         fresh = 0 if "_bins" in vars(self) else min(route.edges, grain.ROUND_MESSAGES)
         lines = min(route.edges, route.num_vertices * route.slot_bytes / 64)
-        return self.walking() + route.edges * (2 + letter) + fresh * letter * 0.4 + lines * 5
+        return self.walking() + route.edges * (2 + unicast) + fresh * unicast * 0.4 + lines * 5
 
     def deliver(self, stage: Stage) -> int:
         if stage is not Stage.PLACE:
@@ -99,13 +99,13 @@ class Bins(Delivery):
         """Folded messages go in rounds, to bound the memory; real inboxes are binned just once."""
         route, bins = self.route, self._bins["bins"]
         folded = stage is Stage.FOLD
-        per_round = grain.ROUND_MESSAGES // grain.PIECE_EDGES if folded else route.pieces
-        for first in range(0, route.pieces, per_round):
+        per_round = grain.ROUND_MESSAGES // grain.CHUNK_EDGES if folded else route.chunks
+        for first in range(0, route.chunks, per_round):
             if stage is not Stage.PLACE:
                 bins.clear()
-                given = {**self._bins, **(members or {}), "first_piece": first}
+                given = {**self._bins, **(members or {}), "first_chunk": first}
                 walk = route.walk(stage, put_in_bin, given, {"foresee": foresee_nothing, **names})
-                route.team.run(walk, min(per_round, route.pieces - first))
+                route.team.run(walk, min(per_round, route.chunks - first))
                 bins.check()
             drain = route.bind(drain_bin, stage, self._bins, {"handle": hand_over})
             route.team.run(drain, self._bins["bin_count"])
@@ -116,7 +116,7 @@ class Bins(Delivery):
         count = (route.num_vertices >> shift) + 1
         size = count * route.threads * _BYTES_PER_BIN
         require_memory(size, f"bin_width={1 << shift}", "wider bins take less")
-        bins = Buffers(route.workspace.letters.dtype, count * route.threads)
+        bins = Buffers(route.workspace.unicasts.dtype, count * route.threads)
         return {"bins": bins, "bin_count": count, "bin_shift": shift}
 
     @cached_property

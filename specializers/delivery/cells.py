@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.base import Need
 from specializers.delivery.hooks import admits, carried, combine, deposit, lift
 from specializers.delivery.route import Route, Stage
 from specializers.layout.partitions import Partitions, Shape, build_partitions, widest_partitions
-from specializers.machine import cache_sizes
-from specializers.runtime.frame import Frame
+from specializers.machine.resources import cache_sizes
 from specializers.runtime.intrinsics import eight
 
 SILENT, SOME, ALL = range(3)
@@ -22,38 +22,38 @@ TOP_BIT, PLACE = 15, 2**15 - 1
 _BUILD_NANOSECONDS = 8.0
 _MOST_BINS = {False: 256, True: 1024}
 """By whether edges share packets: those are written in one stream, however many bins there are."""
-_PIECES_PER_THREAD = 4
+_CHUNKS_PER_THREAD = 4
 _BYTES_PER_CELL = 72  # At the peak of building.
 
 
-def drain_cells(s: Frame, lane: int, piece: int) -> None:
-    """One thread owns the bin `piece`, whose slots stay in its cache."""
-    base = piece << s.bin_shift
+def drain_cells(s: Frame, thread: int, chunk: int) -> None:
+    """One thread owns the bin `chunk`, whose slots stay in its cache."""
+    base = chunk << s.bin_shift
     for partition in range(len(s.modes)):
-        mode, cell = s.modes[partition], partition * s.bin_count + piece
+        mode, cell = s.modes[partition], partition * s.bin_count + chunk
         packet = s.packet_starts[cell] - 1
         start, stop = s.entry_starts[cell], s.entry_starts[cell + (mode != SILENT)]
         for e in range(start, stop - 7, 8):
             entries = eight(s.entries, e)
             for k in range(8):
                 packet += entries[k] >> TOP_BIT
-                take_entry(s, lane, base + (entries[k] & PLACE), packet, e + k, mode)
+                take_entry(s, thread, base + (entries[k] & PLACE), packet, e + k, mode)
         for e in range(stop - (stop - start) % 8, stop):
             packet += np.int64(s.entries[e]) >> TOP_BIT
-            take_entry(s, lane, base + (np.int64(s.entries[e]) & PLACE), packet, e, mode)
+            take_entry(s, thread, base + (np.int64(s.entries[e]) & PLACE), packet, e, mode)
     finish_bin(s, base)
 
 
-def take_entry(s: Frame, lane: int, v: int, packet: int, e: int, mode: int) -> None:
+def take_entry(s: Frame, thread: int, v: int, packet: int, e: int, mode: int) -> None:
     if (mode == ALL or s.present[packet]) and admits(s, v):
-        deposit(s, lane, v, lift(s, v, carried(s, s.packets[packet], v, e)), False)
+        deposit(s, thread, v, lift(s, v, carried(s, s.packets[packet], v, e)), False)
 
 
 def finish_bin(s: Frame, base: int) -> None:
     return None
 
 
-def fold_entry(s: Frame, lane: int, v: int, packet: int, e: int, mode: int) -> None:
+def fold_entry(s: Frame, thread: int, v: int, packet: int, e: int, mode: int) -> None:
     """Where everyone sent and everyone listens, this and `flag_bin` replace the two above."""
     s.slots[v] = combine(s, v, s.slots[v], lift(s, v, carried(s, s.packets[packet], v, e)))
 
@@ -74,7 +74,7 @@ def bin_shift(route: Route, *, shared: bool = False) -> int:
 
 
 def _spread_shift(route: Route) -> int:
-    return max(0, (route.num_vertices // (_PIECES_PER_THREAD * route.threads)).bit_length() - 1)
+    return max(0, (route.num_vertices // (_CHUNKS_PER_THREAD * route.threads)).bit_length() - 1)
 
 
 class Cells:

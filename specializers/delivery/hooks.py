@@ -5,7 +5,7 @@ The kernels are written against these declarations; `codegen/mail.py` generates 
 
 from typing import Any
 
-from specializers.runtime.frame import Frame
+from specializers.compiling.frame import Frame
 
 
 def packet_of(s: Frame, u: int) -> Any:
@@ -32,7 +32,7 @@ def combine(s: Frame, v: int, a: Any, b: Any) -> Any:
     """Two parts as one."""
 
 
-def deposit(s: Frame, lane: int, v: int, part: Any, shared: bool) -> None:
+def deposit(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
     """Add a part to the slot of `v`; `shared` if another thread may be doing so too."""
 
 
@@ -44,11 +44,11 @@ def expect_mail(s: Frame, v: int) -> None:
     """Prefetch what `admits` and `deposit` will touch."""
 
 
-def foresee(s: Frame, lane: int, v: int) -> None:
+def foresee(s: Frame, thread: int, v: int) -> None:
     """Prefetch what `handle` will touch."""
 
 
-def handle(s: Frame, lane: int, v: int, message: Any) -> None:
+def handle(s: Frame, thread: int, v: int, message: Any) -> None:
     """What a delivery does with each message as the senders walk their edges."""
 
 

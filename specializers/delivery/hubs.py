@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from specializers.codegen.slots import Keeping
+from specializers.compiling.frame import Frame
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.hooks import (
     admits,
@@ -24,48 +25,47 @@ from specializers.delivery.hooks import (
 from specializers.delivery.push import push_one
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.rows import EDGES_AHEAD
-from specializers.lazy import cached_property
-from specializers.machine import cache_sizes
-from specializers.runtime.arrays import filled
-from specializers.runtime.frame import Frame
+from specializers.machine.arrays import filled
+from specializers.machine.resources import cache_sizes
 from specializers.runtime.intrinsics import eight, prefetch
+from specializers.threads.lazy import cached_property
 
 _CACHE_SHARE = 0.9
 _MERGE_HUBS = 4096
 
 
-def push_privately(s: Frame, lane: int, v: int, message: Any) -> None:
+def push_privately(s: Frame, thread: int, v: int, message: Any) -> None:
     if v >= s.hubs:
-        push_one(s, lane, v, message)
+        push_one(s, thread, v, message)
     elif admits(s, v):
-        add_to_copy(s, lane, v, lane * s.stride + v, lift(s, v, message))
+        add_to_copy(s, thread, v, thread * s.stride + v, lift(s, v, message))
 
 
-def foresee_copy(s: Frame, lane: int, v: int) -> None:
+def foresee_copy(s: Frame, thread: int, v: int) -> None:
     if v >= s.hubs:
         expect_mail(s, v)
     else:
         expect_test(s, v)
-        prefetch(s.copies, lane * s.stride + v)
+        prefetch(s.copies, thread * s.stride + v)
 
 
-def add_to_copy(s: Frame, lane: int, v: int, copy: int, part: Any) -> None:
+def add_to_copy(s: Frame, thread: int, v: int, copy: int, part: Any) -> None:
     touched = s.states[copy] != s.untouched
     s.copies[copy] = combine(s, v, s.copies[copy], part) if touched else part
     s.states[copy] = 1
 
 
-def add_to_word(s: Frame, lane: int, v: int, copy: int, part: Any) -> None:
+def add_to_word(s: Frame, thread: int, v: int, copy: int, part: Any) -> None:
     """A one-word copy is its own state. Mail that leaves it looking untouched is flagged now."""
     s.copies[copy] = combine(s, v, s.copies[copy], part)
     if s.states[copy] == s.untouched:
-        deposit(s, lane, v, s.copies[copy], True)
+        deposit(s, thread, v, s.copies[copy], True)
 
 
-def push_all_rows(s: Frame, lane: int, piece: int) -> None:
+def push_all_rows(s: Frame, thread: int, chunk: int) -> None:
     """Everyone sent, so the rows lie end to end and one stream foresees all their receivers."""
-    (low, first), (high, last) = s.cuts[piece], s.cuts[piece + 1]
-    mine, furthest = lane * s.stride, len(s.targets) - 8
+    (low, first), (high, last) = s.cuts[chunk], s.cuts[chunk + 1]
+    mine, furthest = thread * s.stride, len(s.targets) - 8
     for u in range(first, last + 1):
         start, stop, packet = max(s.offsets[u], low), min(s.offsets[u + 1], high), packet_of(s, u)
         tail = stop - (stop - start) % 8
@@ -77,11 +77,11 @@ def push_all_rows(s: Frame, lane: int, piece: int) -> None:
             for k in range(8):
                 add_unchecked(s, mine, receivers[k], carried(s, packet, receivers[k], e + k))
             if s.hubs <= max(receivers):
-                push_rest(s, lane, packet, e, e + 8)
+                push_rest(s, thread, packet, e, e + 8)
         for e in range(tail, stop):
             prefetch(s.copies, mine + s.targets[min(e + EDGES_AHEAD, len(s.targets) - 1)])
             add_unchecked(s, mine, s.targets[e], carried(s, packet, s.targets[e], e))
-        push_rest(s, lane, packet, tail, stop)
+        push_rest(s, thread, packet, tail, stop)
 
 
 def add_unchecked(s: Frame, mine: int, v: int, message: Any) -> None:
@@ -89,17 +89,17 @@ def add_unchecked(s: Frame, mine: int, v: int, message: Any) -> None:
         s.copies[mine + v] = combine(s, v, s.copies[mine + v], lift(s, v, message))
 
 
-def push_rest(s: Frame, lane: int, packet: Any, start: int, stop: int) -> None:
+def push_rest(s: Frame, thread: int, packet: Any, start: int, stop: int) -> None:
     for e in range(start, stop):
         if s.targets[e] >= s.hubs:
-            push_one(s, lane, s.targets[e], carried(s, packet, s.targets[e], e))
+            push_one(s, thread, s.targets[e], carried(s, packet, s.targets[e], e))
 
 
-def merge(s: Frame, lane: int, piece: int) -> None:
+def merge(s: Frame, thread: int, chunk: int) -> None:
     for first in range(0, len(s.states), s.stride):
-        for v in range(piece * _MERGE_HUBS, min((piece + 1) * _MERGE_HUBS, s.hubs)):
+        for v in range(chunk * _MERGE_HUBS, min((chunk + 1) * _MERGE_HUBS, s.hubs)):
             if s.states[first + v] != s.untouched:
-                deposit(s, lane, v, s.copies[first + v], False)
+                deposit(s, thread, v, s.copies[first + v], False)
                 s.states[first + v] = s.untouched
 
 
@@ -174,6 +174,6 @@ class Hubs(Delivery):
         else:
             word = route.workspace.slots.keeping is Keeping.WORD
             names = {"foresee": foresee_copy, "add_to_copy": add_to_word if word else add_to_copy}
-            route.team.run(route.walk(stage, push_privately, copies, names), route.pieces)
+            route.team.run(route.walk(stage, push_privately, copies, names), route.chunks)
         route.team.run(route.bind(merge, stage, copies), self.hubs // _MERGE_HUBS + 1)
         return route.edges

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.bins import Bins
 from specializers.delivery.cells import ALL, SILENT, SOME, Cells
 from specializers.delivery.hooks import packet_of
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.walks import has_sent
-from specializers.lazy import cached_property
-from specializers.machine import cache_sizes
-from specializers.runtime.frame import Frame
+from specializers.machine.resources import cache_sizes
 from specializers.runtime.intrinsics import atomic_add
 from specializers.runtime.streaming import end_stream, stream
+from specializers.threads.lazy import cached_property
 
 _BY_SOURCE_BELOW = 0.3
 """The share of its edges under which a partition is cheaper source by source."""
@@ -28,11 +28,11 @@ STREAMS = False
 """Whether the packets are too many for the cache, and made of whole words."""
 
 
-def scatter(s: Frame, lane: int, piece: int) -> None:
-    """Write the packets of the partition `piece`, whose outboxes stay in the cache."""
-    base, mode = piece << s.partition_shift, s.modes[piece]
-    start = s.packet_starts[piece * s.bin_count]
-    stop = s.packet_starts[(piece + (mode != SILENT)) * s.bin_count]
+def scatter(s: Frame, thread: int, chunk: int) -> None:
+    """Write the packets of the partition `chunk`, whose outboxes stay in the cache."""
+    base, mode = chunk << s.partition_shift, s.modes[chunk]
+    start = s.packet_starts[chunk * s.bin_count]
+    stop = s.packet_starts[(chunk + (mode != SILENT)) * s.bin_count]
     for packet in range(start, stop):
         if STREAMS:
             stream(s.packets, packet, packet_of(s, base + s.packet_senders[packet]))
@@ -43,9 +43,9 @@ def scatter(s: Frame, lane: int, piece: int) -> None:
         s.present[packet] = has_sent(s, base + s.packet_senders[packet])
 
 
-def weigh_partitions(s: Frame, lane: int, piece: int) -> None:
+def weigh_partitions(s: Frame, thread: int, chunk: int) -> None:
     """Add up, for each partition, the edges of those in it who sent."""
-    first, last, skip = s.pieces[s.source][piece]
+    first, last, skip = s.chunks[s.source][chunk]
     edges = 0
     for i in range(first, first if skip else last):
         u = s.senders[i]
@@ -135,7 +135,7 @@ class Partitions(Delivery):
             return
         loads = np.zeros(len(modes), np.int64)
         members = {**route.rows(route.forward), "loads": loads, "partition_shift": shift}
-        route.team.run(route.bind(weigh_partitions, stage, members), route.pieces)
+        route.team.run(route.bind(weigh_partitions, stage, members), route.chunks)
         sizes = np.diff(
             route.forward.offsets[: route.num_vertices : 1 << shift], append=route.num_entries
         )

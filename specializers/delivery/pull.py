@@ -9,29 +9,29 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.frame import Frame
 from specializers.delivery import searching
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.hooks import admits
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.rows import BACKLOG, defer, read_row, reading
-from specializers.lazy import cached_property
-from specializers.runtime.frame import Frame
+from specializers.execution.records import DEAF, MAIL
 from specializers.runtime.intrinsics import (
     prefetch,
     trailing_zeros,
     without_lowest,
 )
-from specializers.runtime.records import DEAF, MAIL
 from specializers.runtime.vectors import matching_bytes
+from specializers.threads.lazy import cached_property
 
 _TRANSPOSE_NANOSECONDS = 10.0
-_CHUNK = np.dtype([(f"f{index}", np.int64) for index in range(4)])
+_SPAN = np.dtype([(f"f{index}", np.int64) for index in range(4)])
 
 
-def pull(s: Frame, lane: int, piece: int) -> None:
-    """A piece is a range of edges. A row that its ends cut is shared with another piece."""
-    low, first = s.cuts[piece]
-    high, last = s.cuts[piece + 1]
+def pull(s: Frame, thread: int, chunk: int) -> None:
+    """A chunk is a range of edges. A row that its ends cut is shared with another chunk."""
+    low, first = s.cuts[chunk]
+    high, last = s.cuts[chunk + 1]
     examined = following = 0
     for base in range((first & -64) - 64, last + 1, 64):
         waiting, following = following, listeners(s, base + 64)
@@ -47,14 +47,14 @@ def pull(s: Frame, lane: int, piece: int) -> None:
                 waiting = without_lowest(waiting)
                 start, stop = max(s.offsets[v], low), min(s.offsets[v + 1], high)
                 if start < stop:
-                    examined += read_row(s, lane, v, start, stop, not first < v < last) - start
-        finish_rows(s, lane, base, first, last)
+                    examined += read_row(s, thread, v, start, stop, not first < v < last) - start
+        finish_rows(s, thread, base, first, last)
     for _ in range(BACKLOG):
-        defer(s, lane, 0, 0, 0, False)
-    s.lanes[lane].examined += examined
+        defer(s, thread, 0, 0, 0, False)
+    s.per_thread[thread].examined += examined
 
 
-def finish_rows(s: Frame, lane: int, base: int, first: int, last: int) -> None:
+def finish_rows(s: Frame, thread: int, base: int, first: int, last: int) -> None:
     """What is left to do after the rows of 64 vertices."""
     return None
 
@@ -120,7 +120,7 @@ class Pull(Delivery):
             "cuts": self._cuts,
             "reachable": route.reachable,
             "marks": route.marks(),
-            "backlog": np.zeros(2 * BACKLOG * route.threads, _CHUNK),
+            "backlog": np.zeros(2 * BACKLOG * route.threads, _SPAN),
         }
         searches = searching.is_worth_searching(route)
         members |= searching.notes(route.threads) if searches else {}
@@ -130,7 +130,7 @@ class Pull(Delivery):
             "TESTS_ANEW": route.workspace.program.tests_anew,
             "SKIPS_ROWS": facts.one_is_enough or route.workspace.program.selective,
         }
-        examined = route.workspace.lanes["examined"]
+        examined = route.workspace.per_thread["examined"]
         examined[:] = 0
         route.team.run(route.bind(pull, stage, members, names), len(self._cuts) - 1)
         return int(examined.sum())

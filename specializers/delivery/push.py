@@ -5,21 +5,21 @@ It needs no layout and costs only the frontier's edges, so it is the delivery of
 
 from typing import Any
 
+from specializers.compiling.frame import Call, Frame
 from specializers.delivery.base import Delivery
 from specializers.delivery.hooks import admits, deposit, lift
 from specializers.delivery.route import Stage
 from specializers.delivery.territories import push_at_home, territories
-from specializers.lazy import cached_property
-from specializers.runtime.frame import Call, Frame
-from specializers.runtime.owners import STRAYS
-from specializers.runtime.team import LANES
+from specializers.execution.owners import STRAYS
+from specializers.threads.lazy import cached_property
+from specializers.threads.team import THREADS
 
 _ATOMIC_NANOSECONDS = 6.0
 
 
-def push_one(s: Frame, lane: int, v: int, message: Any) -> None:
+def push_one(s: Frame, thread: int, v: int, message: Any) -> None:
     if admits(s, v):
-        deposit(s, lane, v, lift(s, v, message), s.team[LANES] > 1)
+        deposit(s, thread, v, lift(s, v, message), s.team[THREADS] > 1)
 
 
 class Push(Delivery):
@@ -42,8 +42,8 @@ class Push(Delivery):
 
     @property
     def owners(self) -> int:
-        """How many lanes have a territory; 0 if the work is cut by edges."""
-        return self.route.team.lanes if self.territories else 0
+        """How many threads have a territory; 0 if the work is cut by edges."""
+        return self.route.team.eager if self.territories else 0
 
     def call(self, stage: Stage) -> Call:
         route = self.route
@@ -53,7 +53,7 @@ class Push(Delivery):
 
     def deliver(self, stage: Stage) -> int:
         call = self.call(stage)
-        self.route.team.run(call, self.owners or self.route.pieces)
+        self.route.team.run(call, self.owners or self.route.chunks)
         if self.owners:
             call(0, STRAYS)
         return self.route.edges

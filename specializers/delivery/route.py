@@ -1,4 +1,4 @@
-"""One source of a run's messages, a channel or the letters, as deliveries see it."""
+"""One source of a run's messages, a channel or the unicasts, as deliveries see it."""
 
 from collections import ChainMap
 from collections.abc import Callable, Mapping
@@ -12,22 +12,23 @@ from numpy.typing import NDArray
 from specializers.codegen.expressions import NAMES
 from specializers.codegen.mail import COUNTING_HOOKS, PLACING_HOOKS, packet_type
 from specializers.codegen.slots import Keeping
+from specializers.compiling.frame import Call
+from specializers.compiling.module import Template
 from specializers.delivery import mailboxes, walks
 from specializers.delivery.audience import SAMPLE, Audience, spread, survey
+from specializers.execution import grain, records
+from specializers.execution.workspace import Workspace
 from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import walk
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.receivers import reachable
-from specializers.lazy import cached_property
-from specializers.machine import cache_sizes, memory_budget
-from specializers.runtime import grain, intrinsics, records
-from specializers.runtime.frame import Call
-from specializers.runtime.module import Template
+from specializers.machine.resources import cache_sizes, memory_budget
+from specializers.runtime import intrinsics
+from specializers.threads.lazy import cached_property
 from specializers.valuetypes import dtype_of
-from specializers.workspace import Workspace
 
 Kernel = Callable[..., None]
-_PIECES_PER_THREAD = 64
+_CHUNKS_PER_THREAD = 64
 _LENGTHS_SAMPLED = 128
 _NOTHING: Mapping[str, Any] = {}
 _COMMON_NAMES = {
@@ -82,13 +83,13 @@ class Route:
         channels = self.facts.channels
         self.channel = channels[source] if source < len(channels) else None
         self.side = self.channel.side if self.channel else "out"
-        self._members = {"source": source, "first_piece": 0, **workspace.channel_members(source)}
+        self._members = {"source": source, "first_chunk": 0, **workspace.channel_members(source)}
         self.refresh()
 
     def refresh(self) -> None:
         """Take in what the superstep just computed has sent."""
         self.senders, self.edges = map(int, self.workspace.outgoing[self.source].item())
-        self.pieces = int(self.workspace.pieces.lengths[self.source])
+        self.chunks = int(self.workspace.chunks.lengths[self.source])
         self.everyone = self.channel is not None and self.edges == self.num_entries
         self._audience: Audience | None = None
         self._ascending = int(self.workspace.control[0]["dense"])
@@ -204,7 +205,7 @@ class Route:
             self._marks[:] = -self.everyone
             if not self.everyone:
                 members = {"marks": self._marks, "ascending": self._ascending}
-                self.team.run(self.bind(walks.mark_senders, Stage.COUNT, members), self.pieces)
+                self.team.run(self.bind(walks.mark_senders, Stage.COUNT, members), self.chunks)
             self._marked = True
         return self._marks
 
@@ -214,9 +215,9 @@ class Route:
         return {"announce": mailboxes.flag}
 
     def cuts(self, edges: Adjacency) -> NDArray[np.int64]:
-        """For each border between equal pieces of all edges, its edge and the row of that."""
-        pieces = min(edges.num_entries // grain.PULL_EDGES + 1, _PIECES_PER_THREAD * self.threads)
-        borders = edges.num_entries * np.arange(pieces + 1, dtype=np.int64) // pieces
+        """For each border between equal chunks of all edges, its edge and the row of that."""
+        chunks = min(edges.num_entries // grain.PULL_EDGES + 1, _CHUNKS_PER_THREAD * self.threads)
+        borders = edges.num_entries * np.arange(chunks + 1, dtype=np.int64) // chunks
         rows = np.minimum(np.searchsorted(edges.offsets, borders, "right"), self.num_vertices) - 1
         return np.column_stack((borders, rows))
 
@@ -231,8 +232,8 @@ class Route:
         members: Mapping[str, Any] = _NOTHING,
         names: Mapping[str, object] = _NOTHING,
     ) -> Call:
-        """A kernel that calls `handle` for each message of a piece."""
-        entry = walks.along_edges if self.channel else walks.through_letters
+        """A kernel that calls `handle` for each message of a chunk."""
+        entry = walks.along_edges if self.channel else walks.through_unicasts
         rows = self.rows(self.forward)
         return self.bind(entry, stage, {**rows, **members}, {"handle": handle, **names})
 

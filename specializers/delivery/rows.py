@@ -2,15 +2,15 @@
 
 from typing import Any
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.hooks import carried, combine, deposit, lift, packet_of
 from specializers.delivery.mailboxes import room_for
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.walks import has_sent
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import count_ones, prefetch, trailing_zeros, without_lowest
 
 BACKLOG = 16
-"""How many chunks of rows wait while their senders' outboxes are fetched."""
+"""How many spans of rows wait while their senders' outboxes are fetched."""
 
 EDGES_AHEAD = 64
 
@@ -32,26 +32,26 @@ def message_along(s: Frame, v: int, e: int) -> Any:
     return carried(s, packet_of(s, s.targets[e]), v, e)
 
 
-def read_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
     part = part_along(s, v, start)
     for e in range(start + 1, stop):
         foresee_sender(s, e)
         part = combine(s, v, part, part_along(s, v, e))
-    deposit(s, lane, v, part, shared)
+    deposit(s, thread, v, part, shared)
     return stop
 
 
-def read_first(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_first(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """One message is enough."""
     for e in range(start, stop):
         if has_sent(s, s.targets[e]):
-            deposit(s, lane, v, part_along(s, v, e), shared)
+            deposit(s, thread, v, part_along(s, v, e), shared)
             return e + 1
     return stop
 
 
-def read_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Some sent. They are found without a branch, 64 edges at a time, and read a little later."""
     for base in range(start, stop, 64):
         hits = 0
@@ -61,22 +61,22 @@ def read_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
             prefetch(s.first_outbox, u & -hit)
             hits |= hit << bit
         if hits:
-            defer(s, lane, v, base, hits, shared)
+            defer(s, thread, v, base, hits, shared)
     return stop
 
 
-def defer(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> None:
-    """Put a chunk in this lane's ring, and take the messages of the oldest."""
-    me = s.lanes[lane]
+def defer(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
+    """Put a span in this thread's ring, and take the messages of the oldest."""
+    me = s.per_thread[thread]
     me.deferred += 1
-    place = 2 * BACKLOG * lane + (me.deferred & BACKLOG - 1)
+    place = 2 * BACKLOG * thread + (me.deferred & BACKLOG - 1)
     oldest = s.backlog[place]
     s.backlog[place] = (v, base, hits, int(shared))
     if oldest[2]:
-        take(s, lane, oldest[0], oldest[1], oldest[2], oldest[3] != 0)
+        take(s, thread, oldest[0], oldest[1], oldest[2], oldest[3] != 0)
 
 
-def take(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> None:
+def take(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     e = base + trailing_zeros(hits)
     part = part_along(s, v, e)
     hits = without_lowest(hits)
@@ -84,10 +84,10 @@ def take(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> Non
         e = base + trailing_zeros(hits)
         hits = without_lowest(hits)
         part = combine(s, v, part, part_along(s, v, e))
-    deposit(s, lane, v, part, shared)
+    deposit(s, thread, v, part, shared)
 
 
-def take_each(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> None:
+def take_each(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     first = room_for(s, v, count_ones(hits), shared)
     for place in range(first, first + count_ones(hits)):
         e = base + trailing_zeros(hits)
@@ -95,7 +95,7 @@ def take_each(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -
         s.inbox[0][place] = message_along(s, v, e)
 
 
-def copy_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+def copy_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent, to real inboxes."""
     shift = room_for(s, v, stop - start, shared) - start
     for e in range(start, stop):
@@ -104,12 +104,12 @@ def copy_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -
     return stop
 
 
-def count_all(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
-    deposit(s, lane, v, stop - start, shared)
+def count_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+    deposit(s, thread, v, stop - start, shared)
     return stop
 
 
-def defer_nothing(s: Frame, lane: int, v: int, base: int, hits: int, shared: bool) -> None:
+def defer_nothing(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     return None
 
 

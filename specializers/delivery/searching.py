@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.hooks import deposit
 from specializers.delivery.route import Route
 from specializers.delivery.rows import defer_nothing, part_along
-from specializers.runtime import grain
-from specializers.runtime.frame import Frame
+from specializers.execution import grain
 from specializers.runtime.intrinsics import trailing_zeros, without_lowest
 from specializers.runtime.vectors import GATHERED, can_gather, marked_among, matching_bytes
 
 _WORTH_GATHERING = 2
 """The least that a receiver must read, on average, before it meets a sender."""
 NOTES = 4096
-"""How far apart the lanes' notes lie."""
+"""How far apart the threads' notes lie."""
 
 
-def search_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool) -> int:
+def search_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     while True:
         left = min(stop - start, GATHERED + 1)
         hits = marked_among(s.marks, s.targets, start, min(left, GATHERED))
@@ -30,19 +30,19 @@ def search_row(s: Frame, lane: int, v: int, start: int, stop: int, shared: bool)
         if place <= GATHERED:
             break
         start += GATHERED
-    s.found[lane * NOTES + (v & 63)] = left - place
-    s.found_edges[lane * NOTES + (v & 63)] = start + place
+    s.found[thread * NOTES + (v & 63)] = left - place
+    s.found_edges[thread * NOTES + (v & 63)] = start + place
     return min(start + GATHERED, stop)
 
 
-def take_found(s: Frame, lane: int, base: int, first: int, last: int) -> None:
-    lucky = matching_bytes(s.found, lane * NOTES, 255)
+def take_found(s: Frame, thread: int, base: int, first: int, last: int) -> None:
+    lucky = matching_bytes(s.found, thread * NOTES, 255)
     while lucky:
         bit = trailing_zeros(lucky)
         lucky = without_lowest(lucky)
-        v, e = base + bit, s.found_edges[lane * NOTES + bit]
-        s.found[lane * NOTES + bit] = 0
-        deposit(s, lane, v, part_along(s, v, e), not first < v < last)
+        v, e = base + bit, s.found_edges[thread * NOTES + bit]
+        s.found[thread * NOTES + bit] = 0
+        deposit(s, thread, v, part_along(s, v, e), not first < v < last)
 
 
 READING = {

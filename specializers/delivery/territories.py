@@ -1,6 +1,6 @@
 """Push without atomics, where edges are short: as on roads and meshes, whose frontiers are thin.
 
-The ids are cut into stretches, which the lanes own in turn. An owner walks the edges of its own
+The ids are cut into stretches, which the threads own in turn. An owner walks the edges of its own
 senders, and updates receivers in the same stretch plainly. It thus also keeps them in its cache
 from one superstep to the next. The few messages that stray over a border are delivered afterwards.
 """
@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.delivery.hooks import carried, packet_of
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.route import Route
-from specializers.runtime import grain
-from specializers.runtime.batches import owner_of
+from specializers.execution import grain
+from specializers.execution.batches import owner_of
+from specializers.execution.owners import OWN_SENDERS, STRAYS
 from specializers.runtime.buffers import append, resize
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import prefetch
-from specializers.runtime.owners import OWN_SENDERS, STRAYS
 
 _ROWS_AHEAD = 16
 """Both ends of a row are prefetched: even a short one often lies across two cache lines."""
@@ -25,17 +25,17 @@ _BETTER_STILL = 4
 """Stretches grow until so many times fewer messages stray: each takes lines from another core."""
 
 
-def push_at_home(s: Frame, lane: int, piece: int) -> None:
-    """A piece for each owner, or OWN_SENDERS; and when those are done, the piece STRAYS."""
-    if piece == STRAYS:
+def push_at_home(s: Frame, thread: int, chunk: int) -> None:
+    """A chunk for each owner, or OWN_SENDERS; and when those are done, the chunk STRAYS."""
+    if chunk == STRAYS:
         for writer in range(len(s.strays)):
             for i in range(len(s.strays[writer])):
                 v, message = s.strays[writer][i]
                 hand_over(s, owner_of(s, v), v, message)
             resize(s.strays[writer], 0)
         return
-    all_own = piece == OWN_SENDERS
-    owner, spans = (lane, s.own_pieces[lane]) if all_own else (piece, s.pieces[s.source])
+    all_own = chunk == OWN_SENDERS
+    owner, spans = (thread, s.own_chunks[thread]) if all_own else (chunk, s.chunks[s.source])
     for index in range(len(spans)):
         first, last, skip = spans[index]
         for i in range(first, first if skip else last):
@@ -54,10 +54,10 @@ def push_at_home(s: Frame, lane: int, piece: int) -> None:
 
 
 def territories(route: Route) -> dict[str, Any] | None:
-    """The members for `push_at_home`; None unless each lane can have many long stretches."""
-    owners, found = route.team.lanes, None
+    """The members for `push_at_home`; None unless each thread can have many long stretches."""
+    owners, found = route.team.eager, None
     bits = grain.STRETCH_BITS
-    while route.channel and route.num_vertices >> bits >= grain.STRETCHES_PER_LANE * owners:
+    while route.channel and route.num_vertices >> bits >= grain.STRETCHES_PER_THREAD * owners:
         strays = np.minimum(route.edge_lengths / 2**bits, 1).mean()
         if strays <= grain.STRAY_SHARE:
             turns = np.arange((route.num_vertices >> bits) + 1, dtype=np.int32) % owners

@@ -53,7 +53,7 @@ class Facts:
     """The kernel's distinct folds, or None if it needs real inboxes. Their terms read only the
     Message, constants and captures, and raise nothing but OverflowError. No fold is a NUMBER."""
     channels: tuple[Channel, ...]
-    letters: bool
+    unicasts: bool
     """Whether a SendTo or SendAlong remains."""
     listens: Expr | None
     """Where this is false, mail changes nothing that the vertex does, whether or not it runs for

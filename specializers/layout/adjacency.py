@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.lazy import cached_property
-from specializers.runtime.pool import for_ranges, split_by_edges
+from specializers.threads.lazy import cached_property
+from specializers.threads.pool import for_ranges, split_by_edges
 
 _CACHED_WEIGHTS = 1 << 18
 _CACHED_ENTRIES = 1 << 19

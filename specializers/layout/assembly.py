@@ -12,7 +12,7 @@ from specializers.layout.repeats import sort_and_merge
 from specializers.layout.rows import is_small, offsets_of, sealed
 from specializers.layout.topology import Topology
 from specializers.layout.transpose import symmetrize
-from specializers.runtime.pool import for_ranges
+from specializers.threads.pool import for_ranges
 
 if TYPE_CHECKING:
     from specializers.layout.buckets import Buckets

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from specializers.layout.counting import ONE, claim, place, tally
 from specializers.layout.rows import offsets_of, piece_count
-from specializers.runtime.pool import for_ranges, split_evenly
+from specializers.threads.pool import for_ranges, split_evenly
 
 CHUNK = 1 << 16
 BUCKET_ENTRIES = 1 << 16

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.jit import kernel
 from specializers.layout.rows import bits_of, read_bits, read_only
 from specializers.runtime.intrinsics import eight, prefetch
-from specializers.runtime.jit import kernel
 
 ONE = 1 << 32
 """The scale at which each key is a group of its own."""

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.jit import kernel
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.rows import bits_of, read_bits, row_pieces
 from specializers.runtime.intrinsics import eight, prefetch
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges
+from specializers.threads.pool import for_ranges
 
 _AHEAD = 48
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.layout.topology import Topology
-from specializers.runtime.pool import default_threads
+from specializers.threads.pool import default_threads
 
 DEGREES = "degrees"
 _VERTICES_PER_LINE = 8

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.frame import Frame
+from specializers.compiling.module import Template
 from specializers.layout.adjacency import Adjacency
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import eight
-from specializers.runtime.module import Template
-from specializers.runtime.team import Team
+from specializers.threads.team import Team
 
 _MAX_PARTITION_SHIFT = 16
 _NARROW_SHIFT = 15
@@ -111,7 +111,7 @@ def build_partitions(edges: Adjacency, shape: Shape, threads: int) -> Partitions
     return Partitions(shape, entry_starts, entry_starts, entries, senders[:0].copy(), placed)
 
 
-def count_cells(s: Frame, lane: int, piece: int) -> None:
+def count_cells(s: Frame, thread: int, piece: int) -> None:
     """Count as if all were one row, then add the packets that begin only because a row does."""
     start, stop = (
         piece << s.partition_shift,
@@ -136,7 +136,7 @@ def count_cells(s: Frame, lane: int, piece: int) -> None:
             s.tallies[(cells + ours) * _TALLIES] += int(ours == theirs) << 32
 
 
-def fill_cells(s: Frame, lane: int, piece: int) -> None:
+def fill_cells(s: Frame, thread: int, piece: int) -> None:
     """Each receiver is read an edge early, for the reason given under `eight`."""
     start, stop = (
         piece << s.partition_shift,

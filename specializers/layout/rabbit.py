@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.jit import kernel
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.assembly import Rules, sort_edges
 from specializers.layout.counting import inverse
@@ -17,8 +18,7 @@ from specializers.layout.packing import total_degrees
 from specializers.layout.rows import row_pieces, sort_stably, sources_of
 from specializers.layout.topology import Topology
 from specializers.layout.transpose import symmetrize
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges
+from specializers.threads.pool import for_ranges
 
 _LEAST_SHARE_MERGED = 1 / 16
 _SUMMED = Rules(directed=False, keep_loops=False, repeats="sum")

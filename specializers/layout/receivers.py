@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.execution.records import flag_count
 from specializers.layout.counting import ONE, tally
 from specializers.layout.topology import Topology
-from specializers.runtime.pool import for_ranges, split_evenly
-from specializers.runtime.records import flag_count
+from specializers.threads.pool import for_ranges, split_evenly
 
 _MOST_HISTOGRAMS = 4
 _PARALLEL_ITEMS = 1 << 18

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.jit import kernel
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.counting import inverse, rank
 from specializers.layout.packing import are_hubs, total_degrees
@@ -19,8 +20,7 @@ from specializers.layout.rows import bits_of, piece_count, read_bits, sealed
 from specializers.layout.topology import IN_EDGES, Topology
 from specializers.layout.transpose import transpose
 from specializers.runtime.intrinsics import prefetch
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges, split_by_edges, split_evenly
+from specializers.threads.pool import for_ranges, split_by_edges, split_evenly
 
 _ROWS_AHEAD = 8
 _PIECE_ENTRIES = 1 << 17

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.layout.adjacency import Adjacency
-from specializers.runtime.pool import default_threads, split_by_edges
+from specializers.threads.pool import default_threads, split_by_edges
 
 SMALL = 1 << 19
 _PIECES_PER_THREAD = 8

@@ -4,7 +4,7 @@ import numpy as np
 
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.rows import is_small, offsets_of, sealed, sort_stably, sources_of
-from specializers.machine import require_memory
+from specializers.machine.resources import require_memory
 
 
 def transpose(adjacency: Adjacency, threads: int | None = None) -> Adjacency:

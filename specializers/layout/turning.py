@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.jit import kernel
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.buckets import Buckets
 from specializers.layout.counting import place, rank
 from specializers.layout.rows import bits_of, read_bits, read_only, row_pieces
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges
+from specializers.threads.pool import for_ranges
 
 _STRIDE = 16
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.jit import kernel
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.rows import read_only, row_pieces, sealed
 from specializers.layout.topology import Topology
-from specializers.runtime.jit import kernel
-from specializers.runtime.pool import for_ranges
+from specializers.threads.pool import for_ranges
 
 _END = 1 << 31
 

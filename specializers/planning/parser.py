@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from specializers.interface import DELIVERIES, ScheduleError
-from specializers.machine import parse_size
+from specializers.machine.resources import parse_size
 from specializers.planning.schedule import REORDERINGS, SHORTCUTS, Schedule
 
 if TYPE_CHECKING:

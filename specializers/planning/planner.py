@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Hashable
 
+from specializers.compiling.clock import compile_clock
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.bins import Bins
 from specializers.delivery.hubs import Hubs
@@ -17,10 +18,9 @@ from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
+from specializers.execution import grain
 from specializers.interface import ScheduleError
 from specializers.planning.schedule import Schedule
-from specializers.runtime import grain
-from specializers.runtime.clock import compile_clock
 
 DELIVERIES: tuple[type[Delivery], ...] = (Push, Pull, Hubs, Bins, Partitions)
 DENSE_ABOVE = 1 / 20

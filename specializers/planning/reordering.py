@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from specializers.codegen.common import LONG_ROW
+from specializers.execution.program import Program
 from specializers.ir.nodes import EdgeProperty, ForCommon
 from specializers.ir.walk import walk
 from specializers.layout.packing import packing_factor
 from specializers.layout.topology import Topology
-from specializers.machine import cache_sizes, memory_budget
+from specializers.machine.resources import cache_sizes, memory_budget
 from specializers.planning.schedule import Schedule
-from specializers.program import Program
 
 _PROMISING_PACKING = 4
 

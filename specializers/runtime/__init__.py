@@ -1,1 +1,1 @@
-"""What kernels run on: the thread pool, intrinsics, frontiers and the superstep loop."""
+"""What compiled code calls: intrinsics, growable buffers, and Python's arithmetic."""

@@ -17,9 +17,9 @@ from numba.extending import models, register_model
 from numpy.typing import NDArray
 
 import specializers.runtime.system  # noqa: F401  (provides gbsp_realloc)
-from specializers.machine import roughly_free_memory
-from specializers.runtime.arrays import aligned_zeros
-from specializers.runtime.lowering import ADDRESS, WORD, call, intrinsic
+from specializers.compiling.lowering import ADDRESS, WORD, call, intrinsic
+from specializers.machine.arrays import aligned_zeros
+from specializers.machine.resources import roughly_free_memory
 from specializers.runtime.views import Indexed, item_pointer
 
 # A buffer's header fills a cache line, so that neighbours do not slow each other.

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from specializers.runtime.lowering import ADDRESS, I32, WORD, call, intrinsic
+from specializers.compiling.lowering import ADDRESS, I32, WORD, call, intrinsic
 from specializers.runtime.views import Indexed, item_pointer
 
 
@@ -167,3 +167,16 @@ def without_lowest(typing: Any, word: Any) -> Any:
         return builder.and_(args[0], builder.sub(args[0], WORD(1)))
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def invoke(typing: Any, kernel: Any, thread: Any, chunk: Any) -> Any:
+    """Run the Call that has this handle."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        entry = ir.FunctionType(ir.VoidType(), [WORD.as_pointer(), WORD, WORD])
+        address, block = cgutils.unpack_tuple(builder, args[0])
+        block = builder.inttoptr(block, WORD.as_pointer())
+        builder.call(builder.inttoptr(address, entry.as_pointer()), [block, *args[1:]])
+
+    return types.none(types.UniTuple(types.int64, 2), types.int64, types.int64), emit

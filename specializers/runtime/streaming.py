@@ -5,7 +5,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from specializers.runtime.lowering import I32, intrinsic
+from specializers.compiling.lowering import I32, intrinsic
 from specializers.runtime.views import item_pointer
 
 

@@ -8,7 +8,7 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 
-from specializers.runtime.lowering import I32, WORD, call, intrinsic
+from specializers.compiling.lowering import I32, WORD, call, intrinsic
 
 _RAW_CLOCK = sys.version_info >= (3, 13)
 _MACHINE = binding.get_process_triple().partition("-")[0]

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 
-from specializers.runtime.lowering import BYTE, I32, WORD, call, intrinsic
+from specializers.compiling.lowering import BYTE, I32, WORD, call, intrinsic
 from specializers.runtime.views import item_pointer
 
 GATHERED = 16

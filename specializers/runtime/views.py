@@ -17,8 +17,8 @@ from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import models, register_model
 
-from specializers.runtime.codecache import BOUNDS_CHECKS
-from specializers.runtime.lowering import call
+from specializers.compiling.codecache import BOUNDS_CHECKS
+from specializers.compiling.lowering import call
 
 stray_indices: list[tuple[int, int]] = []
 """Each (index, length) that bounds checks have caught and nobody has reported yet."""

@@ -2,12 +2,12 @@
 
 Two edges of each vertex are nearly always enough to form the giant component, whose other edges
 then need no look. In `s.parents` a parent is never greater than its child, so a root is the least
-vertex of its tree. Each kernel handles `s.piece_size` vertices.
+vertex of its tree. Each kernel handles `s.chunk_size` vertices.
 """
 
 from typing import Any
 
-from specializers.runtime.frame import Frame
+from specializers.compiling.frame import Frame
 from specializers.runtime.intrinsics import (
     atomic_add,
     compare_and_swap,
@@ -23,8 +23,8 @@ EXAMINED, MISMATCHES, DESCENTS = range(3)
 """Words of `s.tally`."""
 
 
-def vertices(s: Frame, piece: int) -> range:
-    return range(piece * s.piece_size, min((piece + 1) * s.piece_size, s.num_vertices))
+def vertices(s: Frame, chunk: int) -> range:
+    return range(chunk * s.chunk_size, min((chunk + 1) * s.chunk_size, s.num_vertices))
 
 
 def root(s: Frame, v: int) -> Any:
@@ -55,10 +55,10 @@ def link(s: Frame, u: int, v: int) -> None:
             return
 
 
-def hook_first(s: Frame, lane: int, piece: int) -> None:
+def hook_first(s: Frame, thread: int, chunk: int) -> None:
     """Hang each vertex under its first neighbour, and note the second while it is in the cache."""
     last = len(s.targets) - 1
-    for v in vertices(s, piece):
+    for v in vertices(s, chunk):
         prefetch(s.targets, s.offsets[min(v + AHEAD, s.num_vertices)])
         start, stop = s.offsets[v], s.offsets[v + 1]
         # Arithmetic, not branches: a vertex without edges is its own neighbour.
@@ -67,29 +67,29 @@ def hook_first(s: Frame, lane: int, piece: int) -> None:
         second = v + ((s.targets[max(min(start + (first <= v), stop - 1), 0)] - v) & present)
         s.parents[v], s.seconds[v] = min(v, first), second
     # Long chains would cost the next pass a walk across the whole graph.
-    for v in vertices(s, piece):
-        s.parents[v] = s.parents[s.parents[v] if s.parents[v] >= piece * s.piece_size else v]
+    for v in vertices(s, chunk):
+        s.parents[v] = s.parents[s.parents[v] if s.parents[v] >= chunk * s.chunk_size else v]
 
 
-def flatten(s: Frame, lane: int, piece: int) -> None:
-    for v in vertices(s, piece):
+def flatten(s: Frame, thread: int, chunk: int) -> None:
+    for v in vertices(s, chunk):
         prefetch(s.parents, peek(s.parents, min(v + AHEAD, s.num_vertices - 1)))
         poke(s.parents, v, top(s, v))
 
 
-def link_second(s: Frame, lane: int, piece: int) -> None:
-    for v in vertices(s, piece):
+def link_second(s: Frame, thread: int, chunk: int) -> None:
+    for v in vertices(s, chunk):
         prefetch(s.parents, s.seconds[min(v + AHEAD, s.num_vertices - 1)])
         ours, theirs = peek(s.parents, v), peek(s.parents, s.seconds[v])
         if peek(s.parents, ours) != peek(s.parents, theirs):
             link(s, ours, theirs)
 
 
-def link_rest(s: Frame, lane: int, piece: int) -> None:
+def link_rest(s: Frame, thread: int, chunk: int) -> None:
     """Link every edge of each vertex outside the tree of `s.giant`."""
     examined, giant = 0, root(s, s.giant)
-    stop = min((piece + 1) * s.piece_size, s.num_vertices)
-    for first in range(piece * s.piece_size, stop, 64):
+    stop = min((chunk + 1) * s.chunk_size, s.num_vertices)
+    for first in range(chunk * s.chunk_size, stop, 64):
         outside = 0
         for v in range(first, min(first + 64, stop)):
             apart = peek(s.parents, peek(s.parents, v)) != giant
@@ -109,10 +109,10 @@ def is_member(s: Frame, v: int) -> Any:
     return s.members[v >> 3] >> (v & 7) & 1
 
 
-def link_one_way(s: Frame, lane: int, piece: int) -> None:
+def link_one_way(s: Frame, thread: int, chunk: int) -> None:
     """Without in-edges, an edge is skipped only if both its ends are `s.members` of the giant."""
     examined = 0
-    for v in vertices(s, piece):
+    for v in vertices(s, chunk):
         inside = is_member(s, v)
         examined += s.offsets[v + 1] - s.offsets[v]
         for e in range(s.offsets[v], s.offsets[v + 1]):
@@ -121,27 +121,27 @@ def link_one_way(s: Frame, lane: int, piece: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def count_mismatches(s: Frame, lane: int, piece: int) -> None:
+def count_mismatches(s: Frame, thread: int, chunk: int) -> None:
     """How many senders in some of `s.runs` sent something other than their label."""
     mismatches = 0
-    for run in range(piece * s.piece_runs, min((piece + 1) * s.piece_runs, len(s.runs))):
+    for run in range(chunk * s.chunk_runs, min((chunk + 1) * s.chunk_runs, len(s.runs))):
         for at in range(s.runs[run][0], s.runs[run][1]):
             v = s.senders[at]
             mismatches += s.labels[v] != (s.outbox[v] if len(s.outbox) else v)
     atomic_add(s.tally, MISMATCHES, mismatches)
 
 
-def count_descents(s: Frame, lane: int, piece: int) -> None:
+def count_descents(s: Frame, thread: int, chunk: int) -> None:
     """How many labels are NaN, or less than the one before."""
     descents = 0
-    for v in range(max(piece * s.piece_size, 1), min((piece + 1) * s.piece_size, s.num_vertices)):
+    for v in range(max(chunk * s.chunk_size, 1), min((chunk + 1) * s.chunk_size, s.num_vertices)):
         descents += not s.labels[v - 1] <= s.labels[v]
     atomic_add(s.tally, DESCENTS, descents)
 
 
-def gather_labels(s: Frame, lane: int, piece: int) -> None:
+def gather_labels(s: Frame, thread: int, chunk: int) -> None:
     """Bring the best label of each tree to its root."""
-    for v in vertices(s, piece):
+    for v in vertices(s, chunk):
         label, first = peek(s.labels, v), root(s, v)
         held = peek(s.labels, first)
         while label < held if s.sign > 0 else label > held:
@@ -149,6 +149,6 @@ def gather_labels(s: Frame, lane: int, piece: int) -> None:
             held = peek(s.labels, first)
 
 
-def spread_labels(s: Frame, lane: int, piece: int) -> None:
-    for v in vertices(s, piece):
+def spread_labels(s: Frame, thread: int, chunk: int) -> None:
+    for v in vertices(s, chunk):
         poke(s.labels, v, peek(s.labels, root(s, peek(s.parents, v))))

@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.runtime.buffers import append, resize
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import peek
 from specializers.runtime.system import nanoseconds
-from specializers.runtime.team import CANCELLED, assist, dismiss, lead
 from specializers.shortcuts.offers import BUFFERS, FAR, NEAR, RING, SORTED, file_entry
-from specializers.shortcuts.relaxing import PIECE
+from specializers.shortcuts.relaxing import CHUNK
+from specializers.threads.team import CANCELLED, assist, dismiss, lead
 
 STATE = np.dtype(
     [
         # A key lies in bucket `(key - base) * scale`, and the current one ends at the key `edge`.
         *((name, np.float64) for name in ("base", "scale", "edge")),
-        # A round cuts each lane's buffer `source` into `slices`, and adds to `near`.
+        # A round cuts each thread's buffer `source` into `slices`, and adds to `near`.
         *((name, np.int64) for name in ("bucket", "source", "slices", "near")),
         # Offers with keys beyond this are dropped.
         ("horizon", np.float64),
@@ -42,24 +42,24 @@ SMALL_BUCKET_EDGES = 2**13
 
 def waiting(s: Frame, buffer: int) -> int:
     total = 0
-    for lane in range(len(s.lanes)):
-        total += len(s.buckets[lane * BUFFERS + buffer])
+    for thread in range(len(s.per_thread)):
+        total += len(s.buckets[thread * BUFFERS + buffer])
     return total
 
 
 def counts(s: Frame) -> tuple[int, int, int]:
     expanded = redone = edges = 0
-    for lane in range(len(s.lanes)):
-        expanded += s.lanes[lane].expanded
-        redone += s.lanes[lane].redone
-        edges += s.lanes[lane].edges
+    for thread in range(len(s.per_thread)):
+        expanded += s.per_thread[thread].expanded
+        redone += s.per_thread[thread].redone
+        edges += s.per_thread[thread].edges
     return expanded, redone, edges
 
 
-def sort_entries(s: Frame, lane: int, owner: int) -> None:
+def sort_entries(s: Frame, thread: int, owner: int) -> None:
     """Roughly by vertex: rows that are visited in order cost fewer misses of the TLB."""
     entries = s.buckets[owner * BUFFERS + s.state[0].source]
-    ordered, first = s.buckets[owner * BUFFERS + SORTED], lane * GROUPS
+    ordered, first = s.buckets[owner * BUFFERS + SORTED], thread * GROUPS
     if resize(ordered, len(entries)):
         for group in range(first, first + GROUPS):
             s.places[group] = 0
@@ -78,19 +78,19 @@ def sort_entries(s: Frame, lane: int, owner: int) -> None:
 
 
 def run_round(s: Frame, source: int) -> None:
-    state, lanes = s.state[0], len(s.lanes)
+    state, threads = s.state[0], len(s.per_thread)
     longest = 0
-    for lane in range(lanes):
-        longest = max(longest, len(s.buckets[lane * BUFFERS + source]))
-    shared = lanes > 1 and waiting(s, source) >= SHARED_ENTRIES
+    for thread in range(threads):
+        longest = max(longest, len(s.buckets[thread * BUFFERS + source]))
+    shared = threads > 1 and waiting(s, source) >= SHARED_ENTRIES
     state.source, state.near = source, NEAR + (source == NEAR)
     if s.sort_address and longest >= s.worth_sorting:
-        lead(s, (s.sort_address, s.sort_block), lanes, lanes)
+        lead(s, (s.sort_address, s.sort_block), threads, threads)
         state.source = source = SORTED
-    state.slices = max((longest + PIECE - 1) // PIECE, 2 if shared else 1)
-    lead(s, (s.relax_address, s.relax_block), lanes * state.slices, lanes if shared else 1)
-    for lane in range(lanes):
-        resize(s.buckets[lane * BUFFERS + source], 0)
+    state.slices = max((longest + CHUNK - 1) // CHUNK, 2 if shared else 1)
+    lead(s, (s.relax_address, s.relax_block), threads * state.slices, threads if shared else 1)
+    for thread in range(threads):
+        resize(s.buckets[thread * BUFFERS + source], 0)
 
 
 def refile(s: Frame, scale: float) -> None:
@@ -98,20 +98,20 @@ def refile(s: Frame, scale: float) -> None:
     state = s.state[0]
     base = np.inf
     spare = 2 * NEAR + 1 - state.near
-    for lane in range(len(s.lanes)):
-        pile = s.buckets[lane * BUFFERS + spare]
+    for thread in range(len(s.per_thread)):
+        pile = s.buckets[thread * BUFFERS + spare]
         for buffer in range(state.bucket, BUFFERS):
-            entries = s.buckets[lane * BUFFERS + buffer]
+            entries = s.buckets[thread * BUFFERS + buffer]
             if buffer != spare:
                 for at in range(len(entries)):
                     append(pile, entries[at])
                     base = min(base, entries[at][1])
                 resize(entries, 0)
     state.base, state.scale, state.bucket = base, scale, 0
-    for lane in range(len(s.lanes)):
-        pile = s.buckets[lane * BUFFERS + spare]
+    for thread in range(len(s.per_thread)):
+        pile = s.buckets[thread * BUFFERS + spare]
         for at in range(len(pile)):
-            file_entry(s, lane, pile[at][0], pile[at][1])
+            file_entry(s, thread, pile[at][0], pile[at][1])
         resize(pile, 0)
 
 
@@ -143,13 +143,13 @@ def next_source(s: Frame) -> Any:
     return state.bucket
 
 
-def drive(s: Frame, lane: int, piece: int) -> None:
+def drive(s: Frame, thread: int, chunk: int) -> None:
     """Works until no bucket before the horizon is left, or `s.pause_edges` have been examined.
 
     Leaves in `s.progress` the clock, vertices and edges so far, after each bucket.
     """
-    if lane:
-        assist(s, lane)
+    if thread:
+        assist(s, thread)
         return
     state = s.state[0]
     before, buckets, due = counts(s), 0, REVIEW_VERTICES

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.layout.topology import Topology
-from specializers.lazy import cached_property
+from specializers.threads.lazy import cached_property
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Sent:
 
 @dataclass(frozen=True)
 class Handover:
-    """Only for a run with no letter or wake-up pending, on a graph in the user's order."""
+    """Only for a run with no unicast or wake-up pending, on a graph in the user's order."""
 
     topology: Topology
     fields: Mapping[str, NDArray[Any]]

@@ -5,21 +5,21 @@ in `s.owing`. Once all before the horizon is settled, the few vertices that are 
 fetch what they are owed over their in-edges.
 """
 
-from specializers.runtime.frame import Frame
+from specializers.compiling.frame import Frame
 from specializers.runtime.intrinsics import peek, prefetch, trailing_zeros, without_lowest
 from specializers.shortcuts.offers import beats, improve, key_of
 from specializers.shortcuts.relaxing import step
 
 COLLECTORS = 2**12
-"""Vertices in a piece."""
+"""Vertices in a chunk."""
 CLAIMS = 512
-"""How many edges a lane notes in `s.claims` before it looks at their far ends."""
+"""How many edges a thread notes in `s.claims` before it looks at their far ends."""
 
 
-def collect(s: Frame, lane: int, piece: int) -> None:
+def collect(s: Frame, thread: int, chunk: int) -> None:
     """No vertex that owes an offer holds a better value than `s.best_owed[0]`."""
-    horizon, best, top = s.state[0].horizon, s.best_owed[0], lane * CLAIMS
-    for v in range(piece * COLLECTORS, min((piece + 1) * COLLECTORS, len(s.values))):
+    horizon, best, top = s.state[0].horizon, s.best_owed[0], thread * CLAIMS
+    for v in range(chunk * COLLECTORS, min((chunk + 1) * COLLECTORS, len(s.values))):
         held = peek(s.values, v)
         if key_of(s, held) <= horizon:
             continue
@@ -33,15 +33,15 @@ def collect(s: Frame, lane: int, piece: int) -> None:
                 prefetch(s.values, s.targets[e])
                 s.claims[top] = v, e
                 top += 1
-            if top - lane * CLAIMS > CLAIMS - 64:
-                take_owed(s, lane, top)
-                top = lane * CLAIMS
-    take_owed(s, lane, top)
+            if top - thread * CLAIMS > CLAIMS - 64:
+                take_owed(s, thread, top)
+                top = thread * CLAIMS
+    take_owed(s, thread, top)
 
 
-def take_owed(s: Frame, lane: int, stop: int) -> None:
+def take_owed(s: Frame, thread: int, stop: int) -> None:
     """Each vertex takes only the best of its offers, which lie side by side."""
-    at = lane * CLAIMS
+    at = thread * CLAIMS
     while at < stop:
         v = s.claims[at][0]
         best = peek(s.values, v)
@@ -52,4 +52,4 @@ def take_owed(s: Frame, lane: int, stop: int) -> None:
             if beats(offer, best) and s.owing[u]:
                 best = offer
             at += 1
-        improve(s, lane, v, best)
+        improve(s, thread, v, best)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.runtime.buffers import append
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import (
     compare_and_swap,
     peek,
@@ -18,7 +18,7 @@ from specializers.runtime.intrinsics import (
 )
 
 RING = 1024
-"""Each lane's buffers in `s.buckets` are this many buckets, and then four more."""
+"""Each thread's buffers in `s.buckets` are this many buckets, and then four more."""
 FAR = RING
 """What lies beyond the last bucket."""
 NEAR = RING + 1
@@ -28,7 +28,7 @@ SORTED = RING + 3
 BUFFERS = RING + 4
 
 OFFERS = 512
-"""How many a lane can hold in `s.offers`."""
+"""How many a thread can hold in `s.offers`."""
 
 SIGN = 1
 """-1 where the greatest value is best."""
@@ -42,29 +42,29 @@ def key_of(s: Frame, value: Any) -> Any:
     return np.float32(SIGN * (np.float64(value) - s.origin))
 
 
-def file_entry(s: Frame, lane: int, v: int, key: Any) -> None:
+def file_entry(s: Frame, thread: int, v: int, key: Any) -> None:
     """Put an entry in its bucket. Which one it is affects only speed."""
     state = s.state[0]
     position = (key - state.base) * state.scale
     buffer = state.near
     if position >= state.bucket + 1:
         buffer = int(min(position, FAR))
-    append(s.buckets[lane * BUFFERS + buffer], (np.int32(v), key))
+    append(s.buckets[thread * BUFFERS + buffer], (np.int32(v), key))
 
 
-def improve(s: Frame, lane: int, v: int, offer: Any) -> None:
+def improve(s: Frame, thread: int, v: int, offer: Any) -> None:
     held = peek(s.values, v)
     while beats(offer, held):
         if compare_and_swap(s.values, v, held, offer):
-            s.lanes[lane].redone += key_of(s, held) < s.state[0].edge
-            file_entry(s, lane, v, key_of(s, offer))
+            s.per_thread[thread].redone += key_of(s, held) < s.state[0].edge
+            file_entry(s, thread, v, key_of(s, offer))
             return
         held = peek(s.values, v)
 
 
-def settle(s: Frame, lane: int, stop: int) -> None:
-    """Make the offers that this lane has collected."""
-    for first in range(lane * OFFERS, stop, 64):
+def settle(s: Frame, thread: int, stop: int) -> None:
+    """Make the offers that this thread has collected."""
+    for first in range(thread * OFFERS, stop, 64):
         hits = 0
         for bit in range(min(64, stop - first)):
             v, offer = s.offers[first + bit]
@@ -72,4 +72,4 @@ def settle(s: Frame, lane: int, stop: int) -> None:
         while hits:
             v, offer = s.offers[first + trailing_zeros(hits)]
             hits = without_lowest(hits)
-            improve(s, lane, v, offer)
+            improve(s, thread, v, offer)

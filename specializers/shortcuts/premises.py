@@ -13,7 +13,6 @@ from specializers.analysis.wording import show
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts, Relaxation
 from specializers.ir.walk import walk
-from specializers.lazy import cached_property
 from specializers.shortcuts.handover import Handover
 from specializers.shortcuts.intervals import (
     NUM_VERTICES,
@@ -23,6 +22,7 @@ from specializers.shortcuts.intervals import (
     converted,
     hull,
 )
+from specializers.threads.lazy import cached_property
 from specializers.valuetypes import FLOAT, INT, read_type
 
 _SCALING = ("mul", "truediv")

@@ -11,19 +11,19 @@ from numpy.typing import NDArray
 from specializers.analysis.logic import convert
 from specializers.codegen.expressions import expression_function
 from specializers.codegen.names import NAMES
+from specializers.compiling.frame import Call
+from specializers.compiling.module import Template
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir import nodes as ir
 from specializers.ir.walk import walk
 from specializers.runtime.buffers import Buffers
-from specializers.runtime.frame import Call
-from specializers.runtime.module import Template
-from specializers.runtime.team import Team
 from specializers.shortcuts import buckets, horizon, relaxing
 from specializers.shortcuts.buckets import GROUPS
 from specializers.shortcuts.horizon import CLAIMS, COLLECTORS
 from specializers.shortcuts.offers import BUFFERS, NEAR, OFFERS
 from specializers.shortcuts.premises import Premises
-from specializers.shortcuts.relaxing import PIECE
+from specializers.shortcuts.relaxing import CHUNK
+from specializers.threads.team import Team
 from specializers.valuetypes import FLOAT, I32, INT, TupleType, dtype_of, read_type
 
 _ENTRY = np.dtype([("f0", np.int32), ("f1", np.float32)])
@@ -109,18 +109,18 @@ class Priority:
         return held[[held.argmin() if sign > 0 else held.argmax()]]
 
     def _scratch(self) -> dict[str, Any]:
-        lanes, field, offer = self._team.threads, self._premises.field, read_type(self._stored)
+        threads, field, offer = self._team.threads, self._premises.field, read_type(self._stored)
         return {
             "team": self._team.words,
             "values": field,
             "owing": np.zeros(len(field), np.uint8),
-            "buckets": Buffers(_ENTRY, lanes * BUFFERS, "waiting vertices"),
+            "buckets": Buffers(_ENTRY, threads * BUFFERS, "waiting vertices"),
             "progress": Buffers(_PROGRESS, 1, "trace records"),
-            "lanes": np.zeros(lanes, buckets.COUNTS),
-            "batch": np.zeros(lanes * PIECE, np.int32),
-            "offers": np.empty(lanes * OFFERS, dtype_of(TupleType((I32, offer)))),
-            "claims": np.empty(lanes * CLAIMS, dtype_of(TupleType((INT, INT)))),
-            "places": np.empty(lanes * GROUPS, np.int64),
+            "per_thread": np.zeros(threads, buckets.COUNTS),
+            "batch": np.zeros(threads * CHUNK, np.int32),
+            "offers": np.empty(threads * OFFERS, dtype_of(TupleType((I32, offer)))),
+            "claims": np.empty(threads * CLAIMS, dtype_of(TupleType((INT, INT)))),
+            "places": np.empty(threads * GROUPS, np.int64),
             "group_shift": (len(field) // GROUPS).bit_length(),
             "worth_sorting": _WORTH_SORTING,
             "row_lines": min(4, int(self._degree + 40) // 16),
@@ -144,9 +144,9 @@ class Priority:
 
     def _reach(self) -> float:
         """How far ahead to draw the horizon; 0 if all edges reach equally far."""
-        lanes = self._values["lanes"]
+        threads = self._values["per_thread"]
         # Hubs settle early and hold most of the edges, so they allow a nearer horizon.
-        seen = lanes["edges"].sum() / max(1, lanes["expanded"].sum())
+        seen = threads["edges"].sum() / max(1, threads["expanded"].sum())
         degree = min(max(seen, self._degree), 2 * self._degree)
         near, far = sorted(self._steps(_NEAR_EDGES / degree))
         return float(near) if 1e-30 < near < min(far, 1e30) else 0.0
@@ -169,7 +169,7 @@ class Priority:
         template = _template(relaxing.seed, first_offer=offer, SIGN=premises.sign)
         rows = self._rows(premises.facts.channels[channel].side)
         call = self._bind(template, senders=sent.senders, **outboxes, **rows)
-        self._team.run(call, -(-len(sent.senders) // PIECE))
+        self._team.run(call, -(-len(sent.senders) // CHUNK))
 
     def _relax(self) -> Call:
         premises = self._premises
@@ -216,7 +216,7 @@ class Priority:
 
     def _bind(self, template: Template, **values: Any) -> Call:
         call = template.bind(self._values | values)
-        self.sources += [call.path] if call.path else []
+        self.sources += [call.code.path] if call.code.path else []
         return call
 
 

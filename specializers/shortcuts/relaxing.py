@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from specializers.compiling.frame import Frame
 from specializers.runtime.buffers import resize
-from specializers.runtime.frame import Frame
 from specializers.runtime.intrinsics import peek, poke, prefetch, trailing_zeros, without_lowest
-from specializers.runtime.team import CANCELLED
 from specializers.shortcuts.offers import BUFFERS, OFFERS, improve, key_of, settle
+from specializers.threads.team import CANCELLED
 
-PIECE = 256
+CHUNK = 256
 AHEAD = 12
 FUSED_EDGES = 2**15
 
@@ -27,9 +27,9 @@ def first_offer(s: Frame, u: int, v: int, weights: Any, e: int) -> Any:
     """Generated: the offer that `u` made to `v` in superstep 0."""
 
 
-def scan(s: Frame, lane: int, count: int, offsets: Any, targets: Any, weights: Any) -> None:
-    """Offer along one side's edges of the first `count` vertices of this lane's batch."""
-    batch, first, horizon = lane * PIECE, lane * OFFERS, s.state[0].horizon
+def scan(s: Frame, thread: int, count: int, offsets: Any, targets: Any, weights: Any) -> None:
+    """Offer along one side's edges of the first `count` vertices of this thread's batch."""
+    batch, first, horizon = thread * CHUNK, thread * OFFERS, s.state[0].horizon
     top, edges = first, 0
     for at in range(batch - AHEAD, batch + count):
         soon = s.batch[min(at + AHEAD, batch + count - 1)]
@@ -58,21 +58,21 @@ def scan(s: Frame, lane: int, count: int, offsets: Any, targets: Any, weights: A
                 top += 1
             start += length
             if top - first > OFFERS - 64:
-                settle(s, lane, top)
+                settle(s, thread, top)
                 top = first
-    settle(s, lane, top)
-    s.lanes[lane].edges += edges
+    settle(s, thread, top)
+    s.per_thread[thread].edges += edges
 
 
-def scan_in_edges(s: Frame, lane: int, count: int) -> None:
-    scan(s, lane, count, s.in_offsets, s.in_targets, s.in_weights)
+def scan_in_edges(s: Frame, thread: int, count: int) -> None:
+    scan(s, thread, count, s.in_offsets, s.in_targets, s.in_weights)
 
 
-def skip_in_edges(s: Frame, lane: int, count: int) -> None:
+def skip_in_edges(s: Frame, thread: int, count: int) -> None:
     """Stands in for `scan_in_edges` where only one side is used."""
 
 
-def expand(s: Frame, lane: int, entries: Any, start: int, stop: int) -> None:
+def expand(s: Frame, thread: int, entries: Any, start: int, stop: int) -> None:
     """Relax the edges of those entries whose vertex has not improved again since."""
     for at in range(start, stop):
         prefetch(s.values, entries[at][0])
@@ -86,44 +86,44 @@ def expand(s: Frame, lane: int, entries: Any, start: int, stop: int) -> None:
             u = entries[first + trailing_zeros(hits)][0]
             hits = without_lowest(hits)
             prefetch(s.offsets, u)
-            s.batch[lane * PIECE + count] = u
+            s.batch[thread * CHUNK + count] = u
             count += 1
     if s.state[0].horizon < np.inf:
-        for at in range(lane * PIECE, lane * PIECE + count):
+        for at in range(thread * CHUNK, thread * CHUNK + count):
             poke(s.owing, s.batch[at], 1)
     if count:
-        s.lanes[lane].expanded += count
-        scan(s, lane, count, s.offsets, s.targets, s.weights)
-        scan_in_edges(s, lane, count)
+        s.per_thread[thread].expanded += count
+        scan(s, thread, count, s.offsets, s.targets, s.weights)
+        scan_in_edges(s, thread, count)
 
 
-def relax(s: Frame, lane: int, piece: int) -> None:
-    """One slice of one lane's entries, and then what it sets off in the same bucket, if little.
+def relax(s: Frame, thread: int, chunk: int) -> None:
+    """One slice of one thread's entries, and then what it sets off in the same bucket, if little.
 
     That is bucket fusion (Zhang and others, 2020): it saves most of the rounds on a road network.
     """
     state = s.state[0]
-    owner, part = divmod(piece, state.slices)
+    owner, part = divmod(chunk, state.slices)
     entries = s.buckets[owner * BUFFERS + state.source]
     start, stop = len(entries) * part // state.slices, len(entries) * (part + 1) // state.slices
-    near = s.buckets[lane * BUFFERS + state.near]
-    budget = s.lanes[lane].edges + FUSED_EDGES
+    near = s.buckets[thread * BUFFERS + state.near]
+    budget = s.per_thread[thread].edges + FUSED_EDGES
     fused = False
     while not peek(s.team, CANCELLED):
-        expand(s, lane, entries, start, stop)
+        expand(s, thread, entries, start, stop)
         if fused:
             for at in range(stop, len(near)):
                 near[at - stop] = near[at]
             resize(near, len(near) - stop)
-        if not 0 < len(near) <= PIECE or s.lanes[lane].edges > budget:
+        if not 0 < len(near) <= CHUNK or s.per_thread[thread].edges > budget:
             return
         entries, start, stop, fused = near, 0, len(near), True
 
 
-def seed(s: Frame, lane: int, piece: int) -> None:
+def seed(s: Frame, thread: int, chunk: int) -> None:
     """Deliver what some of `s.senders` sent in superstep 0."""
-    for at in range(piece * PIECE, min((piece + 1) * PIECE, len(s.senders))):
+    for at in range(chunk * CHUNK, min((chunk + 1) * CHUNK, len(s.senders))):
         u = s.senders[at]
         for e in range(s.offsets[u], s.offsets[u + 1]):
             v = s.targets[e]
-            improve(s, lane, v, first_offer(s, u, v, s.weights, e))
+            improve(s, thread, v, first_offer(s, u, v, s.weights, e))

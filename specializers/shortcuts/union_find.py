@@ -10,20 +10,20 @@ from numpy.typing import NDArray
 
 from specializers.analysis.hazards import EXACT_IN_FLOAT
 from specializers.analysis.variables import ID
+from specializers.compiling.module import Template
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir import nodes as ir
 from specializers.ir.walk import walk
 from specializers.layout.adjacency import Adjacency
-from specializers.runtime.module import Template
-from specializers.runtime.recycling import recycled
-from specializers.runtime.team import Team
+from specializers.machine.recycling import recycled
 from specializers.shortcuts import afforest
 from specializers.shortcuts.intervals import Declined, converted, hull
 from specializers.shortcuts.premises import Premises
+from specializers.threads.team import Team
 from specializers.valuetypes import F32, FLOAT
 
-_PIECE_SIZE = 2**15
-_PIECE_RUNS = 64
+_CHUNK_SIZE = 2**15
+_CHUNK_RUNS = 64
 _SAMPLES = 1024
 _SAMPLED_STEPS = 8
 
@@ -52,7 +52,7 @@ class UnionFind:
             "sign": premises.sign,
             "tally": self._tally,
             "num_vertices": self._topology.num_vertices,
-            "piece_size": _PIECE_SIZE,
+            "chunk_size": _CHUNK_SIZE,
         }
         self._check_senders()
         self._run(afforest.count_descents)
@@ -105,8 +105,8 @@ class UnionFind:
                 raise Declined("superstep 0 sent something other than the labels")
             outbox = sent.outbox[0] if sent.outbox else np.empty(0, np.int32)
             given = {"senders": sent.scattered, "runs": sent.runs, "outbox": outbox}
-            pieces = -(-len(sent.runs) // _PIECE_RUNS)
-            self._run(afforest.count_mismatches, pieces, piece_runs=_PIECE_RUNS, **given)
+            chunks = -(-len(sent.runs) // _CHUNK_RUNS)
+            self._run(afforest.count_mismatches, chunks, chunk_runs=_CHUNK_RUNS, **given)
             if sent.edges == self._topology.out.num_entries:
                 covered.add(premises.facts.channels[number].side)
         if covered != set(premises.relaxation.sides):
@@ -130,12 +130,12 @@ class UnionFind:
         for of_type in types:
             converted(labels, of_type, self._topology.num_vertices)
 
-    def _run(self, kernel: Callable[..., None], pieces: int = 0, **values: Any) -> None:
+    def _run(self, kernel: Callable[..., None], chunks: int = 0, **values: Any) -> None:
         """By default, over all vertices."""
         call = _template(kernel).bind(self._values | values)
-        self._team.run(call, pieces or -(-self._topology.num_vertices // _PIECE_SIZE))
-        if call.path and call.path not in self.sources:
-            self.sources.append(call.path)
+        self._team.run(call, chunks or -(-self._topology.num_vertices // _CHUNK_SIZE))
+        if call.code.path and call.code.path not in self.sources:
+            self.sources.append(call.code.path)
 
 
 def _rows(adjacency: Adjacency) -> dict[str, Any]:

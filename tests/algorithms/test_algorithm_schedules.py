@@ -9,7 +9,7 @@ from gbsp import algorithms, verify
 
 SOURCE = int(np.argmax(skewed_graph(n=300, m=1200)._topology.out.degrees()))
 UNFOLDED = ("push", "pull", "bins", "partitions")
-BY_LETTER = ("push", "hubs", "bins")
+BY_UNICAST = ("push", "hubs", "bins")
 CASES = {
     "bfs": ({"source": SOURCE}, DELIVERIES),
     "sssp": ({"source": SOURCE}, DELIVERIES),
@@ -18,8 +18,8 @@ CASES = {
     "components": ({}, DELIVERIES),
     "strong_components": ({}, ("push", "bins")),
     "betweenness": ({"sources": [SOURCE, 1]}, DELIVERIES),
-    "triangles": ({}, BY_LETTER),
-    "clustering": ({}, BY_LETTER),
+    "triangles": ({}, BY_UNICAST),
+    "clustering": ({}, BY_UNICAST),
     "label_propagation": ({"iterations": 3}, UNFOLDED),
     "core_numbers": ({}, DELIVERIES),
     "maximal_independent_set": ({}, DELIVERIES),

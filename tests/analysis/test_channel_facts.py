@@ -145,15 +145,15 @@ def test_channels(function, expected, options):
     facts = facts_of(function, **options)
     assert finding(facts, NAME).holds, finding(facts, NAME)
     assert [(channel.side, *channel.outbox) for channel in facts.channels] == expected
-    assert not facts.letters
+    assert not facts.unicasts
     assert not contains(facts.kernel.body, ForEdges)
 
 
 @pytest.mark.parametrize(("function", "line", "options"), lettered)
-def test_letters(function, line, options):
+def test_unicasts(function, line, options):
     facts = facts_of(function, **options)
     why = finding(facts, NAME)
-    assert facts.letters
+    assert facts.unicasts
     assert not why.holds
     assert why.advice
     assert line in why.span.text
@@ -174,7 +174,7 @@ def divides_by_the_weight(v, inbox):
 )
 def test_a_dry_run_is_guarded_by_the_range_of_the_weights(function, message):
     facts = facts_of(function, message)
-    assert not facts.letters
+    assert not facts.unicasts
     assert facts.kernel.captures["least_weight"] == INT
     (guard,) = (n for n in walk(facts.kernel.body) if isinstance(n, If))
     assert contains(guard, ForEdges)
@@ -198,6 +198,6 @@ def test_other_effects_stay_behind_in_a_loop():
             e.send(v.x)
 
     facts = facts_of(program)
-    assert not facts.letters
+    assert not facts.unicasts
     assert contains(facts.kernel.body, ForEdges)
     assert contains(facts.kernel.body, Broadcast)

@@ -35,8 +35,8 @@ if moment == "exiting":
 if moment == "other calls":
     g.unweighted() if rank() == 1 else gbsp.cluster.generate("grid:2")
 if rank() == 1 and moment == "compiling":
-    import specializers.runtime.module
-    specializers.runtime.module.Template.bind = fail
+    import specializers.compiling.module
+    specializers.compiling.module.Template.bind = fail
 if rank() == 1 and moment == "computing":
     import specializers.cluster.sending
     specializers.cluster.sending.SlotExchange.__call__ = fail

@@ -3,9 +3,9 @@
 import numpy as np
 
 from specializers.codegen.compute import compute_kernel
+from specializers.execution.records import BATCH, CONTROL, FAILURE_VALUES, THREAD
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
-from specializers.runtime.records import BATCH, CONTROL, FAILURE_VALUES, LANE
 from specializers.valuetypes import dtype_of
 
 
@@ -18,8 +18,8 @@ class Bench:
         self.compute = compute_kernel(Facts(kernel_of(body, fields), (), (), False, None, ()))
         self.fields = {name: np.zeros(size, dtype_of(kind)) for name, kind in fields.items()}
         self.frame = {
-            **{f"field{at}": array for at, array in enumerate(self.fields.values())},
-            "lanes": np.zeros(1, LANE),
+            **{f"field_{name}": array for name, array in self.fields.items()},
+            "per_thread": np.zeros(1, THREAD),
             "control": np.zeros(1, CONTROL),
             "batch": np.zeros(BATCH, np.int32),
             "flags": np.zeros(size, np.uint8),
@@ -33,9 +33,9 @@ class Bench:
 
     def run(self, vertices=(0,)):
         """Raise what a vertex did."""
-        lanes = self.frame["lanes"]
+        threads = self.frame["per_thread"]
         self.frame["batch"][: len(vertices)] = vertices
-        lanes["count"], lanes["failed"] = len(vertices), 0
+        threads["count"], threads["failed"] = len(vertices), 0
         self.call()
-        if code := lanes["failed"][0]:
+        if code := threads["failed"][0]:
             raise self.compute.failure(code - 1, self.frame["failure_values"])[0]

@@ -86,7 +86,7 @@ def common_neighbors(v: State, inbox):
 
 
 @gbsp.program
-def letters_and_alarms(v: State, inbox, step):
+def unicasts_and_alarms(v: State, inbox, step):
     v.n += sum(inbox) + step.number * step.phase
     v.x += v.random() - v.random()
     if step.number == 0:
@@ -132,7 +132,7 @@ def captures_and_vectors(v: State, inbox, step, scale=0.3, enabled=True):
         real_inboxes,
         stable_sort,
         common_neighbors,
-        letters_and_alarms,
+        unicasts_and_alarms,
         totals,
         captures_and_vectors,
     ],

@@ -5,8 +5,8 @@ import pytest
 
 import gbsp
 from specializers.codegen.integer_sort import FEW, MANY, sort_integers
+from specializers.compiling.module import Template
 from specializers.runtime.buffers import Buffers
-from specializers.runtime.module import Template
 
 
 @pytest.mark.parametrize("reverse", [False, True])

@@ -6,10 +6,10 @@ from by_hand import Bench, kernel_of
 
 from specializers.codegen.compute import compute_kernel
 from specializers.codegen.expressions import NAMES, expression_function
+from specializers.compiling.module import Template
 from specializers.interface import Span, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
-from specializers.runtime.module import Template
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64
 
 X = ir.Field(INT, "x")
@@ -30,7 +30,7 @@ def test_the_failure_of_the_lowest_user_id_is_kept_whatever_the_order():
     bench.fields["x"][:] = [-1, 0, -2, -3, 0]
     with pytest.raises(KeyError, match="x is -2"):
         bench.run(range(5))
-    assert bench.frame["lanes"]["failed_vertex"] == 1
+    assert bench.frame["per_thread"]["failed_vertex"] == 1
     assert bench.fields["x"].tolist() == [-1, 7, -2, -3, 7]
 
 
@@ -87,9 +87,9 @@ def test_an_expression_function_reports_failure_or_ignores_it(on_failure, expect
     share = expression_function(
         "share", ["s", "v", "a"], quotient, kernel, leaves=leaves, on_failure=on_failure
     )
-    entry = "def entry(s, lane, v):\n    s.field0[v] = share(s, v, 12)"
+    entry = "def entry(s, thread, v):\n    s.field_x[v] = share(s, v, 12)"
     field = np.array([3, 0])
-    call = Template(entry, NAMES | {"share": share}).bind({"field0": field})
+    call = Template(entry, NAMES | {"share": share}).bind({"field_x": field})
     call(0, 0)
     call(0, 1)
     assert field.tolist() == expected

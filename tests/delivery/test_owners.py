@@ -7,7 +7,7 @@ import pytest
 from agreement import THREADS, assert_same, skewed_graph, small_territories
 
 import gbsp
-from specializers.stepper import Stepper
+from specializers.execution.stepper import Stepper
 
 STEPS = 14
 FIELDS = ("count", "visits")
@@ -58,7 +58,7 @@ def sends_both_ways(v: Walker, inbox, step):
 
 
 @gbsp.program
-def stays_and_writes_letters(v: Walker, inbox, step):
+def stays_and_writes_unicasts(v: Walker, inbox, step):
     v.count = (v.count + sum(inbox) + v.id) % 1000
     v.visits += 1
     if v.count % 3 == 0:
@@ -105,7 +105,7 @@ AT_HOME = [
     sometimes_sends,
     listens_by_the_clock,
     sends_both_ways,
-    stays_and_writes_letters,
+    stays_and_writes_unicasts,
     sleeps,
 ]
 AT_THE_BARRIER = [listens_by_a_total, keeps_an_inbox]
@@ -121,7 +121,7 @@ def pushed_ahead(monkeypatch, fine_grain):
         start(self, workspace, *arguments)
 
     monkeypatch.setattr(Stepper, "__init__", noting)
-    return lambda: bool(workspaces[0].members["own_pieces"].lengths.any())
+    return lambda: bool(workspaces[0].members["own_chunks"].lengths.any())
 
 
 @pytest.mark.parametrize("program", AT_HOME + AT_THE_BARRIER)

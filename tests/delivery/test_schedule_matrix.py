@@ -95,7 +95,7 @@ def median_of_real_inbox(v: State, inbox, step):
 
 
 @gbsp.program
-def vectors_by_letter(v: State, inbox, step):
+def vectors_by_unicast(v: State, inbox, step):
     for message in inbox:
         v.vector += message
     if step.number < 3:
@@ -103,7 +103,7 @@ def vectors_by_letter(v: State, inbox, step):
 
 
 @gbsp.program
-def letters_and_edges_in_a_real_inbox(v: State, inbox, step):
+def unicasts_and_edges_in_a_real_inbox(v: State, inbox, step):
     for message in sorted(inbox):
         v.count = (v.count * 31 + message) % 10007
     if step.number < 3:
@@ -123,8 +123,8 @@ CASES = [
     (several_folds_both_ways, DELIVERIES),
     (listens_in_turn, DELIVERIES),
     (median_of_real_inbox, ("push", "pull", "bins", "partitions")),
-    (vectors_by_letter, ("push", "hubs", "bins")),
-    (letters_and_edges_in_a_real_inbox, ("push", "bins")),
+    (vectors_by_unicast, ("push", "hubs", "bins")),
+    (unicasts_and_edges_in_a_real_inbox, ("push", "bins")),
 ]
 
 
@@ -149,7 +149,9 @@ def by_territories(result):
     return any("push_at_home" in path for path in result.explain().report.sources)
 
 
-@pytest.mark.parametrize("program", [case[0] for case in CASES if case[0] is not vectors_by_letter])
+@pytest.mark.parametrize(
+    "program", [case[0] for case in CASES if case[0] is not vectors_by_unicast]
+)
 def test_territories_give_the_interpreters_answer(program, fine_grain):
     g = skewed_graph(weights=float)
     expected = program(g, engine="interpreter")
@@ -180,9 +182,9 @@ def any_parent(v: State, inbox: gbsp.Inbox[gbsp.VertexId], step):
 
 
 @pytest.mark.parametrize("searching", [False, True])
-@pytest.mark.parametrize("piece_edges", [5, 1000])
-def test_a_picked_message_is_one_that_was_sent(searching, piece_edges, fine_grain, monkeypatch):
-    monkeypatch.setattr("specializers.runtime.grain.PULL_EDGES", piece_edges)
+@pytest.mark.parametrize("chunk_edges", [5, 1000])
+def test_a_picked_message_is_one_that_was_sent(searching, chunk_edges, fine_grain, monkeypatch):
+    monkeypatch.setattr("specializers.execution.grain.PULL_EDGES", chunk_edges)
     g = skewed_graph(directed=False)
     edges = g.to_scipy().toarray()
     source = int(edges.sum(axis=1).argmax())
@@ -240,7 +242,7 @@ EXTREMES = (
     "hubs=2^31 bin_width=2^31 dense_above=1 reorder=degree",
     "reorder=rabbit",
 )
-ON_ANY_GRAPH = [case for case in CASES if case[0] is not vectors_by_letter]
+ON_ANY_GRAPH = [case for case in CASES if case[0] is not vectors_by_unicast]
 
 
 @pytest.mark.parametrize(
@@ -256,7 +258,7 @@ def test_degenerate_graphs_under_extreme_schedules(program, legal, fine_grain):
             assert (result.totals, result.supersteps) == (expected.totals, expected.supersteps)
 
 
-@pytest.mark.parametrize("program", [several_folds_both_ways, letters_and_edges_in_a_real_inbox])
+@pytest.mark.parametrize("program", [several_folds_both_ways, unicasts_and_edges_in_a_real_inbox])
 def test_steps_agree_when_routes_go_by_different_deliveries(program, fine_grain):
     g = skewed_graph(weights=float)
     given = {"start": list(range(0, 700, 2)), "state": {"count": np.arange(700)}}
@@ -279,10 +281,10 @@ def test_what_does_not_fit_is_avoided_or_refused(fine_grain, monkeypatch):
     assert {step.delivery for step in lean.trace} == {"hubs", None}
     with pytest.raises(MemoryError, match="reorder=degree, but a reordered copy"):
         run(schedule="reorder=degree memory=0")
-    monkeypatch.setattr("specializers.machine.roughly_free_memory", lambda: 60_000)
+    monkeypatch.setattr("specializers.machine.resources.roughly_free_memory", lambda: 60_000)
     with pytest.raises(MemoryError, match="bin_width=1 needs"):
         run(schedule="bins bin_width=1")
-    monkeypatch.setattr("specializers.machine.roughly_free_memory", lambda: 1_000)
+    monkeypatch.setattr("specializers.machine.resources.roughly_free_memory", lambda: 1_000)
     with pytest.raises(MemoryError, match="reversing the edges needs"):
         g._topology.in_edges()
 

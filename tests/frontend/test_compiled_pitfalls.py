@@ -207,7 +207,7 @@ def test_the_next_process_has_the_new_meaning(write_module, tmp_path):
 
 
 def test_no_name_or_string_of_the_users_can_reach_the_generated_code(write_module):
-    ours = ["s", "v", "me", "turn", "lane", "i", "first", "flags", "after", "mail", "at", "range"]
+    ours = ["s", "v", "me", "turn", "thread", "i", "first", "flags", "after", "mail", "at", "range"]
     names = [*ours, "s_", "x", "é", "è", "变量", "_", "edge", "edge_at", "x2", "add", "as_int"]
     assert {"add", "as_int"} <= NAMES.keys() and not any(map(keyword.iskeyword, names))
     text = "\"\"\"'''\n\rraise SystemExit {0.real} {} \\"

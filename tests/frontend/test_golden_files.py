@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 import gbsp
+from specializers.execution.program import Program
 from specializers.frontend.translate import translate
 from specializers.interface import Request
 from specializers.ir.printer import show
-from specializers.program import Program
 
 GOLDEN = Path(__file__).with_name("golden")
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from specializers import machine
+from specializers.machine import resources as machine
 
 GIB = 1 << 30
 

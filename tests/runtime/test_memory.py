@@ -10,7 +10,7 @@ from agreement import skewed_graph
 
 import gbsp
 from gbsp.algorithms import bfs
-from specializers.runtime import recycling
+from specializers.machine import recycling
 
 
 def test_a_thousand_runs_leak_neither_memory_nor_threads(fine_grain):
@@ -50,23 +50,23 @@ def test_a_run_that_cannot_fit_says_so_before_it_starts():
 
     g = gbsp.Graph.from_edges([0], [1], num_vertices=100_000)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("specializers.machine.roughly_free_memory", lambda: 10 * 2**20)
+        patch.setattr("specializers.machine.resources.roughly_free_memory", lambda: 10 * 2**20)
         with pytest.raises(MemoryError, match="needs 49 MiB, but 10 MiB are free"):
             idle(g, engine="compiled")
 
 
-def test_a_run_that_writes_more_letters_than_fit_stops_and_leaves_the_graph_usable(fine_grain):
+def test_a_run_that_writes_more_unicasts_than_fit_stops_and_leaves_the_graph_usable(fine_grain):
     @gbsp.program
-    def flood(v: gbsp.Vertex, inbox, step, letters):
-        for _ in range(letters if step.number == 0 else 0):
+    def flood(v: gbsp.Vertex, inbox, step, unicasts):
+        for _ in range(unicasts if step.number == 0 else 0):
             v.send(0, 1)
 
     g = skewed_graph()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("specializers.runtime.buffers.roughly_free_memory", lambda: 2**20)
         with pytest.raises(MemoryError, match="no free memory for more messages"):
-            flood(g, letters=10**15, engine="compiled", threads=2)
-    assert flood(g, letters=3, engine="compiled", threads=2).trace[0].edges == 3 * g.num_vertices
+            flood(g, unicasts=10**15, engine="compiled", threads=2)
+    assert flood(g, unicasts=3, engine="compiled", threads=2).trace[0].edges == 3 * g.num_vertices
 
 
 def test_memory_is_recycled_only_once_its_last_view_is_gone():

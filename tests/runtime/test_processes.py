@@ -14,19 +14,19 @@ from agreement import skewed_graph
 
 import gbsp
 from gbsp.algorithms import bfs, pagerank
-from specializers.cachefolder import cache_folder
-from specializers.runtime.frame import Call
+from specializers.compiling.cachefolder import cache_folder
+from specializers.compiling.frame import Call
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 KERNELS = """
 import os, sys
 import numpy as np
-from specializers.runtime.jit import kernel
-from specializers.runtime.module import Template
+from specializers.compiling.jit import kernel
+from specializers.compiling.module import Template
 
-def store(s, lane, piece):
-    s.items[lane] = piece
+def store(s, thread, chunk):
+    s.items[thread] = chunk
 
 def double(number):
     return 2 * number
@@ -57,7 +57,7 @@ SEARCH = """
 import gbsp
 from gbsp.algorithms import bfs
 from numba.core import event
-from specializers import cachefolder
+from specializers.compiling import cachefolder
 
 stored = []
 cachefolder.store = lambda name, content: stored.append(name)
@@ -139,7 +139,7 @@ def test_a_forked_child_runs_a_program(tmp_path):
 
 FORK_WHILE_BUSY = """
 import os, threading
-from specializers.lazy import cached_property
+from specializers.threads.lazy import cached_property
 
 class Slow:
     @cached_property
@@ -222,10 +222,10 @@ def test_ctrl_c_stops_an_endless_run_and_an_endless_vertex(tmp_path):
 def test_ctrl_c_before_the_leader_begins_dismisses_its_helpers(fine_grain, monkeypatch):
     enter = Call.__call__
 
-    def interrupted(call, lane=0, piece=0):
-        if not lane:
+    def interrupted(call, thread=0, chunk=0):
+        if not thread:
             raise KeyboardInterrupt
-        enter(call, lane, piece)
+        enter(call, thread, chunk)
 
     g = skewed_graph(directed=False)
     expected = bfs(g, 3, engine="compiled", schedule="push", threads=2)["depth"]

@@ -6,16 +6,16 @@ from math import inf, nan
 import numpy as np
 import pytest
 
-from specializers.runtime.module import Template
+from specializers.compiling.module import Template
 
 
-def choose_each(s, lane, piece):
+def choose_each(s, thread, chunk):
     for i in range(len(s.found)):
         a, b = s.left[i], s.right[i]
         s.found[i] = (min(a, b), max(a, b), 1.0 * int(a < b))
 
 
-def choose_integers(s, lane, piece):
+def choose_integers(s, thread, chunk):
     s.found[0], s.found[1] = min(s.narrow[0], s.wide[0]), max((s.narrow[0], -1, -9))
 
 

@@ -34,7 +34,7 @@ def test_ctrl_c_stops_a_run_by_priority(threads, monkeypatch):
     runs, drive = [], Priority._drive
 
     def interrupt_once_under_way(run):
-        while not run._values["lanes"]["edges"].any():
+        while not run._values["per_thread"]["edges"].any():
             time.sleep(0.001)
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 

@@ -72,8 +72,8 @@ def boasts_at_first(v: Member, inbox, step):
 
 
 @pytest.fixture(autouse=True)
-def small_pieces(monkeypatch):
-    monkeypatch.setattr(union_find, "_PIECE_SIZE", 64)
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(union_find, "_CHUNK_SIZE", 64)
 
 
 def assert_as_interpreted(program, g, *, shortened, **options):

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from gbsp.graph.edges import assemble
 from gbsp.graph.labels import encode
-from specializers.layout.rows import sources_of
-from specializers.layout.topology import Topology
+from specializers.graphs import Topology, sources_of
 
 Labelling = range | NDArray[Any]
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.labels import MAX_VERTICES
-from specializers.layout.adjacency import Adjacency
+from specializers.graphs import Adjacency
 
 
 def from_matrix(matrix: Any) -> EdgeList:

@@ -10,10 +10,10 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from specializers.compiling.lowering import ADDRESS, I32, call
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import DOUBLE, Value, branch
-from specializers.runtime.lowering import ADDRESS, I32, call
 
 _VOID = ir.VoidType()
 _EXACT_POWERS_OF_TEN = [10.0**power for power in range(23)]

@@ -14,9 +14,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from specializers.compiling.lowering import WORD, intrinsic
 from specializers.runtime.arithmetic.reasons import REASONS, Reason
 from specializers.runtime.arithmetic.values import BIT, Value, pack, unpack
-from specializers.runtime.lowering import WORD, intrinsic
 
 
 class Checks:

@@ -5,11 +5,11 @@ from typing import Any
 
 from numba import types
 
+from specializers.compiling.lowering import I32
 from specializers.runtime.arithmetic import floats, integers
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import EITHER, Either, Value, branch, zip_values
-from specializers.runtime.lowering import I32
 
 
 def _each(scalar: Any) -> Callable[[Any], Any]:

@@ -2,10 +2,10 @@
 
 from llvmlite import ir
 
+from specializers.compiling.lowering import WORD, call
 from specializers.runtime.arithmetic.checks import Checks
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import BIT, LEAST, WIDE, Value, branch, repeat
-from specializers.runtime.lowering import WORD, call
 
 _EXACT = 2**53
 _QUOTIENT_BITS = 62

@@ -1,10 +1,10 @@
 """Exceptions for `compute`, built from jumps.
 
-    turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, lane)
+    turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, thread)
     for i in range(first_index(turn), me.count):
         begin(turn, i)
 
-A failing check keeps its failure in the lane and jumps back to `catch_failures`, so the kernel
+A failing check keeps its failure in the thread and jumps back to `catch_failures`, so the kernel
 starts again from the next vertex. Its tallies are lost, but the run ends with this superstep.
 """
 
@@ -14,6 +14,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from specializers.compiling.lowering import WORD, intrinsic
+from specializers.execution.records import BATCH, BATCH_STRIDE, FAILURE_VALUES, OVERFLOW
 from specializers.runtime.arithmetic.checks import (
     CODE,
     DETAILS,
@@ -26,10 +28,8 @@ from specializers.runtime.arithmetic.checks import (
 )
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import BIT, Value, branch
-from specializers.runtime.lowering import WORD, intrinsic
-from specializers.runtime.records import BATCH, BATCH_STRIDE, FAILURE_VALUES, OVERFLOW
-from specializers.runtime.team import CANCELLED
 from specializers.runtime.views import item_pointer
+from specializers.threads.team import CANCELLED
 
 
 def _item(context: Any, kind: Any, array: Any, index: Value) -> Value:
@@ -55,15 +55,13 @@ def translate(typing: Any, table: Any, renamed: Any, vertex: Any) -> Any:
 
 
 @intrinsic
-def ask(typing: Any, kernel: Any, lane: Any, piece: Any, answers: Any, place: Any) -> Any:
+def ask(typing: Any, kernel: Any, thread: Any, chunk: Any, answers: Any, place: Any) -> Any:
     """Run the Call with the handle `kernel`, and give what it left in `answers[place]`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address, block = (
-            _item(context, kernel, args[0], Value(builder, WORD(at))) for at in (0, 1)
-        )
+        address, block = cgutils.unpack_tuple(builder, args[0])
         entry = ir.FunctionType(ir.VoidType(), [WORD] * 3).as_pointer()
-        builder.call(builder.inttoptr(address.llvm, entry), [block.llvm, *args[1:3]])
+        builder.call(builder.inttoptr(address, entry), [block, *args[1:3]])
         return _item(context, answers, args[3], Value(builder, args[4])).llvm
 
     return types.int64(kernel, types.int64, types.int64, answers, types.int64), emit
@@ -71,7 +69,7 @@ def ask(typing: Any, kernel: Any, lane: Any, piece: Any, answers: Any, place: An
 
 @intrinsic
 def catch_failures(
-    typing: Any, me: Any, details: Any, batch: Any, user_ids: Any, renamed: Any, lane: Any
+    typing: Any, me: Any, details: Any, batch: Any, user_ids: Any, renamed: Any, thread: Any
 ) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         turn = cgutils.alloca_once(builder, WORD, size=DETAILS + FAILURE_VALUES)

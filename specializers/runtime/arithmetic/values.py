@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import models, register_model
 
-from specializers.runtime.lowering import WORD, call
+from specializers.compiling.lowering import WORD, call
 
 BIT, DOUBLE, WIDE = ir.IntType(1), ir.DoubleType(), ir.IntType(128)
 LEAST = -(2**63)

@@ -1,0 +1,1 @@
+"""The cores, caches and memory of this machine."""

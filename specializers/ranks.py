@@ -1,0 +1,15 @@
+"""The entrance to MPI: the world of ranks, one rank's share of a graph, and its runs."""
+
+from typing import TYPE_CHECKING
+
+from specializers.threads.lazy import imported_on_demand
+
+if TYPE_CHECKING:
+    from specializers.cluster.derived import drop_direction, drop_weights, orient, reverse
+    from specializers.cluster.launch import connect
+    from specializers.cluster.run import RankRun
+    from specializers.cluster.share import Share, distribute
+    from specializers.cluster.shuffle import balanced_rows
+    from specializers.cluster.world import ClusterError, World
+else:
+    __getattr__ = imported_on_demand(__name__)

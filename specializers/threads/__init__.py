@@ -1,0 +1,1 @@
+"""The threads on which kernels run."""
