@@ -83,6 +83,33 @@ def test_layers(imports, user, forbidden):
     assert [edge for edge in edges if edge[1].startswith(forbidden)] == []
 
 
+STOREYS = ("gbsp.display", "gbsp.graph", "gbsp.formats", "gbsp.results")
+
+
+def test_display_graph_formats_and_results_import_only_downwards():
+    """Not even for a type's name."""
+    modules = sources()
+    for name, path in modules.items():
+        for level, storey in enumerate(STOREYS):
+            if name.startswith(storey):
+                used = imported(path.read_text("utf-8").replace("TYPE_CHECKING:", "True:"), modules)
+                assert not [each for each in used if each.startswith(STOREYS[level + 1 :])], name
+
+
+def test_only_the_catalogue_knows_the_formats(imports):
+    users = {user for user in imports for used in imports[user] if "formats.kinds" in used}
+    assert users == {"gbsp.formats.catalogue"}
+
+
+def test_a_plain_edge_list_loads_no_other_format_and_the_others_no_library(tmp_path):
+    (tmp_path / "g.txt").write_text("# Directed graph\n1 2\n")
+    loaded = loaded_after(f"import gbsp; gbsp.read({str(tmp_path / 'g.txt')!r})")
+    assert {name for name in loaded if ".kinds." in name} == {"gbsp.formats.kinds.edgelist"}
+    loaded = loaded_after("from gbsp.formats.catalogue import formats; list(formats())")
+    assert "gbsp.formats.kinds.parquet" in loaded
+    assert not loaded & {"networkx", "scipy", "pandas", "openpyxl", "pyarrow.parquet", "numba"}
+
+
 ENTRANCES = {"engine", "graphs", "host", "kernels", "ranks"}
 ENTRANCES |= {"columns", "interface", "snapshot", "valuetypes"}
 

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gbsp.formats.sink import check_destination
+    from gbsp.formats.streams.sink import check_destination
     from gbsp.formats.writing import output_format
 
     format = output_format(args.output, args.to).name

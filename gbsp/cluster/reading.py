@@ -13,10 +13,10 @@ from gbsp.cluster.sources import scatter
 from gbsp.formats import reading
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.options import Options
-from gbsp.formats.source import Source, open_source
+from gbsp.formats.streams.source import Source, open_source
 from gbsp.formats.tables import reader
 from gbsp.formats.tables.doubts import doubts
-from gbsp.formats.text import Text
+from gbsp.formats.text.chunks import Text
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.edges import check_choices, rules_for
 from gbsp.graph.graph import Graph
@@ -60,13 +60,14 @@ def _read_share(
 ) -> list[EdgeList]:
     """This rank's edges, if the file can be shared; in a list, so that they can be let go of."""
     with naming_file(name), open_source(name) as source:
-        format, edges = reading.choose_format(source, given, options), None
+        format = reading.choose_format(source, given, options)
+        edges: EdgeList | Graph | None = None
         source.portion = Dealt(world)
         if format.name in _TABLES:
             edges = _read_table(world, source, options, in_order)
         elif format.name in _ENTRIES and not in_order:
-            edges = format.module.read(source, options)
-        if edges is None:
+            edges = format.read(source, options)
+        if not isinstance(edges, EdgeList):
             return []
         if options.num_vertices not in (None, count := len(edges.labels)):
             raise FormatError(f"there are {count:,} vertices, not {options.num_vertices:,}")

@@ -5,15 +5,15 @@ import itertools
 from collections.abc import Iterable
 from typing import IO, TypeVar
 
+from gbsp.formats.checks.limits import MAX_LINE_BYTES
 from gbsp.formats.errors import FormatError
-from gbsp.formats.limits import MAX_LINE_BYTES
 from gbsp.formats.options import Options
-from gbsp.formats.portion import Portion
-from gbsp.formats.source import Source
+from gbsp.formats.streams.portion import Portion
+from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.dialect import Dialect
 from gbsp.formats.tables.parse import Part
 from gbsp.formats.tables.reader import parse_rows
-from gbsp.formats.text import CHUNK_BYTES, Text
+from gbsp.formats.text.chunks import CHUNK_BYTES, Text
 from specializers.ranks import World
 
 T = TypeVar("T")

@@ -1,1 +1,1 @@
-"""Graphs and results as a notebook shows them: HTML, plots and drawings."""
+"""What graphs and results show themselves with in a notebook: HTML, figures and colours."""

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Collection, Iterable, Sequence
 
+GAP = "…"
 _LONGEST_VALUE = 40
 
 

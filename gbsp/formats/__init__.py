@@ -1,4 +1,7 @@
-"""Graph files, a module per format. `catalogue` lists them and tells them apart."""
+"""Graph files. The formats are in `kinds/`, a file each; the other folders are their plumbing.
+
+`reading`, `writing` and `results` are the ways in, and `catalogue` tells the formats apart.
+"""
 
 from gbsp.formats.errors import FormatError, FormatWarning
 from gbsp.formats.reading import read

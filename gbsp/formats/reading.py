@@ -6,8 +6,9 @@ from dataclasses import asdict
 
 from gbsp.formats import catalogue
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
+from gbsp.formats.format import Format
 from gbsp.formats.options import Options
-from gbsp.formats.source import Source, open_source
+from gbsp.formats.streams.source import Source, open_source
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.edges import check_choices
 from gbsp.graph.graph import Graph
@@ -95,7 +96,7 @@ def read(
     return Graph(*found.assembled(directed, loops, duplicates))
 
 
-def choose_format(source: Source, given: str | None, options: Options) -> catalogue.Format:
+def choose_format(source: Source, given: str | None, options: Options) -> Format:
     format = catalogue.named(given) if given else catalogue.detect(source.name, source.start)
     for option, value in asdict(options).items():
         general = option == "num_vertices" or (option == "weight" and value is False)
@@ -109,7 +110,7 @@ def _load(name: str, given: str | None, options: Options, show: bool | None) -> 
     with open_source(name) as source:
         format = choose_format(source, given, options)
         with progress_bar("Reading", lambda: source.position, total=source.size, show=show):
-            found: EdgeList | Graph = format.module.read(source, options)
+            found = format.read(source, options)
     for doubt in source.doubts:
         warnings.warn(f"{name}: {doubt}", FormatWarning, stacklevel=3)
     return found

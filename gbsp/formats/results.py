@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gbsp.formats import lines
-from gbsp.formats.compression import split_suffix
-from gbsp.formats.sink import Sink, check_destination, open_sink
-from gbsp.formats.spreadsheet import SEPARATORS, cell
+from gbsp.formats.streams.compression import split_suffix
+from gbsp.formats.streams.sink import Sink, check_destination, open_sink
+from gbsp.formats.text import lines
+from gbsp.formats.text.formulas import SEPARATORS, cell
 from gbsp.graph.conversions.buffers import from_numpy
 
 Columns = Mapping[str, NDArray[Any]]

@@ -4,9 +4,10 @@ import os
 import warnings
 
 from gbsp.formats import catalogue
-from gbsp.formats.compression import split_suffix
 from gbsp.formats.errors import FormatWarning, naming_file
-from gbsp.formats.sink import open_sink
+from gbsp.formats.format import Format
+from gbsp.formats.streams.compression import split_suffix
+from gbsp.formats.streams.sink import open_sink
 from gbsp.graph.graph import Graph
 from gbsp.spelling import suggestion
 
@@ -24,15 +25,15 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     chosen = output_format(name, format)
     place = "standard output" if name == "-" else name
     with naming_file(place), open_sink(name, chosen.name) as sink:
-        chosen.module.write(graph, sink)
+        chosen.write(graph, sink)
         for loss in sink.losses:
             warnings.warn(f"{place}: {loss}", FormatWarning, stacklevel=2)
 
 
-def output_format(name: str, given: str | None) -> catalogue.Format:
+def output_format(name: str, given: str | None) -> Format:
     found = catalogue.named(given) if given else catalogue.by_file_name(name)
     suffix, _ = split_suffix(name)
     if found is None and suffix:
-        known = [suffix for format in catalogue.FORMATS for suffix in format.suffixes]
+        known = [suffix for format in catalogue.formats() for suffix in format.suffixes]
         raise ValueError(f"no format has the suffix {suffix!r}{suggestion(suffix, known)}")
-    return found or catalogue.EDGE_LIST
+    return found or catalogue.named("edgelist")

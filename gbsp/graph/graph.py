@@ -16,7 +16,7 @@ from specializers.graphs import Topology, sealed
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from gbsp.results.result import Result
+    from gbsp.graph.drawing import Painted
 
 
 class Graph:
@@ -222,28 +222,28 @@ class Graph:
         return self._topology.free_layouts()
 
     def draw(
-        self, result: "Result | None" = None, field: str | None = None, *, positions: Any = None
+        self, result: "Painted | None" = None, field: str | None = None, *, positions: Any = None
     ) -> "Figure":
         """A picture of a small graph, coloured by a field. `positions` maps labels to (x, y)."""
-        from gbsp.display.drawing import draw
+        from gbsp.graph.drawing import draw
 
         return draw(self, result, field, positions)
 
     def draw_steps(
         self,
-        steps: Iterable["Result"],
+        steps: Iterable["Painted"],
         field: str | None = None,
         *,
         positions: Any = None,
         limit: int = 12,
     ) -> "Figure":
         """As `draw`, with a picture for each of the first results of `program.steps(g, ...)`."""
-        from gbsp.display.drawing import draw_steps
+        from gbsp.graph.drawing import draw_steps
 
         return draw_steps(self, steps, field, positions, limit)
 
     def _repr_html_(self) -> str:
-        from gbsp.display.views import graph_html
+        from gbsp.graph.view import graph_html
 
         return graph_html(self)
 

@@ -37,7 +37,7 @@ class Explanation:
         return line + ("." if self.converged else ". It was stopped by max_steps.")
 
     def _repr_html_(self) -> str:
-        from gbsp.display.views import explanation_html
+        from gbsp.results.views import explanation_html
 
         return explanation_html(self)
 

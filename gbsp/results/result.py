@@ -121,12 +121,12 @@ class Result:
 
     def plot(self) -> "Figure":
         """Active vertices, edges examined and time per superstep, coloured by delivery."""
-        from gbsp.display.plot import plot_trace
+        from gbsp.results.plot import plot_trace
 
         return plot_trace(self.trace, self._explanation.name)
 
     def _repr_html_(self) -> str:
-        from gbsp.display.views import result_html
+        from gbsp.results.views import result_html
 
         return result_html(self)
 

@@ -318,12 +318,12 @@ def talkative(v: Tally, inbox):
 def shrink_everything():
     """So that small graphs take many rounds, chunks, chunks and batches."""
     from gbsp.cluster import result
-    from gbsp.formats import text
+    from gbsp.formats.text import chunks
     from specializers.cluster import fetching, shuffle, world
     from specializers.execution import grain
 
     world.CHUNK_BYTES, shuffle.ROUND_EDGES, fetching.ROUND_ENTRIES = 250, 700, 40
-    text.CHUNK_BYTES, result._BATCH_ROWS = 1000, 17
+    chunks.CHUNK_BYTES, result._BATCH_ROWS = 1000, 17
     grain.CHUNK_EDGES, grain.PULL_EDGES, grain.SMALL_EDGES = 64, 64, 100
     grain.DENSE_SHARE, grain.ROUND_MESSAGES = 4, 640
 

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba
 
 import gbsp
 from gbsp.display.figures import GREY
-from gbsp.display.plot import plot_trace
+from gbsp.results.plot import plot_trace
 from gbsp.results.trace import Trace
 from specializers.interface import TRACE_DTYPE
 

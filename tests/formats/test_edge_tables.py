@@ -10,8 +10,9 @@ import pytest
 from format_helpers import edges, read_text
 
 import gbsp
-from gbsp.formats import FormatError, FormatWarning, text
-from gbsp.formats.limits import MAX_LINE_BYTES
+from gbsp.formats import FormatError, FormatWarning
+from gbsp.formats.checks.limits import MAX_LINE_BYTES
+from gbsp.formats.text import chunks
 
 PATH = [(1, 2), (2, 3)]
 WEIGHTED = [(1, 2, 0.5), (2, 3, 4.0)]
@@ -113,7 +114,7 @@ REFUSED = [
 
 @pytest.fixture(params=[2**21, 7], ids=["whole", "in-pieces"])
 def chunked(request, monkeypatch):
-    monkeypatch.setattr(text, "CHUNK_BYTES", request.param)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", request.param)
 
 
 @pytest.mark.parametrize("case", READ, ids=lambda case: ascii(case[1])[:50])

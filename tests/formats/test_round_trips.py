@@ -9,8 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import gbsp
-from gbsp.formats import FormatError, FormatWarning, lines, native, text
-from gbsp.formats.catalogue import FORMATS
+from gbsp.formats import FormatError, FormatWarning
+from gbsp.formats.catalogue import formats
+from gbsp.formats.kinds import native
+from gbsp.formats.text import chunks, lines
 from gbsp.graph.conversions.edge_list import EdgeList
 
 SETTINGS = settings(
@@ -54,7 +56,7 @@ def graphs(draw, labels, weights=WEIGHTS, directions=(True, False)):
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(text, "CHUNK_BYTES", 64)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", 64)
     monkeypatch.setattr(lines, "BLOCK_ROWS", 3)
     monkeypatch.setattr(native, "_BLOCK_BYTES", 100)
 
@@ -86,7 +88,7 @@ CASES = {
 
 
 def test_no_format_is_left_out():
-    assert all({suffix[1:] for suffix in each.suffixes} & set(CASES) for each in FORMATS)
+    assert all({suffix[1:] for suffix in each.suffixes} & set(CASES) for each in formats())
 
 
 @pytest.mark.parametrize("suffix", CASES)

@@ -102,8 +102,9 @@ def cap_memory():
 
 def fuzz(folder):
     import gbsp
-    from gbsp.formats import FormatError, FormatWarning, text
-    from gbsp.formats.soundness import check_rows
+    from gbsp.formats import FormatError, FormatWarning
+    from gbsp.formats.checks.soundness import check_rows
+    from gbsp.formats.text import chunks
 
     warnings.simplefilter("error", RuntimeWarning)
     warnings.simplefilter("ignore", FormatWarning)
@@ -115,7 +116,7 @@ def fuzz(folder):
         for _ in range(EXAMPLES):
             faulthandler.dump_traceback_later(SECONDS_PER_FILE, exit=True)
             path.write_bytes(damaged(rng.choice(contents), rng))
-            text.CHUNK_BYTES, options = rng.choice([2**21, 16]), rng.choice(OPTIONS)
+            chunks.CHUNK_BYTES, options = rng.choice([2**21, 16]), rng.choice(OPTIONS)
             try:
                 graph = gbsp.read(path, **options)
             except ValueError as error:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gbsp.formats.fields import BLANKS
-from gbsp.formats.text import Chunk
+from gbsp.formats.text.chunks import Chunk
+from gbsp.formats.text.fields import BLANKS
 from gbsp.graph.conversions.columns import Columns
 
 COMMENT_MARKS = "#%"

@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gbsp.formats import numbers
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.fields import Rows, equal, first_empty, gather_rows, plain_rows, records
 from gbsp.formats.tables.decimals import decimal_mark
 from gbsp.formats.tables.dialect import Dialect, comment_pattern, without_extras
-from gbsp.formats.text import Chunk
+from gbsp.formats.text import numbers
+from gbsp.formats.text.chunks import Chunk
+from gbsp.formats.text.fields import Rows, equal, first_empty, gather_rows, plain_rows, records
 from gbsp.graph.conversions.buffers import string_bytes
 
 

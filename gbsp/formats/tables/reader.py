@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gbsp.formats import limits, numbers
+from gbsp.formats.checks import limits
 from gbsp.formats.errors import FormatError
-from gbsp.formats.fields import BLANKS, whole_records
 from gbsp.formats.options import Options
-from gbsp.formats.portion import Portion
-from gbsp.formats.source import Source
+from gbsp.formats.streams.portion import Portion
+from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.dialect import Claims, Dialect
 from gbsp.formats.tables.doubts import doubts
 from gbsp.formats.tables.parse import Part, parse
 from gbsp.formats.tables.sniff import sniff
 from gbsp.formats.tables.vertices import number_vertices
-from gbsp.formats.text import Chunk, Text, map_chunks
+from gbsp.formats.text import numbers
+from gbsp.formats.text.chunks import Chunk, Text, map_chunks
+from gbsp.formats.text.fields import BLANKS, whole_records
 from gbsp.graph.conversions.buffers import from_numpy
 from gbsp.graph.conversions.edge_list import EdgeList
 

@@ -5,9 +5,8 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
+from gbsp.formats.checks.limits import MAX_COLUMNS
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.fields import BLANKS, records
-from gbsp.formats.limits import MAX_COLUMNS
 from gbsp.formats.options import Options
 from gbsp.formats.tables.claims import read_claims
 from gbsp.formats.tables.decimals import decimal_mark
@@ -19,7 +18,8 @@ from gbsp.formats.tables.header import (
     names_columns,
     split_header,
 )
-from gbsp.formats.text import Chunk
+from gbsp.formats.text.chunks import Chunk
+from gbsp.formats.text.fields import BLANKS, records
 from gbsp.graph.conversions.columns import Columns, find_columns, simplified
 
 _SAMPLE_ROWS = 200

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.formats import formulas, limits
+from gbsp.formats.checks import limits
 from gbsp.formats.errors import FormatError, shown
 from gbsp.formats.options import Options
 from gbsp.formats.tables.dialect import Claims, Dialect
+from gbsp.formats.text import formulas
 from gbsp.graph.conversions.edge_list import EdgeList, label_array, label_list
 from gbsp.graph.labels import encode
 

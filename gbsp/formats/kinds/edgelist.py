@@ -3,14 +3,14 @@
 import json
 import re
 
-from gbsp.formats import lines, losses
-from gbsp.formats.sink import Sink
+from gbsp.formats.checks import losses
+from gbsp.formats.format import TABLE, Format
+from gbsp.formats.streams.sink import Sink
 from gbsp.formats.tables import claims
-from gbsp.formats.tables.reader import read_table as read
+from gbsp.formats.tables.reader import read_table
+from gbsp.formats.text import lines
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
-
-__all__ = ["read", "write"]
 
 _SPECIAL = re.compile(r'[\s"{]|\A[#%]')
 _ISOLATED_PER_LINE = 16
@@ -59,3 +59,7 @@ def _write_bare(graph: Graph, edges: EdgeList, sink: Sink) -> None:
         )
     edges = losses.set_weights(edges, sink, sink.suffix == ".wel")
     lines.write_edges(sink, edges, lines.counting_from(0))
+
+
+_SUFFIXES = (".txt", ".edges", ".edgelist", ".el", ".wel")
+FORMATS = [Format("edgelist", _SUFFIXES, read_table, write, TABLE)]

@@ -5,13 +5,15 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from gbsp.formats import limits, lines, losses
-from gbsp.formats.fields import split_words
+from gbsp.formats.checks import limits, losses
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.vertices import interpret
-from gbsp.formats.text import Chunk, Text, map_chunks
+from gbsp.formats.text import lines
+from gbsp.formats.text.chunks import Chunk, Text, map_chunks
+from gbsp.formats.text.fields import split_words
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 from gbsp.graph.labels import encode
@@ -45,3 +47,6 @@ def write(graph: Graph, sink: Sink) -> None:
     losses.note_weights(graph.weighted, False, sink)
     spell = lines.looking_up(labels)
     lines.write_lists(sink, out.offsets, lambda part: [spell(out.targets[part])], labels)
+
+
+FORMATS = [Format("adjlist", (".adjlist",), read, write, (*TEXT, "labels"), name_ending="-input")]

@@ -3,15 +3,16 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.display.figures import PALETTE, new_figure
 from gbsp.display.markup import brief
+from gbsp.graph.lookup import Labels
 from gbsp.spelling import suggestion
-from specializers.valuetypes import BOOL, VERTEX, VectorType
+from specializers.valuetypes import BOOL, VERTEX, Type, VectorType
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
     from gbsp.display.colouring import Categories, Scale
     from gbsp.graph import Graph
-    from gbsp.results.result import Result
 
 MOST_VERTICES = 1000
 MOST_EDGES = 20_000
@@ -30,7 +30,22 @@ _MOST_BY_DISTANCE = 200
 _COLUMNS = 4
 
 
-def draw(g: "Graph", result: "Result | None", field: str | None, positions: Any) -> "Figure":
+class Painted(Protocol):
+    """What a picture needs of a program's result."""
+
+    _labels: Labels
+    _kinds: Mapping[str, Type]
+
+    @property
+    def fields(self) -> tuple[str, ...]: ...
+    @property
+    def supersteps(self) -> int: ...
+    @property
+    def converged(self) -> bool: ...
+    def to_dict(self, field: str) -> dict[Any, Any]: ...
+
+
+def draw(g: "Graph", result: "Painted | None", field: str | None, positions: Any) -> "Figure":
     picture = _Picture(g, positions)
     if result is None:
         if field is not None:
@@ -46,7 +61,7 @@ def draw(g: "Graph", result: "Result | None", field: str | None, positions: Any)
 
 
 def draw_steps(
-    g: "Graph", steps: Iterable["Result"], field: str | None, positions: Any, limit: int
+    g: "Graph", steps: Iterable["Painted"], field: str | None, positions: Any, limit: int
 ) -> "Figure":
     if _is_result(steps):
         raise TypeError("draw_steps takes program.steps(g, ...), not a finished run's result")
@@ -71,12 +86,11 @@ def draw_steps(
 
 
 def _is_result(value: object) -> bool:
-    """Results import graphs, which import this module, so the class itself is out of reach."""
     return hasattr(value, "supersteps")
 
 
 def _read(
-    g: "Graph", results: Sequence["Result"], field: str | None
+    g: "Graph", results: Sequence["Painted"], field: str | None
 ) -> tuple[str, list[list[Any]], "Categories | Scale"]:
     """The field's name, its values in each result, and a colouring that covers them all."""
     from gbsp.display.colouring import Categories, Scale
@@ -89,7 +103,7 @@ def _read(
         )
     if field is None and len(first.fields) == 1:
         field = first.fields[0]
-    if field is None or field not in first:
+    if field is None or field not in first.fields:
         problem = "name a field to colour by" if field is None else f"there is no field {field!r}"
         raise KeyError(problem + suggestion(field or "", first.fields))
     kind = first._kinds[field]

@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from io import BufferedReader, RawIOBase
 from typing import IO, Any
 
-from gbsp.formats.compression import CODECS, split_suffix
+from gbsp.formats.checks.limits import check_count
 from gbsp.formats.errors import FormatError
-from gbsp.formats.limits import check_count
-from gbsp.formats.portion import Portion
+from gbsp.formats.streams.compression import CODECS, split_suffix
+from gbsp.formats.streams.portion import Portion
 
 HEAD_BYTES = 2**16
 _MARKS = (

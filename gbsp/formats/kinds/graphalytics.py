@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.formats import limits, lines, losses, numbers
-from gbsp.formats.compression import CODECS, split_suffix
+from gbsp.formats.checks import limits, losses
 from gbsp.formats.errors import FormatError, naming_file
-from gbsp.formats.fields import BLANKS, word_rows
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink, open_sink
-from gbsp.formats.source import Source, open_source
+from gbsp.formats.streams.compression import CODECS, split_suffix
+from gbsp.formats.streams.sink import Sink, open_sink
+from gbsp.formats.streams.source import Source, open_source
 from gbsp.formats.tables.reader import read_table
-from gbsp.formats.text import Chunk, Text, map_chunks
+from gbsp.formats.text import lines, numbers
+from gbsp.formats.text.chunks import Chunk, Text, map_chunks
+from gbsp.formats.text.fields import BLANKS, word_rows
 from gbsp.graph.conversions.edge_list import EdgeList, label_array
 from gbsp.graph.graph import Graph
 
@@ -115,3 +117,6 @@ def _properties(graph: Graph, stem: str) -> str:
         values |= {"edge-properties.names": "weight", "edge-properties.types": "real"}
     name = re.sub(r"[\s=:]", "-", stem)
     return "".join(f"graph.{name}.{key} = {value}\n" for key, value in values.items())
+
+
+FORMATS = [Format("graphalytics", (".e", ".v"), read, write, (*TEXT, "weight"))]

@@ -1,36 +1,17 @@
-"""A graph, a result and an explanation as HTML. Nothing here grows with a result's size."""
+"""A result and an explanation as HTML. Nothing here grows with a result's size."""
 
 from typing import TYPE_CHECKING, Any
 
-from gbsp.display.markup import Html, aside, brief, card, folded, join, table, tag
+from gbsp.display.markup import GAP, Html, aside, brief, card, folded, join, table, tag
 from gbsp.wording import counted
 from specializers.interface import Finding, Span
 from specializers.valuetypes import VERTEX
 
 if TYPE_CHECKING:
-    from gbsp.graph import Graph
     from gbsp.results.explanation import Explanation
     from gbsp.results.result import Result
 
 _END_ROWS = 5
-_FIRST_LABELS = 8
-_GAP = "…"
-
-
-def graph_html(g: "Graph") -> str:
-    n = g.num_vertices
-    sizes = f"{counted(n, 'vertex', 'vertices')}, {counted(g.num_edges, 'edge')}"
-    rows = []
-    if n:
-        labels = [brief(repr(g._labels[vertex]), 24) for vertex in range(min(n, _FIRST_LABELS))]
-        rows.append(("labels", ", ".join(labels + [_GAP] * (n > _FIRST_LABELS))))
-        degrees = g._topology.out.degrees()
-        spread = f"{degrees.min():,} to {degrees.max():,}, mean {degrees.mean():,.1f}"
-        rows.append(("out-degree" if g.directed else "degree", spread))
-    weighed = g.weighted and g.num_edges
-    rows.append(("weights", " to ".join(map(brief, g.weight_range)) if weighed else "none"))
-    title = "Directed graph" if g.directed else "Undirected graph"
-    return card(title, sizes, table((), rows, left=(0, 1)), *map(aside, g._notes))
 
 
 def result_html(result: "Result") -> str:
@@ -42,7 +23,7 @@ def result_html(result: "Result") -> str:
         rows = [_row(result, vertex) for vertex in range(n)]
     else:
         rows = [_row(result, vertex % n) for vertex in (*range(_END_ROWS), *range(-_END_ROWS, 0))]
-        rows.insert(_END_ROWS, [_GAP] * (1 + len(result.fields)))
+        rows.insert(_END_ROWS, [GAP] * (1 + len(result.fields)))
     totals = ", ".join(f"{name} = {brief(value)}" for name, value in result.totals.items())
     return card(
         explanation.name,

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from io import BytesIO, RawIOBase
 from typing import IO, Any
 
-from gbsp.formats.compression import split_suffix
+from gbsp.formats.streams.compression import split_suffix
 
 
 class Sink(RawIOBase):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from gbsp.formats import numbers
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.fields import blank_comments, equal, word_rows
-from gbsp.formats.text import Chunk, map_chunks
+from gbsp.formats.text import numbers
+from gbsp.formats.text.chunks import Chunk, map_chunks
+from gbsp.formats.text.fields import blank_comments, equal, word_rows
 from gbsp.graph.conversions.edge_list import EdgeList
 
 

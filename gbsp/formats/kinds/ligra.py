@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.formats import limits, lines, losses, numbers, rows
+from gbsp.formats.checks import limits, losses, rows
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.fields import split_words
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
-from gbsp.formats.text import Chunk, Text, map_chunks
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
+from gbsp.formats.text import lines, numbers
+from gbsp.formats.text.chunks import Chunk, Text, map_chunks
+from gbsp.formats.text.fields import split_words
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
@@ -51,3 +53,8 @@ def write(graph: Graph, sink: Sink) -> None:
         if values is not None:
             for block in lines.blocks(len(values)):
                 lines.write_rows(sink, [lines.weight_column(values[block])])
+
+
+FORMATS = [
+    Format("ligra", (".adj", ".ligra"), read, write, TEXT, r"\s*(Weighted)?AdjacencyGraph\s")
+]

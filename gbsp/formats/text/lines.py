@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gbsp.formats.sink import Sink
+from gbsp.formats.streams.sink import Sink
 from gbsp.graph.conversions.buffers import from_numpy, from_strings, string_bytes
 from gbsp.graph.conversions.edge_list import EdgeList
 

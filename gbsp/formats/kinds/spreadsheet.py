@@ -1,22 +1,13 @@
 """CSV and TSV."""
 
-import re
-
-from gbsp.formats import formulas, lines, losses
-from gbsp.formats.sink import Sink
-from gbsp.formats.tables.reader import read_table as read
+from gbsp.formats.checks import losses
+from gbsp.formats.format import TABLE, Format
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.tables.reader import read_table
+from gbsp.formats.text import lines
+from gbsp.formats.text.formulas import SEPARATORS, cell
 from gbsp.graph.conversions.edge_list import label_array
 from gbsp.graph.graph import Graph
-
-__all__ = ["SEPARATORS", "cell", "read", "write"]
-
-SEPARATORS = {"csv": ",", "tsv": "\t"}
-_SPECIAL = re.compile(r'[",;|\t\r\n]|\A[\s#%]|\s\Z|\A\Z')
-
-
-def cell(text: str) -> str:
-    """Text that stays one cell, and stays text."""
-    return lines.quoted(formulas.guarded(text), _SPECIAL)
 
 
 def write(graph: Graph, sink: Sink) -> None:
@@ -31,3 +22,9 @@ def write(graph: Graph, sink: Sink) -> None:
     names = ["source", "target", *["weight"] * graph.weighted, *["type"] * len(kind)]
     sink.write(separator.join(names) + "\n")
     lines.write_edges(sink, edges, lines.looking_up(labels), separator, after=kind)
+
+
+FORMATS = [
+    Format("csv", (".csv",), read_table, write, TABLE),
+    Format("tsv", (".tsv", ".tab"), read_table, write, TABLE),
+]

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.formats import limits
+from gbsp.formats.checks import limits
+from gbsp.formats.checks.soundness import check_rows
 from gbsp.formats.errors import FormatError
+from gbsp.formats.format import Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.soundness import check_rows
-from gbsp.formats.source import Source
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions.edge_list import Labelling
 from gbsp.graph.graph import Graph
 from specializers.graphs import Adjacency, Topology
@@ -169,3 +170,6 @@ def _plain(label: Any) -> Any:
     raise FormatError(
         f"a label may be a number, a string or a tuple of those, not a {type(label).__name__}"
     )
+
+
+FORMATS = [Format("gbsp", (".gbsp",), read, write, (), r"\x89GBSP\r?\n")]

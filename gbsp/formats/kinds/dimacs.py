@@ -1,12 +1,14 @@
 """The DIMACS challenges' formats: `p sp` and `p max` have arcs, `p edge` and `p col` edges."""
 
-from gbsp.formats import limits, lines, losses, numbers
-from gbsp.formats.entries import read_entries
+from gbsp.formats.checks import limits, losses
 from gbsp.formats.errors import FormatError, shown
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
-from gbsp.formats.text import Text
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
+from gbsp.formats.text import lines, numbers
+from gbsp.formats.text.chunks import Text
+from gbsp.formats.text.entries import read_entries
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
@@ -59,3 +61,8 @@ def write(graph: Graph, sink: Sink) -> None:
         problem = "sp"
     sink.write(f"p {problem} {graph.num_vertices} {len(edges.sources)}\n")
     lines.write_edges(sink, edges, lines.counting_from(1), before=[_TAGS[problem]])
+
+
+_SUFFIXES = (".gr", ".dimacs", ".col", ".clq", ".max")
+_START = r"(?:\s*+c(?:[ \t].*)?\n)*+\s*+p[ \t]+(sp|edges?|col|max|min|asn|tw|td)\s+\d+\s+\d+"
+FORMATS = [Format("dimacs", _SUFFIXES, read, write, TEXT, _START)]

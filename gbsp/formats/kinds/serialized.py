@@ -8,11 +8,12 @@ import struct
 
 import numpy as np
 
-from gbsp.formats import limits, losses, rows
+from gbsp.formats.checks import limits, losses, rows
 from gbsp.formats.errors import FormatError
+from gbsp.formats.format import Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
@@ -52,3 +53,6 @@ def write(graph: Graph, sink: Sink) -> None:
                 raise FormatError("a .wsg file holds only weights that are 32-bit integers")
         sink.write(side.offsets.astype("<i8", copy=False))
         sink.write(entries)
+
+
+FORMATS = [Format(name, (f".{name}",), read, write) for name in ("sg", "wsg")]

@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
-from gbsp.formats import limits, lines, losses, numbers
-from gbsp.formats.entries import read_entries
+from gbsp.formats.checks import limits, losses
 from gbsp.formats.errors import FormatError, shown
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
-from gbsp.formats.text import Text
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
+from gbsp.formats.text import lines, numbers
+from gbsp.formats.text.chunks import Text
+from gbsp.formats.text.entries import read_entries
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
@@ -76,3 +78,7 @@ def write(graph: Graph, sink: Sink) -> None:
     sink.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n")
     sink.write(f"{count} {count} {graph.num_edges}\n")
     lines.write_edges(sink, edges, lines.counting_from(1))
+
+
+_START = r"(?i)\s*%+ ?MatrixMarket"
+FORMATS = [Format("matrix-market", (".mtx", ".mm"), read, write, TEXT, _START)]

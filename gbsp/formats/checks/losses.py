@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.lines import number_column, text_column
-from gbsp.formats.sink import Sink
+from gbsp.formats.streams.sink import Sink
 from gbsp.formats.tables.vertices import as_integer
+from gbsp.formats.text.lines import number_column, text_column
 from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array, label_list
 from gbsp.graph.graph import Graph
 

@@ -4,8 +4,8 @@ import secrets
 
 import numpy as np
 
+from gbsp.formats.checks.rows import check_offsets, check_targets
 from gbsp.formats.errors import FormatError
-from gbsp.formats.rows import check_offsets, check_targets
 from specializers.graphs import Adjacency
 from specializers.host import for_ranges, split_by_edges
 

@@ -15,9 +15,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
+from gbsp.formats.checks.limits import MAX_COLUMNS, MAX_LINE_BYTES
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.limits import MAX_COLUMNS, MAX_LINE_BYTES
-from gbsp.formats.text import Chunk
+from gbsp.formats.text.chunks import Chunk
 from gbsp.graph.conversions.buffers import (
     from_numpy,
     from_strings,

@@ -1,13 +1,13 @@
 """Parquet tables with an edge on each row."""
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from gbsp.formats import limits, losses
+from gbsp.formats.checks import limits, losses
 from gbsp.formats.errors import FormatError, summary
+from gbsp.formats.format import COLUMNS, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions import arrow
 from gbsp.graph.conversions.columns import Columns, find_columns
 from gbsp.graph.conversions.edge_list import EdgeList
@@ -15,6 +15,8 @@ from gbsp.graph.graph import Graph
 
 
 def read(source: Source, options: Options) -> EdgeList:
+    import pyarrow.parquet as pq
+
     data = pa.BufferReader(source.contents())
     try:
         file = pq.ParquetFile(data, page_checksum_verification=True, thrift_string_size_limit=2**30)
@@ -41,7 +43,13 @@ def read(source: Source, options: Options) -> EdgeList:
 
 
 def write(graph: Graph, sink: Sink) -> None:
+    import pyarrow.parquet as pq
+
     edges = graph._edges()
     if arrow.label_column(edges.labels) is None:
         edges = edges._replace(labels=losses.as_strings(edges.labels, sink))
     pq.write_table(arrow.to_table(edges), sink, write_page_checksum=True)
+
+
+_START = r"PAR1[\x00-\x08\x15-\x1f]"
+FORMATS = [Format("parquet", (".parquet", ".pq"), read, write, COLUMNS, _START)]

@@ -6,13 +6,17 @@ a label that already looks guarded gets one more.
 
 import re
 
+from gbsp.formats.text.lines import quoted
 from gbsp.graph.conversions.edge_list import EdgeList, label_list
 
+SEPARATORS = {"csv": ",", "tsv": "\t"}
+_SPECIAL = re.compile(r'[",;|\t\r\n]|\A[\s#%]|\s\Z|\A\Z')
 _RISKY = re.compile(r"'*[=+\-@\t\r]")
 
 
-def guarded(text: str) -> str:
-    return "'" + text if _RISKY.match(text) else text
+def cell(text: str) -> str:
+    """Text that stays one cell, and stays text."""
+    return quoted("'" + text if _RISKY.match(text) else text, _SPECIAL)
 
 
 def unguarded(edges: EdgeList) -> EdgeList:

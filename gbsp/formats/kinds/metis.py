@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.formats import limits, lines, losses, numbers, rows
+from gbsp.formats.checks import limits, losses, rows
 from gbsp.formats.errors import FormatError, shown
-from gbsp.formats.fields import blank_comments, split_words
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
-from gbsp.formats.text import Chunk, Text, map_chunks
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
+from gbsp.formats.text import lines, numbers
+from gbsp.formats.text.chunks import Chunk, Text, map_chunks
+from gbsp.formats.text.fields import blank_comments, split_words
 from gbsp.graph.conversions.buffers import from_numpy
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
@@ -93,3 +95,6 @@ def write(graph: Graph, sink: Sink) -> None:
 
     sink.write(f"{graph.num_vertices} {graph.num_edges}{' 1' * graph.weighted}\n")
     lines.write_lists(sink, out.offsets, items)
+
+
+FORMATS = [Format("metis", (".graph", ".metis"), read, write, TEXT)]

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from gbsp.formats.checks.limits import MAX_LINE_BYTES
 from gbsp.formats.errors import FormatError
-from gbsp.formats.limits import MAX_LINE_BYTES
-from gbsp.formats.source import Source
+from gbsp.formats.streams.source import Source
 from specializers.host import parallel
 
 T = TypeVar("T")

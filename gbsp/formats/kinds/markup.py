@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from gbsp.formats import lines, losses
+from gbsp.formats.checks import losses
 from gbsp.formats.errors import FormatError, shown, summary
+from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
-from gbsp.formats.sink import Sink
-from gbsp.formats.source import Source
+from gbsp.formats.streams.sink import Sink
+from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.vertices import interpret
-from gbsp.formats.text import Text
+from gbsp.formats.text import lines
+from gbsp.formats.text.chunks import Text
 from gbsp.graph.conversions.edge_list import EdgeList, label_list
 from gbsp.graph.graph import Graph
 
@@ -118,3 +120,31 @@ def _write_pajek(edges: EdgeList, labels: list[str], sink: Sink) -> None:
     sink.write("".join(f'{number} "{label}"\n' for number, label in enumerate(labels, 1)))
     sink.write("*Arcs\n" if edges.directed else "*Edges\n")
     lines.write_edges(sink, edges, lines.counting_from(1))
+
+
+FORMATS = [
+    Format(
+        "graphml",
+        (".graphml",),
+        read,
+        write,
+        ("weight", "labels"),
+        r"(?s)\s*(?=<).{,2000}?<graphml\b",
+    ),
+    Format(
+        "gml",
+        (".gml",),
+        read,
+        write,
+        (*TEXT, "weight", "labels"),
+        r'(?:\s*+(?:#|Creator\s+"|Version\s).*\n)*+\s*+graph\s*\[',
+    ),
+    Format(
+        "pajek",
+        (".net", ".pajek"),
+        read,
+        write,
+        (*TEXT, "weight", "labels"),
+        r"(?i)\s*\*(vertices|network)\s",
+    ),
+]

@@ -1,0 +1,1 @@
+"""Text in and out: lines, fields and numbers."""
