@@ -4,6 +4,7 @@ import copy
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from gbsp.language.scalars import to_integer
 from gbsp.language.storing import Converter
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
+
+_ATOMS = frozenset({int, float, bool, str, type(None), u64})
 
 
 class Inbox(list[Any]):
@@ -27,11 +30,23 @@ def snapshot(message: Any) -> Any:
         message = message.item()
     if type(message) is int:
         return to_integer(message)
-    if isinstance(message, float | bool | str | u64 | Vector):
-        return message
     if type(message) is tuple:
         return tuple(map(snapshot, message))
-    return copy.deepcopy(message)
+    return message if _is_fixed(message) else _copier(message)(message)
+
+
+def _copier(message: Any) -> Converter:
+    """The cheapest way to a copy that shares nothing that could be changed."""
+    kind = type(message)
+    if kind in (list, set) and all(map(_is_fixed, message)):
+        return kind
+    return kind if kind is dict and all(map(_is_fixed, message.items())) else copy.deepcopy
+
+
+def _is_fixed(value: Any) -> bool:
+    if type(value) in _ATOMS or isinstance(value, Vector | Enum):
+        return True
+    return isinstance(value, tuple | frozenset) and all(map(_is_fixed, value))
 
 
 class Post:
@@ -48,13 +63,9 @@ class Post:
 
     def send(self, receivers: Iterable[int], message: Any) -> None:
         message = self.convert(message)
-        try:
-            shared = hash(message) != object.__hash__(message)
-        except TypeError:
-            shared = False
+        own = None if _is_fixed(message) else _copier(message)
         for receiver in receivers:
-            # One receiver must not see what another does to a mutable message.
-            self._mail[receiver].append(message if shared else copy.deepcopy(message))
+            self._mail[receiver].append(own(message) if own else message)
             self.sent += 1
 
     def wake(self, vertex: int, number: int) -> None:

@@ -12,16 +12,15 @@ from gbsp.interpreter.edges import Network
 from gbsp.interpreter.places import trim
 from gbsp.interpreter.post import Inbox, Post, snapshot
 from gbsp.interpreter.slips import reword
+from gbsp.interpreter.states import States
 from gbsp.interpreter.totals import Tally, new_step
 from gbsp.interpreter.vertices import Dice, vertex_class
 from gbsp.language.declaration import Declaration
 from gbsp.language.storing import converter
-from gbsp.language.unsigned import u64
-from gbsp.language.vector import Vector, vector_class
+from specializers.columns import Column
 from specializers.graphs import Topology
 from specializers.interface import DELIVERIES, TRACE_DTYPE, Report, Request, VertexFailure
 from specializers.snapshot import Mail, Snapshot
-from specializers.valuetypes import U64, VectorType, dtype_of
 
 
 class InterpretedRun:
@@ -35,15 +34,11 @@ class InterpretedRun:
         self._parameters = {key: captures.plain(value) for key, value in request.parameters.items()}
         self._post = Post(converter(spec.message, n) if spec.message else snapshot)
         self._dice = Dice(request.random_seed)
-        self._vertex_class = vertex_class(declaration, Network(topology, self._post), self._dice)
+        running = vertex_class(declaration, Network(topology, self._post), self._dice)
         self._tallies = {name: Tally(name, total) for name, total in spec.totals.items()}
         sizes = {"num_vertices": n, "num_edges": topology.num_edges}
         self._step = new_step(declaration.step, {**sizes, **self._tallies})
-        self._arrays = {name: np.empty(n, dtype_of(kind)) for name, kind in spec.fields.items()}
-        for name, array in self._arrays.items():
-            array[...] = request.initial[name]
-        self._awake: dict[int, Any] = {}
-        """The vertices whose state is newer than the arrays."""
+        self._states = States(running, spec.fields, request.initial, n)
         starters = range(n) if request.starters is None else request.starters.tolist()
         self._inboxes = {vertex: Inbox() for vertex in starters}
         for vertex, message in zip(starters, request.first_messages or (), strict=False):
@@ -62,13 +57,8 @@ class InterpretedRun:
         if self._inboxes:
             self.supersteps = until
 
-    def fields(self) -> dict[str, NDArray[Any]]:
-        for name, array in self._arrays.items():
-            for vertex, state in self._awake.items():
-                value = vars(state)[name]
-                array[vertex] = list(value) if isinstance(value, Vector) else value
-        self._awake.clear()
-        return self._arrays
+    def fields(self) -> dict[str, NDArray[Any] | Column]:
+        return self._states.fields()
 
     def totals(self) -> dict[str, int | float]:
         return {name: tally.last for name, tally in self._tallies.items()}
@@ -120,10 +110,10 @@ class InterpretedRun:
         step = (self._step,) if self._spec.takes_step else ()
         self._dice.calls.clear()
         for vertex, inbox in self._inboxes.items():
-            if vertex not in self._awake:
-                self._awake[vertex] = self._load(vertex)
+            state = self._states[vertex]
             try:
-                self._function(self._awake[vertex], inbox, *step, **self._parameters)
+                self._function(state, inbox, *step, **self._parameters)
+                self._states.end_turn(state)
             except Exception as error:
                 if isinstance(error, AttributeError):
                     reword(error, self._spec.fields)
@@ -139,14 +129,3 @@ class InterpretedRun:
         delivery = DELIVERIES.index("push") if sent else -1
         self._trace[self._recorded] = number, active, sent, time.perf_counter() - began, delivery
         self._recorded += 1
-
-    def _load(self, vertex: int) -> object:
-        state: object = object.__new__(self._vertex_class)
-        members = vars(state)
-        members["id"] = vertex
-        for name, kind in self._spec.fields.items():
-            value = self._arrays[name][vertex].tolist()
-            if isinstance(kind, VectorType):
-                value = vector_class(kind)(value)
-            members[name] = u64(value) if kind is U64 else value
-        return state

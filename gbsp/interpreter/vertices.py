@@ -5,9 +5,10 @@ from collections import Counter
 from typing import Any
 
 from gbsp.interpreter.edges import Edges, Network
+from gbsp.interpreter.states import storer
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import to_integer
-from gbsp.language.storing import converter
+from gbsp.language.storing import can_change
 from gbsp.language.vertex import MEMBERS
 from gbsp.spelling import nearest
 
@@ -37,11 +38,16 @@ def _mix(bits: int) -> int:
     return bits ^ bits >> 31
 
 
+def _is_alike(value: object, stored: object) -> bool:
+    return type(value) is type(stored) or isinstance(value, dict)
+
+
 def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type:
     """The class of one run's vertices. An instance's `__dict__` holds its fields."""
     post, num_vertices = network.post, network.out.num_vertices
     fields = declaration.spec.fields
-    converters = {name: converter(kind, num_vertices) for name, kind in fields.items()}
+    converters = {name: storer(name, kind, num_vertices) for name, kind in fields.items()}
+    changing = {name for name, kind in fields.items() if can_change(kind)}
     state = declaration.vertex.__name__
 
     class Running:
@@ -57,10 +63,12 @@ def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type
                 close = nearest(name, fields)
                 advice = f"did you mean {close!r}?" if close else "declare it with its type"
                 raise AttributeError(f"{state} has no field {name!r}; {advice}")
-            try:
+            if name not in changing:
                 self.__dict__[name] = converters[name](value)
-            except (TypeError, ValueError, OverflowError) as error:
-                raise type(error)(f"v.{name} is declared {fields[name]}: {error}") from None
+            elif value is not self.__dict__[name]:
+                # Other names for the object see what is done to it until the turn ends.
+                stored = converters[name](value)
+                self.__dict__[name] = value if _is_alike(value, stored) else stored
 
         def __delattr__(self, name: str) -> None:
             raise AttributeError(f"v.{name} cannot be deleted")

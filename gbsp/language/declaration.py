@@ -3,17 +3,26 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import FunctionType, NoneType
+from types import FunctionType
 from typing import Any, TypeVar, get_args, get_origin
 
 from gbsp.language.annotations import evaluate
-from gbsp.language.scalars import NO_VERTEX, VertexId
+from gbsp.language.fields import default_of
+from gbsp.language.kinds import type_of, type_of_class
 from gbsp.language.step import Step, totals_of
-from gbsp.language.storing import converter, type_of_class
-from gbsp.language.vector import vector_class
 from gbsp.language.vertex import Inbox, Vertex
 from specializers.interface import ProgramSpec
-from specializers.valuetypes import BOOL, VERTEX, Type, VectorType
+from specializers.valuetypes import (
+    BOOL,
+    FLOAT,
+    INT,
+    NOTHING,
+    OPAQUE,
+    VERTEX,
+    Type,
+    UnionType,
+    within,
+)
 
 Base = TypeVar("Base")
 _Parameter = inspect.Parameter
@@ -26,9 +35,13 @@ class Declaration:
     vertex: type[Vertex]
     step: type[Step]
     defaults: Mapping[str, Any]
-    """Each field's first value, converted."""
+    """Each field's first value, as a `Request` takes it."""
     parameters: Mapping[str, inspect.Parameter]
     """The program's own, with their annotations evaluated where that is possible."""
+    labelled: Mapping[str, Type]
+    """The types of those whose annotation holds a VertexId."""
+    inbox: Type
+    """The messages as annotated, which unlike `spec.message` may be OPAQUE in part or whole."""
 
     @property
     def name(self) -> str:
@@ -36,9 +49,7 @@ class Declaration:
 
     def names_vertex(self, parameter: str) -> bool:
         """Whether it is annotated `VertexId` or `VertexId | None`."""
-        annotation = self.parameters[parameter].annotation
-        optional = get_args(annotation) in ((VertexId, NoneType), (NoneType, VertexId))
-        return annotation is VertexId or optional
+        return self.labelled.get(parameter) in (VERTEX, UnionType((NOTHING, VERTEX)))
 
 
 def declare(function: object) -> Declaration:
@@ -58,17 +69,29 @@ def declare(function: object) -> Declaration:
     if takes_step and given[2].annotation is not _Parameter.empty:
         step = _subclass(function, given[2], Step)
     inbox = _annotation(function, given[1])
-    message = type_of_class(get_args(inbox)[0]) if get_origin(inbox) is Inbox else None
+    module = function.__module__
+    annotated = type_of(get_args(inbox)[0], module) if get_origin(inbox) is Inbox else OPAQUE
+    message = None if any(map(_is_inferred, within(annotated))) else annotated
     fields = vertex._declared_fields
+    parameters = {own.name: _own_parameter(function, own) for own in given[2 + takes_step :]}
+    kinds = {name: type_of(own.annotation, module) for name, own in parameters.items()}
     return Declaration(
         ProgramSpec(
             function, fields, totals_of(step), message, takes_step, type_of_class, vertex, step
         ),
         vertex,
         step,
-        {field: _default(vertex, field, kind) for field, kind in fields.items()},
-        {own.name: _own_parameter(function, own) for own in given[2 + takes_step :]},
+        {field: default_of(vertex, field, kind) for field, kind in fields.items()},
+        parameters,
+        {name: kind for name, kind in kinds.items() if VERTEX in within(kind)},
+        annotated,
     )
+
+
+def _is_inferred(kind: Type) -> bool:
+    """Whether it says too little to convert by. Plain numbers of two types are left to mix."""
+    mixed = isinstance(kind, UnionType) and {*kind.options} <= {BOOL, INT, FLOAT}
+    return mixed or kind is OPAQUE
 
 
 def _annotation(function: FunctionType, parameter: _Parameter) -> Any:
@@ -101,13 +124,3 @@ def _own_parameter(function: FunctionType, parameter: _Parameter) -> _Parameter:
     if parameter.name == "step" or (isinstance(annotation, type) and Step in annotation.__mro__):
         raise TypeError(f"{where}: the superstep must be the third parameter, and be named `step`")
     return parameter.replace(annotation=annotation)
-
-
-def _default(vertex: type[Vertex], field: str, kind: Type) -> Any:
-    try:
-        if isinstance(kind, VectorType):
-            return vector_class(kind)(getattr(vertex, field, None))
-        zero = NO_VERTEX if kind is VERTEX else False if kind is BOOL else 0
-        return converter(kind, 2**31)(getattr(vertex, field, zero))
-    except (TypeError, ValueError, OverflowError) as error:
-        raise type(error)(f"the default of {vertex.__name__}.{field}: {error}") from None

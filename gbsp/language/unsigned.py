@@ -4,6 +4,8 @@ import operator
 from collections.abc import Callable
 from typing import Any, SupportsInt
 
+from specializers.valuetypes import U64
+
 _MASK = 2**64 - 1
 _Operator = Callable[["u64", "u64 | int"], "u64"]
 
@@ -48,6 +50,7 @@ class u64:
 
     __slots__ = ("_bits",)
     __array_ufunc__ = None
+    _type = U64
 
     def __init__(self, value: SupportsInt = 0) -> None:
         try:

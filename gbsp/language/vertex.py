@@ -1,13 +1,10 @@
 """A vertex, its edges and its inbox, as a program sees them."""
 
-import inspect
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Protocol, TypeVar, get_origin
+from typing import Any, ClassVar, Protocol, TypeVar
 
-from gbsp.language.annotations import evaluate
-from gbsp.language.step import Total
-from gbsp.language.storing import type_of_class
-from specializers.valuetypes import TupleType, Type
+from gbsp.language.fields import declared_fields
+from specializers.valuetypes import Type
 
 Item = TypeVar("Item", covariant=True)
 
@@ -113,32 +110,4 @@ class Vertex(_Members):
     _declared_fields: ClassVar[Mapping[str, Type]] = {}
 
     def __init_subclass__(cls) -> None:
-        fields: dict[str, Type] = {}
-        for base in reversed(cls.__bases__):
-            fields |= getattr(base, "_declared_fields", {})
-        for name, annotation in inspect.get_annotations(cls).items():
-            if kind := _field_type(cls, name, annotation):
-                fields[name] = kind
-        cls._declared_fields = fields
-        for name, value in vars(cls).items():
-            if isinstance(value, Total):
-                raise TypeError(f"the total {name} belongs in a subclass of gbsp.Step")
-
-
-def _field_type(owner: type, name: str, annotation: object) -> Type | None:
-    where = f"the field {owner.__name__}.{name}"
-    if name in MEMBERS:
-        raise TypeError(f"{where} would hide the built-in v.{name}; give it another name")
-    try:
-        annotation = evaluate(annotation, None, owner.__module__)
-    except NameError as error:
-        raise TypeError(f"the type of {where} cannot be found: {error}") from None
-    if ClassVar in (annotation, get_origin(annotation)):
-        return None
-    kind = type_of_class(annotation)
-    if kind is None or isinstance(kind, TupleType):
-        raise TypeError(
-            f"{where} cannot be a {inspect.formatannotation(annotation)}; a field is a bool, int, "
-            "float, gbsp.i32, gbsp.f32, gbsp.u64, gbsp.VertexId or gbsp.Vector[...]"
-        )
-    return kind
+        cls._declared_fields = declared_fields(cls, MEMBERS)

@@ -4,14 +4,18 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.graph.lookup import Labels
+from gbsp.language.storing import values_in
+from gbsp.language.translating import translated
 from gbsp.results.explanation import Explanation, ExplanationText
 from gbsp.results.trace import Trace
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
-from specializers.valuetypes import VERTEX, Type
+from specializers.columns import Column
+from specializers.valuetypes import VERTEX, Type, within
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,23 +28,32 @@ class Result:
         self,
         labels: Labels,
         kinds: Mapping[str, Type],
-        arrays: Mapping[str, NDArray[Any]],
+        arrays: Mapping[str, NDArray[Any] | Column],
         totals: Mapping[str, Any],
         explanation: Explanation,
     ) -> None:
         self._labels = labels
         self._kinds = kinds
         self._arrays = arrays
+        self._objects: dict[str, NDArray[Any]] = {}
+        """The Columns that have been asked for."""
         self._totals = dict(totals)
         self._explanation = explanation
 
     def __getitem__(self, field: str) -> NDArray[Any]:
+        stored = self._stored(field)
+        if isinstance(stored, Column):
+            stored = self._objects[field] = _objects(values_in(stored))
+        return stored
+
+    def _stored(self, field: str) -> NDArray[Any] | Column:
+        """The field as it is held; objects are made only once they are asked for."""
         if field not in self._arrays:
             advice = suggestion(field, self._arrays)
             if self._arrays and self._labels.find_all([field])[0] >= 0:
                 advice = f"; for that vertex, write result.to_dict({self.fields[0]!r})[{field!r}]"
             raise KeyError(f"there is no field {field!r}{advice}")
-        return self._arrays[field]
+        return self._objects.get(field, self._arrays[field])
 
     def __contains__(self, field: object) -> bool:
         return field in self._arrays
@@ -92,7 +105,7 @@ class Result:
 
     def select(self, *fields: str) -> "Result":
         """The same result with only these fields."""
-        arrays = {field: self[field] for field in fields}
+        arrays = {field: self._stored(field) for field in fields}
         return Result(self._labels, self._kinds, arrays, self._totals, self._explanation)
 
     def to_dict(self, field: str) -> dict[Any, Any]:
@@ -117,7 +130,7 @@ class Result:
         """Write a `vertex` column and one per field: CSV, Parquet or JSON, by the file's name."""
         from gbsp.formats.results import write_table
 
-        write_table(self._table(slice(None), self._arrays), path)
+        write_table(self._table(slice(None), dict(self)), path)
 
     def plot(self) -> "Figure":
         """Active vertices, edges examined and time per superstep, coloured by delivery."""
@@ -139,8 +152,16 @@ class Result:
 
     def _column(self, field: str, rows: NDArray[Any] | None = None) -> NDArray[Any]:
         array = self[field] if rows is None else rows
-        if self._kinds[field] is not VERTEX:
+        kind = self._kinds[field]
+        if VERTEX not in within(kind):
             return array
+        if kind is not VERTEX:
+            label = [*self._labels.array.tolist(), None].__getitem__
+            return _objects([translated(kind, value, label) for value in array])
         column: NDArray[Any] = self._labels.array[array].astype(object)
         column[array < 0] = None
         return column
+
+
+def _objects(values: list[Any]) -> NDArray[Any]:
+    return np.fromiter(values, object, len(values))

@@ -48,7 +48,7 @@ class Driver:
         self._declaration, self._graph = declaration, graph
         self._share = share = graph._share if isinstance(graph, DistributedGraph) else None
         parameters, options = split_keywords(declaration, graph, keywords)
-        starters, messages = read_start(options.start, graph, declaration.spec.message)
+        starters, messages = read_start(options.start, graph, declaration)
         check_vertex_inputs(declaration, parameters, bool(messages))
         for caution in cautions(declaration, graph, parameters):
             warnings.warn(caution, stacklevel=3)

@@ -8,7 +8,7 @@ from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import NO_VERTEX
 from specializers.interface import VertexFailure
-from specializers.valuetypes import VERTEX
+from specializers.valuetypes import OPAQUE, VERTEX
 
 START_ADVICE = "An inbox is empty in superstep 0, unless start={label: message} fills it."
 _NO_MAIL = re.compile(r"(min|max|pick)\(\) .*empty")
@@ -46,10 +46,10 @@ def check_vertex_inputs(
     suspects = [
         name
         for name, value in parameters.items()
-        if not declaration.names_vertex(name)
+        if name not in declaration.labelled
         and not (isinstance(value, Integral) and value == NO_VERTEX)
     ]
-    undeclared_messages = has_messages and spec.message is None
+    undeclared_messages = has_messages and declaration.inbox is OPAQUE
     if not suspects and not undeclared_messages:
         return
     from specializers.engine import unlabelled_vertex_inputs

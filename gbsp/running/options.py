@@ -10,8 +10,9 @@ from typing import Any
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import NO_VERTEX
-from gbsp.running.labels import vertex_id
+from gbsp.running.labels import vertex_id, with_ids
 from gbsp.spelling import suggestion
+from specializers.valuetypes import OPAQUE
 
 ENGINES = ("auto", "compiled", "interpreter")
 MOST_THREADS = 1024
@@ -93,6 +94,8 @@ def split_keywords(
         if declaration.names_vertex(name) and value is not None:
             unset = name not in keywords and value == NO_VERTEX
             value = NO_VERTEX if unset else vertex_id(graph, value)
+        elif name in declaration.labelled or not isinstance(value, int | float):
+            value = with_ids(declaration.labelled.get(name, OPAQUE), value, graph)
         parameters[name] = value
     return parameters, Options(**{key: keywords[key] for key in keywords if key not in declared})
 

@@ -8,23 +8,28 @@ from numpy.typing import NDArray
 
 from gbsp.graph import Graph
 from gbsp.interpreter.post import snapshot
-from gbsp.running.labels import importer, is_series, vertex_ids
-from specializers.valuetypes import Type
+from gbsp.language.declaration import Declaration
+from gbsp.running.labels import importer, is_series, vertex_ids, with_ids
 
 
 def read_start(
-    start: Any, graph: Graph, message: Type | None
+    start: Any, graph: Graph, declaration: Declaration
 ) -> tuple[NDArray[np.int32] | None, list[object] | None]:
     """The starters' ids, ascending, and their first messages."""
     if start is None:
         return None, None
     if isinstance(start, Mapping):
         ids = vertex_ids(graph, start)
-        convert = importer(message, graph) if message else snapshot
+        declared = declaration.spec.message
+        convert = importer(declared, graph) if declared else None
         messages = []
         for label, value in start.items():
             try:
-                messages.append(convert(value))
+                messages.append(
+                    convert(value)
+                    if convert
+                    else snapshot(with_ids(declaration.inbox, value, graph))
+                )
             except (TypeError, OverflowError) as error:
                 raise type(error)(f"the first message to {label!r}: {error}") from None
         order = np.argsort(ids)

@@ -1,6 +1,7 @@
 """The `state` option: the fields before superstep 0."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,12 @@ from numpy.typing import NDArray
 
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
-from gbsp.language.storing import converter
-from gbsp.language.unsigned import u64
-from gbsp.language.vector import Vector
+from gbsp.language.storing import converter, raw, values_in
 from gbsp.results.result import Result
-from gbsp.running.labels import importer, is_series, vertex_ids
+from gbsp.running.labels import importer, is_series, reshaped, vertex_ids
 from gbsp.spelling import suggestion
-from specializers.valuetypes import VERTEX, Type, VectorType, dtype_of
+from specializers.columns import Column
+from specializers.valuetypes import VERTEX, Type, VectorType, dtype_of, is_numeric
 
 _ACCEPTED_KINDS = {"b": "b", "i": "biu", "u": "biu", "f": "biuf"}
 
@@ -25,12 +25,12 @@ def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, 
     if isinstance(state, Result):
         if not state._labels.same_as(graph._labels):
             raise ValueError("state is the result of a graph with other labels")
-        state = {name: state[name] for name in state.fields if name in kinds}
+        state = {name: state._stored(name) for name in state.fields if name in kinds}
     elif state is not None and not hasattr(state, "items"):
         raise TypeError(
             f"state takes a Result or a dict from field to values, not a {type(state).__name__}"
         )
-    initial = {name: _raw(value) for name, value in declaration.defaults.items()}
+    initial = dict(declaration.defaults)
     for name, values in () if state is None else state.items():
         if name not in kinds:
             raise ValueError(
@@ -38,7 +38,8 @@ def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, 
                 + suggestion(name, kinds)
             )
         try:
-            initial[name] = _field(values, kinds[name], initial[name], graph)
+            read = _field if is_numeric(kinds[name]) else _column
+            initial[name] = read(values, kinds[name], initial[name], graph)
         except (TypeError, ValueError, OverflowError) as error:
             error.args = (f"state[{name!r}], declared {kinds[name]}: {error}",)
             raise error from None
@@ -48,14 +49,33 @@ def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, 
     return initial
 
 
-def _raw(value: Any) -> Any:
-    """A value as NumPy takes it."""
-    if isinstance(value, Vector):
-        return np.array(list(value))
-    return int(value) if isinstance(value, u64) else value
+def _column(values: Any, kind: Type, default: Column, graph: Graph) -> Column:
+    """A list or array is taken for a row per vertex if it can be, and else for one value."""
+    n, convert = graph.num_vertices, importer(kind, graph)
+    if isinstance(values, Column):
+        if values.type == kind:
+            return values
+        values = values_in(values)
+    if isinstance(values, Mapping) or is_series(values):
+        rows = values_in(default) * n
+        for vertex, (_, value) in zip(_ids_of(values, graph), values.items(), strict=True):
+            rows[vertex] = convert(value)
+        return Column.of(kind, rows)
+    if not isinstance(values, list | range) and not getattr(values, "ndim", 0):
+        return Column.of(kind, [convert(values)])
+    try:
+        if len(values) != n:
+            raise ValueError(f"expected a row for each of the {n} vertices, not {len(values)}")
+        store = converter(kind, n)
+        return Column.of(kind, [store(reshaped(kind, value)) for value in values])
+    except (TypeError, ValueError):
+        with suppress(TypeError):
+            return Column.of(kind, [convert(values)])
+        raise
 
 
 def _field(values: Any, kind: Type, default: Any, graph: Graph) -> Any:
+    values = values_in(values) if isinstance(values, Column) else values
     if isinstance(values, Mapping) or is_series(values):
         return _by_label(values, kind, default, graph)
     is_label = kind is VERTEX and isinstance(values, tuple)
@@ -64,28 +84,33 @@ def _field(values: Any, kind: Type, default: Any, graph: Graph) -> Any:
         if array.ndim > len(dtype_of(kind).shape):
             return _checked(array, kind, graph.num_vertices, graph)
         values = array.tolist()
-    return _raw(importer(kind, graph)(values))
+    return raw(importer(kind, graph)(values))
 
 
 def _as_array(values: Any) -> NDArray[Any]:
     """A list stays objects, or NumPy would turn large integers into floats."""
     if isinstance(values, list | tuple):
-        return np.array([_raw(value) for value in values], dtype=object)
+        return np.array([raw(value) for value in values], dtype=object)
     return np.asarray(values)
+
+
+def _ids_of(values: Any, graph: Graph) -> NDArray[np.int32]:
+    ids = vertex_ids(graph, values.keys())
+    if len(np.unique(ids)) < len(ids):
+        raise ValueError("a label occurs twice")
+    return ids
 
 
 def _by_label(values: Any, kind: Type, default: Any, graph: Graph) -> NDArray[Any]:
     """Vertices that are not mentioned keep the default."""
-    ids = vertex_ids(graph, values.keys())
-    if len(np.unique(ids)) < len(ids):
-        raise ValueError("a label occurs twice")
+    ids = _ids_of(values, graph)
     given = values.to_numpy() if is_series(values) else list(values.values())
     array = np.empty(graph.num_vertices, dtype_of(kind))
     array[...] = default
     if kind is VERTEX or isinstance(kind, VectorType) or isinstance(given, list):
         convert = importer(kind, graph)
         for vertex, value in zip(ids, given, strict=True):
-            array[vertex] = _raw(convert(value))
+            array[vertex] = raw(convert(value))
     else:
         array[ids] = _checked(given, kind, len(ids), graph)
     return array
@@ -98,7 +123,7 @@ def _checked(array: NDArray[Any], kind: Type, rows: int, graph: Graph) -> NDArra
         raise ValueError(f"expected a row per vertex, in the shape {shape}, not {array.shape}")
     store = converter(kind.element if isinstance(kind, VectorType) else kind, graph.num_vertices)
     if array.dtype == object:
-        return np.array([_raw(store(value)) for value in array.flat], dtype).reshape(shape)
+        return np.array([raw(store(value)) for value in array.flat], dtype).reshape(shape)
     if array.size and array.dtype.kind not in _ACCEPTED_KINDS[dtype.kind]:
         raise TypeError(f"an array of {array.dtype} cannot be stored in it")
     if array.size and dtype.kind in "iu" and (array.dtype != dtype or kind is VERTEX):

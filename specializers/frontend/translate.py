@@ -26,7 +26,7 @@ from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel
 from specializers.ir.walk import walk
-from specializers.valuetypes import FLOAT, INT, Type, read_type
+from specializers.valuetypes import FLOAT, INT, Type, is_numeric, is_plain, read_type
 
 _KEPT_PER_PROGRAM = 32
 _MAX_PASSES = 16
@@ -57,6 +57,11 @@ def translate(
     spec: ProgramSpec, request: Request, directed: bool, weight: str | None
 ) -> Translation:
     """Raises SpecializeError for a program outside the compiled subset."""
+    for name, kind in spec.fields.items():
+        if not is_numeric(kind):
+            raise SpecializeError(f"the field {name} is a {kind}, which does not compile")
+    if spec.message and not is_plain(spec.message):
+        raise SpecializeError(f"messages declared as {spec.message} do not compile")
     given = request.first_messages
     kinds = kinds_given(given, spec) if given is not None and not spec.message else NO_KINDS
     names = frozenset(getattr(kind, "_fields", ()) for kind in set(map(type, given or ())))

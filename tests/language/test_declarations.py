@@ -55,8 +55,12 @@ def test_a_function_of_another_form_is_refused(text, words):
 @pytest.mark.parametrize(
     ("text", "error", "words"),
     [
-        ("class S(gbsp.Vertex): x: str = ''", TypeError, r"S\.x cannot be a str"),
-        ("class S(gbsp.Vertex): x: list[int]", TypeError, r"S\.x cannot be a list\[int\]"),
+        ("class S(gbsp.Vertex): x: bytes = b''", TypeError, r"S\.x cannot be a bytes"),
+        ("class S(gbsp.Vertex): x: list = []", TypeError, r"as in list\[int\]"),
+        ("class S(gbsp.Vertex): x: set[list[int]]", TypeError, r"list\[int\] cannot be a key"),
+        ("class S(gbsp.Vertex): x: list[int] = [0.5]", TypeError, r"default of S\.x"),
+        ("class S(gbsp.Vertex): memory = []", TypeError, r"`memory: list\[int\]`"),
+        ("class S(gbsp.Vertex):\n def __init__(self): self.x = 0", TypeError, "never called"),
         ("class S(gbsp.Vertex): x: gbsp.Vector", TypeError, r"S\.x cannot be"),
         ("class S(gbsp.Vertex): x: int = 1e9", TypeError, r"default of S\.x"),
         ("class S(gbsp.Vertex): x: gbsp.i32 = 2**31", OverflowError, r"default of S\.x"),
