@@ -143,7 +143,9 @@ def made(kind: TupleType | RecordType | ContainerType, items: Iterable[Any]) -> 
             object.__setattr__(record, name, item)
         return record
     if isinstance(kind, DictType):
-        return kind.maker(kind.factory, items) if kind.factory else kind.maker(dict(items))
+        mapping = kind.maker(kind.factory) if kind.factory else kind.maker()
+        mapping.update(dict(items))
+        return mapping
     if isinstance(kind, ListType) and kind.maxlen is not None:
         return kind.maker(items, kind.maxlen)
     return kind.maker(items)
@@ -173,8 +175,8 @@ def fits(kind: Type, value: Any) -> bool:
             return all(map(fits, kind.items, items_of(kind, value)))
         case ListType() | SetType() if type(value) is kind.maker:
             return all(fits(kind.item, item) for item in value)
-        case DictType() if type(value) is kind.maker:
-            return all(fits(kind.key, key) and fits(kind.value, value[key]) for key in value)
+        case DictType() if kind.maker in type(value).__mro__:
+            return all(fits(kind.key, k) and fits(kind.value, item) for k, item in value.items())
         case EnumType():
             return type(value) is kind.maker
     return kind is NOTHING and value is None

@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.columns import Column
 from specializers.interface import Run
 
-Values = NDArray[Any] | list[Any]
+Values = NDArray[Any] | Column | list[Any]
+"""An engine notes an array only where the type `is_plain`, and is never handed a Column."""
 
 
 class Mail(NamedTuple):

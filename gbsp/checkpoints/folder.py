@@ -12,7 +12,7 @@ from typing import Any
 
 from gbsp.checkpoints.errors import CheckpointError
 
-FORMAT, VERSION = "gbsp checkpoint", 1
+FORMAT, VERSION = "gbsp checkpoint", 2
 _MANIFEST = "checkpoint.json"
 _OURS = re.compile(r"checkpoint-[0-9a-f]{16}(-\d+\.npz|\.json)")
 
@@ -44,10 +44,10 @@ class Folder:
             raise CheckpointError(f"{path} is damaged ({error})") from None
         if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
             raise CheckpointError(f"{path} is not a GBSP checkpoint; give another folder")
-        if manifest.get("version") != VERSION:
+        if manifest.get("version") not in range(1, VERSION + 1):
             raise CheckpointError(
                 f"{path} has version {manifest.get('version')} of the format, and this release "
-                f"reads version {VERSION}; upgrade GBSP"
+                f"reads up to version {VERSION}; upgrade GBSP"
             )
         return manifest
 

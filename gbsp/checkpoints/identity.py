@@ -22,11 +22,14 @@ from gbsp.graph import Graph
 from gbsp.interpreter.places import is_users
 from gbsp.language.declaration import Declaration
 from gbsp.language.step import Total
+from gbsp.language.storing import values_in
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
 from gbsp.results.result import Result
+from specializers.columns import Column
 from specializers.engine import nested_codes, source_of
 from specializers.interface import Request, SpecializeError
+from specializers.valuetypes import SetType
 
 Identity = dict[str, list[str]]
 """For each thing that must stay the same: how to show it, if it can be shown, and its digest.
@@ -118,6 +121,8 @@ class _Reader:
             return sorted(digest(self.describe(item)) for item in value)
         if isinstance(value, dict):
             return {digest(self.describe(key)): self.describe(item) for key, item in value.items()}
+        if isinstance(value, Column):
+            return self._column(value)
         if isinstance(value, Graph):
             return [value.num_vertices, value.num_edges, self.describe(value.labels)]
         if isinstance(value, Result):
@@ -136,6 +141,13 @@ class _Reader:
         if callable(value) and not isinstance(value, type):
             return str(getattr(value, "__name__", type(value).__name__))
         return self._members(value)
+
+    def _column(self, column: Column) -> Any:
+        """The order of a set's items is left out, as it may differ between processes."""
+        kind, parts = column.type, column.parts
+        if isinstance(kind, SetType):
+            return digest([sorted(map(repr, row)) for row in values_in(column)])
+        return [str(kind), self._array(column.own), *map(self._column, parts)]
 
     def _array(self, array: Any) -> Any:
         if array.dtype.kind not in "biuf":

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
+import numpy as np
+
+from gbsp.checkpoints.classes import OwnClasses
 from gbsp.checkpoints.errors import CheckpointError
 from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.graphs import describe_graph, sum_of_edges
@@ -62,6 +65,7 @@ class Keeper:
         self._seconds = seconds
         self._due = time.monotonic() + (_SHORTEST_SECONDS if seconds is None else seconds)
         self._saved_at = 0
+        self._classes = OwnClasses(declaration, request).named
         self.note = ""
         """For `explain()`."""
         with self._world.together("opening a checkpoint"):
@@ -91,11 +95,11 @@ class Keeper:
                     f"past max_steps={self._limit}"
                 )
             run = start(dataclasses.replace(self._request, initial=fields))
-            unicasts = saved.unicasts()
+            unicasts = saved.unicasts(self._classes)
             if isinstance(run, InterpretedRun):
                 unicasts = (
                     mail._replace(values=from_array(v))
-                    if not isinstance(v := mail.values, list)
+                    if isinstance(v := mail.values, np.ndarray)
                     else mail
                     for mail in unicasts
                 )
@@ -154,19 +158,23 @@ class Keeper:
 
     def _write_parts(self, run: Resumable, file: str, run_first: bool) -> dict[str, Any]:
         """Return what the manifest is to say, once every rank's part is on disk."""
-        first, stop = self._owned.start, self._owned.stop
-        with writing_part(self._folder.path / file) as part:
+        with writing_part(self._folder.path / file, self._classes) as part:
             if run_first:
                 run.advance_noting(part.add_mail)
             snapshot = run.snapshot()
-            for name, array in run.fields().items():
-                part.add(f"fields/{name}", array[first:stop])
+            for name, rows in run.fields().items():
+                part.add_field(name, rows, self._owned)
             part.add("alarms/supersteps", snapshot.alarms[:, 0])
             part.add("alarms/vertices", snapshot.alarms[:, 1].astype("i4"))
             part.add("idlers", snapshot.idlers)
             if not self._world.rank:
                 part.add_trace(snapshot.trace)
-        entry = {"file": file, "first": first, "stop": stop, "mail": part.ways}
+        entry = {
+            "file": file,
+            "first": self._owned.start,
+            "stop": self._owned.stop,
+            "mail": part.ways,
+        }
         return {
             "identity": self._identity,
             "upcoming": snapshot.upcoming,

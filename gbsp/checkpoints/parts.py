@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.checkpoints.columns import arrays_of
 from gbsp.checkpoints.errors import CheckpointError
-from gbsp.checkpoints.messages import from_json, to_json
+from gbsp.checkpoints.messages import Classes, from_json, to_json
+from gbsp.language.storing import values_in
+from specializers.columns import Column
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.snapshot import Mail
 
@@ -20,8 +23,8 @@ _COUNTS = ("number", "active", "edges", "seconds")
 
 
 class PartWriter:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, classes: Classes) -> None:
+        self._archive, self._classes = archive, classes
         self.ways: list[str] = []
         """That of each batch of mail."""
 
@@ -29,16 +32,24 @@ class PartWriter:
         with self._archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
             np.lib.format.write_array(entry, array, allow_pickle=False)
 
+    def add_field(self, name: str, rows: NDArray[Any] | Column, owned: range) -> None:
+        if isinstance(rows, Column):
+            for entry in arrays_of(f"fields/{name}", rows):
+                self.add(*entry)
+        else:
+            self.add(f"fields/{name}", rows[owned.start : owned.stop])
+
     def add_mail(self, mail: Mail) -> None:
         if not len(mail.vertices):
             return
         name = f"mail/{len(self.ways)}"
         self.add(f"{name}/vertices", mail.vertices)
-        if isinstance(mail.values, list):
-            text = json.dumps([to_json(value) for value in mail.values])
+        values = values_in(mail.values) if isinstance(mail.values, Column) else mail.values
+        if isinstance(values, list):
+            text = json.dumps([to_json(value, self._classes) for value in values])
             self._archive.writestr(f"{name}/values.json", text)
         else:
-            self.add(f"{name}/values", _packed(mail.values))
+            self.add(f"{name}/values", _packed(values))
         self.ways.append(mail.way)
 
     def add_trace(self, trace: NDArray[Any]) -> None:
@@ -48,10 +59,10 @@ class PartWriter:
 
 
 @contextmanager
-def writing_part(path: Path) -> Iterator[PartWriter]:
+def writing_part(path: Path, classes: Classes) -> Iterator[PartWriter]:
     with open(path, "xb") as file:
         with zipfile.ZipFile(file, "w") as archive:
-            yield PartWriter(archive)
+            yield PartWriter(archive, classes)
         file.flush()
         os.fsync(file.fileno())
 
@@ -74,13 +85,14 @@ class Part:
             raise CheckpointError(f"{self._path} is damaged: {name} names no vertex of the graph")
         return ids.astype(np.int32)
 
-    def mail(self, n: int) -> Iterator[Mail]:
+    def mail(self, n: int, classes: Classes) -> Iterator[Mail]:
         for index, way in enumerate(self.ways):
             name = f"mail/{index}/values"
             with self._open() as archive:
                 values: Any
                 if f"{name}.json" in archive.namelist():
-                    values = list(map(from_json, json.loads(archive.read(f"{name}.json"))))
+                    stored = json.loads(archive.read(f"{name}.json"))
+                    values = [from_json(value, classes) for value in stored]
                 else:
                     values = _array(archive, name)
             yield Mail(way, self.read_ids(f"mail/{index}/vertices", n), values)

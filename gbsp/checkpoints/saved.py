@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.checkpoints.columns import column_from
 from gbsp.checkpoints.folder import Folder
-from gbsp.checkpoints.messages import addressed
+from gbsp.checkpoints.messages import Classes, addressed, rows_of
 from gbsp.checkpoints.parts import Part
+from specializers.columns import Column
 from specializers.graphs import Topology
 from specializers.interface import ProgramSpec
 from specializers.snapshot import Mail, Snapshot
-from specializers.valuetypes import INT, dtype_of
+from specializers.valuetypes import INT, dtype_of, is_numeric
 
 
 class Saved:
@@ -25,9 +27,13 @@ class Saved:
         self._parts = [Part(folder.path, entry) for entry in manifest["parts"]]
         self._ours = [part for part in self._parts if _overlap(part.vertices, owned)]
 
-    def fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any]]:
-        arrays = {}
+    def fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any] | Column]:
+        """Those that are no numbers are never spread over ranks."""
+        arrays: dict[str, NDArray[Any] | Column] = {}
         for name, kind in spec.fields.items():
+            if not is_numeric(kind):
+                arrays[name] = column_from(f"fields/{name}", kind, self._parts[0].read)
+                continue
             arrays[name] = array = np.zeros(self._topology.num_vertices, dtype_of(kind))
             for part in self._ours:
                 array[part.vertices.start : part.vertices.stop] = part.read(f"fields/{name}")
@@ -55,18 +61,18 @@ class Saved:
             np.concatenate(idlers),
         )
 
-    def unicasts(self) -> Iterator[Mail]:
+    def unicasts(self, classes: Classes) -> Iterator[Mail]:
         """This rank's share of the mail, by who sent it; it may be for any rank's vertices."""
         if any("in" in part.ways for part in self._parts):
             self._topology.in_edges()  # All ranks must ask for these at once.
-        return self._unicasts()
+        return self._unicasts(classes)
 
-    def _unicasts(self) -> Iterator[Mail]:
+    def _unicasts(self, classes: Classes) -> Iterator[Mail]:
         for part in self._ours:
-            for mail in part.mail(self._topology.num_vertices):
+            for mail in part.mail(self._topology.num_vertices, classes):
                 if mail.way != "to":
-                    own = self._owns(mail.vertices)
-                    values = np.asarray(mail.values)[own]
+                    own = np.flatnonzero(self._owns(mail.vertices))
+                    values = rows_of(mail.values, own)
                     yield from addressed(Mail(mail.way, mail.vertices[own], values), self._topology)
                 elif part.vertices.start in self._owned:
                     yield mail

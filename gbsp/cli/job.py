@@ -150,10 +150,14 @@ def _check_sources(args: argparse.Namespace, target: "Target") -> None:
 
 def _value(name: str, text: str, target: "Target", graph: "Graph") -> Any:
     from gbsp.running.program import Program
+    from specializers.valuetypes import VERTEX, ListType, SetType
 
     parameter, call = target.parameters[name], target.call
     if name == "source" or (isinstance(call, Program) and call._declaration.names_vertex(name)):
         return label(text, graph)
+    held = call._declaration.labelled.get(name) if isinstance(call, Program) else None
+    if isinstance(held, ListType | SetType) and held.item is VERTEX:
+        return held.maker(label(each, graph) for each in text.split(","))
     if name == "sources":
         return [label(each, graph) for each in text.split(",")]
     kind = parameter.annotation

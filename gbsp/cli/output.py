@@ -1,10 +1,9 @@
 """Results go to standard output, and everything else to standard error."""
 
 import json
-import math
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -17,7 +16,9 @@ def say(text: str) -> None:
 
 def print_json(value: object) -> None:
     """JSON has no infinity or NaN, so those become null."""
-    print(json.dumps(_jsonable(value), indent=2))
+    from gbsp.formats.cells import as_json
+
+    print(json.dumps(as_json(value), indent=2))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -61,15 +62,3 @@ def _cells(values: list[Any]) -> list[str]:
 def _width(text: str) -> int:
     wide = sum(unicodedata.east_asian_width(each) in "WF" for each in text)
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
-
-
-def _jsonable(value: Any) -> object:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, int | str) else str(value)

@@ -9,10 +9,22 @@ from gbsp.cli.output import cell
 from gbsp.results.result import Result
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
-from specializers.valuetypes import VERTEX
+from specializers.columns import Column
+from specializers.valuetypes import (
+    NOTHING,
+    VERTEX,
+    ContainerType,
+    EnumType,
+    Scalar,
+    TextType,
+    Type,
+    UnionType,
+)
 
 
 def field_facts(result: Result, field: str) -> dict[str, Any]:
+    if isinstance(stored := result._stored(field), Column):
+        return _column_facts(stored, result._kinds[field])
     values = result[field]
     if values.ndim > 1:
         return {"length": values.shape[1]}
@@ -34,8 +46,23 @@ def field_facts(result: Result, field: str) -> dict[str, Any]:
     return facts
 
 
+def _column_facts(column: Column, kind: Type) -> dict[str, Any]:
+    facts: dict[str, Any] = {"type": str(kind)}
+    if isinstance(kind, ContainerType):
+        sizes = np.diff(column.own)
+        facts |= {"items": int(sizes.sum()), "most_items": int(sizes.max(initial=0))}
+    elif isinstance(kind, EnumType | TextType):
+        sizes = np.bincount(column.own, minlength=1)
+        facts |= {"distinct": int(np.count_nonzero(sizes)), "largest_group": int(sizes.max())}
+    elif isinstance(kind, UnionType) and kind.options[0] is NOTHING:
+        facts["none"] = int(np.count_nonzero(column.own == 0))
+    return facts
+
+
 def in_words(facts: dict[str, Any]) -> str:
-    parts = []
+    parts = [facts["type"]] if "type" in facts else []
+    if "items" in facts:
+        parts.append(f"{counted(facts['items'], 'item')}, at most {facts['most_items']:,} each")
     if "length" in facts:
         parts.append(f"vectors of length {facts['length']}")
     if "true" in facts:
@@ -54,7 +81,7 @@ def in_words(facts: dict[str, Any]) -> str:
 
 def ranking_field(result: Result, asked: str | None) -> str | None:
     """By default the first field of numbers, or else the first of vertices."""
-    fields = [field for field in result.fields if result[field].ndim == 1]
+    fields = [field for field in result.fields if isinstance(result._kinds[field], Scalar)]
     if asked is not None and asked not in fields:
         raise ValueError(f"there is no field {asked!r} to sort by{suggestion(asked, fields)}")
     fields.sort(key=lambda field: (result._kinds[field] is VERTEX, result[field].dtype == bool))
@@ -70,11 +97,7 @@ def top_rows(result: Result, field: str | None, count: int) -> tuple[list[str], 
         return [field, "vertices"], [[labels[group], int(sizes[group])] for group in groups]
     ids = _greatest(result[field], count) if field else list(range(len(labels))[:count])
     columns = [[labels[vertex] for vertex in ids]]
-    for name in result.fields:
-        values = result[name][ids].tolist()
-        if result._kinds[name] is VERTEX:
-            values = [labels[vertex] if vertex >= 0 else None for vertex in values]
-        columns.append(values)
+    columns += [result._at(name, ids) for name in result.fields]
     return ["vertex", *result.fields], [list(row) for row in zip(*columns, strict=True)]
 
 

@@ -12,7 +12,7 @@ from gbsp.display.figures import PALETTE, new_figure
 from gbsp.display.markup import brief
 from gbsp.graph.lookup import Labels
 from gbsp.spelling import suggestion
-from specializers.valuetypes import BOOL, VERTEX, Type, VectorType
+from specializers.valuetypes import F32, FLOAT, I32, INT, NOTHING, U64, ContainerType, RecordType, Type, UnionType, VectorType, within
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -107,12 +107,13 @@ def _read(
         problem = "name a field to colour by" if field is None else f"there is no field {field!r}"
         raise KeyError(problem + suggestion(field or "", first.fields))
     kind = first._kinds[field]
-    if isinstance(kind, VectorType):
+    if any(isinstance(part, VectorType | ContainerType | RecordType) for part in within(kind)):
         raise TypeError(f"{field} is a {kind}, and a vertex has only one colour")
     if not first._labels.same_as(g._labels):
         raise ValueError("this is the result of a graph with other labels")
     frames = [list(result.to_dict(field).values()) for result in results]
-    colouring = Categories if kind in (BOOL, VERTEX) else Scale
+    options = kind.options if isinstance(kind, UnionType) else (kind,)
+    colouring = Scale if {*options} <= {NOTHING, INT, I32, U64, FLOAT, F32} else Categories
     return field, frames, colouring([value for frame in frames for value in frame])
 
 

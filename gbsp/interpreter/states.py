@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.language.storing import Converter, can_change, converter, raw, read_numbers, values_in
-from specializers.columns import Column
-from specializers.valuetypes import Type, dtype_of
+from specializers.columns import Column, fits
+from specializers.valuetypes import F32, Type, dtype_of, within
 
 
 def storer(name: str, kind: Type, num_vertices: int) -> Converter:
@@ -42,7 +42,7 @@ class States(dict[int, Any]):
         self._changing = {name: storer(name, kind, n) for name, kind in changing.items()}
 
     def __missing__(self, vertex: int) -> object:
-        state = self[vertex] = object.__new__(self._running)
+        state: object = object.__new__(self._running)
         members = vars(state)
         members["id"] = vertex
         for name, rows in self._rows.items():
@@ -50,14 +50,20 @@ class States(dict[int, Any]):
                 members[name] = rows[vertex]
             else:
                 (members[name],) = read_numbers(self._kinds[name], rows[vertex : vertex + 1])
-        self.end_turn(state)
+        for name, store in self._changing.items():
+            members[name] = store(members[name])  # The default is one object for all.
+        self[vertex] = state
         return state
 
     def end_turn(self, state: object) -> None:
-        """What can be changed in place is converted now, and so becomes the vertex's own."""
+        """Check what was put into containers, and replace those whose items must be converted."""
         members = vars(state)
+        replaced: dict[tuple[int, Type], tuple[object, object]] = {}
         for name, store in self._changing.items():
-            members[name] = store(members[name])
+            value, kind = members[name], self._kinds[name]
+            stored = store(value)
+            if not fits(kind, value) or (F32 in within(kind) and stored != value):
+                _, members[name] = replaced.setdefault((id(value), kind), (value, stored))
 
     def fields(self) -> dict[str, NDArray[Any] | Column]:
         fields: dict[str, NDArray[Any] | Column] = {}
@@ -66,5 +72,6 @@ class States(dict[int, Any]):
             for vertex, state in self.items():
                 rows[vertex] = vars(state)[name] if is_list else raw(vars(state)[name])
             fields[name] = Column.of(self._kinds[name], rows) if isinstance(rows, list) else rows
-        self.clear()
+        if not self._changing:
+            self.clear()
         return fields

@@ -38,16 +38,16 @@ def _mix(bits: int) -> int:
     return bits ^ bits >> 31
 
 
-def _is_alike(value: object, stored: object) -> bool:
-    return type(value) is type(stored) or isinstance(value, dict)
-
-
 def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type:
     """The class of one run's vertices. An instance's `__dict__` holds its fields."""
     post, num_vertices = network.post, network.out.num_vertices
     fields = declaration.spec.fields
     converters = {name: storer(name, kind, num_vertices) for name, kind in fields.items()}
-    changing = {name for name, kind in fields.items() if can_change(kind)}
+    changing = {name: kind for name, kind in fields.items() if can_change(kind)}
+    unlike = {
+        name: [other for other in changing if changing[other] != changing[name]]
+        for name in changing
+    }
     state = declaration.vertex.__name__
 
     class Running:
@@ -63,12 +63,14 @@ def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type
                 close = nearest(name, fields)
                 advice = f"did you mean {close!r}?" if close else "declare it with its type"
                 raise AttributeError(f"{state} has no field {name!r}; {advice}")
-            if name not in changing:
-                self.__dict__[name] = converters[name](value)
-            elif value is not self.__dict__[name]:
-                # Other names for the object see what is done to it until the turn ends.
+            members = self.__dict__
+            if name not in unlike:
+                members[name] = converters[name](value)
+            elif value is not members[name]:
+                # The field is another name for the object, whose items are converted later.
                 stored = converters[name](value)
-                self.__dict__[name] = value if _is_alike(value, stored) else stored
+                is_taken = any(value is members[other] for other in unlike[name])
+                members[name] = value if type(value) is type(stored) and not is_taken else stored
 
         def __delattr__(self, name: str) -> None:
             raise AttributeError(f"v.{name} cannot be deleted")

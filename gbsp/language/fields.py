@@ -127,7 +127,7 @@ def _check_member(owner: type, name: str, value: object) -> None:
 def _value_of(default: Any) -> Any:
     if not isinstance(default, dataclasses.Field):
         return default
-    return default.default if default.default_factory is _MISSING else default.default_factory()
+    return default.default_factory() if callable(default.default_factory) else default.default
 
 
 def _refined(kind: Type, default: Any) -> Type:

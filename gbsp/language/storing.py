@@ -4,6 +4,7 @@ import operator
 import reprlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -135,9 +136,11 @@ def _to_record(kind: TupleType | RecordType, parts: list[Converter], value: Any)
 
 def _to_container(kind: ContainerType, parts: list[Converter], value: Any) -> Any:
     family = dict if isinstance(kind, DictType) else kind.maker
-    if not isinstance(value, set | frozenset if isinstance(kind, SetType) else family):
+    if not issubclass(type(value), set | frozenset if isinstance(kind, SetType) else family):
         raise _mismatch(kind, value)
     if isinstance(kind, DictType):
+        if kind.maker in type(value).__mro__:  # A Counter stays one where a dict is asked for.
+            kind = replace(kind, maker=type(value), factory=getattr(value, "default_factory", None))
         keys, values = map(parts[0], value), map(parts[1], value.values())
         return made(kind, zip(keys, values, strict=True))
     if isinstance(kind, ListType) and (limit := getattr(value, "maxlen", None)) != kind.maxlen:

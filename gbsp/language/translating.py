@@ -68,8 +68,9 @@ def translated(kind: Type, value: Any, change: Change) -> Any:
 
 def _type_held(value: Any) -> Type:
     """Enough of its type to reach the records in it that name a VertexId."""
-    if _names_vertex(type(value)):
-        return type_of_record(type(value)) or NOTHING
+    own: type = type(value)
+    if _names_vertex(own):
+        return type_of_record(own) or NOTHING
     if type(value) is dict and any(map(_names_vertex, set(map(type, value.values())))):
         return DictType(NOTHING, OPAQUE)
     if type(value) in _COLLECTIONS and any(map(_names_vertex, set(map(type, value)))):

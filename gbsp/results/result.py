@@ -15,7 +15,7 @@ from gbsp.results.trace import Trace
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
 from specializers.columns import Column
-from specializers.valuetypes import VERTEX, Type, within
+from specializers.valuetypes import VERTEX, Type, is_numeric, within
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -130,7 +130,8 @@ class Result:
         """Write a `vertex` column and one per field: CSV, Parquet or JSON, by the file's name."""
         from gbsp.formats.results import write_table
 
-        write_table(self._table(slice(None), dict(self)), path)
+        kinds = {field: kind for field, kind in self._kinds.items() if not is_numeric(kind)}
+        write_table(self._table(slice(None), dict(self)), path, kinds)
 
     def plot(self) -> "Figure":
         """Active vertices, edges examined and time per superstep, coloured by delivery."""
@@ -150,14 +151,27 @@ class Result:
         columns = {field: self._column(field, rows) for field, rows in arrays.items()}
         return {"vertex": self._labels.array[part], **columns}
 
+    def _at(self, field: str, ids: list[int]) -> list[Any]:
+        """A few vertices' values with labels for ids, at a cost that the others do not add to."""
+        stored, chosen = self._stored(field), np.array(ids, np.int64)
+        values = (
+            values_in(stored.take(chosen))
+            if isinstance(stored, Column)
+            else stored[chosen].tolist()
+        )
+        return [translated(self._kinds[field], value, self._label) for value in values]
+
+    def _label(self, vertex: int) -> Any:
+        return self._labels[vertex] if vertex >= 0 else None
+
     def _column(self, field: str, rows: NDArray[Any] | None = None) -> NDArray[Any]:
+        """With labels for ids."""
         array = self[field] if rows is None else rows
         kind = self._kinds[field]
         if VERTEX not in within(kind):
             return array
         if kind is not VERTEX:
-            label = [*self._labels.array.tolist(), None].__getitem__
-            return _objects([translated(kind, value, label) for value in array])
+            return _objects([translated(kind, value, self._label) for value in array])
         column: NDArray[Any] = self._labels.array[array].astype(object)
         column[array < 0] = None
         return column

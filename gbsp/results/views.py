@@ -1,11 +1,10 @@
 """A result and an explanation as HTML. Nothing here grows with a result's size."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gbsp.display.markup import GAP, Html, aside, brief, card, folded, join, table, tag
 from gbsp.wording import counted
 from specializers.interface import Finding, Span
-from specializers.valuetypes import VERTEX
 
 if TYPE_CHECKING:
     from gbsp.results.explanation import Explanation
@@ -34,13 +33,8 @@ def result_html(result: "Result") -> str:
 
 
 def _row(result: "Result", vertex: int) -> list[str]:
-    values: list[Any] = [result._labels[vertex]]
-    for field in result.fields:
-        value = result[field][vertex].tolist()
-        if result._kinds[field] is VERTEX:
-            value = result._labels[value] if value >= 0 else None
-        values.append(value)
-    return list(map(brief, values))
+    values = (result._at(field, [vertex])[0] for field in result.fields)
+    return list(map(brief, (result._labels[vertex], *values)))
 
 
 def explanation_html(explanation: "Explanation") -> str:

@@ -79,7 +79,7 @@ def reshaped(kind: Type, value: Any) -> Any:
         is_gap = isinstance(value, float) and value != value and kind.options[1] not in (FLOAT, F32)
         return None if is_gap else reshaped(kind.options[1], value)
     if isinstance(kind, DictType) and isinstance(value, Mapping):
-        return {key: reshaped(kind.value, item) for key, item in value.items()}
+        return made(kind, ((key, reshaped(kind.value, item)) for key, item in value.items()))
     if isinstance(value, str | Mapping) or not isinstance(value, Collection):
         return value
     if isinstance(kind, VectorType):

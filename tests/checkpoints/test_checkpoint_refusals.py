@@ -109,7 +109,7 @@ def test_no_damage_to_a_part_gives_another_answer(run, tmp_path):
     ("edit", "words"),
     [
         (lambda text: text[:40], "is damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2 .* upgrade GBSP"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3 .* upgrade GBSP"),
         (lambda text: text.replace('"upcoming"', '"other"'), "is damaged"),
         (lambda text: json.dumps({"epoch": 3}), "not a GBSP checkpoint"),
     ],

@@ -2,15 +2,19 @@
 
 # ruff: noqa: RUF012
 
+import csv
 import enum
+import json
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import pyarrow.parquet as pq
 import pytest
 
 import gbsp
 from gbsp import Graph, VertexId
+from gbsp.cli.summary import field_facts, in_words, ranking_field, top_rows
 
 ENGINE = {"engine": "interpreter"}
 G = Graph.from_edges(["a", "b", "c"], ["b", "c", "d"])
@@ -224,3 +228,78 @@ def test_an_untyped_table_in_the_class_draws_a_warning_unless_it_is_a_constant()
             TABLE = [1, 2]
 
     assert [each.filename for each in caught] == [__file__]
+
+
+def test_two_names_for_one_container_stay_so_and_a_counter_stays_a_counter():
+    class Twins(gbsp.Vertex):
+        first: list[int]
+        second: list[int]
+        reals: list[float]
+        tally: dict[int, int]
+
+    @gbsp.program
+    def share(v: Twins, inbox, step):
+        if step.number == 0:
+            v.first = v.second = v.reals = own = []
+            v.tally = Counter()
+            own.append(1)
+            v.stay_active()
+        v.first.append(2)
+        v.tally[step.number] += 1
+
+    assert repr(row(list(share.steps(G, **ENGINE))[-1], "a")) == repr(
+        {"first": [1, 2, 2], "second": [1, 2, 2], "reals": [], "tally": {0: 1, 1: 1}}
+    )
+
+
+def test_files_and_views_show_labels_and_keep_text_as_text(tmp_path):
+    result = run()
+    for suffix in ("csv", "json", "parquet"):
+        result.write(tmp_path / f"out.{suffix}")
+    expected = {
+        "vertex": "d",
+        "path": ["b", "c", "d"],
+        "seen": [3, 9],
+        "costs": {"b": 3.0},
+        "votes": {"1": 2},
+        "groups": {"0": [2]},
+        "recent": [2, 3],
+        "pair": [1, 2.0],
+        "note": {"sender": "d", "hops": 7},
+        "bag": {"owner": "d", "items": [1.0]},
+        "phase": "DONE",
+        "parent": "b",
+        "mood": "=busy",
+    }
+    assert json.loads((tmp_path / "out.json").read_text())[3] == expected
+    first, *_, last = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    spelt = {name: x if isinstance(x, str) else json.dumps(x) for name, x in expected.items()}
+    assert (last, first["parent"]) == (spelt | {"mood": "'=busy"}, "")
+    assert pq.read_table(tmp_path / "out.parquet").to_pylist()[3] == expected | {
+        "costs": [("b", 3.0)],
+        "votes": [(1, 2)],
+        "groups": [(0, [2])],
+        "pair": {"0": 1, "1": 2.0},
+    }
+    assert "[b, c, d]" in run()._repr_html_()
+    assert in_words(field_facts(run(), "path")) == "list[VertexId], 6 items, at most 3 each"
+    assert top_rows(result, ranking_field(result, None), 4)[1][3][1:] == list(AT_D.values())
+
+
+def test_a_checkpoint_holds_them_and_messages_of_the_programs_own_classes(tmp_path):
+    @gbsp.program
+    def relay(v: Rich, inbox, step):
+        for note, bag, phase, votes in inbox:
+            v.note, v.bag, v.phase, v.mood = note, bag, phase, phase.value
+            v.votes.update(votes)
+            v.costs[note.sender] = votes[-1]
+        if step.number < 3:
+            v.out_edges.send((Note(v.id), Bag(v.id, [0.5]), Phase.DONE, Counter([step.number])))
+
+    options = {"checkpoint": tmp_path, "state": run(), **ENGINE}
+    relay(G, max_steps=2, **options)
+    resumed, whole = relay(G, **options), relay(G, state=run(), **ENGINE)
+    assert "Resumed after 2" in resumed.explain()
+    assert [row(resumed, label) for label in "abcd"] == [row(whole, label) for label in "abcd"]
+    with pytest.raises(gbsp.CheckpointError, match="the initial state has changed"):
+        relay(G, **options | {"state": {"seen": {1}}})
