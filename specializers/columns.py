@@ -159,26 +159,27 @@ def items_of(kind: TupleType | RecordType, value: Any) -> Sequence[Any]:
 
 def fits(kind: Type, value: Any) -> bool:
     """Whether the value and all in it have the classes that the type reads as."""
+    own = type(value)
     match kind:
         case VectorType() | Scalar.U64:
-            return bool(getattr(type(value), "_type", None) == kind)
+            return bool(getattr(own, "_type", None) == kind)
         case Scalar():
-            return type(value) is (bool if kind is BOOL else float if kind in (FLOAT, F32) else int)
+            return own is (bool if kind is BOOL else float if kind in (FLOAT, F32) else int)
         case TextType():
-            return type(value) is str and (kind.options is None or value in kind.options)
+            return own is str and (kind.options is None or value in kind.options)
         case UnionType():
             return any(fits(option, value) for option in kind.options)
         case TupleType():
-            alike = type(value) is tuple and len(value) == len(kind.items)
+            alike = own is tuple and len(value) == len(kind.items)
             return alike and all(map(fits, kind.items, value))
-        case RecordType() if type(value) is kind.maker:
+        case RecordType() if own is kind.maker:
             return all(map(fits, kind.items, items_of(kind, value)))
-        case ListType() | SetType() if type(value) is kind.maker:
+        case ListType() | SetType() if own is kind.maker:
             return all(fits(kind.item, item) for item in value)
-        case DictType() if kind.maker in type(value).__mro__:
+        case DictType() if kind.maker in own.__mro__:
             return all(fits(kind.key, k) and fits(kind.value, item) for k, item in value.items())
         case EnumType():
-            return type(value) is kind.maker
+            return own is kind.maker
     return kind is NOTHING and value is None
 
 

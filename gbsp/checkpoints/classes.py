@@ -47,8 +47,9 @@ class OwnClasses:
                 seen[id(value)] = value
                 waiting += self._reached_from(value)
         found = defaultdict(set)
-        for kind in seen.values():
-            if isinstance(kind, type) and (issubclass(kind, Enum) or type_of_record(kind)):
+        classes: list[type] = [each for each in seen.values() if isinstance(each, type)]
+        for kind in classes:
+            if issubclass(kind, Enum) or type_of_record(kind):
                 found[kind.__name__].add(kind)
         return found
 

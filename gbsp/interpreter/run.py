@@ -96,6 +96,7 @@ class InterpretedRun:
             else:
                 post.wake(vertex, number)
         for mail in unicasts:
+            assert isinstance(mail.values, list)
             for vertex, message in zip(mail.vertices.tolist(), mail.values, strict=True):
                 inboxes.setdefault(vertex, Inbox()).append(message)
         self._inboxes = dict(sorted(inboxes.items()))
