@@ -4,7 +4,16 @@ from collections.abc import Callable, Sequence
 
 from specializers.codegen.text import atom, cast, constant, tuple_of
 from specializers.ir.nodes import Const, Node, Op
-from specializers.valuetypes import F32, FLOAT, INT, NUMBER, U64, Scalar, VectorType, read_type
+from specializers.valuetypes import (
+    F32,
+    FLOAT,
+    INT,
+    NUMBER,
+    U64,
+    TupleType,
+    VectorType,
+    read_type,
+)
 
 Call = Callable[[str, Sequence[str], Node], str]
 
@@ -88,7 +97,7 @@ def _comparison(expr: Op, operands: list[str]) -> str:
 
 def _item(expr: Op, operands: list[str], call: Call) -> str:
     whole, index = expr.args[0].type, expr.args[1]
-    assert not isinstance(whole, Scalar)
+    assert isinstance(whole, VectorType | TupleType)
     kinds = (whole.element,) * whole.length if isinstance(whole, VectorType) else whole.items
     if isinstance(index, Const) and -len(kinds) <= index.value < len(kinds):
         at = int(index.value) % len(kinds)

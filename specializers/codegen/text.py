@@ -75,7 +75,9 @@ def cast(text: str, from_type: Type, to_type: Type) -> str:
         assert isinstance(from_type, TupleType)
         pairs = enumerate(zip(from_type.items, to_type.items, strict=True))
         return tuple_of([cast(f"{atom(text)}[{at}]", *pair) for at, pair in pairs])
-    return f"{CONVERSIONS[to_type.element if isinstance(to_type, VectorType) else to_type]}({text})"
+    element = to_type.element if isinstance(to_type, VectorType) else to_type
+    assert isinstance(element, Scalar)
+    return f"{CONVERSIONS[element]}({text})"
 
 
 def identifier(name: str) -> str:
