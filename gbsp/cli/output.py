@@ -16,7 +16,7 @@ def say(text: str) -> None:
 
 def print_json(value: object) -> None:
     """JSON has no infinity or NaN, so those become null."""
-    from gbsp.formats.cells import as_json
+    from gbsp.formats.text.cells import as_json
 
     print(json.dumps(as_json(value), indent=2))
 

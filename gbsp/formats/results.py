@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gbsp.formats.cells import arrow_type, as_arrow, as_json, as_text
 from gbsp.formats.streams.compression import split_suffix
 from gbsp.formats.streams.sink import Sink, check_destination, open_sink
 from gbsp.formats.text import lines
+from gbsp.formats.text.cells import arrow_type, as_arrow, as_json, as_text
 from gbsp.formats.text.formulas import SEPARATORS, cell
 from gbsp.graph.conversions.buffers import from_numpy
 from specializers.valuetypes import VERTEX, Type

@@ -12,7 +12,20 @@ from gbsp.display.figures import PALETTE, new_figure
 from gbsp.display.markup import brief
 from gbsp.graph.lookup import Labels
 from gbsp.spelling import suggestion
-from specializers.valuetypes import F32, FLOAT, I32, INT, NOTHING, U64, ContainerType, RecordType, Type, UnionType, VectorType, within
+from specializers.valuetypes import (
+    F32,
+    FLOAT,
+    I32,
+    INT,
+    NOTHING,
+    U64,
+    ContainerType,
+    RecordType,
+    Type,
+    UnionType,
+    VectorType,
+    within,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

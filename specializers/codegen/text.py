@@ -14,6 +14,7 @@ from specializers.valuetypes import (
     NUMBER,
     U64,
     VERTEX,
+    Scalar,
     TupleType,
     Type,
     VectorType,
