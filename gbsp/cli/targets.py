@@ -16,6 +16,7 @@ from typing import Any
 
 from gbsp.cli.graphs import no_such_file
 from gbsp.cli.parser import UsageError
+from gbsp.language.annotations import signature_of
 from gbsp.running.program import Program
 from gbsp.spelling import suggestion
 
@@ -31,7 +32,7 @@ class Target:
     def parameters(self) -> Mapping[str, inspect.Parameter]:
         if isinstance(self.call, Program):
             return self.call._declaration.parameters
-        given = list(inspect.signature(self.call).parameters.values())[1:]
+        given = list(signature_of(self.call).parameters.values())[1:]
         named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
         return {each.name: each for each in given if each.kind in named}
 

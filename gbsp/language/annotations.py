@@ -1,7 +1,36 @@
 """Evaluating annotations that are text, as under `from __future__ import annotations`."""
 
 import inspect
+import sys
+from collections.abc import Callable
 from typing import Any
+
+if sys.version_info >= (3, 14):
+    from annotationlib import Format
+
+    _AS_TEXT = Format.STRING
+else:
+    _AS_TEXT = None
+
+
+def annotations_of(owner: type) -> dict[str, Any]:
+    """Python 3.14 evaluates them only now; if one names what is not there, all come as text."""
+    try:
+        return inspect.get_annotations(owner)
+    except (NameError, AttributeError, TypeError):
+        return inspect.get_annotations(owner, **_as_text("format"))
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """Likewise."""
+    try:
+        return inspect.signature(function)
+    except (NameError, AttributeError, TypeError):
+        return inspect.signature(function, **_as_text("annotation_format"))
+
+
+def _as_text(keyword: str) -> dict[str, Any]:
+    return {keyword: _AS_TEXT} if _AS_TEXT else {}
 
 
 def evaluate(annotation: object, namespace: dict[str, Any] | None, module: str) -> object:

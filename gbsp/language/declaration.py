@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from types import FunctionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from gbsp.language.annotations import evaluate
+from gbsp.language.annotations import evaluate, signature_of
 from gbsp.language.fields import default_of
 from gbsp.language.kinds import type_of, type_of_class
 from gbsp.language.step import Step, totals_of
@@ -60,7 +60,7 @@ def declare(function: object) -> Declaration:
     flags = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
     if function.__code__.co_flags & flags:
         raise TypeError(f"{name}() cannot be a program: it is async, or contains `yield`")
-    given = list(inspect.signature(function).parameters.values())
+    given = list(signature_of(function).parameters.values())
     if len(given) < 2 or given[1].kind not in _POSITIONAL:
         raise TypeError(f"{name}() must take a vertex and an inbox: def {name}(v: State, inbox)")
     takes_step = len(given) > 2 and given[2].name == "step" and given[2].kind in _POSITIONAL

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Collection
 from typing import Any, ClassVar, get_origin
 
-from gbsp.language.annotations import evaluate
+from gbsp.language.annotations import annotations_of, evaluate
 from gbsp.language.kinds import type_of
 from gbsp.language.scalars import NO_VERTEX
 from gbsp.language.step import Total
@@ -47,7 +47,7 @@ def declared_fields(owner: type, members: Collection[str]) -> dict[str, Type]:
     fields: dict[str, Type] = {}
     for base in reversed(owner.__bases__):
         fields |= getattr(base, "_declared_fields", {})
-    annotations = inspect.get_annotations(owner)
+    annotations = annotations_of(owner)
     for name, annotation in annotations.items():
         where = f"the field {owner.__name__}.{name}"
         if name in members:

@@ -3,14 +3,13 @@
 import collections
 import dataclasses
 import enum
-import inspect
 from collections import abc
 from functools import lru_cache
 from types import NoneType
 from types import UnionType as Either
 from typing import Annotated, Any, Final, ForwardRef, Literal, Union, get_args, get_origin
 
-from gbsp.language.annotations import evaluate
+from gbsp.language.annotations import annotations_of, evaluate
 from gbsp.language.scalars import VertexId, f32, i32
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
@@ -117,7 +116,7 @@ def _of_class(kind: type, entered: tuple[type, ...]) -> Type:
     declared = {
         name: (annotation, base.__module__)
         for base in reversed(kind.__mro__)
-        for name, annotation in inspect.get_annotations(base).items()
+        for name, annotation in annotations_of(base).items()
     }
     items = (type_of(*declared.get(name, (object, "")), (*entered, kind)) for name in names)
     return RecordType(kind, names, tuple(items))

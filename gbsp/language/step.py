@@ -1,8 +1,8 @@
 """What all vertices share in a superstep: its number, and the totals."""
 
-import inspect
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, TypeVar
 
+from gbsp.language.annotations import annotations_of
 from specializers.interface import TotalSpec
 from specializers.valuetypes import FLOAT, INT
 
@@ -64,7 +64,7 @@ class Step:
                     f"{cls.__name__}.{name} would hide the built-in step.{name}; "
                     "give it another name"
                 )
-        for name, value in (inspect.get_annotations(cls) | dict(vars(cls))).items():
+        for name, value in (annotations_of(cls) | dict(vars(cls))).items():
             if isinstance(value, Total) and name not in vars(cls):
                 call = f"{type(value).__name__}({value._spec.type})"
             elif value is Sum or value is Min or value is Max:

@@ -9,20 +9,23 @@ import time
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
 _PROC = Path("/proc")
 _CGROUPS = Path("/sys/fs/cgroup")
 _CPUS = Path("/sys/devices/system/cpu")
 
+SECONDS_PER_READING = 0.1
+"""Reading the free memory takes longer than a small run, so a reading serves for a while."""
 _USUAL_CACHES = (1 << 19, 1 << 23)
-_USUAL_MEMORY = 1 << 33
 _NO_LIMIT = 1 << 62
 _SIZE = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) ?(?:([kmgt])(?:i?b)?|b)?", re.I | re.A)
-# A group's limit, its usage, and the part of that which is file cache and can be taken back.
+# A group's limits, its usage, and the part of that which is file cache and can be taken back.
+# Past `memory.high` a process is not killed, but slowed almost to a halt.
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", ("inactive_file", "active_file")),
+    (("memory.max", "memory.high"), "memory.current", ("inactive_file", "active_file")),
     (
-        "memory.limit_in_bytes",
+        ("memory.limit_in_bytes",),
         "memory.usage_in_bytes",
         ("total_inactive_file", "total_active_file"),
     ),
@@ -50,13 +53,19 @@ def cache_sizes() -> tuple[int, int]:
 
 
 def free_memory() -> int:
-    """The bytes that this process can still take without swapping or passing one of its limits."""
-    return max(0, min(_system_room(), *_group_room(), _address_room()))
+    """The bytes that this process can still take without swapping or passing one of its limits.
+
+    GBSP_MEMORY_BUDGET overrules the system where it is more, but no limit of the process.
+    """
+    room = _system_room()
+    if (budget := _budget() or 0) > room:
+        room = max(room, budget - _psutil().Process().memory_info().rss)
+    return max(0, min(room, *_group_room(), _address_room()))
 
 
 def roughly_free_memory() -> int:
-    """The same, as of at most a tenth of a second ago: reading it takes longer than a small run."""
-    return _free_memory_at(int(time.monotonic() * 10))
+    """The same, by a recent reading."""
+    return _free_memory_at(int(time.monotonic() / SECONDS_PER_READING))
 
 
 @lru_cache(maxsize=1)
@@ -74,9 +83,14 @@ def require_memory(size: int, what: str, advice: str) -> None:
 
 def memory_budget() -> int:
     """The bytes that a new layout may take: what is free, capped by GBSP_MEMORY_BUDGET."""
+    budget = _budget()
+    return min(roughly_free_memory(), _NO_LIMIT if budget is None else budget)
+
+
+def _budget() -> int | None:
     setting = os.environ.get("GBSP_MEMORY_BUDGET", "").strip()
     try:
-        return min(free_memory(), parse_size(setting) if setting else _NO_LIMIT)
+        return min(parse_size(setting), _NO_LIMIT) if setting else None
     except ValueError as error:
         raise ValueError(f"GBSP_MEMORY_BUDGET: {error}") from None
 
@@ -112,10 +126,14 @@ def _core_quota() -> int:
 def _system_room() -> int:
     if available := _entry(_text(_PROC / "meminfo"), "MemAvailable:"):
         return available * 1024
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4
-    except (AttributeError, ValueError, OSError):
-        return _USUAL_MEMORY
+    return int(_psutil().virtual_memory().available)
+
+
+def _psutil() -> Any:
+    """Importing it takes longer than many a run, so Linux's own file is tried first."""
+    import psutil
+
+    return psutil
 
 
 def _group_room() -> Iterator[int]:
@@ -130,8 +148,8 @@ def _memory_limits() -> list[tuple[Path, int, str, tuple[str, ...]]]:
     return [
         (group, limit, usage, reclaimable)
         for group in _groups("memory")
-        for name, usage, reclaimable in _MEMORY_FILES
-        if 0 < (limit := _number(group / name)) < _NO_LIMIT
+        for names, usage, reclaimable in _MEMORY_FILES
+        if (limit := min(_number(group / name) or _NO_LIMIT for name in names)) < _NO_LIMIT
     ]
 
 
@@ -143,7 +161,7 @@ def _address_room() -> int:
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if limit == resource.RLIM_INFINITY:
         return _NO_LIMIT
-    return limit - _entry(_text(_PROC / "self" / "status"), "VmSize:") * 1024
+    return limit - int(_psutil().Process().memory_info().vms)
 
 
 def _groups(controller: str) -> Iterator[Path]:

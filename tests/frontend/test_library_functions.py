@@ -86,3 +86,24 @@ def test_a_sum_of_floats_rounds_as_either_generation_of_python(compensates, expe
     weights = np.array([0.1] * 10 + [math.inf, 1.0])
     g = gbsp.Graph.from_edges([0] * 10 + [1, 1], range(12), weights)
     assert total(g, engine="compiled")["x"][:3].tolist() == [expected, math.inf, 0]
+
+
+@pytest.mark.parametrize(("ints_too", "expected"), [(False, [0, 0, 0]), (True, [2, 1, 3])])
+def test_ints_among_floats_are_summed_as_before_or_since_3_14(ints_too, expected, monkeypatch):
+    if ints_too == summation.PYTHON_COMPENSATES_INTS and summation.PYTHON_COMPENSATES:
+        big = 1e16
+        assert [sum((big, 1, True, -big)), sum((1, big, 1, -big))] == expected[:2]
+    monkeypatch.setattr(summation, "PYTHON_COMPENSATES", True)
+    monkeypatch.setattr(summation, "PYTHON_COMPENSATES_INTS", ints_too)
+
+    @gbsp.program
+    def total(v: Operands, inbox, big, one):
+        if v.id == 0:
+            v.x = sum((big, one, one > 0, -big))
+        elif v.id == 1:
+            v.x = sum((one, big, one, -big))
+        else:
+            v.x = sum((one if i < 3 else -big for i in range(4)), big)
+
+    g = gbsp.Graph.from_edges([], [], num_vertices=3)
+    assert total(g, big=1e16, one=1, engine="compiled")["x"].tolist() == expected

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import runpy
 import subprocess
 import sys
 
@@ -93,3 +94,32 @@ def test_a_cell_that_is_run_again_means_what_it_now_says(tmp_path, monkeypatch):
     )
     done = subprocess.run([sys.executable, "-c", driver], capture_output=True, text=True)
     assert done.stdout.splitlines() == ["compiled [2, 1]", "compiled [0, -1]"], done.stderr
+
+
+@pytest.mark.parametrize("future", ["from __future__ import annotations", ""])
+def test_annotations_that_only_a_type_checker_imports(future, tmp_path):
+    if not future and sys.version_info < (3, 14):
+        pytest.skip("they are evaluated at once before Python 3.14")
+    (path := tmp_path / "typed.py").write_text(f"""{future}
+from typing import TYPE_CHECKING
+import gbsp
+if TYPE_CHECKING:
+    from somewhere import Table
+
+class Count(gbsp.Vertex):
+    n: int = 0
+
+@gbsp.program
+def count(v: Count, inbox, skip: gbsp.VertexId, table: Table[int] = (5, 6)) -> Table:
+    if v.id != skip:
+        v.n = table[v.id]
+
+def lost():
+    class Lost(gbsp.Vertex):
+        n: Table
+""")
+    names = runpy.run_path(str(path))
+    g = gbsp.Graph.from_edges(["a"], ["b"])
+    assert names["count"](g, skip="a", engine="compiled")["n"].tolist() == [0, 6]
+    with pytest.raises(TypeError, match=r"the type of the field Lost\.n cannot be found"):
+        names["lost"]()

@@ -1,5 +1,7 @@
 import os
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from specializers.machine import resources as machine
@@ -18,6 +20,7 @@ def system(tmp_path, monkeypatch):
     def forget():
         for function in (machine.cache_sizes, machine._core_quota, machine._memory_limits):
             function.cache_clear()
+        machine._free_memory_at.cache_clear()
 
     def write(files):
         for name, text in files.items():
@@ -49,6 +52,26 @@ def test_a_limit_on_an_outer_group_binds(system):
     assert (machine.usable_cores(), machine.free_memory()) == (3, 2 * GIB)
 
 
+def test_the_level_at_which_a_group_is_throttled_binds(system):
+    sizes = {"max": 8 * GIB, "high": 3 * GIB, "current": GIB}
+    system({"proc/self/cgroup": "0::/"} | {f"cgroups/memory.{k}": v for k, v in sizes.items()})
+    assert machine.free_memory() == 2 * GIB
+
+
+def test_other_systems_are_asked_through_psutil(system, monkeypatch):
+    system({"proc/meminfo": ""})
+    assert 0 < machine.free_memory() <= psutil.virtual_memory().total
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=99 * GIB))
+    assert machine.free_memory() == 99 * GIB
+
+
+def test_the_budget_overrules_the_system_but_no_limit(system, monkeypatch):
+    monkeypatch.setenv("GBSP_MEMORY_BUDGET", "100G")
+    assert 90 * GIB < machine.memory_budget() < 100 * GIB
+    system({"proc/self/cgroup": "0::/", "cgroups/memory.max": 20 * GIB})
+    assert machine.memory_budget() == 20 * GIB
+
+
 def test_groups_of_version_1(system):
     system(
         {
@@ -76,7 +99,7 @@ def test_the_budget_setting(system, monkeypatch):
         ("1.5GiB", 3 * GIB // 2),
         ("512m", GIB // 2),
         ("0", 0),
-        ("1T", 16 * GIB),
+        ("16G", 16 * GIB),
     ):
         monkeypatch.setenv("GBSP_MEMORY_BUDGET", setting)
         assert machine.memory_budget() == budget

@@ -12,9 +12,10 @@ from specializers.frontend.model.values import INBOX, Lazy, Mixed, Value
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import as_float, expression
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import BOOL, FLOAT
+from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER
 
 PYTHON_COMPENSATES = sys.version_info >= (3, 12)
+PYTHON_COMPENSATES_INTS = sys.version_info >= (3, 14)
 _NOTHING_LOST = build.const(0.0)
 
 
@@ -29,19 +30,21 @@ def _comes_from_inbox(iterable: Value) -> bool:
 
 
 def compensated_sum(ctx: Context, iterable: Value, start: Value) -> Value:
-    """What is lost in adding a float to a float is collected, and added at the end."""
+    """What is lost in adding a float to a float is collected, and added at the end.
+
+    From Python 3.14 on, so is what is lost in adding an int to a float total.
+    """
     total, lost = ctx.variable("total"), ctx.variable("lost")
     ctx.bind(total, start)
 
     def add(so_far: Value, item: Value) -> None:
-        if _may_be_float(so_far) and isinstance(item, Mixed) and _may_be_float(item):
-            ctx.cases(item, lambda case: add(so_far, case))
-            return
-        if _may_be_float(so_far) and _may_be_float(item):
+        # Nothing is lost in adding to 0, so a total that starts there need not be asked its type.
+        from_zero = isinstance(so_far, Mixed) and so_far.zero and so_far.wide.type is FLOAT
+        applies = build.both(build.TRUE if from_zero else _is_float(so_far), _is_covered(item))
+        if applies != build.FALSE:
             pair = [as_float(ctx, side, "in sum()") for side in (so_far, item)]
             loss = expression((written_out(ctx.inline(equivalents.two_sum, *pair)) or ())[1])
-            if isinstance(so_far, Mixed) and not so_far.zero:
-                loss = build.select(so_far.is_wide, loss, _NOTHING_LOST)
+            loss = build.select(applies, loss, _NOTHING_LOST)
             ctx.bind(lost, binary(ctx, "add", ctx.read(lost), loss))
         ctx.bind(total, binary(ctx, "add", so_far, item))
 
@@ -52,6 +55,20 @@ def compensated_sum(ctx: Context, iterable: Value, start: Value) -> Value:
         return result
     counts = build.both(truth(ctx, error), build.op("isfinite", BOOL, error))
     return ctx.branch(counts, lambda: binary(ctx, "add", result, error), lambda: result)
+
+
+def _is_covered(item: Value) -> Expr:
+    is_builtin = isinstance(item, Expr | Mixed) and types_of(item) <= {BOOL, INT, FLOAT}
+    return build.TRUE if PYTHON_COMPENSATES_INTS and is_builtin else _is_float(item)
+
+
+def _is_float(value: Value) -> Expr:
+    if not _may_be_float(value):
+        return build.FALSE
+    if isinstance(value, Mixed):
+        return build.both(value.is_wide, _is_float(value.wide))
+    number = expression(value)
+    return build.op("is_float", BOOL, number) if number.type is NUMBER else build.TRUE
 
 
 def _may_be_float(value: Value) -> bool:

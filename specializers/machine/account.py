@@ -1,0 +1,40 @@
+"""The one account on which all growable buffers of the process draw.
+
+Kernels add to `DRAWN`, atomically, while it stays within `LIMIT`. Python writes only the other
+words, so it needs no lock against them.
+"""
+
+import time
+
+import numpy as np
+
+from specializers.machine import resources
+
+DRAWN, LIMIT, _RETURNED = range(3)
+words = np.zeros(3, np.int64)
+ADDRESS = words.ctypes.data
+_due = 0.0
+
+
+def settle() -> None:
+    """Bring the limit up to date with the free memory, if it is over a tenth of a second old."""
+    global _due
+    if (now := time.monotonic()) >= _due:
+        _due = now + resources.SECONDS_PER_READING
+        drawn, _, returned = words.tolist()
+        free = resources.free_memory()
+        untouched = (drawn - returned) // 3  # At most; the system still counts that as free.
+        words[LIMIT] = drawn + free - free // 16 - untouched
+
+
+def draw(size: int) -> bool:
+    """For Python. Whether there was that much."""
+    settle()
+    granted = size <= int(words[LIMIT] - words[DRAWN])
+    if granted:
+        give_back(-size)
+    return granted
+
+
+def give_back(size: int) -> None:
+    words[LIMIT:] += size
