@@ -10,8 +10,10 @@ import dis
 import hashlib
 import json
 import reprlib
+from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
+from enum import Enum
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -39,6 +41,7 @@ A third item is what release 0.1.0 took for the digest, where that may differ.
 
 _ANYTHING = "*"
 """Release 0.1.0 looked into GBSP's own objects, and what it saw depended on the installation."""
+_DETAILS = "an enum member or a deque that it is given"
 _UNSAID = ("decorator_list", "annotation", "returns", "type_comment", "ctx", "kind")
 
 
@@ -68,6 +71,7 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
         "the start or source": entry([request.starters, request.first_messages], shown=False),
         "the initial state": entry(dict(request.initial)),
         "random_seed": entry(request.random_seed),
+        _DETAILS: ["", digest(reader.details)],
     }
 
 
@@ -75,6 +79,8 @@ def check_same(saved: Identity, now: Identity, folder: object) -> None:
     if any(ours[2:] == [_ANYTHING] and len(saved.get(what, ())) == 2 for what, ours in now.items()):
         saved = {what: then for what, then in saved.items() if what in now}
     for what in {**now, **saved}:
+        if what == _DETAILS and what not in saved:
+            continue
         then, ours = saved.get(what, ["", "", ""]), now.get(what, ["", ""])
         as_at_first = len(then) == 2 and ours[2:] in ([then[1]], [_ANYTHING])
         if then[1] != ours[1] and not as_at_first:
@@ -96,6 +102,8 @@ class _Reader:
 
     def __init__(self, program: CodeType) -> None:
         self.captured: Identity = {}
+        self.details: list[str] = []
+        """What release 0.1.0 overlooked. It is kept apart, so that the other digests stay."""
         self._program = program
         self._names: set[str] = set()
         """All that the functions so far might read as attributes."""
@@ -118,7 +126,12 @@ class _Reader:
         if isinstance(value, tuple | list | Vector):
             return [self.describe(item) for item in value]
         if isinstance(value, set | frozenset):
-            return sorted(digest(self.describe(item)) for item in value)
+            first, items = len(self.details), [digest(self.describe(item)) for item in value]
+            self.details[first:] = sorted(self.details[first:])
+            return sorted(items)
+        if isinstance(value, Enum | deque):
+            content = value.name if isinstance(value, Enum) else list(value)
+            self.details.append(digest(self.describe(content)))
         if isinstance(value, dict):
             return {digest(self.describe(key)): self.describe(item) for key, item in value.items()}
         if isinstance(value, Column):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import sys
 import warnings
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection
@@ -121,7 +122,8 @@ def _check_member(owner: type, name: str, value: object) -> None:
     if is_field or not value:
         raise TypeError(advice)
     if not name.isupper():
-        warnings.warn(advice, stacklevel=5)
+        in_typing = sys.version_info >= (3, 12)  # A protocol is then made by Python code.
+        warnings.warn(advice, stacklevel=5 + in_typing)
 
 
 def _value_of(default: Any) -> Any:

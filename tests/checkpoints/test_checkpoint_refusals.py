@@ -1,7 +1,9 @@
 """A checkpoint serves only the run that made it, and only if it is whole."""
 
+import enum
 import json
 import runpy
+from collections import deque
 
 import numpy as np
 import pytest
@@ -152,3 +154,19 @@ def test_a_global_that_is_only_named_like_a_field_may_change(tmp_path, monkeypat
         monkeypatch.setitem(globals(), "litres", value)
         result = fill(g, checkpoint=tmp_path, engine="interpreter")
     assert "Resumed after" in result.explain()
+
+
+Mode = enum.Enum("Mode", "A B")
+
+
+@pytest.mark.parametrize(("then", "now"), [(Mode.A, Mode.B), (deque([1]), deque([2]))])
+def test_another_enum_member_or_deque_is_refused(then, now, tmp_path):
+    @gbsp.program
+    def idle(v: gbsp.Vertex, inbox, given):
+        pass
+
+    g, options = gbsp.Graph.from_edges(**EDGES), {"checkpoint": tmp_path, "engine": "interpreter"}
+    idle(g, given=(1, then), **options)
+    assert "Resumed" in idle(g, given=(1, then), **options).explain()
+    with pytest.raises(gbsp.CheckpointError, match="an enum member or a deque that it is given"):
+        idle(g, given=(1, now), **options)

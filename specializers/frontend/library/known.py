@@ -174,7 +174,8 @@ def _is_named_tuple(kind: object) -> bool:
     own = vars(kind).keys() if isinstance(kind, type) and kind.__bases__ == (tuple,) else set()
     return "_fields" in own and not any(
         name.startswith("__") and callable(vars(kind)[name])
-        for name in own - {"__new__", "__repr__", "__getnewargs__", "__replace__", "__annotate__"}
+        for name in own - {"__new__", "__repr__", "__getnewargs__", "__replace__"}
+        if not name.startswith("__annotate")
     )
 
 
