@@ -11,11 +11,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import binding
 
 import gbsp
 from gbsp.algorithms import label_propagation, nibble
-from specializers.runtime import system  # noqa: F401  (names the allocator that is replaced here)
+from specializers.compiling.symbols import SYMBOLS
 
 TRIALS = 5
 ROUNDS = 2
@@ -112,7 +111,7 @@ def main() -> None:
     parser.add_argument("--scale", type=int, default=20)
     parser.add_argument("--interpreter-scale", type=int, default=15, help="smaller, to save time")
     args = parser.parse_args()
-    binding.add_symbol("gbsp_realloc", ctypes.cast(counting_realloc, ctypes.c_void_p).value)
+    SYMBOLS["gbsp_realloc"] = counting_realloc
     nibble_supersteps(2 ** (args.scale - 1))
     real_inboxes(args.scale, args.interpreter_scale)
 

@@ -2,8 +2,7 @@
 
 import math
 
-from numba.core.extending import _Intrinsic
-
+from specializers.compiling.lowering import Intrinsic
 from specializers.execution import alarms, records
 from specializers.runtime import buffers, intrinsics
 from specializers.runtime.arithmetic import (
@@ -25,7 +24,7 @@ NAMES: dict[str, object] = {
         name: value
         for module in (*_ARITHMETIC, buffers, intrinsics)
         for name, value in vars(module).items()
-        if isinstance(value, _Intrinsic)
+        if isinstance(value, Intrinsic)
     },
     **{name: value for name, value in vars(records).items() if type(value) is int},
     "CANCELLED": team.CANCELLED,

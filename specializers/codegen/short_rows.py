@@ -4,9 +4,8 @@ from functools import reduce
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 
-from specializers.compiling.lowering import I32, intrinsic
+from specializers.compiling.lowering import I32, intrinsic, types
 from specializers.runtime.arithmetic.values import Value
 from specializers.runtime.vectors import splat
 from specializers.runtime.views import item_pointer

@@ -1,87 +1,177 @@
-"""A kernel as Numba compiles it: the type of its frame, and of that frame's members."""
+"""Has Numba turn a kernel into an LLVM module. Only a process that compiles imports this."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+import struct
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, reduce
+from types import FunctionType
 from typing import Any
 
+import numba
 import numpy as np
+from llvmlite import binding
 from numba import types
-from numba.core.ccallback import CFunc
-from numba.core.imputils import lower_getattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import models, register_model
 
-from specializers.compiling.codecache import CodeCache
-from specializers.compiling.frame import SIGNATURE
-from specializers.compiling.jit import OPTIONS
-from specializers.compiling.lowering import ADDRESS, WORD
-from specializers.compiling.pipeline import KernelCompiler
-from specializers.runtime.buffers import Buffer
-from specializers.runtime.views import View, item_type
+from specializers.compiling.datatypes import (
+    Buffer,
+    FrameType,
+    PublicFrameType,
+    View,
+    Words,
+    item_type,
+    load_member,
+)
+from specializers.compiling.lowering import WORD, Inline, Intrinsic, cgutils, intrinsic
+from specializers.compiling.settings import BOUNDS_CHECKS
+from specializers.compiling.stand_ins import STAND_INS
 
-
-class _FrameType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, members: Mapping[str, Any]) -> None:
-        self.members = dict(members)
-        super().__init__(name)
+_BLOCK = Words("block")
+_OPTIONS = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
 
 
-@register_model(_FrameType)
-class _FrameModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, frame: _FrameType) -> None:
-        super().__init__(manager, frame, WORD.as_pointer())
+def compile_entry(function: Any, members: Mapping[str, tuple[str, Any]]) -> tuple[Any, str]:
+    """For `function(s, thread, chunk)`. A member has a kind, and the description of a dtype."""
+    kinds = {name: _member_type(*member) for name, member in members.items()}
+    return _compile(function, FrameType(function.__module__, kinds))
 
 
-@infer_getattr
-class _Members(AttributeTemplate):  # type: ignore[misc]
-    key = _FrameType
-
-    def generic_resolve(self, frame: _FrameType, name: str) -> Any:
-        return frame.members.get(name)
+def _member_type(kind: str, described: Any) -> Any:
+    item = item_type(np.dtype(described, align=True))
+    return {"single": item, "view": View(item), "buffers": View(Buffer(item))}[kind]
 
 
-@lower_getattr_generic(_FrameType)  # type: ignore[untyped-decorator]
-def _member(context: Any, builder: Any, frame: _FrameType, block: Any, name: str) -> Any:
-    def word(offset: int) -> Any:
-        index = 2 * list(frame.members).index(name) + offset
-        value = builder.load(builder.gep(block, [WORD(index)]))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return value
+def compile_function(function: Any, kinds: Sequence[Any], first: int) -> tuple[Any, str]:
+    """For a `jit.Kernel`, whose arguments lie in its block from the word `first` on."""
+    given = types.Tuple([_argument_type(kind) for kind in kinds])
 
-    member = frame.members[name]
-    if isinstance(member, types.UniTuple):
-        return context.make_tuple(builder, member, (word(0), word(1)))
-    if isinstance(member, types.Record):
-        return builder.inttoptr(word(0), context.get_value_type(member))
-    if not isinstance(member, View):
-        return builder.bitcast(word(0), context.get_value_type(member))
-    view = context.make_helper(builder, member)
-    view.address, view.length = builder.inttoptr(word(0), ADDRESS), word(1)
-    return view._getvalue()
+    def arguments(typing: Any, block: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            places = (builder.gep(args[0], [WORD(at)]) for at in range(first, 2**31))
+            values = [_argument(context, builder, kind, places) for kind in given]
+            return context.make_tuple(builder, given, values)
+
+        return given(block), emit
+
+    scope: dict[str, Any] = {"arguments": Intrinsic(arguments), "function": Inline(function)}
+    scope |= {"give": _give, "__name__": __name__}
+    exec("def call(block, thread, chunk): give(block, function(*arguments(block)))", scope)
+    return _compile(scope["call"], _BLOCK)
 
 
-def view(dtype: Any) -> Any:
-    return View(item_type(np.dtype(dtype, align=True)))
+def _argument_type(kind: Any) -> Any:
+    if isinstance(kind, tuple):
+        dtype, dimensions, layout, writeable = kind
+        return types.Array(numba.from_dtype(dtype), dimensions, layout, readonly=not writeable)
+    return types.none if kind is None else numba.from_dtype(kind)
 
 
-def buffers(dtype: Any) -> Any:
-    return View(Buffer(item_type(np.dtype(dtype, align=True))))
+def _argument(context: Any, builder: Any, kind: Any, places: Iterator[Any]) -> Any:
+    if kind == types.none:
+        return context.get_dummy_value()
+    if not isinstance(kind, types.Array):
+        stored = context.get_data_type(kind).as_pointer()
+        return context.unpack_value(builder, kind, builder.bitcast(next(places), stored))
+    start, *sizes = (builder.load(next(places)) for _ in range(1 + 2 * kind.ndim))
+    array = context.make_helper(builder, kind)
+    array.data = builder.inttoptr(start, array.data.type)
+    array.itemsize = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    array.nitems = reduce(builder.mul, sizes[: kind.ndim], WORD(1))
+    array.shape = cgutils.pack_array(builder, sizes[: kind.ndim], WORD)
+    array.strides = cgutils.pack_array(builder, sizes[kind.ndim :], WORD)
+    return array._getvalue()
 
 
-def single(dtype: Any) -> Any:
-    """A number, a pair of them, or a record."""
-    return item_type(np.dtype(dtype, align=True))
+@intrinsic
+def _give(typing: Any, block: Any, result: Any) -> Any:
+    """Leave the result's format in the block, and then a word for each of its numbers."""
+    several = isinstance(result, types.BaseTuple)
+    kinds = list(result) if several else [] if result == types.none else [result]
+    codes = [_code(kind) for kind in kinds]
+    if len(kinds) > 6 or "" in codes:
+        raise TypeError(f"a kernel cannot return {result}")
+    form = ("(" if several else " ") + "".join(codes)
+    wide = {"d": types.float64, "Q": types.uint64}
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(WORD(struct.unpack("q", form.encode().ljust(8, b"\0"))[0]), args[0])
+        values = cgutils.unpack_tuple(builder, args[1]) if several else args[1:]
+        for at, (value, kind, code) in enumerate(zip(values, kinds, codes, strict=False), 1):
+            word = context.cast(builder, value, kind, wide.get(code, types.int64))
+            builder.store(builder.bitcast(word, WORD), builder.gep(args[0], [WORD(at)]))
+
+    return types.none(block, result), emit
 
 
-class Entry:
-    """A kernel as machine code."""
+def _code(kind: Any) -> str:
+    if isinstance(kind, types.Integer):
+        return "q" if kind.signed else "Q"
+    return "d" if isinstance(kind, types.Float) else "?" if isinstance(kind, types.Boolean) else ""
 
-    def __init__(self, function: Callable[..., None], **members: Any) -> None:
-        module = function.__module__
-        self.members = tuple(members)
-        self.path: str | None = function.__globals__.get("__file__")
-        signature = ((_FrameType(module, members), types.int64, types.int64), types.none)
-        self._code = CFunc(function, signature, {}, {**OPTIONS, "_nrt": False}, KernelCompiler)
-        self._code._cache = CodeCache(function.__name__, lambda: module)
-        self._code.compile()
-        self.address: int = self._code.address
-        self.function: Callable[..., None] = SIGNATURE(self.address)
+
+def _compile(entry: Any, frame: Any) -> tuple[Any, str]:
+    with _pinned(DISABLE_JIT=0, BOUNDSCHECK=int(BOUNDS_CHECKS)):
+        try:
+            from specializers.compiling.internals import lower_quickly
+
+            return lower_quickly(entry, (frame, types.int64, types.int64))
+        except Exception as error:  # If the fault is the kernel's, the public path raises too.
+            trouble = error
+        if isinstance(frame, FrameType):
+            frame = PublicFrameType(f"public {frame.name}", frame.members)
+            for name in frame.members:
+                _publish_member(name)
+        signature = types.none(frame, types.int64, types.int64)
+        compiled = numba.cfunc(signature, **_OPTIONS)(_for_public_path(entry))
+    warnings.warn(_slow_warning(trouble), stacklevel=1)
+    return binding.parse_assembly(compiled.inspect_llvm()), compiled.native_name
+
+
+@contextlib.contextmanager
+def _pinned(**settings: int) -> Iterator[None]:
+    """Kernels cannot run as Python, and their code must be that which their key stands for."""
+    numba.config.reload_config()
+    before = {name: getattr(numba.config, name, None) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(before)
+
+
+def _slow_warning(cause: Exception) -> Warning:
+    reason = f"{type(cause).__name__}: {cause}".partition("\n")[0]
+    warning = RuntimeWarning(
+        f"GBSP's quick way of compiling does not work with Numba {numba.__version__} ({reason}). "
+        "It compiles the usual way instead, which takes longer and gives the same results."
+    )
+    warning.__cause__ = cause
+    return warning
+
+
+def _for_public_path(function: Any) -> Any:
+    """A copy whose globals are Numba's own intrinsics and dispatchers."""
+    scope = {**STAND_INS, **function.__globals__}
+    for name in scope.keys() & function.__code__.co_names:
+        if isinstance(scope[name], Inline | Intrinsic):
+            scope[name] = _public(scope[name])
+    return FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
+
+
+@cache
+def _public(callee: Inline | Intrinsic) -> Any:
+    if isinstance(callee, Intrinsic):
+        return numba.extending.intrinsic(callee.definition)
+    return numba.njit(forceinline=True, **_OPTIONS)(_for_public_path(callee.function))
+
+
+@cache
+def _publish_member(name: str) -> None:
+    def member(typing: Any, frame: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return load_member(context, builder, frame, args[0], name)
+
+        return frame.members[name](frame), emit
+
+    read = numba.extending.intrinsic(member)
+    numba.extending.overload_attribute(PublicFrameType, name)(lambda s: lambda s: read(s))

@@ -19,13 +19,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, datacl
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.symbols import faults
 from specializers.runtime.buffers import Buffers
-from specializers.runtime.views import stray_indices
 
 T = TypeVar("T")
 Frame = Any
 
-SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _LINE_PAIR = 128
 
 
@@ -110,7 +109,7 @@ class Handle(tuple[int, int]):
 NO_KERNEL = (0, 0)
 
 Kind = tuple[str, np.dtype[Any]]
-"""The function of `entry.py` that declares a member, and its argument."""
+"""Whether a member is a "single" value, a "view" or "buffers"; and of what."""
 Member = tuple[Kind, int, int, object]
 """Its kind, its two words in the frame, and what those refer to."""
 
@@ -195,9 +194,8 @@ class Call:
 
     def __call__(self, thread: int = 0, chunk: int = 0) -> None:
         self.code.function(self._block, thread, chunk)
-        if stray_indices:
-            index, length = stray_indices.pop()
-            raise SystemError(f"a kernel used index {index} of an array of {length} items")
+        if faults:
+            raise SystemError(faults.pop())
 
     def places(self, names: Iterable[str]) -> dict[str, int]:
         """The addresses of those of these members that the frame has."""

@@ -3,10 +3,7 @@
 import operator
 from typing import Any
 
-from numba import types
-from numba.core import cgutils
-
-from specializers.compiling.lowering import intrinsic
+from specializers.compiling.lowering import cgutils, intrinsic, types
 
 
 def _choosing(beats: Any) -> Any:

@@ -11,19 +11,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import models, register_model
 from numpy.typing import NDArray
 
-import specializers.runtime.system  # noqa: F401  (provides gbsp_realloc)
-from specializers.compiling.lowering import ADDRESS, WORD, call, intrinsic
+from specializers.compiling.lowering import ADDRESS, WORD, call, cgutils, intrinsic, types
 from specializers.machine.arrays import aligned_zeros
 from specializers.machine.resources import roughly_free_memory
-from specializers.runtime.views import Indexed, item_pointer
+from specializers.runtime.views import item_pointer
 
 # A buffer's header fills a cache line, so that neighbours do not slow each other.
-_HEADER_WORDS = 8
+HEADER_WORDS = 8
 _START, _LENGTH, _CAPACITY, _ACCOUNT = range(4)
 _BYTES_LEFT, _REFUSED = range(2)
 _FIRST_CAPACITY = 16
@@ -44,7 +40,7 @@ class Buffers:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
         self.purpose = purpose
         self._account = np.array([roughly_free_memory(), 0], np.int64)
-        self.headers = aligned_zeros(count, (np.int64, _HEADER_WORDS))
+        self.headers = aligned_zeros(count, (np.int64, HEADER_WORDS))
         self.headers[:, _ACCOUNT] = self._account.ctypes.data
         weakref.finalize(self, _release, self.headers).atexit = False
 
@@ -102,26 +98,10 @@ def _release(headers: NDArray[np.int64]) -> None:
         _free(start)
 
 
-class Buffer(Indexed):
-    """As a value, the address of its header."""
-
-    def extent(self, builder: Any, value: Any) -> tuple[Any, Any]:
-        start = builder.inttoptr(builder.load(_word(builder, value, _START)), ADDRESS)
-        return start, builder.load(_word(builder, value, _LENGTH))
-
-
-@register_model(Buffer)
-class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
-    """Like a record, it is stored as its header and read by reference."""
-
-    def __init__(self, manager: Any, buffer: Buffer) -> None:
-        super().__init__(manager, buffer, WORD.as_pointer())
-
-    def get_data_type(self) -> Any:
-        return ir.ArrayType(WORD, _HEADER_WORDS)
-
-    def load_from_data_pointer(self, builder: Any, pointer: Any, align: Any = None) -> Any:
-        return builder.bitcast(pointer, self.be_type)
+def extent_of(builder: Any, header: Any) -> tuple[Any, Any]:
+    """The address of a buffer's first item, and its length."""
+    start = builder.inttoptr(builder.load(_word(builder, header, _START)), ADDRESS)
+    return start, builder.load(_word(builder, header, _LENGTH))
 
 
 def _word(builder: Any, words: Any, index: int) -> Any:
@@ -158,7 +138,7 @@ def _grow_function(module: Any) -> Any:
     return function
 
 
-def _make_room(context: Any, builder: Any, buffer: Buffer, header: Any, length: Any) -> Any:
+def _make_room(context: Any, builder: Any, buffer: Any, header: Any, length: Any) -> Any:
     """Whether the buffer can hold `length` items, after growing it if need be."""
     fits = builder.icmp_signed("<=", length, builder.load(_word(builder, header, _CAPACITY)))
     outcome = cgutils.alloca_once_value(builder, fits)

@@ -8,11 +8,18 @@ lawful to touch an item that another thread may be writing.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
-from specializers.compiling.lowering import ADDRESS, I32, WORD, call, intrinsic
-from specializers.runtime.views import Indexed, item_pointer
+from specializers.compiling.lowering import (
+    ADDRESS,
+    I32,
+    WORD,
+    call,
+    cgutils,
+    datatypes,
+    intrinsic,
+    types,
+)
+from specializers.runtime.views import item_pointer
 
 
 def _bits(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, ...]:
@@ -101,7 +108,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start fetching an item. Any index is harmless."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if isinstance(array, Indexed):
+        if isinstance(array, datatypes.Indexed):
             start = array.extent(builder, args[0])[0]
         else:
             start = context.make_array(array)(context, builder, args[0]).data

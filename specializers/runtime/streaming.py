@@ -3,9 +3,8 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 
-from specializers.compiling.lowering import I32, intrinsic
+from specializers.compiling.lowering import I32, intrinsic, types
 from specializers.runtime.views import item_pointer
 
 

@@ -1,25 +1,21 @@
 """Tests of many items at once. Where the CPU lacks such instructions, LLVM spells them out."""
 
 import sys
-from functools import cache
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
-from numba.core.codegen import get_host_cpu_features
 
-from specializers.compiling.lowering import BYTE, I32, WORD, call, intrinsic
+from specializers.compiling.lowering import BYTE, I32, WORD, call, intrinsic, types
+from specializers.compiling.settings import host
 from specializers.runtime.views import item_pointer
 
 GATHERED = 16
 _LITTLE_ENDIAN = sys.byteorder == "little"
 
 
-@cache
 def can_gather() -> bool:
     """Whether `marked_among` takes only a few instructions."""
-    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return "+avx512f" in features.split(",")
+    return host().has("avx512f")
 
 
 def splat(builder: Any, value: Any, count: int) -> Any:

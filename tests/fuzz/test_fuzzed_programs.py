@@ -11,7 +11,7 @@ from fuzz.runs import check_runs
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specializers.compiling.codecache import BOUNDS_CHECKS
+from specializers.compiling.settings import BOUNDS_CHECKS
 
 # What Hypothesis draws depends on the modules imported so far, so the quick run lists its seeds.
 RANDOMS = st.randoms(use_true_random=False) if EXAMPLES else st.sampled_from(range(100)).map(Random)

@@ -38,9 +38,8 @@ def answer():
 
 racers = int(sys.argv[1])
 if racers:
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()  # Most of a small kernel's cost, paid once for all.
+    import specializers.compiling.internals  # Most of a small kernel's cost, paid once for all.
+    import specializers.compiling.entry
 for _ in range(racers):
     if not os.fork():
         answer()
@@ -54,16 +53,14 @@ if not racers:
 through the same code, and take each process several times as long to compile."""
 
 SEARCH = """
-import gbsp
+import sys, gbsp
 from gbsp.algorithms import bfs
-from numba.core import event
 from specializers.compiling import cachefolder
 
 stored = []
 cachefolder.store = lambda name, content: stored.append(name)
 g = gbsp.Graph.from_edges(range(499), range(1, 500))
-with event.install_recorder("numba:run_pass") as passes:
-    print(bfs(g, 7, engine="compiled")["depth"][-1], len(passes.buffer), stored)
+print(bfs(g, 7, engine="compiled")["depth"][-1], "numba" in sys.modules, stored)
 """
 
 
@@ -97,7 +94,7 @@ def test_eight_processes_share_an_empty_cache_and_truncated_files_are_replaced(t
 
 def test_a_second_process_compiles_nothing_and_adds_no_files(tmp_path):
     bfs(gbsp.Graph.from_edges(range(9), range(1, 10)), 0, engine="compiled")
-    assert output(launch(tmp_path, SEARCH, PYTHONHASHSEED=1234)) == "492 0 []"
+    assert output(launch(tmp_path, SEARCH, PYTHONHASHSEED=1234)) == "492 False []"
 
 
 def test_it_runs_without_a_writable_home(tmp_path):

@@ -7,10 +7,8 @@ from functools import reduce
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
-from specializers.compiling.lowering import ADDRESS, I32, call
+from specializers.compiling.lowering import ADDRESS, I32, call, cgutils
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import DOUBLE, Value, branch
@@ -58,13 +56,13 @@ def _with_poles(name: str) -> Any:
         checks.require(fine, Reason.MATH_RANGE)
         return result
 
-    return operation(types.float64)(function)
+    return operation("float64")(function)
 
 
 gamma, lgamma = map(_with_poles, ("gamma", "lgamma"))
 
 
-@operation(types.float64)
+@operation("float64")
 def hypot(checks: Checks, *sides: Value) -> Value:
     """Python's is the nearest float, unless that is very nearly a tie or out of the usual range."""
     total = lost = sides[0].like(0)
@@ -90,7 +88,7 @@ def hypot(checks: Checks, *sides: Value) -> Value:
     return length
 
 
-@operation(types.float64)
+@operation("float64")
 def round_to(checks: Checks, x: Value, digits: Value) -> Value:
     """Short of a tie, the scaled number rounds as the exact one would."""
     scale = x.like(float("nan"))

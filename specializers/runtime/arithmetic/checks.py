@@ -10,11 +10,7 @@ An operation's last arguments say how:
 from collections.abc import Callable
 from typing import Any
 
-from numba import types
-from numba.core import cgutils
-from numba.extending import models, register_model
-
-from specializers.compiling.lowering import WORD, intrinsic
+from specializers.compiling.lowering import WORD, cgutils, datatypes, intrinsic, types
 from specializers.runtime.arithmetic.reasons import REASONS, Reason
 from specializers.runtime.arithmetic.values import BIT, Value, pack, unpack
 
@@ -29,17 +25,6 @@ class Checks:
         """Code after this may still run where it does not hold."""
 
 
-class Words(types.Type):  # type: ignore[misc]
-    """A few words on the stack, which LLVM keeps in registers."""
-
-
-@register_model(Words)
-class _WordsModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, words: Words) -> None:
-        super().__init__(manager, words, WORD.as_pointer())
-
-
-TROUBLE, TURN = Words("trouble"), Words("turn")
 INDEX, CODE, DETAILS = range(3)
 """A turn's words: which vertex of the batch runs, and how it failed."""
 
@@ -75,17 +60,21 @@ def named_block(builder: Any, name: str) -> Any:
     return next(found, None) or builder.append_basic_block(name)
 
 
-def operation(returns: Any) -> Callable[[Callable[..., Any]], Any]:
+def operation(returns: str | Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
     """Make an intrinsic of `formula(checks, *operands)`, which works on Values.
 
-    `returns` is a Numba type, or a function from the operands' types to one.
+    `returns` names a Numba type, or is a function from the operands' types to one.
     """
 
     def decorate(formula: Callable[..., Any]) -> Any:
         def definition(typing: Any, *given: Any) -> Any:
             kinds = tuple(map(types.unliteral, given))
-            count = next((at for at, k in enumerate(kinds) if isinstance(k, Words)), len(kinds))
-            result = returns if isinstance(returns, types.Type) else returns(*kinds[:count])
+            count = next(
+                (at for at, k in enumerate(kinds) if isinstance(k, datatypes.Words)), len(kinds)
+            )
+            result = (
+                getattr(types, returns) if isinstance(returns, str) else returns(*kinds[:count])
+            )
 
             def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
                 values = unpack(builder, signature.args[0], args[0])
@@ -117,7 +106,7 @@ def no_trouble(typing: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return cgutils.alloca_once_value(builder, WORD(0))
 
-    return TROUBLE(), emit
+    return datatypes.TROUBLE(), emit
 
 
 @intrinsic
@@ -125,4 +114,4 @@ def failed(typing: Any, trouble: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.trunc(builder.load(args[0]), BIT)
 
-    return types.boolean(TROUBLE), emit
+    return types.boolean(datatypes.TROUBLE), emit

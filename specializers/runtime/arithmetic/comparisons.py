@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from numba import types
-
 from specializers.runtime.arithmetic.checks import Checks, like_first, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import BIT, WIDE, Either, Value, zip_values
@@ -65,33 +63,33 @@ def _int_float_order(a: Value, b: Value) -> _Order:
     return _either_order(rounded.equals(b), tie, _scalar_order(rounded, b))
 
 
-@operation(types.boolean)
+@operation("boolean")
 def equal(checks: Checks, a: Any, b: Any) -> Value:
     return _order(checks, a, b).equal
 
 
-@operation(types.boolean)
+@operation("boolean")
 def unequal(checks: Checks, a: Any, b: Any) -> Value:
     return ~_order(checks, a, b).equal
 
 
-@operation(types.boolean)
+@operation("boolean")
 def below(checks: Checks, a: Any, b: Any) -> Value:
     return _order(checks, a, b).less
 
 
-@operation(types.boolean)
+@operation("boolean")
 def above(checks: Checks, a: Any, b: Any) -> Value:
     return _order(checks, a, b).greater
 
 
-@operation(types.boolean)
+@operation("boolean")
 def at_most(checks: Checks, a: Any, b: Any) -> Value:
     order = _order(checks, a, b)
     return order.less | order.equal
 
 
-@operation(types.boolean)
+@operation("boolean")
 def at_least(checks: Checks, a: Any, b: Any) -> Value:
     order = _order(checks, a, b)
     return order.greater | order.equal
@@ -113,16 +111,16 @@ def larger(checks: Checks, a: Any, b: Any) -> Any:
     return zip_values(_order(checks, b, a).greater.select, b, a)
 
 
-@operation(types.boolean)
+@operation("boolean")
 def below_with_nan_first(checks: Checks, a: Any, b: Any) -> Value:
     return _order(checks, a, b, "least").less
 
 
-@operation(types.boolean)
+@operation("boolean")
 def below_with_nan_last(checks: Checks, a: Any, b: Any) -> Value:
     return _order(checks, a, b, "greatest").less
 
 
-@operation(types.none)
+@operation("none")
 def require_sorted(checks: Checks, is_sorted: Value) -> None:
     checks.require(is_sorted, Reason.UNSORTABLE)

@@ -3,20 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
-from numba import types
-
-from specializers.compiling.lowering import I32
+from specializers.compiling.lowering import I32, datatypes, types
 from specializers.runtime.arithmetic import floats, integers
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
-from specializers.runtime.arithmetic.values import EITHER, Either, Value, branch, zip_values
+from specializers.runtime.arithmetic.values import Either, Value, branch, zip_values
 
 
-def _each(scalar: Any) -> Callable[[Any], Any]:
+def _each(name: str) -> Callable[[Any], Any]:
     """The result of a conversion that also takes vectors."""
-    return lambda kind: (
-        types.UniTuple(scalar, len(kind)) if isinstance(kind, types.BaseTuple) else scalar
-    )
+
+    def result(kind: Any) -> Any:
+        scalar = getattr(types, name)
+        return types.UniTuple(scalar, len(kind)) if isinstance(kind, types.BaseTuple) else scalar
+
+    return result
 
 
 def _real(a: Any) -> Any:
@@ -37,17 +38,17 @@ def _whole(checks: Checks, a: Value | Either, on_floats: Callable[[Value], Value
     return on_floats(a) if a.is_real else integers.to_signed(checks, a)
 
 
-@operation(types.boolean)
+@operation("boolean")
 def as_bool(checks: Checks, a: Any) -> Any:
     return (a.real if isinstance(a, Either) else a).differs(0)
 
 
-@operation(types.boolean)
+@operation("boolean")
 def is_float(checks: Checks, a: Either) -> Value:
     return ~a.is_int
 
 
-@operation(types.int64)
+@operation("int64")
 def as_int(checks: Checks, a: Any) -> Value:
     return integers.to_signed(checks, _integer(checks, a))
 
@@ -58,39 +59,39 @@ def _narrow(checks: Checks, a: Value | Either) -> Value:
     return value.integer(I32)
 
 
-as_i32 = operation(types.int32)(_narrow)
+as_i32 = operation("int32")(_narrow)
 
 
-@operation(types.uint64)
+@operation("uint64")
 def as_u64(checks: Checks, a: Any) -> Value:
     value = _integer(checks, a)
     checks.require(value >= 0, Reason.U64_RANGE, value)
     return value.integer()
 
 
-@operation(_each(types.float64))
+@operation(_each("float64"))
 def as_float(checks: Checks, a: Any) -> Any:
     return _real(a)
 
 
-@operation(_each(types.float32))
+@operation(_each("float32"))
 def as_f32(checks: Checks, a: Any) -> Any:
     return zip_values(Value.single, _real(a))
 
 
-@operation(EITHER)
+@operation(lambda _: datatypes.EITHER)
 def as_number(checks: Checks, a: Any) -> Either:
     return Either.of(a)
 
 
-@operation(types.int32)
+@operation("int32")
 def as_vertex(checks: Checks, a: Any, count: Value) -> Value:
     value = _narrow(checks, a).integer()
     checks.require((value + 1).unsigned() <= count, Reason.VERTEX_RANGE, value)
     return value.integer(I32)
 
 
-@operation(types.float64)
+@operation("float64")
 def as_exact_float(checks: Checks, a: Any) -> Value:
     either = Either.of(a)
     fits = either.real < 2.0**63
@@ -99,12 +100,12 @@ def as_exact_float(checks: Checks, a: Any) -> Value:
     return either.real
 
 
-@operation(types.int64)
+@operation("int64")
 def to_int(checks: Checks, a: Any) -> Value:
     return _whole(checks, a, lambda x: floats.to_int(checks, x))
 
 
-@operation(types.uint64)
+@operation("uint64")
 def to_u64(checks: Checks, a: Any) -> Value:
     return _integer(checks, a).integer()
 
@@ -113,7 +114,7 @@ def _rounding(how: str) -> Any:
     def rounded(checks: Checks, a: Any) -> Value:
         return _whole(checks, a, lambda x: floats.to_int(checks, x.apply(f"llvm.{how}.f64")))
 
-    return operation(types.int64)(rounded)
+    return operation("int64")(rounded)
 
 
 floor, ceil, nearest = map(_rounding, ("floor", "ceil", "rint"))

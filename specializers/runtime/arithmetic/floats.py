@@ -1,8 +1,8 @@
 """Python's floats. Whatever rounds is left to the same C library that Python calls."""
 
 from llvmlite import ir
-from numba.core import cgutils
 
+from specializers.compiling.lowering import cgutils
 from specializers.runtime.arithmetic.checks import Checks
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import DOUBLE, Value

@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-from numba import types
-
 from specializers.compiling.lowering import I32
 from specializers.runtime.arithmetic import floats, integers
 from specializers.runtime.arithmetic.checks import Checks, operation
@@ -19,7 +17,7 @@ def _of_one(name: str, if_infinite: Reason = Reason.MATH_DOMAIN) -> Any:
         checks.require(result.is_finite() | ~x.is_finite(), if_infinite)
         return result
 
-    return operation(types.float64)(function)
+    return operation("float64")(function)
 
 
 def _growing(name: str) -> Any:
@@ -34,28 +32,28 @@ asinh, acosh, atanh = map(_of_one, ("asinh", "acosh", "atanh"))
 cbrt, erf, erfc = map(_of_one, ("cbrt", "erf", "erfc"))
 
 
-@operation(types.float64)
+@operation("float64")
 def sqrt(checks: Checks, x: Value) -> Value:
     checks.require(~(x < 0), Reason.MATH_DOMAIN)
     return x.apply("llvm.sqrt.f64")
 
 
-@operation(types.float64)
+@operation("float64")
 def degrees(checks: Checks, x: Value) -> Value:
     return x * math.degrees(1)
 
 
-@operation(types.float64)
+@operation("float64")
 def radians(checks: Checks, x: Value) -> Value:
     return x * math.radians(1)
 
 
-@operation(types.float64)
+@operation("float64")
 def atan2(checks: Checks, y: Value, x: Value) -> Value:
     return floats.c_library("atan2", y, x)
 
 
-@operation(types.float64)
+@operation("float64")
 def copysign(checks: Checks, size: Value, sign: Value) -> Value:
     return floats.with_sign(size, sign)
 
@@ -66,13 +64,13 @@ def _of_two(name: str) -> Any:
         checks.require(~result.is_nan() | x.is_nan() | y.is_nan(), Reason.MATH_DOMAIN)
         return result
 
-    return operation(types.float64)(function)
+    return operation("float64")(function)
 
 
 fmod, remainder, nextafter = map(_of_two, ("fmod", "remainder", "nextafter"))
 
 
-@operation(types.float64)
+@operation("float64")
 def ldexp(checks: Checks, x: Value, exponent: Value) -> Value:
     bounded = (abs(exponent) < 5000).select(exponent, (exponent >> 63 | 1) * 5000)
     result = floats.c_library("ldexp", x, bounded.integer(I32))
@@ -80,32 +78,32 @@ def ldexp(checks: Checks, x: Value, exponent: Value) -> Value:
     return result
 
 
-@operation(types.float64)
+@operation("float64")
 def math_pow(checks: Checks, x: Value, y: Value) -> Value:
     return floats.power(checks, x, y, (Reason.MATH_DOMAIN, Reason.MATH_DOMAIN, Reason.MATH_RANGE))
 
 
-@operation(types.boolean)
+@operation("boolean")
 def isnan(checks: Checks, x: Value) -> Value:
     return x.is_nan()
 
 
-@operation(types.boolean)
+@operation("boolean")
 def isinf(checks: Checks, x: Value) -> Value:
     return x.is_infinite()
 
 
-@operation(types.boolean)
+@operation("boolean")
 def isfinite(checks: Checks, x: Value) -> Value:
     return x.is_finite()
 
 
-@operation(types.int64)
+@operation("int64")
 def gcd(checks: Checks, a: Value, b: Value) -> Value:
     return integers.gcd(checks, a, b)
 
 
-@operation(types.int64)
+@operation("int64")
 def isqrt(checks: Checks, a: Value) -> Value:
     return integers.isqrt(checks, a)
 
@@ -118,7 +116,7 @@ def _mix(word: Value) -> Value:
     return word ^ word >> 31
 
 
-@operation(types.float64)
+@operation("float64")
 def draw(checks: Checks, seed: Value, vertex: Value, superstep: Value, call: Value) -> Value:
     """`v.random()`."""
     return (_mix(_mix(_mix(_mix(seed) + vertex) + superstep) + call) >> 11).real() * 2.0**-53

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from numba import types
-
 from specializers.runtime.arithmetic.checks import Checks, like_first, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import Value, zip_values
@@ -16,12 +14,12 @@ def _place(checks: Checks, index: Value, size: Value, reason: Reason, *details: 
     return inside.select(place, 0)
 
 
-@operation(types.int64)
+@operation("int64")
 def array_index(checks: Checks, index: Value, axis: Value, size: Value) -> Value:
     return _place(checks, index, size, Reason.ARRAY_INDEX, index, axis, size)
 
 
-@operation(types.int64)
+@operation("int64")
 def list_index(checks: Checks, index: Value, size: Value) -> Value:
     return _place(checks, index, size, Reason.LIST_INDEX)
 
@@ -41,7 +39,7 @@ def with_item(checks: Checks, items: tuple[Value, ...], index: Value, new: Value
     return tuple(place.equals(at).select(item.rounded(new), item) for at, item in enumerate(items))
 
 
-@operation(types.int64)
+@operation("int64")
 def range_length(checks: Checks, start: Value, stop: Value, step: Value) -> Value:
     """Numba's own overflows. One beyond 2**63 is cut short, which no loop will live to notice."""
     low, high = (step > 0).select(start, stop), (step > 0).select(stop, start)
@@ -49,12 +47,12 @@ def range_length(checks: Checks, start: Value, stop: Value, step: Value) -> Valu
     return (low < high).select((last < 2**63 - 1).select(last + 1, 2**63 - 1), 0)
 
 
-@operation(types.int64)
+@operation("int64")
 def distance(checks: Checks, low: Value, high: Value) -> Value:
     """The bits of `high - low`, even if it overflows, which Numba's own `-` must not."""
     return high - low
 
 
-@operation(types.int64)
+@operation("int64")
 def range_item(checks: Checks, start: Value, step: Value, index: Value) -> Value:
     return start + step * index

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
-from numba import types
-
+from specializers.compiling.lowering import types
 from specializers.runtime.arithmetic import floats, integers
 from specializers.runtime.arithmetic.checks import Checks, like_first, operation
 from specializers.runtime.arithmetic.values import Either, Value, branch
@@ -105,28 +104,28 @@ def shift_right(checks: Checks, a: Value, count: Value) -> Value:
     return integers.shift_right(checks, a, count)
 
 
-@operation(types.int64)
+@operation("int64")
 def bit_count(checks: Checks, a: Value) -> Value:
     return abs(a).apply("llvm.ctpop.i64")
 
 
-@operation(types.int64)
+@operation("int64")
 def bit_length(checks: Checks, a: Value) -> Value:
     return -integers.leading_zeros(abs(a)) + 64
 
 
-@operation(types.float64)
+@operation("float64")
 def dot(checks: Checks, a: tuple[Value, ...], b: tuple[Value, ...]) -> Value:
     products = (x.real() * y.real() for x, y in zip(a, b, strict=True))
     return reduce(Value.__add__, products, a[0].real().like(0))
 
 
-@operation(types.Tuple([types.int64, types.boolean]))
+@operation(lambda *_: types.Tuple([types.int64, types.boolean]))
 def add_with_overflow(checks: Checks, a: Value, b: Value) -> tuple[Value, Value]:
     return integers.overflowing("sadd", a, b)
 
 
-@operation(types.UniTuple(types.int64, 2))
+@operation(lambda *_: types.UniTuple(types.int64, 2))
 def add_with_carry(checks: Checks, total: tuple[Value, Value], a: Value) -> tuple[Value, Value]:
     """Add to `(integer, carry)`, which stands for `integer + carry * 2**64`."""
     integer, wrapped = integers.overflowing("sadd", total[0], a)

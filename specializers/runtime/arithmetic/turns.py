@@ -11,16 +11,13 @@ starts again from the next vertex. Its tallies are lost, but the run ends with t
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
-from specializers.compiling.lowering import WORD, intrinsic
+from specializers.compiling.lowering import WORD, cgutils, datatypes, intrinsic, types
 from specializers.execution.records import BATCH, BATCH_STRIDE, FAILURE_VALUES, OVERFLOW
 from specializers.runtime.arithmetic.checks import (
     CODE,
     DETAILS,
     INDEX,
-    TURN,
     Checks,
     like_first,
     named_block,
@@ -102,7 +99,7 @@ def catch_failures(
             builder.store(WORD(0), word)
         return turn
 
-    return TURN(me, details, batch, user_ids, types.int64, types.int64), emit
+    return datatypes.TURN(me, details, batch, user_ids, types.int64, types.int64), emit
 
 
 @intrinsic
@@ -110,7 +107,7 @@ def first_index(typing: Any, turn: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(builder.gep(args[0], [WORD(INDEX)]))
 
-    return types.int64(TURN), emit
+    return types.int64(datatypes.TURN), emit
 
 
 @intrinsic
@@ -118,7 +115,7 @@ def begin(typing: Any, turn: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(args[1], builder.gep(args[0], [WORD(INDEX)]))
 
-    return types.none(TURN, types.int64), emit
+    return types.none(datatypes.TURN, types.int64), emit
 
 
 @intrinsic
@@ -132,10 +129,10 @@ def give_up_if(typing: Any, condition: Any, turn: Any, team: Any) -> Any:
             builder.store(WORD(BATCH), builder.gep(args[1], [WORD(INDEX)]))
             builder.branch(named_block(builder, "turn.start"))
 
-    return types.none(types.boolean, TURN, team), emit
+    return types.none(types.boolean, datatypes.TURN, team), emit
 
 
-@operation(types.none)
+@operation("none")
 def fail(checks: Checks, *values: Any) -> None:
     """The program's own `raise`. An int-or-float among its values takes two words."""
     words = []
@@ -153,13 +150,13 @@ def unless_overflowed(checks: Checks, fold: Any, flags: Value) -> Any:
     return fold
 
 
-@operation(types.int64)
+@operation("int64")
 def recipient(checks: Checks, vertex: Value, count: Value) -> Value:
     checks.require(vertex.unsigned() < count, Reason.RECIPIENT, vertex, count - 1)
     return vertex
 
 
-@operation(types.int64)
+@operation("int64")
 def later_than(checks: Checks, number: Value, now: Value) -> Value:
     checks.require(number > now, Reason.PAST_SUPERSTEP, number)
     return number

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import models, register_model
 
-from specializers.compiling.lowering import WORD, call
+from specializers.compiling.lowering import WORD, call, datatypes, types
 
 BIT, DOUBLE, WIDE = ir.IntType(1), ir.DoubleType(), ir.IntType(128)
 LEAST = -(2**63)
@@ -139,27 +137,12 @@ class Either:
         return Either(is_int, integer, value.real())
 
 
-class _EitherType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__("int_or_float")
-
-
-EITHER = _EitherType()
-_EITHER_PARTS = {"is_int": types.boolean, "integer": types.int64, "real": types.float64}
-
-
-@register_model(_EitherType)
-class _EitherModel(models.StructModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, either: _EitherType) -> None:
-        super().__init__(manager, either, list(_EITHER_PARTS.items()))
-
-
 def unpack(builder: Any, kind: Any, llvm: Any) -> Any:
     """A Numba value as a Value, an Either or a tuple of these."""
-    if isinstance(kind, types.BaseTuple | _EitherType):
-        kinds = _EITHER_PARTS.values() if kind == EITHER else kind
+    if isinstance(kind, types.BaseTuple | datatypes.EitherType):
+        kinds = datatypes.EITHER_PARTS.values() if kind == datatypes.EITHER else kind
         parts = [unpack(builder, k, builder.extract_value(llvm, at)) for at, k in enumerate(kinds)]
-        return Either(*parts) if kind == EITHER else tuple(parts)
+        return Either(*parts) if kind == datatypes.EITHER else tuple(parts)
     return Value(builder, llvm, signed=getattr(kind, "signed", kind != types.boolean))
 
 
@@ -167,7 +150,7 @@ def pack(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(value, Value):
         return value.llvm
     packed = context.get_value_type(kind)(ir.Undefined)
-    kinds = _EITHER_PARTS.values() if kind == EITHER else kind
+    kinds = datatypes.EITHER_PARTS.values() if kind == datatypes.EITHER else kind
     for at, (part_kind, part) in enumerate(zip(kinds, _parts(value), strict=True)):
         packed = builder.insert_value(packed, pack(context, builder, part_kind, part), at)
     return packed
