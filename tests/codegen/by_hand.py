@@ -3,6 +3,7 @@
 import numpy as np
 
 from specializers.codegen.compute import compute_kernel
+from specializers.codegen.text import name_for
 from specializers.execution.records import BATCH, CONTROL, FAILURE_VALUES, THREAD
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
@@ -18,7 +19,7 @@ class Bench:
         self.compute = compute_kernel(Facts(kernel_of(body, fields), (), (), False, None, ()))
         self.fields = {name: np.zeros(size, dtype_of(kind)) for name, kind in fields.items()}
         self.frame = {
-            **{f"field_{name}": array for name, array in self.fields.items()},
+            **{name_for("field", name, fields): array for name, array in self.fields.items()},
             "per_thread": np.zeros(1, THREAD),
             "control": np.zeros(1, CONTROL),
             "batch": np.zeros(BATCH, np.int32),
