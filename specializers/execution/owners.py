@@ -22,7 +22,7 @@ def run_territory(s: Frame, thread: int, owner: int) -> None:
     for queue in range(control.listed, control.listed + owner + 1):
         first, last = last, last + (len(s.queues[queue]) + BATCH - 1) // BATCH
     for batch in range(first, last):
-        invoke(s.run_batch, owner, batch)
+        invoke((s.run_batch[0], s.run_batch[1]), owner, batch)
     for index in range(len(s.pushes)):
         address, block, source, owners = s.pushes[index]
         edges = 0
