@@ -14,14 +14,15 @@ from llvmlite import ir
 from numpy.typing import NDArray
 
 from specializers.compiling.lowering import ADDRESS, WORD, call, cgutils, intrinsic, types
+from specializers.machine import account
 from specializers.machine.arrays import aligned_zeros
-from specializers.machine.resources import roughly_free_memory
 from specializers.runtime.views import item_pointer
 
 # A buffer's header fills a cache line, so that neighbours do not slow each other.
 HEADER_WORDS = 8
-_START, _LENGTH, _CAPACITY, _ACCOUNT = range(4)
-_BYTES_LEFT, _REFUSED = range(2)
+_START, _LENGTH, _CAPACITY, _ACCOUNT, _REFUSED = range(5)
+"""The last two are addresses: of the process's account, and of a word that a refusal sets."""
+_TOO_MANY_BYTES = 1 << 50
 _FIRST_CAPACITY = 16
 
 _realloc = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
@@ -31,7 +32,7 @@ _free = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("PyMem_RawFree", ctypes.python
 
 
 class Buffers:
-    """Together they grow no further than the memory that was free when they were made.
+    """They grow while the process has memory left in its `account`.
 
     Past that, `append` drops its item and `resize` does nothing, so call `check` after a kernel.
     """
@@ -39,10 +40,12 @@ class Buffers:
     def __init__(self, dtype: Any, count: int, purpose: str = "messages") -> None:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
         self.purpose = purpose
-        self._account = np.array([roughly_free_memory(), 0], np.int64)
+        self._refused = np.zeros(1, np.int64)
         self.headers = aligned_zeros(count, (np.int64, HEADER_WORDS))
-        self.headers[:, _ACCOUNT] = self._account.ctypes.data
-        weakref.finalize(self, _release, self.headers).atexit = False
+        self.headers[:, _ACCOUNT] = account.ADDRESS
+        self.headers[:, _REFUSED] = self._refused.ctypes.data
+        weakref.finalize(self, _release, self.headers, self.dtype.itemsize).atexit = False
+        account.settle()
 
     def __len__(self) -> int:
         return len(self.headers)
@@ -69,8 +72,10 @@ class Buffers:
         header = self.headers[index]
         if length > header[_CAPACITY]:
             size = length * self.dtype.itemsize
-            start = _realloc(int(header[_START]), size) if size < roughly_free_memory() else None
-            if not start:
+            more = size - int(header[_CAPACITY]) * self.dtype.itemsize
+            granted = account.draw(more)
+            if not (granted and (start := _realloc(int(header[_START]), size))):
+                account.give_back(more * granted)
                 raise MemoryError(f"{length:,} {self.purpose} need {size / 2**20:,.0f} MiB")
             header[_START], header[_CAPACITY] = start, length
         header[_LENGTH] = length
@@ -85,17 +90,19 @@ class Buffers:
         self.lengths[:] = 0
 
     def check(self) -> None:
-        if self._account[_REFUSED]:
+        account.settle()
+        if self._refused[0]:
             held = int(self.headers[:, _CAPACITY].sum()) * self.dtype.itemsize
             raise MemoryError(
                 f"no free memory for more {self.purpose} ({held / 2**20:,.0f} MiB held)"
             )
 
 
-def _release(headers: NDArray[np.int64]) -> None:
+def _release(headers: NDArray[np.int64], item_bytes: int) -> None:
     starts = headers[:, _START]
     for start in starts[starts != 0].tolist():
         _free(start)
+    account.give_back(sum(headers[:, _CAPACITY].tolist()) * item_bytes)
 
 
 def extent_of(builder: Any, header: Any) -> tuple[Any, Any]:
@@ -122,10 +129,20 @@ def _grow_function(module: Any) -> Any:
         capacity = builder.add(
             length, builder.add(builder.lshr(old, WORD(1)), WORD(_FIRST_CAPACITY))
         )
-        account = builder.inttoptr(builder.load(_word(builder, header, _ACCOUNT)), header.type)
-        more = builder.mul(builder.sub(capacity, old), item_bytes)
-        left = builder.atomic_rmw("sub", _word(builder, account, _BYTES_LEFT), more, "monotonic")
-        with builder.if_then(builder.icmp_signed(">=", left, more)):
+        words, refused = (
+            builder.inttoptr(builder.load(_word(builder, header, index)), header.type)
+            for index in (_ACCOUNT, _REFUSED)
+        )
+        most = builder.udiv(WORD(_TOO_MANY_BYTES), builder.add(item_bytes, WORD(1)))
+        more = builder.select(
+            builder.icmp_unsigned("<", length, most),
+            builder.mul(builder.sub(capacity, old), item_bytes),
+            WORD(_TOO_MANY_BYTES),
+        )
+        drawn = _word(builder, words, account.DRAWN)
+        after = builder.add(builder.atomic_rmw("add", drawn, more, "monotonic"), more)
+        limit = builder.load_atomic(_word(builder, words, account.LIMIT), "monotonic", 8)
+        with builder.if_then(builder.icmp_signed("<=", after, limit)):
             start = builder.load(_word(builder, header, _START))
             arguments = [builder.inttoptr(start, ADDRESS), builder.mul(capacity, item_bytes)]
             moved = call(builder, "gbsp_realloc", ADDRESS, arguments)
@@ -133,7 +150,8 @@ def _grow_function(module: Any) -> Any:
                 builder.store(builder.ptrtoint(moved, WORD), _word(builder, header, _START))
                 builder.store(capacity, _word(builder, header, _CAPACITY))
                 builder.ret(cgutils.true_bit)
-        builder.store_atomic(WORD(1), _word(builder, account, _REFUSED), "monotonic", 8)
+        builder.atomic_rmw("sub", drawn, more, "monotonic")
+        builder.store_atomic(WORD(1), refused, "monotonic", 8)
         builder.ret(cgutils.false_bit)
     return function
 
