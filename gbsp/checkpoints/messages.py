@@ -16,7 +16,7 @@ from gbsp.language.vector import Vector, vector_class
 from specializers.columns import Column, items_of, made
 from specializers.graphs import Topology
 from specializers.snapshot import Mail, Values
-from specializers.valuetypes import F32, FLOAT, Scalar, VectorType
+from specializers.valuetypes import Scalar, VectorType, dtype_of
 
 _COLLECTIONS = {"tuple": tuple, "list": list, "set": set, "frozenset": frozenset}
 _FACTORIES = {each.__name__: each for each in (int, float, bool, list, set, dict, Counter)}
@@ -34,7 +34,7 @@ def to_json(value: Any, classes: Classes) -> Any:
     if kind is u64:
         return {"u64": int(value)}
     if isinstance(value, Vector) and value._type:
-        return {f"vector of {value._type.element}": list(value)}
+        return {f"vector of {value._type.element}": value.tolist()}
     if kind is defaultdict and value.default_factory in _FACTORIES.values():
         return {"defaultdict": [value.default_factory.__name__, to_json(dict(value), classes)]}
     if kind is deque:
@@ -99,7 +99,8 @@ def from_array(values: NDArray[Any]) -> list[Any]:
     if values.dtype.names:
         return list(zip(*(from_array(values[name]) for name in values.dtype.names), strict=True))
     if values.ndim > 1:
-        kind = VectorType(F32 if values.itemsize == 4 else FLOAT, values.shape[1])
+        element = next(each for each in Scalar if dtype_of(each) == values.dtype)
+        kind = VectorType(element, values.shape[1])
         return list(map(vector_class(kind), values.tolist()))
     return list(map(u64, values.tolist()) if values.dtype.kind == "u" else values.tolist())
 

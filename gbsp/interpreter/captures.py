@@ -16,17 +16,24 @@ from gbsp.language.unsigned import u64
 
 
 class PlainArray(np.ndarray[Any, Any]):
+    """An array from outside, or a view of one. What is computed from it is an ordinary array."""
+
+    _is_view: bool
+
+    def __array_finalize__(self, source: Any) -> None:
+        self._is_view = getattr(source, "_is_view", True) and np.may_share_memory(self, source)
+
     def __getitem__(self, index: Any) -> Any:
         found: Any = super().__getitem__(index)
-        if isinstance(found, np.uint64):
-            return u64(found)
-        return found.item() if isinstance(found, np.generic) else found
+        if not isinstance(found, np.generic) or not self._is_view:
+            return found
+        return u64(found) if isinstance(found, np.uint64) else found.item()
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.__getitem__, range(len(self)))
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return array.view(PlainArray) if array.ndim else array.item()
+        return array.view(np.ndarray) if array.ndim else array.view(np.ndarray)[()]
 
 
 class _Globals(dict[str, Any]):

@@ -28,6 +28,8 @@ def snapshot(message: Any) -> Any:
     """A message of undeclared type, with the value that it has now."""
     if isinstance(message, np.number | np.bool_):
         message = message.item()
+    if isinstance(message, np.ndarray) and message.dtype != object:
+        return np.array(message)
     if type(message) is int:
         return to_integer(message)
     if type(message) is tuple:

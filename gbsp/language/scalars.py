@@ -5,6 +5,8 @@ import struct
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
+import numpy as np
+
 from gbsp.language.unsigned import u64
 
 NO_VERTEX: Final = -1
@@ -14,7 +16,7 @@ _SINGLE = struct.Struct("=f")
 
 
 def to_integer(value: Any, bits: int = 64) -> int:
-    if type(value) is not int and not isinstance(value, Integral):
+    if type(value) is not int and not isinstance(value, Integral | np.bool_):
         raise TypeError(f"expected an int, not the {type(value).__name__} {value!r}")
     number = int(value)
     if not -(1 << bits - 1) <= number < 1 << bits - 1:
@@ -23,8 +25,15 @@ def to_integer(value: Any, bits: int = 64) -> int:
     return number
 
 
+def to_u64(value: Any) -> u64:
+    bits = u64(value)
+    if bits != int(value):
+        raise OverflowError(f"{value} does not fit in a u64; u64(x) wraps it around")
+    return bits
+
+
 def to_float(value: Any) -> float:
-    if not isinstance(value, float | int | u64 | Real):
+    if not isinstance(value, float | int | u64 | Real | np.bool_):
         raise TypeError(f"expected a number, not the {type(value).__name__} {value!r}")
     return float(value)
 

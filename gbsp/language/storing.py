@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp.language.scalars import NO_VERTEX, to_f32, to_float, to_integer
+from gbsp.language.scalars import NO_VERTEX, to_f32, to_float, to_integer, to_u64
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector, vector_class
 from specializers.columns import Column, fits, items_of, made
@@ -69,7 +69,7 @@ def can_change(kind: Type) -> bool:
 def raw(value: Any) -> Any:
     """A number or vector as NumPy takes it."""
     if isinstance(value, Vector):
-        return np.array(list(value))
+        return np.array(value)
     return int(value) if isinstance(value, u64) else value
 
 
@@ -91,13 +91,6 @@ def _to_bool(value: Any) -> bool:
     return bool(value)
 
 
-def _to_u64(value: Any) -> u64:
-    bits = u64(value)
-    if bits != int(value):
-        raise OverflowError(f"{value} does not fit in a u64; u64(x) wraps it around")
-    return bits
-
-
 def _to_vertex(num_vertices: int, value: Any) -> int:
     vertex = to_integer(value, 32)
     if not NO_VERTEX <= vertex < num_vertices:
@@ -106,9 +99,11 @@ def _to_vertex(num_vertices: int, value: Any) -> int:
 
 
 def _to_vector(expected: type, value: Any) -> Any:
-    if type(value) is not expected:
+    if type(value) is expected:
+        return value
+    if not isinstance(value, Vector | np.ndarray | list | tuple):
         raise TypeError(f"expected a {expected.__name__}, not the {type(value).__name__} {value!r}")
-    return value
+    return expected(value)
 
 
 def _mismatch(kind: Type, value: Any) -> TypeError:
@@ -169,5 +164,5 @@ _SCALARS: dict[Scalar, Converter] = {
     Scalar.I32: partial(to_integer, bits=32),
     Scalar.FLOAT: to_float,
     Scalar.F32: to_f32,
-    Scalar.U64: _to_u64,
+    Scalar.U64: to_u64,
 }

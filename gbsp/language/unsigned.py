@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from numbers import Integral, Real
 from typing import Any, SupportsInt
 
 from specializers.valuetypes import U64
@@ -14,24 +15,24 @@ def _wrapping(apply: Callable[[int, int], int]) -> tuple[_Operator, _Operator]:
     """An operator and its reflection. An int operand is wrapped first."""
 
     def forward(self: "u64", other: Any) -> Any:
-        if not isinstance(other, u64 | int):
+        if not isinstance(other, _WHOLE):
             return NotImplemented
         return u64(apply(int(self), int(other) & _MASK))
 
     def reflected(self: "u64", other: Any) -> Any:
-        return forward(u64(other), self) if isinstance(other, int) else NotImplemented
+        return forward(u64(other), self) if isinstance(other, _WHOLE) else NotImplemented
 
     return forward, reflected
 
 
 def _shifting(apply: Callable[[int, int], int]) -> tuple[_Operator, _Operator]:
     def forward(self: "u64", count: Any) -> Any:
-        if not isinstance(count, u64 | int):
+        if not isinstance(count, _WHOLE):
             return NotImplemented
         return u64(apply(int(self), min(int(count), 64)))
 
     def reflected(self: "u64", other: Any) -> Any:
-        return forward(u64(other), self) if isinstance(other, int) else NotImplemented
+        return forward(u64(other), self) if isinstance(other, _WHOLE) else NotImplemented
 
     return forward, reflected
 
@@ -40,7 +41,7 @@ def _comparing(apply: Callable[[Any, Any], bool]) -> Callable[["u64", Any], bool
     def compare(self: "u64", other: Any) -> Any:
         if isinstance(other, u64):
             return apply(int(self), int(other))
-        return apply(int(self), other) if isinstance(other, int | float) else NotImplemented
+        return apply(int(self), other) if isinstance(other, Real) else NotImplemented
 
     return compare
 
@@ -111,3 +112,6 @@ class u64:
     def bit_length(self) -> int:
         """One more than the position of the highest set bit."""
         return self._bits.bit_length()
+
+
+_WHOLE = (u64, int, Integral)

@@ -17,6 +17,11 @@ from specializers.valuetypes import BOOL
 NAME = "The inbox is only folded"
 ONE_IS_ENOUGH = "One message is enough"
 _WORDS = {"sum": "a sum", "min": "a minimum", "max": "a maximum", "pick": "any one message"}
+_WORDS |= {
+    "wrapping_add": "a sum",
+    "minimum": "each item's minimum",
+    "maximum": "each item's maximum",
+}
 
 
 def find_folds(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[ir.Fold, ...] | None, list[Finding]]:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from specializers.ir import nodes as ir
-from specializers.ir.operators import COMPARISONS, MATH_TO_BOOL
+from specializers.ir.formulas import Formula
+from specializers.ir.operators import COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
 from specializers.ir.walk import walk
 from specializers.valuetypes import (
     BOOL,
@@ -37,6 +38,7 @@ _COUNT: Range = (0, 2**48)
 _NEVER_RAISE = (
     COMPARISONS
     | MATH_TO_BOOL
+    | ELEMENTWISE
     | {"and", "or", "xor", "invert", "bit_count", "bit_length", "min", "max", "not", "truth"}
     | {"to_float", "to_f32", "tuple", "vector", "dot", "fabs", "copysign", "atan", "atan2"}
     | {"tanh", "erf", "erfc", "cbrt", "asinh"}
@@ -71,6 +73,8 @@ class Hazards:
     def of(self, node: ir.Expr) -> type[Exception] | None:
         """What this one operation can raise, given operands that did not."""
         match node:
+            case Formula():
+                return node.raises
             case ir.Op():
                 return None if node.op in _NEVER_RAISE else self._of_operator(node)
             case ir.Convert():
@@ -78,6 +82,8 @@ class Hazards:
                 return None if self._converts(node) else failure
             case ir.Element() | ir.ListItem():
                 return IndexError
+            case ir.Fold(op="sum", type=VectorType(element=element)) if element in (INT, I32):
+                return TooWide
             case ir.Fold(op="sum") if node.type == INT:
                 return None if within(self._unchecked(node), LIMITS[INT]) else TooWide
         return None
@@ -149,6 +155,8 @@ class Hazards:
                 return _hull(low, high, low * _COUNT[1], high * _COUNT[1])
             case ir.Fold(op="min" | "max" | "pick"):
                 return self.range(value.term)
+            case Formula():
+                pass
             case ir.Op() if value.op != "item" and all(arg.type in LIMITS for arg in value.args):
                 return _operator_range(value.op, [self.range(arg) for arg in value.args])
         return LIMITS.get(self.stored_type(value), _UNBOUNDED)
@@ -190,13 +198,15 @@ class Hazards:
                 return self._of_width(node)
             case "to_int" | "to_u64" | "round" if first.type in LIMITS:
                 return self._of_width(node)
-            case "item" | "with_item":
+            case "item":
                 size = first.type.length if isinstance(first.type, VectorType) else 0
                 size = len(first.type.items) if isinstance(first.type, TupleType) else size
                 return None if within(self.range(node.args[1]), (-size, size - 1)) else IndexError
         return ValueError
 
     def _of_width(self, node: ir.Op) -> type[Exception] | None:
+        if isinstance(node.type, VectorType):
+            return TooWide if node.type.element in (INT, I32) else None
         fits = node.type != INT or within(self._unchecked(node), LIMITS[INT])
         return None if fits and node.type != NUMBER else TooWide
 

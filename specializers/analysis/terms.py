@@ -7,6 +7,7 @@ from specializers.analysis.logic import HAS_MAIL, TRUE, as_choice, either, negat
 from specializers.analysis.paths import Unproved
 from specializers.analysis.variables import made_of
 from specializers.ir import nodes as ir
+from specializers.ir.formulas import formula, table
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, TupleType, Type, VectorType
 
@@ -105,7 +106,9 @@ def _is_square(node: ir.Expr) -> bool:
 
 def _neutral(op: ir.FoldOp, of_type: Type, nan_wins: bool) -> ir.Expr:
     if isinstance(of_type, VectorType):
-        return ir.Op(of_type, "vector", ())
+        low, high = LIMITS.get(of_type.element, (-inf, inf))
+        item = {"minimum": high, "maximum": low, "and": -1}.get(op, 0)
+        return formula(of_type, table(of_type.length, lambda _: -1 if item == 2**64 - 1 else item))
     if isinstance(of_type, TupleType):
         return ir.Op(of_type, "tuple", tuple(_neutral(op, item, False) for item in of_type.items))
     if of_type not in LIMITS:

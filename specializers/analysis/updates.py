@@ -1,7 +1,7 @@
 """Recognizing what one pass of a loop over the inbox does to one variable."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from specializers.analysis.logic import (
     FALSE,
@@ -16,8 +16,11 @@ from specializers.analysis.logic import (
 )
 from specializers.analysis.variables import made_of, mentions
 from specializers.ir import nodes as ir
+from specializers.ir.operators import ELEMENTWISE
 from specializers.ir.walk import walk
 from specializers.valuetypes import BOOL, FLOAT, NUMBER, U64
+
+_COMBINING: dict[str, ir.FoldOp] = {op: op for op in get_args(ir.FoldOp) if op in ELEMENTWISE}
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,7 @@ def _unfiltered(variable: ir.Expr, value: ir.Expr) -> Update | None:
                 return _contest(variable, "max" if by_default else "min", plain(term), contest)
             if kept == variable and tuple(map(plain, sides)) == (variable, plain(term)):
                 return _contest(variable, "min" if by_default else "max", plain(term), contest)
-        case ir.Op(op="add" | "sub" | "or" | "and" | "xor", args=(_, _)) as step:
+        case ir.Op(op=name, args=(_, _)) as step if name in ("add", "sub", *_COMBINING):
             return _accumulation(variable, step)
     return None
 
@@ -137,14 +140,13 @@ def _accumulation(variable: ir.Expr, step: ir.Op) -> Update | None:
             if term.type == U64
             else ir.Op(term.type, "neg", (term,))
         )
-    ops: dict[str, ir.FoldOp] = {"or": "or", "and": "and", "xor": "xor"}
-    op = ops.get(step.op, "sum")
+    op = _COMBINING.get(step.op, "sum")
     if carried == variable or (variable.type == NUMBER and carried == ir.Convert(FLOAT, variable)):
         return Update(op, term)
     earlier = _unfiltered(variable, carried)
     if earlier is None or (earlier.op, earlier.term.type) != (op, term.type):
         return None
-    return Update(op, ir.Op(term.type, ops.get(op, "add"), (earlier.term, term)))
+    return Update(op, ir.Op(term.type, _COMBINING.get(op, "add"), (earlier.term, term)))
 
 
 def _of_flag(flag: ir.Expr, value: ir.Expr) -> Update | None:

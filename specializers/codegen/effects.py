@@ -2,7 +2,8 @@
 
 from specializers.codegen.flow import Flow
 from specializers.codegen.lists import has_floats
-from specializers.codegen.text import cast, constant, name_for
+from specializers.codegen.text import cast, constant, identifier, name_for
+from specializers.codegen.vectors import as_formula, type_name
 from specializers.execution.records import FAILURE_VALUES
 from specializers.interface import SpecializeError
 from specializers.ir import nodes as ir
@@ -15,7 +16,10 @@ class Effects(Flow):
 
     def __init__(self, facts: Facts) -> None:
         super().__init__(facts)
-        self.before: list[str] = []
+        self.before = [
+            f'{identifier(name)} = own_vector("{type_name(kind)}")'
+            for name, kind in self.own_vectors.items()
+        ]
         self.after: list[str] = []
         for channel in range(len(facts.channels)):
             self.before.append(f"senders{channel} = edges{channel} = 0")
@@ -27,6 +31,8 @@ class Effects(Flow):
 
     def effect(self, statement: ir.Stmt) -> None:
         match statement:
+            case ir.Assign() if statement.name in self.own_vectors:
+                self._assign_vector(ir.Local(statement.value.type, statement.name), statement.value)
             case ir.Assign():
                 self.assign(statement.name, self.text(statement.value))
             case ir.SetField():
@@ -72,6 +78,14 @@ class Effects(Flow):
                 self._sort(statement)
             case _:
                 raise TypeError(f"no text for {statement}")
+
+    def _assign_vector(self, local: ir.Local, value: ir.Expr) -> None:
+        work = as_formula(value, lambda _: False)
+        if work and work.amends and work.args[0] == local:
+            operands = [identifier(local.name), *self.operands(work.args[1:])]
+            self.out.add(self.formula(work, operands, in_place=True))
+        else:
+            self.out.add(f"{self.text(local)} = {self.text(value)}")
 
     def _raise(self, statement: ir.Raise) -> None:
         if sum(1 + (value.type == NUMBER) for value in statement.values) > FAILURE_VALUES:

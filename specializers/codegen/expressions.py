@@ -15,7 +15,9 @@ from specializers.codegen.text import (
     name_for,
     tuple_of,
 )
+from specializers.codegen.vectors import as_formula, formula_arguments
 from specializers.ir import nodes as ir
+from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Expr, Kernel
 from specializers.valuetypes import (
     BOOL,
@@ -29,6 +31,7 @@ from specializers.valuetypes import (
     Scalar,
     TupleType,
     Type,
+    VectorType,
     read_type,
 )
 
@@ -79,12 +82,15 @@ class Expressions:
     def text(self, expr: Expr) -> str:
         if self._leaves and expr in self._leaves:
             return self._leaves[expr]
+        if work := as_formula(expr, self._leaves.__contains__):
+            return self.formula(work, self.operands(work.args))
         match expr:
             case ir.Const():
                 return constant(expr.value, expr.type)
             case ir.Capture():
                 hint = "given" if expr.name in self.kernel.locals else identifier(expr.name)
-                return self.steady(captured_value(self.kernel, expr.name), hint)
+                value = captured_value(self.kernel, expr.name)
+                return value if isinstance(expr.type, VectorType) else self.steady(value, hint)
             case ir.Extent():
                 return captured_extent(self.kernel, expr.array, expr.axis)
             case ir.Element():
@@ -115,6 +121,12 @@ class Expressions:
         """A call of an operation that can fail."""
         self.checks += self._checked
         return f"{function}({', '.join([*arguments, *['trouble'] * self._checked])})"
+
+    def formula(self, work: Formula, operands: Sequence[str], in_place: bool = False) -> str:
+        arguments = formula_arguments(work, operands, in_place)
+        if work.raises:
+            return self.call("formula", arguments, work)
+        return f"formula({', '.join(arguments)})"
 
     def steady(self, text: str, hint: str) -> str:
         """Text whose value is the same for all vertices of a superstep."""

@@ -4,6 +4,7 @@ from specializers.codegen.compute import lasting
 from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
 from specializers.codegen.text import cast, constant, name_for, tuple_of
+from specializers.codegen.vectors import combination
 from specializers.ir.facts import Channel, Facts
 from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
 from specializers.ir.walk import walk
@@ -101,7 +102,11 @@ def fold_hooks(facts: Facts, slots: Slots) -> dict[str, object]:
         hooks[f"term{index}"] = _term(f"term{index}", fold, facts)
         terms.append(cast(f"term{index}(s, v, message)", fold.term.type, stored))
         part = f"[{index}]" * (len(folds) > 1)
-        merged.append(_merge(fold, stored, f"a{part}", f"b{part}"))
+        if isinstance(stored, VectorType) and fold.op != "pick":
+            hooks[f"merge{index}"] = _vector_merge(f"merge{index}", fold, stored, facts)
+            merged.append(f"merge{index}(s, v, a{part}, b{part})")
+        else:
+            merged.append(_merge(fold, stored, f"a{part}", f"b{part}"))
     for name, parameters, values in (
         ("lift", "s, v, message", terms),
         ("combine", "s, v, a, b", merged),
@@ -138,6 +143,14 @@ def _term(name: str, fold: Fold, facts: Facts) -> str:
     )
 
 
+def _vector_merge(name: str, fold: Fold, stored: VectorType, facts: Facts) -> str:
+    work = combination(fold.op, stored)
+    leaves = dict(zip(work.args, "ab", strict=True))
+    return expression_function(
+        name, ["s", "v", "a", "b"], work, facts.kernel, leaves=leaves, on_failure=[_OVERFLOWED]
+    )
+
+
 def _merge(fold: Fold, stored: Type, a: str, b: str) -> str:
     if fold.op == "pick":
         return a
@@ -146,8 +159,6 @@ def _merge(fold: Fold, stored: Type, a: str, b: str) -> str:
         below = "below_with_nan_last" if least != fold.nan_wins else "below_with_nan_first"
         better = f"{below}({b}, {a})" if least else f"{below}({a}, {b})"
         return f"choose({better}, {b}, {a})"
-    if isinstance(stored, VectorType):
-        return f"add({a}, {b})"
     if fold.op == "sum" and stored == INT:
         return f"add_counting_overflow(s, v, {a}, {b})"
     return f"{a} {_SYMBOLS[fold.op]} {b}"

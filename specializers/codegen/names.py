@@ -15,6 +15,7 @@ from specializers.runtime.arithmetic import (
     operators,
     turns,
 )
+from specializers.runtime.arrays import formulas
 from specializers.threads import team
 
 _ARITHMETIC = (borrowed, checks, comparisons, conversions, functions, indexing, operators, turns)
@@ -22,7 +23,7 @@ _ARITHMETIC = (borrowed, checks, comparisons, conversions, functions, indexing, 
 NAMES: dict[str, object] = {
     **{
         name: value
-        for module in (*_ARITHMETIC, buffers, intrinsics)
+        for module in (*_ARITHMETIC, formulas, buffers, intrinsics)
         for name, value in vars(module).items()
         if isinstance(value, Intrinsic)
     },

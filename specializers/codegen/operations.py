@@ -4,16 +4,7 @@ from collections.abc import Callable, Sequence
 
 from specializers.codegen.text import atom, cast, constant, tuple_of
 from specializers.ir.nodes import Const, Node, Op
-from specializers.valuetypes import (
-    F32,
-    FLOAT,
-    INT,
-    NUMBER,
-    U64,
-    TupleType,
-    VectorType,
-    read_type,
-)
+from specializers.valuetypes import F32, FLOAT, INT, NUMBER, U64, TupleType, read_type
 
 Call = Callable[[str, Sequence[str], Node], str]
 
@@ -48,7 +39,7 @@ _INTRINSICS = {
 }
 """The others have the operator's own name."""
 _NEVER_FAIL = {
-    *("min", "max", "truth", "is_float", "to_float", "bit_count", "bit_length", "dot", "fabs"),
+    *("min", "max", "truth", "is_float", "to_float", "bit_count", "bit_length", "fabs"),
     *("degrees", "radians", "atan2", "copysign", "isnan", "isinf", "isfinite", "hypot"),
 }
 _FAIL_ON_INTS = {"add", "sub", "mul", "neg", "abs"}
@@ -68,11 +59,6 @@ def operation_text(expr: Op, operands: list[str], call: Call) -> str:
             return cast(cast(operands[0], FLOAT, F32), F32, FLOAT)
         case "tuple":
             return tuple_of(operands)
-        case "vector":
-            assert isinstance(expr.type, VectorType)
-            if not operands:
-                return constant(0, expr.type)
-            return cast(tuple_of(operands), FLOAT, expr.type.element)
         case "item":
             return _item(expr, operands, call)
         case "pow" if expr.type == NUMBER:
@@ -97,8 +83,8 @@ def _comparison(expr: Op, operands: list[str]) -> str:
 
 def _item(expr: Op, operands: list[str], call: Call) -> str:
     whole, index = expr.args[0].type, expr.args[1]
-    assert isinstance(whole, VectorType | TupleType)
-    kinds = (whole.element,) * whole.length if isinstance(whole, VectorType) else whole.items
+    assert isinstance(whole, TupleType)
+    kinds = whole.items
     if isinstance(index, Const) and -len(kinds) <= index.value < len(kinds):
         at = int(index.value) % len(kinds)
         return cast(f"{atom(operands[0])}[{at}]", kinds[at], expr.type)

@@ -69,7 +69,7 @@ def _stored(fold: Fold, message: Type | None) -> Type:
     """Choosing among messages needs no more room than a message; sums add in float64."""
     if fold.op in ("min", "max", "pick") and isinstance(fold.term, Message) and message:
         return message
-    if fold.op == "sum" and isinstance(fold.type, VectorType):
+    if fold.op == "sum" and isinstance(fold.type, VectorType) and fold.type.element is F32:
         return VectorType(FLOAT, fold.type.length)
     return INT if fold.op == "sum" and fold.type == BOOL else fold.type
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from specializers.codegen.vectors import filled_text
 from specializers.valuetypes import (
     BOOL,
     F32,
@@ -54,7 +55,7 @@ def constant(value: bool | int | float, kind: Type) -> str:
     if isinstance(kind, TupleType):
         return tuple_of([constant(value, item) for item in kind.items])
     if isinstance(kind, VectorType):
-        return cast(tuple_of([constant(value, FLOAT)] * kind.length), FLOAT, kind.element)
+        return filled_text(kind, repr(value))
     if kind == BOOL:
         return str(bool(value))
     if kind in (FLOAT, F32) or (kind == NUMBER and isinstance(value, float)):
@@ -76,9 +77,10 @@ def cast(text: str, from_type: Type, to_type: Type) -> str:
         assert isinstance(from_type, TupleType)
         pairs = enumerate(zip(from_type.items, to_type.items, strict=True))
         return tuple_of([cast(f"{atom(text)}[{at}]", *pair) for at, pair in pairs])
-    element = to_type.element if isinstance(to_type, VectorType) else to_type
-    assert isinstance(element, Scalar)
-    return f"{CONVERSIONS[element]}({text})"
+    if isinstance(to_type, VectorType):
+        return filled_text(to_type, "x0[i]", text)
+    assert isinstance(to_type, Scalar)
+    return f"{CONVERSIONS[to_type]}({text})"
 
 
 def identifier(name: str) -> str:

@@ -1,5 +1,6 @@
 """The expressions of one vertex's turn: its locals, edges, lists and mail."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from specializers.codegen.common import Question
@@ -7,11 +8,12 @@ from specializers.codegen.expressions import Expressions, user_id
 from specializers.codegen.operations import BIT_SYMBOLS
 from specializers.codegen.slots import slots_for
 from specializers.codegen.text import Lines, atom, cast, constant, identifier, is_atom
+from specializers.codegen.vectors import combination
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import Expr
 from specializers.ir.walk import contains, walk
-from specializers.valuetypes import FLOAT, INT, VERTEX, VectorType
+from specializers.valuetypes import F32, FLOAT, I32, INT, VERTEX, Type, VectorType
 
 _ONE_OF_A_KIND = ("number", "phase", "num_vertices", "num_edges")
 
@@ -33,11 +35,20 @@ class TurnExpressions(Expressions):
         self.maybe_unassigned: dict[str, str] = {}
         """Locals that are only read once assigned, though Numba cannot tell; and their zeros."""
         self.questions: list[Question] = []
+        writes = Counter(n.name for n in walk(self.kernel.body) if isinstance(n, ir.Assign))
+        self.own_vectors = {
+            name: kind
+            for name, kind in self.kernel.locals.items()
+            if isinstance(kind, VectorType) and writes[name] > 1
+        }
+        """Locals with one place on the stack, where they can be changed."""
         self._message = ""
         self._vertices = self._vertex_locals()
 
     def text(self, expr: Expr) -> str:
         match expr:
+            case ir.Local() if expr.name in self.own_vectors:
+                return f"{identifier(expr.name)}[0]"
             case ir.Local():
                 if expr.name not in self.assigned:
                     self.maybe_unassigned[identifier(expr.name)] = constant(0, expr.type)
@@ -153,7 +164,8 @@ class TurnExpressions(Expressions):
         part = "mail" if self.slots.empty is not None else "s.slots[v]"
         part += f"[{index}]" * (len(self.slots.parts) > 1)
         text = cast(part, self.slots.parts[index], fold.type)
-        sums_ints = fold.op == "sum" and fold.type == INT and not _counts(fold)
+        item = fold.type.element if isinstance(fold.type, VectorType) else fold.type
+        sums_ints = fold.op == "sum" and item in (INT, I32) and not _counts(fold)
         if sums_ints or contains(fold.term, ir.Op, ir.Convert):
             return self.call("unless_overflowed", [text, "flags"], fold)
         return text
@@ -163,7 +175,7 @@ class TurnExpressions(Expressions):
             return "mail - first_message"
         outer, at, name = self._message, self.fresh("at"), self.fresh(fold.op)
         kind = fold.type
-        if fold.op == "sum" and isinstance(kind, VectorType):
+        if fold.op == "sum" and isinstance(kind, VectorType) and kind.element is F32:
             kind = VectorType(FLOAT, kind.length)
         self._message = self.inbox("first_message")
         self.out.add(f"{name} = {cast(self.text(fold.term), fold.term.type, kind)}")
@@ -171,11 +183,13 @@ class TurnExpressions(Expressions):
             with self.out.suite(f"for {at} in range(first_message + 1, mail)"):
                 self._message = self.inbox(at)
                 term = cast(self.text(fold.term), fold.term.type, kind)
-                self.out.add(f"{name} = {self._combined(fold, name, term)}")
+                self.out.add(f"{name} = {self._combined(fold, kind, name, term)}")
         self._message = outer
         return cast(name, kind, fold.type)
 
-    def _combined(self, fold: ir.Fold, so_far: str, term: str) -> str:
+    def _combined(self, fold: ir.Fold, kind: Type, so_far: str, term: str) -> str:
+        if isinstance(kind, VectorType):
+            return self.formula(combination(fold.op, kind), [so_far, term])
         if fold.op == "sum":
             return self.call("add", [so_far, term], fold)
         if fold.in_order:

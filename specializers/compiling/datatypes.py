@@ -17,6 +17,7 @@ from numba.extending import (
 )
 
 from specializers.compiling.lowering import ADDRESS, WORD
+from specializers.runtime.arrays.rows import SHORT_ROW, RowType, place_of
 from specializers.runtime.buffers import HEADER_WORDS, extent_of
 from specializers.runtime.views import item_pointer
 
@@ -65,10 +66,35 @@ class _BufferModel(models.PrimitiveModel):  # type: ignore[misc]
         return builder.bitcast(pointer, self.be_type)
 
 
+class Row(types.Type):  # type: ignore[misc]
+    """A long vector. Kernels pass it about like a number, and only `formula` looks inside."""
+
+    def __init__(self, element: np.dtype[Any], length: int) -> None:
+        self.element, self.length = element, length
+        super().__init__(f"Row({element.name}, {length})")
+
+
+@register_model(Row)
+class _RowModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, row: Row) -> None:
+        stored = manager.lookup(numba.from_dtype(row.element)).get_data_type()
+        super().__init__(manager, row, RowType(stored, row.length))
+
+    def get_argument_type(self) -> Any:
+        return self.be_type.as_pointer()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return place_of(builder, value)
+
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        return builder.load(value)
+
+
 def item_type(dtype: np.dtype[Any]) -> Any:
-    """Rows and records `f0, f1, ...` read as tuples; other records by reference."""
+    """Short rows and records `f0, f1, ...` read as tuples; other records by reference."""
     if dtype.subdtype:
-        return types.UniTuple(item_type(dtype.subdtype[0]), dtype.shape[0])
+        item, (length,) = dtype.subdtype
+        return Row(item, length) if length > SHORT_ROW else types.UniTuple(item_type(item), length)
     if dtype.names and dtype.names[0] == "f0":
         return types.Tuple([item_type(dtype[name]) for name in dtype.names])
     return numba.from_dtype(dtype)

@@ -48,6 +48,7 @@ from specializers.compiling.lowering import WORD, Inline, Intrinsic, call
 from specializers.compiling.settings import BOUNDS_CHECKS
 from specializers.compiling.stand_ins import STAND_INS
 from specializers.compiling.symbols import RAISED
+from specializers.runtime.arrays.rows import RowBuilder
 
 _NEEDED = (
     *("core.optional", "cpython.builtins", "cpython.iterators", "cpython.numbers"),
@@ -233,6 +234,11 @@ class _Reader(interpreter.Interpreter):  # type: ignore[misc]
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
+    def setup_function(self, description: Any) -> None:
+        super().setup_function(description)
+        self.builder = RowBuilder(self.entry_block)
+        self.call_helper = self.call_conv.init_call_helper(self.builder)
+
     def lower_block(self, block: Any) -> None:
         """Without the wrapping of errors, since the public path will report any."""
         self._cur_ir_block = block

@@ -18,7 +18,9 @@ Side = Literal["out", "in"]
 PropertyName = Literal[
     "id", "out_degree", "in_degree", "has_mail", "number", "phase", "num_vertices", "num_edges"
 ]
-FoldOp = Literal["sum", "min", "max", "or", "and", "xor", "pick"]
+FoldOp = Literal[
+    "sum", "min", "max", "or", "and", "xor", "pick", "minimum", "maximum", "wrapping_add"
+]
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,18 @@ Besides the sets below, there are casts: `not` of a BOOL; `truth`, `to_int`, `to
 (wrapping) and `round` of any scalar; `to_f32`, which rounds a FLOAT to float32 and back; and
 `is_float`, which says which a NUMBER is.
 
-`tuple` and `vector` build one from its items (FLOATs for a vector; none for zeros). `item` takes a
+`tuple` and `vector` build one from its items (none for a vector of zeros). `item` takes a
 Const index into a tuple, or any INT into a vector or a tuple of one type, wrapping and raising as
-Python does. `with_item(vector, index, FLOAT)` is a copy with one element replaced, and `dot`
-multiplies two vectors.
+Python does. `dot` multiplies two vectors of floats. Other work on vectors is a `Formula`.
 """
 
 ARITHMETIC = frozenset({"add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "neg", "abs"})
 """Not on BOOL. `truediv` of INTs gives the FLOAT that Python would. `pow` of INTs gives an INT
 for a constant exponent of 0 or more, else a NUMBER. `add`, `sub`, `mul`, `truediv` and `neg` also
-take vectors, and a vector with a FLOAT on either side."""
+take vectors, and a vector with a number on either side; an item that does not fit raises."""
+
+ELEMENTWISE = frozenset({"minimum", "maximum", "wrapping_add", "and", "or", "xor"})
+"""NumPy's, on two vectors of one type. They are no Formulas, so that they can be seen to fold."""
 
 BITWISE = frozenset({"and", "or", "xor", "invert", "lshift", "rshift", "bit_count", "bit_length"})
 """On INT or U64, the first three on BOOL too. A shift count is an INT."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from specializers.ir import nodes as ir
+from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Body, Expr, Kernel, Stmt
 from specializers.ir.operators import INFIX
 from specializers.valuetypes import U64
@@ -146,6 +147,8 @@ def _expression(node: Expr) -> str:
 
 
 def _operation(node: ir.Op) -> str:
+    if isinstance(node, Formula):
+        return f"formula({node.term} of {_list(*node.args)})"
     if node.op in INFIX:
         return f" {INFIX[node.op]} ".join(map(_operand, node.args))
     if node.op in _PREFIX:

@@ -208,10 +208,9 @@ def test_vectors_are_immutable_values():
     assert a == pickle.loads(pickle.dumps(a)) == copy.deepcopy(a) != -a
     with pytest.raises(TypeError):
         a[0] = 1
-    with pytest.raises(TypeError):
-        a + Vector[float, 3]()
+    assert (a + Vector[float, 3]()).dtype == np.float64
     with pytest.raises(ValueError, match="has 3 elements, not 2"):
         Triple([1, 2])
-    for arguments in ((int, 3), (f32, 0), 3):
+    for arguments in ((bool, 3), (f32, 0), 3):
         with pytest.raises(TypeError, match=r"Vector\[f32, 20\]"):
             Vector[arguments]

@@ -1,10 +1,11 @@
 """Making IR expressions in their simplest form, and asking what they may do."""
 
 from specializers.ir import nodes as ir
+from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Const, Expr, Op
-from specializers.ir.operators import CHOICES, COMPARISONS, MATH_TO_BOOL
+from specializers.ir.operators import CHOICES, COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
 from specializers.ir.walk import walk
-from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, TupleType, Type, VectorType
+from specializers.valuetypes import BOOL, FLOAT, I32, INT, NUMBER, U64, TupleType, Type, VectorType
 
 INT_RANGE = range(-(2**63), 2**63)
 U64_RANGE = range(2**64)
@@ -15,7 +16,7 @@ HAS_MAIL = ir.Property(BOOL, "has_mail")
 MAIL_COUNT = ir.Select(INT, HAS_MAIL, ir.Fold(INT, "sum", ONE), ZERO)
 
 _HARMLESS = {
-    *(*COMPARISONS, *CHOICES, *MATH_TO_BOOL),
+    *(*COMPARISONS, *CHOICES, *MATH_TO_BOOL, *ELEMENTWISE),
     *("add", "sub", "mul", "neg", "abs", "and", "or", "xor", "invert", "bit_count", "bit_length"),
     *("not", "truth", "is_float", "to_float", "tuple", "vector", "dot", "fabs", "copysign", "gcd"),
 }
@@ -143,6 +144,10 @@ def _raises(node: ir.Node) -> bool:
         return node.type not in (FLOAT, NUMBER) and node.value.type is not BOOL
     if not isinstance(node, Op):
         return isinstance(node, ir.Element | ir.ListItem)
+    if isinstance(node, Formula):
+        return node.raises is not None
+    if isinstance(node.type, VectorType) and node.op in ("add", "sub", "mul", "neg"):
+        return node.type.element in (INT, I32)
     last = node.args[-1] if node.args else None
     if node.op in ("truediv", "floordiv", "mod", "lshift", "rshift"):
         return not (isinstance(last, Const) and last.value > 0)

@@ -20,6 +20,7 @@ from specializers.frontend.scalars.coercions import (
     store,
 )
 from specializers.frontend.scalars.comparisons import compare
+from specializers.ir.formulas import OUT, formula, term
 from specializers.ir.nodes import Expr
 from specializers.ir.operators import MATH_TO_BOOL
 from specializers.valuetypes import (
@@ -204,7 +205,7 @@ def _vector(ctx: Context, kind: VectorType, source: Value) -> Value:
         number = as_float(ctx, item, "in a vector")
         ctx.require(compare(ctx, "lt", index, const(kind.length)), ValueError, text)
         so_far = expression(ctx.path.variables[vector])
-        ctx.bind(vector, op("with_item", kind, so_far, index, number))
+        ctx.bind(vector, formula(kind, term("put", OUT, index, number), base=so_far))
 
     count = each_counted(ctx, source, ZERO, put)
     ctx.require(compare(ctx, "eq", count, const(kind.length)), ValueError, text)

@@ -78,7 +78,7 @@ def operation(returns: str | Callable[..., Any]) -> Callable[[Callable[..., Any]
 
             def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
                 values = unpack(builder, signature.args[0], args[0])
-                value = formula(_checks(builder, *values[count:]), *values[:count])
+                value = formula(checks_from(builder, *values[count:]), *values[:count])
                 if value is None:
                     return context.get_dummy_value()
                 return pack(context, builder, result, value)
@@ -91,7 +91,7 @@ def operation(returns: str | Callable[..., Any]) -> Callable[[Callable[..., Any]
     return decorate
 
 
-def _checks(builder: Any, words: Value | None = None, site: Value | None = None) -> Checks:
+def checks_from(builder: Any, words: Value | None = None, site: Value | None = None) -> Checks:
     if words is None:
         return Checks(builder)
     return _Noting(words) if site is None else _Ending(words, site)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from specializers.runtime.arithmetic.checks import Checks, like_first, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import BIT, WIDE, Either, Value, zip_values
+from specializers.runtime.arrays.rows import RowType
 
 
 class _Order(NamedTuple):
@@ -22,19 +23,23 @@ def _either_order(test: Value, then: _Order, otherwise: _Order) -> _Order:
     return _Order(*zip_values(test.select, then, otherwise))
 
 
-def _order(checks: Checks, a: Any, b: Any, nan: str = "") -> _Order:
+def order_of(checks: Checks, a: Any, b: Any, nan: str = "") -> _Order:
     """`nan` can be "least" or "greatest", to give NaN a place."""
+    no, yes = (Value(checks.builder, BIT(bit), signed=False) for bit in (0, 1))
+    order = _Order(no, yes, no)
+    if isinstance(a, Value) and isinstance(a.llvm.type, RowType):
+        return order  # A vector that is sorted along with its key.
     if isinstance(a, tuple):
-        no, yes = (Value(checks.builder, BIT(bit), signed=False) for bit in (0, 1))
-        order = _Order(no, yes, no)
         for x, y in reversed(list(zip(a, b, strict=True))):
-            first = _order(checks, x, y, nan)
+            first = order_of(checks, x, y, nan)
             order = _either_order(first.equal, order, first)
         return order
     if isinstance(a, Either):
-        return _either_order(a.is_int, _order(checks, a.integer, b), _order(checks, a.real, b, nan))
+        return _either_order(
+            a.is_int, order_of(checks, a.integer, b), order_of(checks, a.real, b, nan)
+        )
     if isinstance(b, Either):
-        return _order(checks, b, a, nan).reversed()
+        return order_of(checks, b, a, nan).reversed()
     order = _scalar_order(a, b)
     if nan and (a.is_real or b.is_real):
         x, y = a.is_nan(), b.is_nan()
@@ -65,33 +70,33 @@ def _int_float_order(a: Value, b: Value) -> _Order:
 
 @operation("boolean")
 def equal(checks: Checks, a: Any, b: Any) -> Value:
-    return _order(checks, a, b).equal
+    return order_of(checks, a, b).equal
 
 
 @operation("boolean")
 def unequal(checks: Checks, a: Any, b: Any) -> Value:
-    return ~_order(checks, a, b).equal
+    return ~order_of(checks, a, b).equal
 
 
 @operation("boolean")
 def below(checks: Checks, a: Any, b: Any) -> Value:
-    return _order(checks, a, b).less
+    return order_of(checks, a, b).less
 
 
 @operation("boolean")
 def above(checks: Checks, a: Any, b: Any) -> Value:
-    return _order(checks, a, b).greater
+    return order_of(checks, a, b).greater
 
 
 @operation("boolean")
 def at_most(checks: Checks, a: Any, b: Any) -> Value:
-    order = _order(checks, a, b)
+    order = order_of(checks, a, b)
     return order.less | order.equal
 
 
 @operation("boolean")
 def at_least(checks: Checks, a: Any, b: Any) -> Value:
-    order = _order(checks, a, b)
+    order = order_of(checks, a, b)
     return order.greater | order.equal
 
 
@@ -103,22 +108,22 @@ def choose(checks: Checks, test: Value, then: Any, otherwise: Any) -> Any:
 
 @operation(like_first)
 def smaller(checks: Checks, a: Any, b: Any) -> Any:
-    return zip_values(_order(checks, b, a).less.select, b, a)
+    return zip_values(order_of(checks, b, a).less.select, b, a)
 
 
 @operation(like_first)
 def larger(checks: Checks, a: Any, b: Any) -> Any:
-    return zip_values(_order(checks, b, a).greater.select, b, a)
+    return zip_values(order_of(checks, b, a).greater.select, b, a)
 
 
 @operation("boolean")
 def below_with_nan_first(checks: Checks, a: Any, b: Any) -> Value:
-    return _order(checks, a, b, "least").less
+    return order_of(checks, a, b, "least").less
 
 
 @operation("boolean")
 def below_with_nan_last(checks: Checks, a: Any, b: Any) -> Value:
-    return _order(checks, a, b, "greatest").less
+    return order_of(checks, a, b, "greatest").less
 
 
 @operation("none")

@@ -3,25 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from specializers.compiling.lowering import I32, datatypes, types
+from specializers.compiling.lowering import I32, datatypes
 from specializers.runtime.arithmetic import floats, integers
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
-from specializers.runtime.arithmetic.values import Either, Value, branch, zip_values
+from specializers.runtime.arithmetic.values import Either, Value, branch
 
 
-def _each(name: str) -> Callable[[Any], Any]:
-    """The result of a conversion that also takes vectors."""
-
-    def result(kind: Any) -> Any:
-        scalar = getattr(types, name)
-        return types.UniTuple(scalar, len(kind)) if isinstance(kind, types.BaseTuple) else scalar
-
-    return result
-
-
-def _real(a: Any) -> Any:
-    return a.real if isinstance(a, Either) else zip_values(Value.real, a)
+def _real(a: Value | Either) -> Value:
+    return a.real if isinstance(a, Either) else a.real()
 
 
 def _integer(checks: Checks, a: Value | Either) -> Value:
@@ -69,14 +59,14 @@ def as_u64(checks: Checks, a: Any) -> Value:
     return value.integer()
 
 
-@operation(_each("float64"))
+@operation("float64")
 def as_float(checks: Checks, a: Any) -> Any:
     return _real(a)
 
 
-@operation(_each("float32"))
+@operation("float32")
 def as_f32(checks: Checks, a: Any) -> Any:
-    return zip_values(Value.single, _real(a))
+    return _real(a).single()
 
 
 @operation(lambda _: datatypes.EITHER)

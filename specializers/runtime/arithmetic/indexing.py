@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from specializers.runtime.arithmetic.checks import Checks, like_first, operation
+from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import Value, zip_values
 
 
-def _place(checks: Checks, index: Value, size: Value, reason: Reason, *details: Value) -> Value:
+def place_in(checks: Checks, index: Value, size: Value, reason: Reason, *details: Value) -> Value:
     place = (index < 0).select(index + size, index)
     inside = place.unsigned() < size
     checks.require(inside, reason, *details)
@@ -16,27 +16,21 @@ def _place(checks: Checks, index: Value, size: Value, reason: Reason, *details: 
 
 @operation("int64")
 def array_index(checks: Checks, index: Value, axis: Value, size: Value) -> Value:
-    return _place(checks, index, size, Reason.ARRAY_INDEX, index, axis, size)
+    return place_in(checks, index, size, Reason.ARRAY_INDEX, index, axis, size)
 
 
 @operation("int64")
 def list_index(checks: Checks, index: Value, size: Value) -> Value:
-    return _place(checks, index, size, Reason.LIST_INDEX)
+    return place_in(checks, index, size, Reason.LIST_INDEX)
 
 
 @operation(lambda items, index: items[0])
 def item_at(checks: Checks, items: tuple[Any, ...], index: Value) -> Any:
-    place = _place(checks, index, index.like(len(items)), Reason.TUPLE_INDEX)
+    place = place_in(checks, index, index.like(len(items)), Reason.TUPLE_INDEX)
     found = items[0]
     for at, item in enumerate(items[1:], 1):
         found = zip_values(place.equals(at).select, item, found)
     return found
-
-
-@operation(like_first)
-def with_item(checks: Checks, items: tuple[Value, ...], index: Value, new: Value) -> Any:
-    place = _place(checks, index, index.like(len(items)), Reason.TUPLE_INDEX)
-    return tuple(place.equals(at).select(item.rounded(new), item) for at, item in enumerate(items))
 
 
 @operation("int64")

@@ -92,14 +92,14 @@ def _long_division(a: Value, b: Value) -> Value:
     return ((a < 0) ^ (b < 0)).select(-size, size)
 
 
-def _divisor(b: Value) -> Value:
+def harmless_divisor(b: Value) -> Value:
     """The machine traps on 0, and on -1 under the least int."""
     return (b.equals(0) | b.equals(-1) if b.signed else b.equals(0)).select(b.like(1), b)
 
 
 def floor_divide(checks: Checks, a: Value, b: Value) -> Value:
     checks.require(b.differs(0), Reason.FLOOR_DIVISION)
-    divisor = _divisor(b)
+    divisor = harmless_divisor(b)
     if not a.signed:
         return a // divisor
     checks.require(a.differs(LEAST) | b.differs(-1), Reason.OVERFLOW)
@@ -110,7 +110,7 @@ def floor_divide(checks: Checks, a: Value, b: Value) -> Value:
 
 def modulo(checks: Checks, a: Value, b: Value) -> Value:
     checks.require(b.differs(0), Reason.MODULO)
-    rest = a % _divisor(b)
+    rest = a % harmless_divisor(b)
     return (rest.differs(0) & ((rest ^ b) < 0)).select(rest + b, rest)
 
 

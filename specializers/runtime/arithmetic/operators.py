@@ -1,4 +1,4 @@
-"""The arithmetic operators, for ints, u64s, floats, int-or-floats and vectors."""
+"""The arithmetic operators, for ints, u64s, floats and int-or-floats."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -13,14 +13,7 @@ Formula = Callable[..., Any]
 
 
 def by_type(checks: Checks, on_ints: Formula, on_floats: Formula, *operands: Any) -> Any:
-    """Apply the formula that suits. Vectors compute in float64 and round each element once."""
-    vector = next((operand for operand in operands if isinstance(operand, tuple)), None)
-    if vector is not None:
-        columns = [x if isinstance(x, tuple) else (x,) * len(vector) for x in operands]
-        results = [
-            on_floats(checks, *(x.real() for x in row)) for row in zip(*columns, strict=True)
-        ]
-        return tuple(map(vector[0].rounded, results))
+    """Apply the formula that suits."""
     if isinstance(operands[0], Either):
         return branch(
             reduce(Value.__and__, (operand.is_int for operand in operands)),
@@ -30,30 +23,22 @@ def by_type(checks: Checks, on_ints: Formula, on_floats: Formula, *operands: Any
     return (on_floats if operands[0].is_real else on_ints)(checks, *operands)
 
 
-def _common(*kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, types.BaseTuple)), kinds[0])
-
-
-def _quotient(*kinds: Any) -> Any:
-    return _common(types.float64, *kinds)
-
-
-@operation(_common)
+@operation(like_first)
 def add(checks: Checks, a: Any, b: Any) -> Any:
     return by_type(checks, integers.add, lambda _, x, y: x + y, a, b)
 
 
-@operation(_common)
+@operation(like_first)
 def subtract(checks: Checks, a: Any, b: Any) -> Any:
     return by_type(checks, integers.subtract, lambda _, x, y: x - y, a, b)
 
 
-@operation(_common)
+@operation(like_first)
 def multiply(checks: Checks, a: Any, b: Any) -> Any:
     return by_type(checks, integers.multiply, lambda _, x, y: x * y, a, b)
 
 
-@operation(_quotient)
+@operation("float64")
 def divide(checks: Checks, a: Any, b: Any) -> Any:
     quotient = by_type(checks, integers.divide, floats.divide, a, b)
     return quotient.real if isinstance(quotient, Either) else quotient
@@ -112,12 +97,6 @@ def bit_count(checks: Checks, a: Value) -> Value:
 @operation("int64")
 def bit_length(checks: Checks, a: Value) -> Value:
     return -integers.leading_zeros(abs(a)) + 64
-
-
-@operation("float64")
-def dot(checks: Checks, a: tuple[Value, ...], b: tuple[Value, ...]) -> Value:
-    products = (x.real() * y.real() for x, y in zip(a, b, strict=True))
-    return reduce(Value.__add__, products, a[0].real().like(0))
 
 
 @operation(lambda *_: types.Tuple([types.int64, types.boolean]))

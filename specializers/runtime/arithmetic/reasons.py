@@ -34,6 +34,9 @@ class Reason(Enum):
     TUPLE_INDEX = IndexError, "tuple index out of range"
     LIST_INDEX = IndexError, "list index out of range"
     ARRAY_INDEX = IndexError, "index {} is out of bounds for axis {} with size {}"
+    ITEM_INDEX = IndexError, "index {} is out of bounds for size {}"
+    ITEM_RANGE = OverflowError, "{} does not fit in an item of this vector or array"
+    NEGATIVE_POWER = ValueError, "Integers to negative integer powers are not allowed."
     PAST_SUPERSTEP = ValueError, "wake_at({}) needs a superstep after this one"
     UNSORTABLE = ValueError, "cannot sort NaN, which has no place in the order"
 

@@ -100,10 +100,6 @@ class Value:
     def single(self) -> "Value":
         return Value(self.builder, self.builder.fptrunc(self.real().llvm, ir.FloatType()))
 
-    def rounded(self, other: "Value") -> "Value":
-        """A float, at the precision of this one."""
-        return other.real() if self.llvm.type == DOUBLE else other.single()
-
     def bits(self) -> "Value":
         """The word that stands for this value in a failure's record."""
         if self.is_real:

@@ -1,0 +1,1 @@
+"""Vectors and arrays in kernels: loops over memory, so that compile time ignores their length."""
