@@ -7,6 +7,7 @@ from specializers.threads.lazy import imported_on_demand
 if TYPE_CHECKING:
     from specializers.compiling.cachefolder import cache_folder, cached_files, clear_cache
     from specializers.compiling.clock import compile_clock
+    from specializers.compiling.loading import ship_what_is_compiled
     from specializers.machine.resources import cache_sizes, free_memory, usable_cores
     from specializers.threads.lazy import cached_property
     from specializers.threads.pool import (

@@ -19,7 +19,7 @@ Compile = Callable[[], tuple[Any, str]]
 """Gives an LLVM module, and the name of the kernel in it."""
 
 shipping_for: list[Target] = []
-"""Set by the package's build: what is compiled then goes into the package, for each of these."""
+"""What is compiled goes into the package, for each of these."""
 
 # Rough times on a current core. They are weighed against runs that are far shorter or far longer.
 _SECONDS_TO_START_NUMBA = 0.4
@@ -27,6 +27,11 @@ _SECONDS_PER_KERNEL = 0.03
 _SECONDS_PER_LINE = 0.004
 
 _addresses: dict[str, int] = {}
+
+
+def ship_what_is_compiled() -> None:
+    """For the package's build: compile for this very CPU, and for a baseline if it runs that."""
+    shipping_for[:] = filter(host().runs, dict.fromkeys((host(), host().baseline())))
 
 
 def address_of(key: Key, compile_it: Compile) -> int:

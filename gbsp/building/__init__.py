@@ -1,0 +1,1 @@
+"""The package's build, which compiles the usual kernels so that a first run need not."""
