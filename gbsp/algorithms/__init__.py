@@ -6,38 +6,54 @@ Sources are labels. Further keywords are run options, such as `engine`, `schedul
 
 from gbsp.algorithms.betweenness import betweenness
 from gbsp.algorithms.bfs import bfs
+from gbsp.algorithms.closeness import closeness
 from gbsp.algorithms.clustering import clustering
 from gbsp.algorithms.collaborative_filtering import collaborative_filtering
 from gbsp.algorithms.components import components
 from gbsp.algorithms.core_numbers import core_numbers
+from gbsp.algorithms.eigenvector import eigenvector
+from gbsp.algorithms.harmonic import harmonic
 from gbsp.algorithms.heat_kernel import heat_kernel
+from gbsp.algorithms.hits import hits
+from gbsp.algorithms.katz import katz
 from gbsp.algorithms.label_propagation import label_propagation
 from gbsp.algorithms.maximal_independent_set import maximal_independent_set
+from gbsp.algorithms.modularity import modularity
 from gbsp.algorithms.nibble import nibble
 from gbsp.algorithms.pagerank import pagerank
 from gbsp.algorithms.pagerank_delta import pagerank_delta
 from gbsp.algorithms.radii import radii
+from gbsp.algorithms.spanning_forest import spanning_forest
 from gbsp.algorithms.sssp import sssp
 from gbsp.algorithms.strong_components import strong_components
+from gbsp.algorithms.topological_levels import topological_levels
 from gbsp.algorithms.triangle_count import triangle_count
 from gbsp.algorithms.triangles import triangles
 
 __all__ = [
     "betweenness",
     "bfs",
+    "closeness",
     "clustering",
     "collaborative_filtering",
     "components",
     "core_numbers",
+    "eigenvector",
+    "harmonic",
     "heat_kernel",
+    "hits",
+    "katz",
     "label_propagation",
     "maximal_independent_set",
+    "modularity",
     "nibble",
     "pagerank",
     "pagerank_delta",
     "radii",
+    "spanning_forest",
     "sssp",
     "strong_components",
+    "topological_levels",
     "triangle_count",
     "triangles",
 ]

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from gbsp import Graph
 from gbsp.algorithms._released import edition_for
 from gbsp.running.driver import check_graph
 from gbsp.running.options import OPTIONS, Options
@@ -57,3 +58,23 @@ def check_damping(damping: float) -> None:
 def random_generator(options: Mapping[str, Any]) -> np.random.Generator:
     """It takes any `random_seed` that a program does; NumPy alone refuses negative ones."""
     return np.random.default_rng(Options(random_seed=options.get("random_seed", 0)).seed_bits)
+
+
+def check_weights(algorithm: str, g: Graph) -> Graph:
+    least, greatest = g.weight_range
+    if not (least >= 0 and greatest < float("inf")):
+        raise ValueError(
+            f"{algorithm}() needs finite weights that are not negative, but these run from "
+            f"{least} to {greatest}; g.unweighted() has none"
+        )
+    return g
+
+
+def check_resolution(resolution: float) -> None:
+    if not 0 <= resolution < float("inf"):
+        raise ValueError(f"resolution must be a finite number of at least 0, not {resolution!r}")
+
+
+def after(ended: bool, options: dict[str, Any]) -> dict[str, Any]:
+    """The options of a last stage, which does not converge unless the earlier ones `ended`."""
+    return options if ended else options | {"max_steps": 0}

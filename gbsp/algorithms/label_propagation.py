@@ -24,13 +24,20 @@ def propagate_labels(v: Voter, inbox: Inbox[VertexId], step: Step, iterations: i
         previous = label
         if votes > most:
             winner, most = label, votes
-    v.label = winner
     if step.number < iterations:
         v.edges.send(winner)
+    elif winner != v.label:
+        v.stay_active()  # It has not settled, so `max_steps` ends the run.
+    v.label = winner
 
 
 @checked
 def label_propagation(g: Graph, iterations: int = 10, **options: Any) -> Result:
-    """`label`: the vertex that names each one's community after `iterations` votes."""
+    """`label`: the vertex that names each one's community after `iterations` votes.
+
+    `converged` is false if the last vote changed a label.
+    """
     check_count("iterations", iterations)
+    if options.get("max_steps") is None or options["max_steps"] > iterations:
+        options["max_steps"] = iterations + 1
     return propagate_labels(g.unweighted(), iterations=iterations, **options)

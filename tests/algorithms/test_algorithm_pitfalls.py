@@ -27,6 +27,10 @@ ALONE = {
     "clustering": ("clustering", [0, 0, 0]),
     "core_numbers": ("core", [0, 0, 0]),
     "radii": ("radius", [0, 0, 0]),
+    "closeness": ("score", [0, 0, 0]),
+    "harmonic": ("score", [0, 0, 0]),
+    "hits": ("hub", [0, 0, 0]),
+    "spanning_forest": ("parent", [-1, -1, -1]),
     "maximal_independent_set": ("selected", [True, True, True]),
 }
 

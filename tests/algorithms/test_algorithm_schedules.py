@@ -28,6 +28,11 @@ CASES = {
     "heat_kernel": ({"source": SOURCE, "t": 2.0, "epsilon": 1.3e-4}, DELIVERIES),
     "collaborative_filtering": ({"dimensions": 4, "iterations": 2}, UNFOLDED),
 }
+ON_ONE_SCHEDULE = (
+    *("closeness", "eigenvector", "harmonic", "hits", "katz", "modularity"),
+    *("spanning_forest", "topological_levels"),
+)
+"""To save compiling, these meet only the planner's choice, beside their references."""
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +45,7 @@ def with_auto(deliveries):
 
 
 def test_no_algorithm_is_left_out():
-    assert {*CASES, "triangle_count"} == set(algorithms.__all__)
+    assert {*CASES, "triangle_count", *ON_ONE_SCHEDULE} == set(algorithms.__all__)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -90,7 +90,14 @@ ARGUMENTS = {
 }
 
 
-@case(*algorithms.__all__)
+ON_RANKS = (
+    *ARGUMENTS,
+    *("clustering", "components", "core_numbers", "maximal_independent_set", "radii"),
+    *("strong_components", "topological_levels", "triangle_count", "triangles"),
+)
+
+
+@case(*ON_RANKS)
 def algorithm(on, name):
     result = getattr(algorithms, name)(on.graph(), **ARGUMENTS.get(name, {}), **on.options)
     if isinstance(result, int):
