@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
 
 .PHONY: demo test fuzz lint clean
 
-demo: $(READY)
+demo: $(INSTALLED)
 	$(BIN)/gbsp run pagerank kronecker:18
 
 test: $(READY)
@@ -22,7 +23,11 @@ lint: $(READY)
 clean:
 	rm -rf $(VENV) build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
-$(READY): pyproject.toml
+$(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(READY): $(INSTALLED)
 	$(BIN)/pip install -q -e ".[test]"
 	touch $@

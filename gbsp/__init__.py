@@ -73,14 +73,20 @@ if TYPE_CHECKING:
     from specializers.interface import ScheduleError, SpecializeError
 else:
 
+    def _imported(module):
+        from specializers.host import uncollected
+
+        with uncollected():
+            return _import_module(module)
+
     def __getattr__(name):
         if name in _MODULES:
-            return _import_module(f"gbsp.{name}")
+            return _imported(f"gbsp.{name}")
         if name not in _HOMES:
             known = name[:1] != "_" and _exists(f"{__path__[0]}/algorithms/{name}.py")
             advice = f"; it is gbsp.algorithms.{name}" * known
             raise AttributeError(f"module 'gbsp' has no attribute {name!r}{advice}")
-        value = globals()[name] = getattr(_import_module(_HOMES[name]), name)
+        value = globals()[name] = getattr(_imported(_HOMES[name]), name)
         return value
 
     def __dir__():

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from specializers.compiling.clock import compile_clock
     from specializers.compiling.loading import ship_what_is_compiled
     from specializers.machine.resources import cache_sizes, free_memory, usable_cores
-    from specializers.threads.lazy import cached_property
+    from specializers.threads.lazy import cached_property, uncollected
     from specializers.threads.pool import (
         default_threads,
         for_ranges,

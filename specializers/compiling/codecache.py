@@ -63,7 +63,9 @@ def has_variant(key: Key) -> bool:
 
 
 def keep(key: Key, code: ObjectCode) -> None:
-    cachefolder.store(_file_name(None, key), _packed(code))
+    name = _file_name(None, key)
+    if path := cachefolder.store(name, _packed(code)):
+        _listing(path.parent)[_prefix(None, key)].append(name)
 
 
 def ship(key: Key, code: ObjectCode, target: Target) -> None:

@@ -112,13 +112,18 @@ class _Builtin(types.Function):  # type: ignore[misc]
         self.answers: dict[Any, Any] = {}
 
     def get_call_type(self, typing: Any, args: Any, kws: Any) -> Any:
-        question = (tuple(args), tuple(dict(kws).items()))
+        question = _question(args, kws)
         if question not in self.answers:
             self.answers[question] = super().get_call_type(typing, args, kws)
         return self.answers[question]
 
 
 register_default(_Callee)(register_default(_Builtin)(models.OpaqueModel))
+
+
+def _question(args: Any, kws: Any) -> tuple[Any, ...]:
+    """A constant index comes as a value, and a slice has no hash."""
+    return *(arg if isinstance(arg, types.Type) else repr(arg) for arg in args), *dict(kws).items()
 
 
 def _given(index: int, parameter: Any, kind: Any) -> Any:
@@ -194,7 +199,7 @@ class _Typing:
     def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
         """Numba asks the same questions in each of several rounds, and again in each kernel."""
         answers = self.unit.answers if getattr(function, "unit", None) else self.answers
-        question = (function, tuple(args), tuple(dict(kws).items()))
+        question = (function, _question(args, kws))
         if (answer := answers.get(question, answers)) is answers:
             answer = answers[question] = super().resolve_function_type(function, args, kws)  # type: ignore[misc]
         return answer

@@ -12,6 +12,7 @@ from specializers.compiling.codecache import Key, ObjectCode
 from specializers.compiling.settings import Target, host, switch
 from specializers.compiling.shelter import sheltered
 from specializers.compiling.symbols import SYMBOLS
+from specializers.threads.lazy import uncollected
 
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 
@@ -66,18 +67,14 @@ def _load(key: Key, compile_it: Compile) -> int:
 def _compile(key: Key, compile_it: Compile) -> ObjectCode:
     from specializers.compiling.assembling import assemble
 
-    collecting = gc.isenabled()
-    gc.disable()  # Compiling makes millions of objects, and little garbage.
-    try:
+    with uncollected():
         module, name = compile_it()
         with module:
             codes = [
                 ObjectCode(key.types, *assemble(module, name, key.symbol, _machine_for(target)))
                 for target in shipping_for or [host()]
             ]
-    finally:
-        if collecting:
-            gc.enable()
+        gc.collect(0)  # Here, so that no finalizer is left for the main thread to lose Ctrl-C in.
     for target, code in zip(shipping_for, codes, strict=False):
         codecache.ship(key, code, target)
     codecache.keep(key, codes[0])

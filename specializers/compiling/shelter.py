@@ -6,6 +6,8 @@ work runs on another thread while the main one waits. Ctrl-C ends the wait at on
 on to its end, and its result is there for the next run.
 """
 
+import _thread
+import atexit
 import os
 import threading
 import time
@@ -18,28 +20,30 @@ T = TypeVar("T")
 
 _POLL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits.
 _turn = threading.RLock()
+_unfinished: set[object] = set()
 
 
 def sheltered(work: Callable[[], T]) -> T:
     """The result of `work()`. Only one such piece of work runs at a time."""
-    if threading.current_thread() is not threading.main_thread():
+    if threading.get_ident() != threading.main_thread().ident:
         return _in_turn(work)
     results: list[T] = []
     errors: list[BaseException] = []
     busy = threading.Lock()
 
     def attempt() -> None:
+        _unfinished.add(busy)
         try:
             results.append(_in_turn(work))
         except BaseException as error:
             errors.append(error)
         finally:
+            _unfinished.discard(busy)
             busy.release()
 
     busy.acquire()
     try:
-        # Not a daemon, since LLVM would crash if the process ended under it.
-        threading.Thread(target=attempt, name="gbsp-compiler", daemon=False).start()
+        _thread.start_new_thread(attempt, ())  # Ctrl-C can break `Thread.start` halfway.
     except RuntimeError:  # Python is shutting down, or may have no more threads.
         return _in_turn(work)
     while not busy.acquire(timeout=_POLL_SECONDS):
@@ -61,8 +65,16 @@ def _in_turn(work: Callable[[], T]) -> T:
             compile_clock.running = False
 
 
+@atexit.register
+def _await_unfinished() -> None:
+    """LLVM would crash if the process ended under it."""
+    while _unfinished:
+        time.sleep(_POLL_SECONDS / 10)
+
+
 def _renew_turn() -> None:
     global _turn
+    _unfinished.clear()
     _turn = threading.RLock()
 
 

@@ -1,9 +1,11 @@
 """Attributes that are worked out, or imported, when first read."""
 
+import contextlib
 import functools
+import gc
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,18 @@ else:
             return vars(instance).setdefault(self.attrname, self.func(instance))
 
 
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """Importing and compiling make many objects and little garbage, so none is searched for."""
+    collecting = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def imported_on_demand(module: str) -> Callable[[str], Any]:
     """The `__getattr__` of an entrance, which imports for type checkers what it offers."""
     entrance = sys.modules[module]
@@ -33,6 +47,7 @@ def imported_on_demand(module: str) -> Callable[[str], Any]:
     def find(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return vars(entrance).setdefault(name, getattr(import_module(homes[name]), name))
+        with uncollected():
+            return vars(entrance).setdefault(name, getattr(import_module(homes[name]), name))
 
     return find
