@@ -1,7 +1,7 @@
 """A program that does not compile, what GBSP says about it, and how to mend it.
 
-Each vertex counts how many different degrees its neighbours have. The first version uses a set,
-so it runs in the interpreter: correctly, but slowly. The second counts in a sorted inbox.
+Each vertex counts the magnitudes of its neighbours' degrees. The first version measures them by
+recursion, so it runs in the interpreter: correctly, but slowly. The second uses a loop.
 """
 
 import warnings
@@ -13,12 +13,23 @@ class Mix(gbsp.Vertex):
     kinds: int = 0
 
 
+def digits(number: int) -> int:
+    return 1 + digits(number // 10) if number >= 10 else 1
+
+
+def digits_by_loop(number: int) -> int:
+    count = 1
+    while number >= 10:
+        number, count = number // 10, count + 1
+    return count
+
+
 @gbsp.program
-def with_a_set(v: Mix, inbox: gbsp.Inbox[int], step: gbsp.Step) -> None:
+def recursive(v: Mix, inbox: gbsp.Inbox[int], step: gbsp.Step) -> None:
     if step.number == 0:
         v.out_edges.send(v.out_degree)
     else:
-        v.kinds = len(set(inbox))
+        v.kinds = len({digits(degree) for degree in inbox})
 
 
 @gbsp.program
@@ -26,11 +37,7 @@ def mended(v: Mix, inbox: gbsp.Inbox[int], step: gbsp.Step) -> None:
     if step.number == 0:
         v.out_edges.send(v.out_degree)
     else:
-        previous = -1
-        for degree in sorted(inbox):
-            if degree != previous:
-                v.kinds += 1
-            previous = degree
+        v.kinds = len({digits_by_loop(degree) for degree in inbox})
 
 
 def main() -> None:
@@ -38,13 +45,13 @@ def main() -> None:
 
     # The warning is caught only to print it in its place among the other lines.
     with warnings.catch_warnings(record=True, action="always") as caught:
-        slow = with_a_set(g)
+        slow = recursive(g)
     for warning in caught:
         print(f"{warning.category.__name__}: {warning.message}\n")
 
     # With engine="compiled", a program that does not compile is an error instead.
     fast = mended(g, engine="compiled")
-    print(f"with_a_set: {slow.engine}")
+    print(f"recursive: {slow.engine}")
     print(f"mended: {fast.engine}")
     print(f"the same answer: {(slow['kinds'] == fast['kinds']).all()}")
 

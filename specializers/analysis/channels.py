@@ -115,7 +115,8 @@ class _Finder:
         for inner in walk(loop.body):
             if isinstance(inner, AnyLoop) and contains(inner, ir.SendAlong):
                 raise Unproved("this loop sends many times along one edge", inner.span, _ADVICE)
-        tree = Explorer(self._hazards).explore(loop.body)
+        steady = not contains(loop.body, ir.Change)
+        tree = Explorer(self._hazards, reads_containers=steady).explore(loop.body)
         for path in paths(tree):
             if isinstance(path.exit, ir.Leave | ir.Return):
                 raise Unproved("the loop may stop before the last edge", path.exit.span, _ADVICE)
@@ -127,11 +128,10 @@ class _Finder:
         if guard is None or message is None:
             raise Unproved("the loop never completes a send", loop.span)
         changing = assigned(loop.body, self.scope.kernel)
-        varying = (Unknown, ir.ListItem)
-        if contains(guard, ir.EdgeProperty, *varying) or mentions(guard, *changing):
+        if contains(guard, ir.EdgeProperty, Unknown) or mentions(guard, *changing):
             span = guard.test.span if isinstance(guard, ir.Select) else guard.span
             raise Unproved("a test picks the edges to send along", span, _ADVICE)
-        if contains(message, *varying) or mentions(message, *changing):
+        if contains(message, Unknown) or mentions(message, *changing):
             raise Unproved("the message depends on what the loop changes", message.span, _ADVICE)
         return _Site(loop, tree, guard, message)
 

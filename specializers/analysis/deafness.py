@@ -13,10 +13,7 @@ from specializers.valuetypes import BOOL
 
 NAME = "The receiver is deaf"
 WAKE_UPS = (ir.StayActive, ir.WakeAt, ir.WakeWhenIdle)
-_UNSEEN = (
-    *(ir.ForRange, ir.ForInbox, ir.ForEdges, ir.ForCommon),
-    *(ir.DrawRandom, ir.ListClear, ir.ListAppend, ir.ListSort),
-)
+_UNSEEN = (ir.ForRange, ir.ForInbox, ir.ForEdges, ir.ForCommon, ir.DrawRandom, ir.Change)
 _ADVICE = "If some vertices are finished, test a field for that first and return."
 
 
@@ -60,6 +57,8 @@ class _Prover:
             return self.hazards.safe_in_python(node)
         if isinstance(node, ir.SetField):
             return as_read(node.value, self.hazards) == target(node, self.hazards.kernel)
+        if isinstance(node, ir.Change) and node.lasts:
+            return False
         return isinstance(node, _UNSEEN) and all(map(self.hazards.safe_in_python, operands(node)))
 
     def may_act(self, tree: Tree) -> ir.Expr:

@@ -80,10 +80,12 @@ class Hazards:
             case ir.Convert():
                 failure = ValueError if node.type == VERTEX else OverflowError
                 return None if self._converts(node) else failure
-            case ir.Element() | ir.ListItem():
+            case ir.Element():
                 return IndexError
             case ir.Fold(op="sum", type=VectorType(element=element)) if element in (INT, I32):
                 return TooWide
+            case ir.Look():
+                return TooWide  # Nothing is lost by skipping it, but it cannot be done early.
             case ir.Fold(op="sum") if node.type == INT:
                 return None if within(self._unchecked(node), LIMITS[INT]) else TooWide
         return None
@@ -141,7 +143,7 @@ class Hazards:
                 return 0, 2**31 - 1
             case ir.Property(name="number"):
                 return self.first_superstep, LIMITS[INT][1]
-            case ir.Property() | ir.Extent() | ir.ListLength():
+            case ir.Property() | ir.Extent() | ir.Look(op="length_of"):
                 return _COUNT
             case ir.EdgeProperty() if np.dtype(self.kernel.weight).kind in "iu":
                 limits = np.iinfo(self.kernel.weight or "")
@@ -198,6 +200,8 @@ class Hazards:
                 return self._of_width(node)
             case "to_int" | "to_u64" | "round" if first.type in LIMITS:
                 return self._of_width(node)
+            case "list_index":
+                return IndexError
             case "item":
                 size = first.type.length if isinstance(first.type, VectorType) else 0
                 size = len(first.type.items) if isinstance(first.type, TupleType) else size

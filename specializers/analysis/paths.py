@@ -15,6 +15,7 @@ from specializers.analysis.logic import as_choice, convert, select, substitute, 
 from specializers.analysis.variables import AnyLoop, Variable, assigned, operands, target
 from specializers.interface import Span
 from specializers.ir import nodes as ir
+from specializers.ir.containers import MAKERS
 from specializers.ir.walk import rewrite, walk
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, VERTEX
 
@@ -118,7 +119,8 @@ class Explorer:
     """Builds the tree of a body.
 
     A path is cut short as soon as `enough` says so. `simplify` sees every expression node, and
-    can bring in what the caller takes for granted.
+    can bring in what the caller takes for granted. `reads_containers` is for a body that changes
+    none.
     """
 
     def __init__(
@@ -126,7 +128,9 @@ class Explorer:
         hazards: Hazards,
         enough: Callable[[Path], bool] = lambda _: False,
         simplify: Callable[[ir.Expr], ir.Expr] = lambda node: node,
+        reads_containers: bool = False,
     ) -> None:
+        self._reads_containers = reads_containers
         self._simplify = simplify
         self._hazards = hazards
         self._enough = enough
@@ -231,10 +235,9 @@ class Explorer:
         return transform(substitute(rewrite(value, self._unlisted), path.values), self._settled)
 
     def _unlisted(self, node: ir.Expr) -> ir.Expr:
-        """A list may have changed since it was last read."""
-        if isinstance(node, ir.ListItem):
-            return replace(node, index=Unknown(INT, next(self._serials)))
-        return Unknown(INT, next(self._serials)) if isinstance(node, ir.ListLength) else node
+        """A container may have changed since it was last read, and a new one is like no other."""
+        is_unknown = isinstance(node, ir.Look) and (node.op in MAKERS or not self._reads_containers)
+        return Unknown(node.type, next(self._serials)) if is_unknown else node
 
     def _settled(self, node: ir.Expr) -> ir.Expr:
         outcome = self._hazards.outcome(node)

@@ -7,13 +7,15 @@ from typing import Any
 
 from specializers.codegen.captures import capture_members
 from specializers.codegen.common import COMMON_NAMES, Question, common_members
+from specializers.codegen.containers import routines_for
 from specializers.codegen.control import structured
 from specializers.codegen.counting import counted
 from specializers.codegen.effects import Effects
-from specializers.codegen.lists import list_members
 from specializers.codegen.names import NAMES
 from specializers.codegen.text import Lines, constant, name_for
 from specializers.compiling.module import Template
+from specializers.containers.heap import Heap
+from specializers.containers.threads import HEAP_WORDS
 from specializers.interface import Span
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
@@ -38,6 +40,7 @@ class Compute:
     sites: Sequence[ir.Node]
     questions: Sequence[Question]
     """Where it asks for common neighbours."""
+    uses_heap: bool
 
     def failure(self, site: int, values: Sequence[int]) -> tuple[BaseException, Span | None]:
         """The exception behind `me.failed - 1` and the thread's failure values."""
@@ -56,7 +59,9 @@ class Compute:
         self, captured: Mapping[str, Any], topology: Topology, user_ids: Any, threads: int
     ) -> dict[str, Any]:
         """The frame members that only this kernel knows of."""
-        members = capture_members(self.kernel, captured) | list_members(self.kernel, threads)
+        members = capture_members(self.kernel, captured)
+        if self.uses_heap:
+            members |= Heap(routines_for(self.kernel), threads).members()
         if self.questions:
             members |= common_members(self.questions, topology, user_ids, threads, topology)
         return members
@@ -79,6 +84,7 @@ def compute_kernel(facts: Facts) -> Compute:
     with out.suite("def compute(s, thread, chunk)"):
         out.add("me = s.per_thread[thread]", _CATCH, "first = thread * BATCH_STRIDE")
         out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
+        out.add(*[f"heap = s.heaps + thread * {8 * HEAP_WORDS}"] * writer.uses_heap)
         out.add(*writer.before, "sparse = not s.control[0].dense")
         stays = contains(facts.kernel.body, ir.StayActive)
         out.add(*["stayed = 0"] * stays)
@@ -92,7 +98,15 @@ def compute_kernel(facts: Facts) -> Compute:
             out.add(*_beginning(writer), *writer.out.lines, *ending)
         out.add(f"me.stayed = {'stayed' if stays else 0}", *writer.after)
     template = Template(out.text(), NAMES | COMMON_NAMES)
-    return Compute(facts.kernel, out.text(), template, writer.polls, writer.sites, writer.questions)
+    return Compute(
+        facts.kernel,
+        out.text(),
+        template,
+        writer.polls,
+        writer.sites,
+        writer.questions,
+        writer.uses_heap,
+    )
 
 
 def _prefetches(writer: Effects) -> list[str]:
@@ -131,7 +145,7 @@ def _ending(writer: Effects) -> list[str]:
     listens, flags = writer.facts.listens, "after"
     if listens is not None and lasting(listens):
         flags = f"after | choose({writer.text(listens)}, 0, DEAF)"
-    lines = [f"s.flags[v] = {flags}"]
+    lines = [f"s.flags[v] = {flags}", *["end_turn(heap)"] * writer.uses_heap]
     if contains(writer.kernel.body, ir.StayActive):
         lines += ["s.batch[first + stayed] = v", "stayed += as_bool(after & AWAKE)"]
     return lines

@@ -1,7 +1,7 @@
 """What a turn does: stores, sends, totals, wake-ups and raises."""
 
+from specializers.codegen.containers import container_text
 from specializers.codegen.flow import Flow
-from specializers.codegen.lists import has_floats
 from specializers.codegen.text import cast, constant, identifier, name_for
 from specializers.codegen.vectors import as_formula, type_name
 from specializers.execution.records import FAILURE_VALUES
@@ -33,6 +33,9 @@ class Effects(Flow):
         match statement:
             case ir.Assign() if statement.name in self.own_vectors:
                 self._assign_vector(ir.Local(statement.value.type, statement.name), statement.value)
+            case ir.Assign(value=ir.Look(op="renew_container") as made):
+                operands = self.operands((*made.args, ir.Local(made.type, statement.name)))
+                self.assign(statement.name, container_text(made, operands, self.heap, self.call))
             case ir.Assign():
                 self.assign(statement.name, self.text(statement.value))
             case ir.SetField():
@@ -63,19 +66,9 @@ class Effects(Flow):
                 vertex, number = self.member("id"), self.member("number")
                 self.assign(statement.name, f"draw(s.seed, {vertex}, {number}, draws)")
                 self.out.add("draws += 1")
-            case ir.ListClear():
-                self.out.add(f"resize({self.scratch(statement.name)}, 0)")
-            case ir.ListAppend():
-                self._append(self.scratch(statement.name), self.text(statement.value))
-            case ir.ListSet():
-                items, value = self.scratch(statement.name), self.text(statement.value)
-                arguments = [self.text(statement.index), f"len({items})"]
-                self.out.add(f"{items}[{self.call('list_index', arguments, statement)}] = {value}")
-            case ir.ListResize():
-                length = self.text(statement.length)
-                self.out.add(f"resize({self.scratch(statement.name)}, {length})")
-            case ir.ListSort():
-                self._sort(statement)
+            case ir.Change():
+                operands = self.operands(statement.args)
+                self.out.add(container_text(statement, operands, self.heap, self.call))
             case _:
                 raise TypeError(f"no text for {statement}")
 
@@ -92,16 +85,6 @@ class Effects(Flow):
             reason = f"the text of an exception can show at most {FAILURE_VALUES} numbers"
             raise SpecializeError(reason, statement.span)
         self.out.add(self.call("fail", self.operands(statement.values), statement))
-
-    def _sort(self, statement: ir.ListSort) -> None:
-        sort = f"s.sort{list(self.kernel.lists).index(statement.name)}"
-        line = f"invoke({sort}, thread, {int(statement.reverse)})"
-        if has_floats(self.kernel.lists[statement.name]):
-            length = f"len({self.scratch(statement.name)})"
-            kept = f"{length} == {self.named(length, 'length')}"
-            self.out.add(line, self.call("require_sorted", [kept], statement))
-        else:
-            self.out.add(line)
 
     def _append(self, buffer: str, item: str) -> None:
         self.out.add(f"give_up_if(not append({buffer}, {item}), turn, s.team)")

@@ -12,7 +12,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import Body
 from specializers.ir.walk import contains, walk
-from specializers.valuetypes import INT, read_type
+from specializers.valuetypes import INT, Scalar, read_type
 
 _CANCELLED = "peek(s.team, CANCELLED)"
 _POLL = f"give_up_if({_CANCELLED}, turn, s.team)"
@@ -148,25 +148,27 @@ class Flow(TurnExpressions):
 
     def _is_copy(self, loop: ir.ForInbox) -> bool:
         match loop.body:
-            case (ir.ListAppend(value=ir.Local(name=name)),):
-                return name == loop.name
+            case (
+                ir.Change(op="append_entry", args=(ir.Local(), ir.Op(args=(ir.Local() as item,)))),
+            ):
+                return item.name == loop.name and isinstance(item.type, Scalar)
         return False
 
     def _copy_inbox(self, loop: ir.ForInbox) -> None:
         """Room is made once, so that the loop is a plain copy."""
         (append,) = loop.body
-        assert isinstance(append, ir.ListAppend)
-        items, shift = self.scratch(append.name), self.fresh("shift")
+        assert isinstance(append, ir.Change) and self.kernel.message
+        items, shift, stored = self.text(append.args[0]), self.fresh("shift"), self.kernel.message
         self.out.add(
-            f"{shift} = len({items}) - first_message",
-            f"give_up_if(not resize({items}, {shift} + mail), turn, s.team)",
+            f"{shift} = length_of({items}) - first_message",
+            self.call("lengthen", [self.heap(), items, "mail - first_message"], append),
         )
         with self.out.suite("for at in range(first_message, mail)"):
-            message = cast(self.inbox("at"), self.kernel.message or INT, append.value.type)
-            self.out.add(f"{items}[{shift} + at] = {message}")
+            message = cast(self.inbox("at"), stored, read_type(stored))
+            self.out.add(f"write_entry({items}, {shift} + at, 1, 0, ({message},))")
 
     def _may_be_long(self, loop: AnyLoop) -> bool:
-        if contains(loop.body, *LOOPS, ir.ListSort):
+        if contains(loop.body, *LOOPS) or any(map(_sorts, walk(loop.body))):
             return True
         if self.loops(loop.body) or any(map(_counts_common, walk(loop.body))):
             return True
@@ -227,6 +229,10 @@ class Flow(TurnExpressions):
             f"{at} = {start} + {hits}[thread * s.longest_row + {hit}]",
             f"{self.place(loop.ours)} = {ours if _needs_place(loop) else at}",
         ]
+
+
+def _sorts(node: ir.Node) -> bool:
+    return isinstance(node, ir.Change) and node.op in ("sort_entries", "sort_ints")
 
 
 def _counts_common(node: ir.Node) -> bool:

@@ -3,6 +3,7 @@
 import math
 
 from specializers.compiling.lowering import Intrinsic
+from specializers.containers import access
 from specializers.execution import alarms, records
 from specializers.runtime import buffers, intrinsics
 from specializers.runtime.arithmetic import (
@@ -23,7 +24,7 @@ _ARITHMETIC = (borrowed, checks, comparisons, conversions, functions, indexing, 
 NAMES: dict[str, object] = {
     **{
         name: value
-        for module in (*_ARITHMETIC, formulas, buffers, intrinsics)
+        for module in (*_ARITHMETIC, formulas, access, buffers, intrinsics)
         for name, value in vars(module).items()
         if isinstance(value, Intrinsic)
     },

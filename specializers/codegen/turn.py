@@ -1,9 +1,10 @@
-"""The expressions of one vertex's turn: its locals, edges, lists and mail."""
+"""The expressions of one vertex's turn: its locals, edges, containers and mail."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from specializers.codegen.common import Question
+from specializers.codegen.containers import container_text
 from specializers.codegen.expressions import Expressions, user_id
 from specializers.codegen.operations import BIT_SYMBOLS
 from specializers.codegen.slots import slots_for
@@ -42,6 +43,7 @@ class TurnExpressions(Expressions):
             if isinstance(kind, VectorType) and writes[name] > 1
         }
         """Locals with one place on the stack, where they can be changed."""
+        self.uses_heap = False
         self._message = ""
         self._vertices = self._vertex_locals()
 
@@ -65,12 +67,8 @@ class TurnExpressions(Expressions):
                 return cast(self._message, self.kernel.message, expr.type)
             case ir.Fold():
                 return self._loop(expr) if self.facts.folds is None else self._slot(expr)
-            case ir.ListLength():
-                return f"len({self.scratch(expr.name)})"
-            case ir.ListItem():
-                items = self.scratch(expr.name)
-                index = self.call("list_index", [self.text(expr.index), f"len({items})"], expr)
-                return cast(f"{items}[{index}]", self.kernel.lists[expr.name], expr.type)
+            case ir.Look():
+                return container_text(expr, self.operands(expr.args), self.heap, self.call)
         return super().text(expr)
 
     def call(self, function: str, arguments: Sequence[str], site: ir.Node) -> str:
@@ -121,8 +119,10 @@ class TurnExpressions(Expressions):
     def loops(self, root: tuple[ir.Node, ...]) -> bool:
         return self.facts.folds is None and contains(root, ir.Fold)
 
-    def scratch(self, name: str) -> str:
-        return self.steady(f"s.list{list(self.kernel.lists).index(name)}[thread]", "list")
+    def heap(self) -> str:
+        """The address of the thread's words for containers."""
+        self.uses_heap = True
+        return "heap"
 
     def inbox(self, at: str) -> str:
         return f"{self.steady('s.inbox[0]', 'inbox')}[{at}]"

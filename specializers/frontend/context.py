@@ -3,11 +3,13 @@
 import ast
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
+from specializers.frontend.model.families import Census
 from specializers.frontend.model.flow import Flow
 from specializers.frontend.model.messages import MessageType
 from specializers.frontend.model.values import NONE, Scope, Value, describe
@@ -15,16 +17,15 @@ from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
 from specializers.interface import ProgramSpec, Span, SpecializeError
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import Scalar
+
+_NEED_ITEMS = ("in a loop", "in len()", "with an index", "with this slice")
 
 
 class IntWanted(NamedTuple):
     """In the journal where a float is, or may be, an error and an int would not be."""
 
     span: Span | None
-
-
-class Restart(Exception):
-    """Something has been learned that what was translated so far did not allow for."""
 
 
 class Context(Flow, ABC):
@@ -37,7 +38,7 @@ class Context(Flow, ABC):
         message: MessageType,
         directed: bool,
         weight: str | None,
-        changed_lists: dict[ast.AST, list[Value]],
+        census: Census,
     ) -> None:
         super().__init__()
         self.spec = spec
@@ -45,8 +46,10 @@ class Context(Flow, ABC):
         self.message = message
         self.directed = directed
         self.weight = weight
-        self.changed_lists = changed_lists
-        """For each expression whose list is changed later, items that span the shapes of all."""
+        self.census = census
+        self.trail: Hashable = ()
+        """The way to this place, through calls and all; the same in each translation."""
+        self._sites: Counter[Hashable] = Counter()
         self.has_nonlocal = False
         self.sources: dict[int, Source] = {}
         """Of the functions met so far, by the read that found each."""
@@ -76,7 +79,23 @@ class Context(Flow, ABC):
         except TypeError as error:
             name = equivalent.__name__.rstrip("_")
             self.refuse(f"{name}() does not compile with these arguments: {error}")
-        return self.call(self.captures.read(itself, FUNCTION, equivalent, "function"), args, named)
+        function = self.captures.read(itself, FUNCTION, equivalent, "function")
+        with self.along(self.site(equivalent)):
+            return self.call(function, args, named)
+
+    def site(self, purpose: Hashable) -> Hashable:
+        """A name for one more thing that is made here."""
+        self._sites[purpose] += 1
+        return self.trail, purpose, self._sites[purpose]
+
+    @contextmanager
+    def along(self, trail: Hashable) -> Iterator[None]:
+        outer = self.trail, self._sites
+        self.trail, self._sites = trail, Counter()
+        try:
+            yield
+        finally:
+            self.trail, self._sites = outer
 
     def evaluate_all(self, nodes: Sequence[ast.expr], first: Sequence[Value] = ()) -> list[Value]:
         """Operands from left to right, after some that have been evaluated already."""
@@ -88,8 +107,10 @@ class Context(Flow, ABC):
     @contextmanager
     def at(self, node: ast.expr | ast.stmt) -> Iterator[None]:
         outer, self.span = self.span, self.scope.source.span(node)
+        place = (self.trail, type(node).__name__, node.lineno, node.col_offset, node.end_col_offset)
         try:
-            yield
+            with self.along(place):
+                yield
         except SpecializeError as error:
             raise error if error.span else SpecializeError(error.reason, self.span) from None
         finally:
@@ -110,4 +131,7 @@ class Context(Flow, ABC):
         """A value cannot play a role: None never can, and for others the interpreter will know."""
         if value is NONE:
             self.fail(TypeError, f"None cannot be used {role}")
+        if role in _NEED_ITEMS and isinstance(value, Expr) and isinstance(value.type, Scalar):
+            self.settle(value)
+            self.fail(TypeError, f"{describe(value)} cannot be used {role}")
         self.refuse(f"{describe(value)} cannot be used {role} in compiled code")

@@ -4,10 +4,12 @@ import dataclasses
 from collections.abc import Callable, Set
 from typing import Any
 
+from specializers.frontend.containers.reuse import reusing_containers
 from specializers.frontend.model.build import can_raise, names_in, negate
 from specializers.frontend.model.storage import Open
 from specializers.interface import Span
 from specializers.ir import nodes as ir
+from specializers.ir.containers import MAKERS
 from specializers.ir.nodes import Body, Expr, Stmt
 from specializers.ir.walk import children, rewrite, walk
 
@@ -16,7 +18,8 @@ _LOOPS = (ir.ForRange, ir.ForInbox, ir.ForEdges, ir.ForCommon)
 
 def tidy(statements: list[Stmt], flags: Set[str]) -> Body:
     body = _close(Open(statements), None)
-    body = _Pruner(flags).prune(body, frozenset())[0]
+    pruner = _Pruner(flags)
+    body = reusing_containers(pruner.prune(body, frozenset())[0], pruner.live_at)
     return _fall_out(rewrite(body, _simplify), ir.Return(), restructure=False)
 
 
@@ -39,6 +42,8 @@ class _Pruner:
 
     def __init__(self, flags: Set[str]) -> None:
         self._flags = flags
+        self.live_at: dict[str, set[str]] = {}
+        """For each local that is given a new container, those that are live before."""
         self._after: dict[str, frozenset[str]] = {}
 
     def prune(self, body: Body, live: frozenset[str]) -> tuple[Body, frozenset[str]]:
@@ -53,6 +58,8 @@ class _Pruner:
 
     def _statement(self, node: Stmt, live: frozenset[str]) -> tuple[Stmt | None, frozenset[str]]:
         if isinstance(node, ir.Assign):
+            if isinstance(node.value, ir.Look) and node.value.op in MAKERS:
+                self.live_at.setdefault(node.name, set()).update(live - {node.name})
             needed = node.name in live or (node.name not in self._flags and can_raise(node.value))
             return node if needed else None, live - {node.name}
         if isinstance(node, ir.Leave):

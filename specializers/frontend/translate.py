@@ -1,12 +1,12 @@
 """From a program and one run's inputs to a kernel. A repeat only re-reads what was captured."""
 
 import ast
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from specializers.frontend.context import Context, IntWanted, Restart
+from specializers.frontend.context import Context, IntWanted
+from specializers.frontend.model.families import Census, Restart
 from specializers.frontend.model.messages import (
     ADVICE,
     NO_KINDS,
@@ -133,14 +133,24 @@ def _translated(
 ) -> _Translator:
     shared = Captures(spec, request.parameters)
 
+    lengths: dict[Hashable, set[int]] = {}
+
     def one_pass(message: MessageType) -> _Translator:
-        changed_lists: dict[ast.AST, list[Value]] = {}
+        """Translate until nothing more is learned of the containers."""
+        census = Census(lengths)
         for _ in range(_MAX_RESTARTS):
-            ctx = _Translator(spec, shared, message, directed, weight, changed_lists)
-            with suppress(Restart):
+            ctx = _Translator(spec, shared, message, directed, weight, census)
+            known = census.revision
+            try:
                 ctx.run_program(request.parameters)
+            except Restart:
+                continue
+            except SpecializeError:
+                if census.revision == known:
+                    raise
+            if census.revision == known:
                 return ctx
-        raise SpecializeError("the items of the program's lists have no one type")
+        raise SpecializeError("the items of the program's containers have no one type")
 
     def settled(message: MessageType) -> _Translator:
         """Translate until the type of what is received covers all that is sent."""
@@ -183,7 +193,6 @@ def _finish(ctx: _Translator, setting: object) -> _Memo:
     body, plain = rename(body)
     message = ctx.message.stored
     variables: dict[str, Type] = {}
-    lists: dict[str, Type] = {}
     for node in walk(body):
         match node:
             case ir.Assign():
@@ -192,10 +201,6 @@ def _finish(ctx: _Translator, setting: object) -> _Memo:
                 variables[node.name] = INT if isinstance(node, ir.ForRange) else FLOAT
             case ir.ForInbox() if message:
                 variables[node.name] = read_type(message)
-            case ir.ListClear():
-                lists.setdefault(node.name, INT)
-            case ir.ListAppend() | ir.ListSet():
-                lists[node.name] = node.value.type
     kernel = Kernel(
         name=ctx.spec.function.__name__,
         body=body,
@@ -203,7 +208,6 @@ def _finish(ctx: _Translator, setting: object) -> _Memo:
         totals=ctx.spec.totals,
         message=message,
         locals=variables,
-        lists=lists,
         captures={plain(name): ctx.captures.types[name] for name in used},
         directed=ctx.directed,
         weight=ctx.weight,

@@ -152,16 +152,11 @@ class Fold(Expr):
 
 
 @dataclass(frozen=True)
-class ListLength(Expr):
-    name: str
+class Look(Expr):
+    """Makes or reads a container, by an operation from `containers.py`. Python could not raise."""
 
-
-@dataclass(frozen=True)
-class ListItem(Expr):
-    """Wraps a negative index and raises IndexError, as a list does."""
-
-    name: str
-    index: Expr
+    op: str
+    args: tuple[Expr, ...]
 
 
 @dataclass(frozen=True)
@@ -325,39 +320,13 @@ class DrawRandom(Stmt):
 
 
 @dataclass(frozen=True)
-class ListClear(Stmt):
-    """Lists are scratch space within a turn; one is cleared before any other use."""
+class Change(Stmt):
+    """Changes a container, by an operation from `containers.py`."""
 
-    name: str
-
-
-@dataclass(frozen=True)
-class ListAppend(Stmt):
-    name: str
-    value: Expr
-
-
-@dataclass(frozen=True)
-class ListSet(Stmt):
-    """The index is taken as ListItem takes it."""
-
-    name: str
-    index: Expr
-    value: Expr
-
-
-@dataclass(frozen=True)
-class ListResize(Stmt):
-    """Keep this many items, which the list has."""
-
-    name: str
-    length: Expr
-
-
-@dataclass(frozen=True)
-class ListSort(Stmt):
-    name: str
-    reverse: bool = False
+    op: str
+    args: tuple[Expr, ...]
+    lasts: bool = False
+    """Whether a field may hold the container."""
 
 
 @dataclass(frozen=True)
@@ -380,7 +349,6 @@ class Kernel:
     message: Type | None
     """As stored; None if the program neither sends nor is sent anything."""
     locals: Mapping[str, Type]
-    lists: Mapping[str, Type]
     captures: Mapping[str, Type | CapturedArray]
     directed: bool
     weight: str | None

@@ -10,6 +10,7 @@ Besides the sets below, there are casts: `not` of a BOOL; `truth`, `to_int`, `to
 `tuple` and `vector` build one from its items (none for a vector of zeros). `item` takes a
 Const index into a tuple, or any INT into a vector or a tuple of one type, wrapping and raising as
 Python does. `dot` multiplies two vectors of floats. Other work on vectors is a `Formula`.
+`list_index(index, length)` counts an index from the start, or raises.
 """
 
 ARITHMETIC = frozenset({"add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "neg", "abs"})

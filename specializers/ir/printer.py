@@ -25,8 +25,7 @@ def _kernel(kernel: Kernel) -> Iterator[str]:
     for name, kind in kernel.captures.items():
         shown = f"{kind.dtype}[{kind.ndim} axes]" if isinstance(kind, ir.CapturedArray) else kind
         yield f"    captured {name}: {shown}"
-    for title, declared in (("local", kernel.locals), ("list", kernel.lists)):
-        yield from (f"    {title} {name}: {kind}" for name, kind in declared.items())
+    yield from (f"    local {name}: {kind}" for name, kind in kernel.locals.items())
     yield from _lines(kernel.body, "    ")
 
 
@@ -92,16 +91,8 @@ def _statement(node: Stmt) -> str:
             return "v.wake_when_idle()"
         case ir.DrawRandom():
             return f"{node.name} = v.random()"
-        case ir.ListClear():
-            return f"{node.name}.clear()"
-        case ir.ListAppend():
-            return f"{node.name}.append({_expression(node.value)})"
-        case ir.ListSet():
-            return f"{node.name}[{_expression(node.index)}] = {_expression(node.value)}"
-        case ir.ListResize():
-            return f"del {node.name}[{_expression(node.length)}:]"
-        case ir.ListSort():
-            return f"{node.name}.sort({'reverse=True' if node.reverse else ''})"
+        case ir.Change():
+            return f"{node.op}({_list(*node.args)})"
     raise TypeError(f"no text for {type(node).__name__}")
 
 
@@ -139,10 +130,8 @@ def _expression(node: Expr) -> str:
         case ir.Fold():
             manner = ", nan_wins" * node.nan_wins + ", in_order" * node.in_order
             return f"fold_{node.op}({_expression(node.term)}{manner})"
-        case ir.ListLength():
-            return f"len({node.name})"
-        case ir.ListItem():
-            return f"{node.name}[{_expression(node.index)}]"
+        case ir.Look():
+            return f"{node.op}({_list(*node.args)})"
     raise TypeError(f"no text for {type(node).__name__}")
 
 

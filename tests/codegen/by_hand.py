@@ -11,7 +11,7 @@ from specializers.valuetypes import dtype_of
 
 
 def kernel_of(body, fields):
-    return ir.Kernel("by_hand", tuple(body), fields, {}, None, {}, {}, {}, True, None)
+    return ir.Kernel("by_hand", tuple(body), fields, {}, None, {}, {}, True, None)
 
 
 class Bench:

@@ -4,23 +4,30 @@ import numpy as np
 import pytest
 
 import gbsp
-from specializers.codegen.integer_sort import FEW, MANY, sort_integers
-from specializers.compiling.module import Template
-from specializers.runtime.buffers import Buffers
+from specializers.containers.integer_sort import FEW, MANY
+
+
+class Sorter(gbsp.Vertex):
+    wrong: int = -1
+
+
+@gbsp.program
+def sorting(v: Sorter, inbox, numbers, expected, reverse):
+    found = sorted(numbers, reverse=reverse)
+    v.wrong = sum(a != b for a, b in zip(found, expected, strict=True))
 
 
 @pytest.mark.parametrize("reverse", [False, True])
 @pytest.mark.parametrize("bounds", [(5, 5), (-3, 3), (0, 2**20), (-(2**63), 2**63 - 1)])
 def test_sorting_ints(bounds, reverse):
-    rng, items = np.random.default_rng(1), Buffers(np.int64, 1)
-    sort = Template(sort_integers).bind({"items": items})
+    rng, g = np.random.default_rng(1), gbsp.Graph.from_edges([0], [0])
     for count in (0, 1, 2, 7, FEW, FEW + 1, MANY - 1, 5 * MANY + 3):
         for share_alike in (0, 0.7):
             numbers = rng.integers(*bounds, count, endpoint=True)
             numbers[rng.random(count) < share_alike] = sum(bounds) // 2
-            items[0] = numbers
-            sort(0, reverse)
-            assert items[0].tolist() == sorted(numbers.tolist(), reverse=reverse)
+            expected = np.sort(numbers)[:: -1 if reverse else 1]
+            given = {"numbers": numbers, "expected": expected, "reverse": reverse}
+            assert sorting(g, **given, engine="compiled")["wrong"][0] == 0
 
 
 class Shared(gbsp.Vertex):

@@ -97,10 +97,10 @@ def test_an_explanation_has_all_that_its_text_has():
 def test_an_explanation_quotes_the_line_that_did_not_compile():
     @gbsp.program
     def tagged(v: Heard, inbox):
-        v.sender = len({"<b>", "<img>", v.id}) - 3
+        v.sender = len(repr(["<b>", "<img>"])) - 16
 
     with pytest.warns(gbsp.FallbackWarning):
         page = Page(tagged(gbsp.generate.grid(2)).explain())
-    assert 'v.sender = len({"<b>", "<img>", v.id}) - 3' in page.text
+    assert 'v.sender = len(repr(["<b>", "<img>"])) - 16' in page.text
     assert "mark" in page.tags
     assert "img" not in page.tags

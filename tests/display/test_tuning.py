@@ -117,8 +117,8 @@ def test_compiling_and_setting_up_are_reported_but_not_compared(monkeypatch):
 
 def test_mistakes_are_named():
     @gbsp.program
-    def with_a_set(v: Reach, inbox):
-        v.hops = len(set(inbox))
+    def printing(v: Reach, inbox):
+        print(inbox)
 
     g = gbsp.generate.grid(2)
     for mistake, error, words in [
@@ -128,7 +128,7 @@ def test_mistakes_are_named():
         (lambda: reach.tune(g, time_budget=0), ValueError, "positive number"),
         (lambda: reach.tune(g.to_networkx()), TypeError, "from_networkx"),
         (lambda: relay.tune(g), TypeError, "parameter 'last'"),
-        (lambda: with_a_set.tune(g), gbsp.SpecializeError, "set"),
+        (lambda: printing.tune(g), gbsp.SpecializeError, "print"),
     ]:
         with pytest.raises(error, match=words):
             mistake()

@@ -1,6 +1,5 @@
 """What does not compile is refused at its place, with what to do instead."""
 
-import collections
 import random
 
 import numpy as np
@@ -26,19 +25,9 @@ def refused(marked, words):
     return collect
 
 
-@refused("{m: 1 for m in inbox}", "use tuples, sorted(...) or a NumPy array")
-def a_dict(v: State, inbox):
-    v.n = len({m: 1 for m in inbox})  # noqa: C420
-
-
-@refused("collections.Counter(inbox)", "count runs of equal ones")
-def a_counter(v: State, inbox):
-    v.n = len(collections.Counter(inbox))
-
-
-@refused("(1, 2, 1).index(1, v.id)", "index() does not compile with these arguments")
-def an_argument_that_only_python_takes(v: State, inbox):
-    v.n = (1, 2, 1).index(1, v.id)
+@refused("(1, 2, 1).count(1, 2)", "count() does not compile with these arguments")
+def too_many_arguments(v: State, inbox):
+    v.n = (1, 2, 1).count(1, 2)
 
 
 @refused("random.random()", "use v.random()")

@@ -8,6 +8,8 @@ import math
 import operator
 from types import SimpleNamespace
 
+import container_model as containers
+
 import gbsp
 from gbsp.language.scalars import to_f32
 from gbsp.language.storing import converter
@@ -46,6 +48,7 @@ _OPERATORS = {
     "item": operator.getitem,
     "tuple": lambda *items: items,
     "sum": operator.add,
+    "list_index": lambda index, length: range(length)[index],
     "is_float": lambda number: isinstance(number, float),
     "bit_count": operator.methodcaller("bit_count"),
 }
@@ -56,7 +59,7 @@ def _operator(name):
 
 
 class Model:
-    """One turn. `v` and `step` are those of `Turns`; `known` has locals, edges and lists."""
+    """One turn. `v` and `step` are those of `Turns`; `known` has locals and edges."""
 
     def __init__(self, facts, captured, v, step, inbox=(), known=None):
         self.facts, self.captured, self.v, self.step, self.inbox = facts, captured, v, step, inbox
@@ -116,10 +119,8 @@ class Model:
                 raise BrokenPromise("an empty inbox is folded")
             case ir.Fold():
                 return self._folded[node] if node in self._folded else self._fold(node)
-            case ir.ListLength():
-                return len(self.known[node.name])
-            case ir.ListItem():
-                return self.known[node.name][self.value(node.index)]
+            case ir.Look():
+                return getattr(containers, node.op)(*map(self.value, node.args))
         raise NotImplementedError(node)
 
     def _convert(self, value, to, exact):
@@ -198,20 +199,16 @@ class Model:
                 v.wake_when_idle()
             case ir.DrawRandom():
                 known[node.name] = v.random()
-            case ir.ListClear():
-                known[node.name] = []
-            case ir.ListAppend():
-                known[node.name].append(value(node.value))
-            case ir.ListSet():
-                known[node.name][value(node.index)] = value(node.value)
-            case ir.ListResize():
-                del known[node.name][value(node.length) :]
-            case ir.ListSort() if any(map(_has_nan, known[node.name])):
-                raise Undecided("compiled code may refuse to sort a NaN")
-            case ir.ListSort():
-                known[node.name].sort(reverse=node.reverse)
+            case ir.Change():
+                self._change(node)
             case _:
                 raise NotImplementedError(node)
+
+    def _change(self, node):
+        try:
+            getattr(containers, node.op)(*map(self.value, node.args))
+        except containers.MetNaN:
+            raise Undecided("compiled code may refuse to sort a NaN") from None
 
     def _each(self, name, items, loop):
         for self.known[name] in items:
@@ -241,7 +238,3 @@ def _rank(value, nan_is_greatest):
     if isinstance(value, tuple):
         return tuple(_rank(item, nan_is_greatest) for item in value)
     return (0, value) if value == value else (1 if nan_is_greatest else -1, 0)
-
-
-def _has_nan(value):
-    return any(map(_has_nan, value)) if isinstance(value, tuple) else value != value

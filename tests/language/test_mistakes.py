@@ -98,30 +98,30 @@ def test_an_empty_inbox_in_superstep_0_gets_advice(engine):
 
 
 @gbsp.program
-def with_a_dict(v: Path, inbox):
-    table = {v.id: v.out_degree}
-    v.dist = table[v.id]
+def with_a_string(v: Path, inbox):
+    text = repr(v.out_degree)
+    v.dist = int(text)
 
 
-@pytest.mark.parametrize("run", [with_a_dict, lambda g: list(with_a_dict.steps(g))[-1]])
+@pytest.mark.parametrize("run", [with_a_string, lambda g: list(with_a_string.steps(g))[-1]])
 def test_falling_back_warns_once_with_the_line_and_carets(run):
     with pytest.warns(gbsp.FallbackWarning) as caught:
         result = run(towns())
     (warning,) = caught
     assert warning.filename == __file__
     assert str(warning.message).endswith(
-        f"line {line_of('table = {')}\n    table = {{v.id: v.out_degree}}\n            {'^' * 20}"
+        f"line {line_of('text = repr')}\n    text = repr(v.out_degree)\n           {'^' * 18}"
     )
-    assert "dict" in str(warning.message).replace("with_a_dict", "")
+    assert "a call of repr" in str(warning.message)
     assert (result.engine, result["dist"].tolist()) == ("interpreter", [2, 1, 1, 0, 1])
     assert "It could not be compiled" in result.explain() and "^^^" in result.explain()
 
 
 def test_an_engine_that_is_named_never_warns():
     with warnings.catch_warnings(action="error"):
-        assert with_a_dict(towns(), engine="interpreter").engine == "interpreter"
-        with pytest.raises(gbsp.SpecializeError, match=r"table = \{") as caught:
-            with_a_dict(towns(), engine="compiled")
+        assert with_a_string(towns(), engine="interpreter").engine == "interpreter"
+        with pytest.raises(gbsp.SpecializeError, match="text = repr") as caught:
+            with_a_string(towns(), engine="compiled")
     assert caught.value.__context__ is None
 
 

@@ -10,7 +10,7 @@ import gbsp
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PRINTS = {
     "epidemic.py": "the best-connected 5%",
-    "fallback.py": "with_a_set: interpreter\nmended: compiled\nthe same answer: True",
+    "fallback.py": "recursive: interpreter\nmended: compiled\nthe same answer: True",
     "trust.py": "beware",
     "widest_path.py": "Fir    20 t  Depot > Ash > Cedar > Birch > Elm > Fir",
 }

@@ -3,7 +3,6 @@
 import ast
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NoReturn
 
 import numpy as np
 
@@ -17,10 +16,9 @@ from specializers.frontend.containers.sequences import (
     written_out,
 )
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents
+from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
-from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -28,6 +26,7 @@ from specializers.frontend.model.values import (
     Adapter,
     Common,
     Conflict,
+    Container,
     Edge,
     Edges,
     Generator,
@@ -35,7 +34,6 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Range,
-    Scratch,
     Value,
     Variable,
 )
@@ -74,15 +72,15 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
     elif isinstance(iterable, Common):
         _each_common(ctx, iterable, visit)
     elif isinstance(iterable, Range):
-        _each_number(ctx, iterable, visit)
+        each_number(ctx, iterable, visit)
     elif isinstance(iterable, Generator):
         consume(ctx, iterable)
         generate(ctx, iterable, partial(each, ctx, iterable.sources[0]), visit)
     elif isinstance(iterable, Adapter):
         consume(ctx, iterable)
         _each_adapted(ctx, iterable, visit)
-    elif isinstance(iterable, Scratch) and iterable.changes:
-        ctx.block("loop", partial(_each_changing, ctx, iterable, visit))
+    elif isinstance(iterable, Container):
+        iterable.kind.each(ctx, iterable, visit)
     elif is_indexable(iterable):
         _each_indexed(ctx, ctx.pin(iterable), visit, backwards=False)
     else:
@@ -122,7 +120,7 @@ def _each_common(ctx: Context, common: Common, visit: Visit) -> None:
     )
 
 
-def _each_number(ctx: Context, numbers: Range, visit: Visit) -> None:
+def each_number(ctx: Context, numbers: Range, visit: Visit) -> None:
     number = Local(INT, ctx.name("index"))
     # The moves into a loop come before its bounds are read, but write no local that is in use.
     ctx.loop(
@@ -132,31 +130,15 @@ def _each_number(ctx: Context, numbers: Range, visit: Visit) -> None:
     )
 
 
-def _each_changing(ctx: Context, items: Scratch, visit: Visit, end: str) -> NoReturn:
-    """Python looks at the length again after each item."""
-    counter = ctx.variable("index")
-    ctx.bind(counter, ZERO)
+def each_backwards(ctx: Context, items: Container, count: Expr, visit: Visit) -> None:
+    """Visit the `count` positions that there were, until one is no longer there."""
 
-    def body() -> None:
-        at = ctx.pin_leaf(expression(ctx.path.variables[counter]))
-        ctx.branch(compare(ctx, "ge", at, length(ctx, items)), lambda: ctx.jump(end))
-        ctx.bind(counter, calculate(ctx, "add", at, ONE))
-        visit(ctx.pin(element(ctx, items, at)))
+    def step(end: str, at: Value) -> None:
+        if "changed" in items.family.traits:
+            ctx.branch(compare(ctx, "ge", at, length(ctx, items)), lambda: ctx.jump(end))
+        visit(at)
 
-    ctx.loop(ir.Loop, body)
-    raise Unreachable
-
-
-def _each_changing_backwards(
-    ctx: Context, items: Value, count: Expr, visit: Visit, end: str
-) -> None:
-    """From the `count` items that there were at `reversed()`, until a place is no longer there."""
-
-    def step(at: Value) -> None:
-        ctx.branch(compare(ctx, "ge", at, length(ctx, items)), lambda: ctx.jump(end))
-        visit(ctx.pin(element(ctx, items, expression(at))))
-
-    _each_number(ctx, _downwards(ctx, count), step)
+    ctx.block("loop", lambda end: each_number(ctx, _downwards(ctx, count), partial(step, end)))
 
 
 def _downwards(ctx: Context, count: Expr) -> Range:
@@ -166,11 +148,12 @@ def _downwards(ctx: Context, count: Expr) -> Range:
 def _each_indexed(ctx: Context, sequence: Value, visit: Visit, backwards: bool) -> None:
     if (items := written_out(sequence)) is not None:
         for item in reversed(items) if backwards else items:
-            visit(item)
+            with ctx.along(ctx.site("item")):
+                visit(item)
         return
     count = length(ctx, sequence)
     places = _downwards(ctx, count) if backwards else Range(ZERO, count, ONE)
-    _each_number(ctx, places, lambda at: visit(ctx.pin(element(ctx, sequence, expression(at)))))
+    each_number(ctx, places, lambda at: visit(ctx.pin(element(ctx, sequence, expression(at)))))
 
 
 def generate(
@@ -211,8 +194,14 @@ def _each_adapted(ctx: Context, adapter: Adapter, visit: Visit) -> None:
         kept = truth(ctx, item if argument is NONE else ctx.call(argument, [item], {}))
         ctx.branch(kept, lambda: visit(item) and None)
 
-    if adapter.function is reversed and isinstance(argument, Expr):
-        ctx.block("loop", partial(_each_changing_backwards, ctx, sources[0], argument, visit))
+    first = sources[0]
+    if adapter.function is reversed and isinstance(first, Container):
+        if isinstance(argument, Expr):
+            each_backwards(
+                ctx, first, argument, lambda at: visit(ctx.pin(element(ctx, first, expression(at))))
+            )
+        else:
+            first.kind.each(ctx, first, visit, backwards=True)
     elif adapter.function is reversed:
         _each_indexed(ctx, sources[0], visit, backwards=True)
     elif adapter.function is filter:
@@ -251,7 +240,8 @@ def _require_equal_lengths(ctx: Context, sources: Sequence[Value]) -> None:
 
 def _listed(ctx: Context, source: Value) -> Value:
     is_stream = source is INBOX or isinstance(source, Edges | Common)
-    return ctx.inline(equivalents.copy, source) if is_stream else source
+    is_stream |= isinstance(source, Container | Maybe) and not is_indexable(source)
+    return ctx.inline(for_lists.copy, source) if is_stream else source
 
 
 def _each_zipped(
@@ -280,26 +270,46 @@ def _each_zipped(
     ctx.block("zip", run)
 
 
+def has_fixed_length(ctx: Context, iterable: Value) -> bool:
+    """Whether `unrolled` can give its items."""
+    if isinstance(iterable, Container | Maybe):
+        return False
+    depths: set[int] = set()
+    ctx.preview(lambda: Items(tuple(_unrolled(ctx, iterable, depths.add))))
+    return depths <= {ctx.depth}
+
+
 def unrolled(ctx: Context, iterable: Value) -> list[Value]:
     """The items of an iterable whose length is known now."""
+    outer = ctx.depth
+
+    def check(depth: int) -> None:
+        if depth != outer:
+            ctx.refuse("the number of these items must be known when the program is compiled")
+
+    return _unrolled(ctx, iterable, check)
+
+
+def _unrolled(ctx: Context, iterable: Value, note_depth: Callable[[int], None]) -> list[Value]:
     if (written := written_out(iterable)) is not None:
         return list(written)
+    if isinstance(iterable, Container):
+        note_depth(-1)
+        return []
     if is_indexable(iterable):
         iterable = ctx.pin(iterable)
         count = length(ctx, iterable)
         if isinstance(count, ir.Const) and count.value <= 64:
             return [element(ctx, iterable, const(at)) for at in range(int(count.value))]
     items: list[Value] = []
-    depth = ctx.depth
 
     def collect(item: Value) -> None:
-        if ctx.depth != depth:
-            ctx.refuse("a tuple's length must be known when it is compiled; use a list instead")
+        note_depth(ctx.depth)
         items.append(ctx.pin(item))
 
     if isinstance(iterable, Generator) and is_indexable(iterable.sources[0]):
         consume(ctx, iterable)
-        firsts = unrolled(ctx, iterable.sources[0])
+        firsts = _unrolled(ctx, iterable.sources[0], note_depth)
         generate(ctx, iterable, partial(each, ctx, Items(tuple(firsts))), collect)
     else:
         each(ctx, iterable, collect)

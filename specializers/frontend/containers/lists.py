@@ -1,141 +1,195 @@
-"""Lists that a program builds in one go and then reads: `sorted`, `list` and comprehensions."""
+"""Lists, and tuples whose length is not known until they are made."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import partial
+from typing import NoReturn
 
-from specializers.frontend.containers.iteration import each
-from specializers.frontend.containers.sequences import truth
+from specializers.frontend.containers import entries
+from specializers.frontend.containers.entries import change, changing, collect, layout_of
+from specializers.frontend.containers.iteration import each, each_backwards, each_number
+from specializers.frontend.containers.kinds import KINDS, Handler, Kind, Visit, handled, said_again
+from specializers.frontend.containers.sequences import calculate, length, written_out
+from specializers.frontend.containers.sorting import sort
 from specializers.frontend.context import Context
-from specializers.frontend.model import build
-from specializers.frontend.model.build import FALSE, convert, op
-from specializers.frontend.model.joins import Clash, unify
-from specializers.frontend.model.storage import Open, Path
+from specializers.frontend.library import for_lists
+from specializers.frontend.library.reductions import search
+from specializers.frontend.model.build import ONE, ZERO, op
+from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     NONE,
-    Items,
-    KeptEdge,
-    Maybe,
-    Mixed,
-    Scratch,
-    Shape,
+    Container,
+    Lazy,
+    Range,
     Value,
-    describe,
-    is_vector,
-    keep_edges,
-    leaves,
-    map_leaves,
-    parts,
-    tuple_items,
+    class_of,
 )
-from specializers.frontend.scalars.comparisons import packed
+from specializers.frontend.scalars.coercions import as_int, expression, literal_value
+from specializers.frontend.scalars.comparisons import compare, same_item
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, TupleType
+from specializers.valuetypes import INT
 
 
-@dataclass(frozen=True)
-class _Append:
-    """In the journal for each append, which is written once the shapes of all are known."""
+class Row(Kind):
+    """What has its items in a row."""
 
-    name: str
-    item: Value
-    rank: Value
-    place: Path
+    is_row = True
+
+    def add(self, ctx: Context, made: Container, item: Value) -> None:
+        change(ctx, made, "append_entry", entry_for(ctx, made, item))
+
+    def each(self, ctx: Context, owner: Container, visit: Visit, backwards: bool = False) -> None:
+        owner = entries.held(ctx, owner)
+        if entries.is_never_filled(ctx, owner):
+            return
+        site, mark = ctx.site("loop"), len(ctx.journal)
+        if backwards:
+            count = length(ctx, owner)
+            each_backwards(ctx, owner, count, lambda at: visit(entries.read_at(ctx, owner, at)))
+        elif site in ctx.census.upset:
+            ctx.block("loop", partial(_each_changing, ctx, owner, visit))
+        else:
+            places = Range(ZERO, length(ctx, owner), ONE)
+            each_number(ctx, places, lambda at: visit(entries.read_at(ctx, owner, at)))
+            entries.note_if_upset(ctx, owner, site, mark)
+
+    def contains(self, ctx: Context, owner: Container, item: Value) -> Expr:
+        item = ctx.pin(item)
+        return search(ctx, owner, True, lambda other: same_item(ctx, other, item))
+
+    def methods(self, owner: Container) -> Mapping[str, Handler]:
+        return said_again(owner, for_lists.count, for_lists.index)
+
+    def element(self, ctx: Context, owner: Container, position: Expr) -> Value:
+        return entries.read(ctx, owner, position)
+
+    def slice(self, ctx: Context, owner: Value, places: Value) -> Value:
+        return collect(ctx, self, ctx.inline(for_lists.at_places, owner, places))
+
+    def subscript(self, ctx: Context, owner: Container, index: Value) -> Value:
+        return entries.read(ctx, owner, position_of(ctx, owner, index))
+
+    def binary(self, ctx: Context, name: str, left: Value, right: Value) -> Value | None:
+        if name == "add" and class_of(left) is class_of(right):
+            return collect(ctx, self, ctx.inline(for_lists.chain, left, right))
+        if name == "mul" and None in (class_of(left), class_of(right)):
+            items, times = (left, right) if class_of(left) else (right, left)
+            return collect(ctx, self, ctx.inline(for_lists.repeated, items, times))
+        return None
+
+    def compare(self, ctx: Context, name: str, left: Value, right: Value) -> Value | None:
+        if class_of(left) is not class_of(right):
+            return None
+        if () in (written_out(left), written_out(right)):
+            return compare(ctx, name, length(ctx, left), length(ctx, right))
+        return ctx.inline(for_lists.ORDERINGS[name], left, right)
+
+
+class Tuple(Row):
+    maker = tuple
+    is_hashable = True
+
+
+class List(Row):
+    maker: type = list
+
+    def methods(self, owner: Value) -> Mapping[str, Handler]:
+        """The owner may be a list that is only known by its items so far."""
+        return {
+            **said_again(owner, *for_lists.METHODS),
+            **handled(owner, append, extend, clear, pop, sort),
+        }
+
+    def set_item(self, ctx: Context, owner: Value, index: Value, item: Value) -> None:
+        owner = entries.built(ctx, owner)
+        mark, entry = len(ctx.journal), entry_for(ctx, owner, ctx.settle(item))
+        changing(ctx, owner)
+        # Storing an item leaves the length alone, so loops over the list need not know.
+        ctx.journal[mark:] = [each for each in ctx.journal[mark:] if each is not owner.family]
+        position, width = position_of(ctx, owner, index), layout_of(ctx, owner).width
+        change(ctx, owner, "write_entry", position, width, ZERO, entry)
+
+    def delete(self, ctx: Context, owner: Value, index: Value) -> None:
+        ctx.inline(for_lists.pop, entries.built(ctx, owner), index)
+
+    def in_place(self, ctx: Context, name: str, owner: Value, operand: Value) -> bool:
+        if name == "add":
+            extend(ctx, owner, operand)
+        elif name == "mul":
+            ctx.inline(for_lists.repeat_in_place, entries.built(ctx, owner), operand)
+        return name in ("add", "mul")
+
+
+LIST, TUPLE = KINDS[list], KINDS[tuple] = List(), Tuple()
+
+
+def entry_for(ctx: Context, owner: Container, item: Value) -> Expr:
+    return entries.packed_words(layout_of(ctx, owner).columns[0].encode(ctx, item))
+
+
+def position_of(ctx: Context, owner: Container, index: Value) -> Expr:
+    return op("list_index", INT, as_int(ctx, index, "as an index"), length(ctx, owner))
+
+
+def _each_changing(ctx: Context, items: Container, visit: Visit, end: str) -> NoReturn:
+    """Python looks at the length again after each item."""
+    counter = ctx.variable("index")
+    ctx.bind(counter, ZERO)
+
+    def body() -> None:
+        at = ctx.pin_leaf(expression(ctx.path.variables[counter]))
+        ctx.branch(compare(ctx, "ge", at, length(ctx, items)), lambda: ctx.jump(end))
+        ctx.bind(counter, calculate(ctx, "add", at, ONE))
+        visit(entries.read_at(ctx, items, at))
+
+    ctx.loop(ir.Loop, body)
+    raise Unreachable
+
+
+def append(ctx: Context, owner: Value, item: Value, /) -> Value:
+    items = changing(ctx, owner)
+    items.kind.add(ctx, items, item)
+    return NONE
+
+
+def extend(ctx: Context, owner: Value, more: Value, /) -> Value:
+    """An iterator sees each item arrive. The list itself has as many as it had."""
+    items = entries.held(ctx, changing(ctx, owner))
+    if isinstance(more, Container) and more.family is items.family:
+        more = collect(ctx, LIST, more)
+    each(
+        ctx,
+        more,
+        partial(append, ctx, items)
+        if isinstance(more, Lazy)
+        else partial(items.kind.add, ctx, items),
+    )
+    return NONE
+
+
+def clear(ctx: Context, owner: Value, /) -> Value:
+    change(ctx, changing(ctx, owner), "truncate", ZERO)
+    return NONE
+
+
+def pop(ctx: Context, owner: Value, index: Value | None = None, /) -> Value:
+    items = changing(ctx, owner)
+    if index and literal_value(index) not in (0, -1):
+        return ctx.inline(for_lists.pop, items, index)
+    return take_end(ctx, items, first=index == ZERO, complaint="pop from empty list")
+
+
+def take_end(ctx: Context, items: Container, first: bool, complaint: str) -> Value:
+    count = length(ctx, items)
+    ctx.require(compare(ctx, "gt", count, ZERO), IndexError, complaint)
+    last = calculate(ctx, "sub", count, ONE)
+    taken = entries.read_at(ctx, items, ZERO if first else last)
+    if first:
+        change(ctx, items, "drop_first", layout_of(ctx, items).width)
+    else:
+        change(ctx, items, "truncate", last)
+    return taken
 
 
 def list_(ctx: Context, iterable: Value | None = None, /) -> Value:
-    return _collect(ctx, iterable or Items(()), None, FALSE)
-
-
-def sorted_(
-    ctx: Context, iterable: Value, /, *, key: Value = NONE, reverse: Value = FALSE
-) -> Value:
-    return _collect(ctx, iterable, ctx.pin(key), ctx.pin_leaf(truth(ctx, reverse)))
-
-
-def _collect(ctx: Context, iterable: Value, key: Value | None, reverse: Expr) -> Value:
-    name, mark = ctx.name("items"), len(ctx.journal)
-    ctx.emit(ir.ListClear(name))
-
-    def add(item: Value) -> None:
-        rank: Value = NONE
-        if key is not None and key is not NONE:
-            item = ctx.pin(item)
-            rank = ctx.call(key, [item], {})
-        place = Path()
-        ctx.emit(Open(place.statements))
-        ctx.journal.append(_Append(name, keep_edges(item), rank, place))
-
-    each(ctx, iterable, add)
-    appends = [e for e in ctx.journal[mark:] if isinstance(e, _Append) and e.name == name]
-    if not appends:
-        return Items((), is_list=True)
-    items = alike(ctx, [append.item for append in appends])
-    ranks = items if key is NONE else alike(ctx, [append.rank for append in appends])
-    for append, item, rank in zip(appends, items, ranks, strict=True):
-        order: list[Expr] = []
-        if key is not None and (key is not NONE or not packed(item)):
-            # The position breaks ties, since Python's sort is stable in both directions.
-            place = ir.ListLength(INT, name)
-            order = [_sortable(ctx, rank), build.select(reverse, op("neg", INT, place), place)]
-        entry = encode(item, order)
-        ctx.emit(ir.ListAppend(name, entry), append.place)
-    if key is not None:
-        ctx.branch(
-            reverse,
-            lambda: ctx.emit(ir.ListSort(name, reverse=True)),
-            lambda: ctx.emit(ir.ListSort(name)),
-        )
-    return Scratch(name, partial(decode, name, items[0], order))
-
-
-def alike(ctx: Context, items: Sequence[Value]) -> list[Value]:
-    """The items in one shape that a list can hold."""
-    for part in (part for item in items for part in parts(item)):
-        storable = isinstance(part, Items | KeptEdge | Maybe | Mixed) or part is NONE
-        if isinstance(part, Shape) and (not storable or (isinstance(part, Items) and part.is_list)):
-            ctx.refuse(f"{describe(part)} cannot be an item of a list in compiled code")
-    try:
-        return list(map(_without_numbers, unify(items)))
-    except Clash as clash:
-        ctx.refuse(f"an item of this list is {clash}; give its items one type")
-
-
-def _without_numbers(value: Value) -> Value:
-    """What is an int or a float is kept as a float, and whether it was one."""
-    if isinstance(value, Expr) and value.type is NUMBER:
-        return Mixed(op("is_float", BOOL, value), convert(value, FLOAT, exact=True), INT)
-    if isinstance(value, Maybe):
-        return Maybe(value.present, *map(_without_numbers, (value.value, value.absent)))
-    items = tuple_items(value)
-    if items is None or (kept := tuple(map(_without_numbers, items))) == items:
-        return value
-    return Items(kept, names=value.names if isinstance(value, Items) else ())
-
-
-def encode(item: Value, order: Sequence[Expr] = ()) -> Expr:
-    """A list's entry: what it is sorted by, if not by itself, and then the item."""
-    whole = item if is_vector(item) and isinstance(item, Expr) else packed(item)
-    if whole and not order:
-        return whole
-    return build.pack(*order, *([whole] if whole else leaves(item) or [FALSE]))
-
-
-def decode(name: str, shape: Value, order: Sequence[Expr], index: Expr) -> Value:
-    entry = ir.ListItem(encode(shape, order).type, name, index)
-    if not packed(shape) and not is_vector(shape):
-        stored = iter(build.unpack(entry)[len(order) :])
-        return map_leaves(lambda _: next(stored), shape)
-    whole = build.unpack(entry)[-1] if order else entry
-    if isinstance(shape, Items) and shape.names and isinstance(whole.type, TupleType):
-        return Items(build.unpack(whole), names=shape.names)
-    return whole
-
-
-def _sortable(ctx: Context, value: Value) -> Expr:
-    if isinstance(value, Mixed):
-        value = value.wide
-    elif isinstance(value, Items) and value.items:
-        return build.pack(*(_sortable(ctx, item) for item in value.items))
-    return packed(value) or ctx.refuse(f"compiled code cannot sort by {describe(value)}")
+    return collect(ctx, LIST, iterable) if iterable else entries.new(ctx, LIST)

@@ -15,12 +15,12 @@ from specializers.frontend.model.values import (
     Array,
     Closure,
     Common,
+    Container,
     Edges,
     Items,
     Maybe,
     Mixed,
     Range,
-    Scratch,
     Static,
     Text,
     Value,
@@ -63,7 +63,8 @@ def written_out(value: Value) -> tuple[Value, ...] | None:
 
 
 def is_indexable(value: Value) -> bool:
-    indexable = isinstance(value, Array | Range | Scratch | Window)
+    indexable = isinstance(value, Array | Range | Window)
+    indexable |= isinstance(value, Container) and value.kind.is_row
     return indexable or is_vector(value) or written_out(value) is not None
 
 
@@ -88,10 +89,12 @@ def length(ctx: Context, value: Value) -> Expr:
             return ir.EdgeProperty(INT, value.edge, "common_count")
         case Array():
             return ir.Extent(INT, value.name, len(value.indices))
-        case Scratch():
-            return ir.ListLength(INT, value.name)
+        case Container():
+            return build.look("length_of", value.handle)
         case Window():
             return value.length
+        case Range() if (value.start, value.step) == (ZERO, ONE):
+            return calculate(ctx, "max", value.stop, ZERO)
         case Range(start=start, stop=stop, step=step):
             steps = calculate(ctx, "floordiv", calculate(ctx, "sub", start, stop), step)
             return calculate(ctx, "max", calculate(ctx, "sub", ZERO, steps), ZERO)
@@ -111,19 +114,13 @@ def truth(ctx: Context, value: Value) -> Expr:
         return const(bool(value.template))
     if isinstance(value, Closure | AnyEdge) or (isinstance(value, Static) and _is_function(value)):
         return TRUE
-    if isinstance(value, Edges | Common | Range | Scratch) or written_out(value) is not None:
+    if isinstance(value, Edges | Common | Range | Container) or written_out(value) is not None:
         return number_truth(length(ctx, value))
-    if isinstance(value, Window) and not _is_array(value):
-        return number_truth(value.length)
     return number_truth(scalar(ctx, value, "as a condition"))
 
 
 def _is_function(value: Static) -> bool:
     return type(value.value) in (type(_is_function), type(len))
-
-
-def _is_array(value: Value) -> bool:
-    return _is_array(value.source) if isinstance(value, Window) else isinstance(value, Array)
 
 
 def element(ctx: Context, sequence: Value, index: Expr) -> Value:
@@ -134,8 +131,8 @@ def element(ctx: Context, sequence: Value, index: Expr) -> Value:
             if len(indices) < ndim:
                 return dataclasses.replace(sequence, indices=indices)
             return ir.Element(kind, name, indices)
-        case Scratch():
-            return sequence.decode(index)
+        case Container():
+            return sequence.kind.element(ctx, sequence, index)
         case Window(source=source, start=start, step=step):
             return element(ctx, source, _along(ctx, start, const(step), index))
         case Range(start=start, step=step):
@@ -183,6 +180,8 @@ def _tuple_item(ctx: Context, sequence: Value, index: Expr) -> Value:
 def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
     if isinstance(sequence, Maybe):
         return ctx.cases(sequence, lambda case: subscript(ctx, case, index))
+    if isinstance(sequence, Container):
+        return sequence.kind.subscript(ctx, sequence, index)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):
@@ -198,7 +197,11 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         return _array_item(ctx, sequence, indices)
     if isinstance(sequence, Array):
         return _array_item(ctx, sequence, [index])
-    place = _array_index(ctx, index) if _is_array(sequence) else as_int(ctx, index, "as an index")
+    place = (
+        _array_index(ctx, index)
+        if isinstance(sequence, Window)
+        else as_int(ctx, index, "as an index")
+    )
     if isinstance(sequence, Window | Range):
         place = _checked(ctx, place, length(ctx, sequence))
     return element(ctx, sequence, place)

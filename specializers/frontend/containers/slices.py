@@ -1,18 +1,19 @@
-"""Slices, as windows onto what cannot change."""
+"""Slices: copies of containers, and windows onto arrays."""
 
 from typing import Any
 
-from specializers.frontend.containers.sequences import calculate, length, written_out
+from specializers.frontend.containers.kinds import KINDS, kind_of
+from specializers.frontend.containers.sequences import calculate, element, length, written_out
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
     Array,
+    Container,
     Items,
     Maybe,
-    Scratch,
+    Range,
     Value,
     Window,
 )
@@ -34,14 +35,12 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
     fixed = all(b is NONE or type(literal_value(b)) is int for b in (start, stop, step))
     if fixed and bounds[2] != 0 and (items := written_out(sequence)) is not None:
         return Items(items[slice(*bounds)], isinstance(sequence, Items) and sequence.is_list)
-    if (isinstance(sequence, Scratch) and sequence.changes) or (
-        isinstance(sequence, Items) and sequence.is_list
-    ):
-        start, stop = ctx.pin(start), ctx.pin(stop)
-        sequence = ctx.inline(equivalents.copy, sequence)
-        if isinstance(sequence, Items):
-            return Items((), is_list=True)
-    if not isinstance(sequence, Array | Scratch | Window):
+    if isinstance(sequence, Container) or written_out(sequence) is not None:
+        kind = kind_of(sequence) or KINDS[tuple]
+        sequence, start, stop = map(ctx.pin, (sequence, start, stop))
+        places = Range(ZERO, ctx.pin_leaf(length(ctx, sequence)), ONE)
+        return kind.slice(ctx, sequence, sliced(ctx, places, start, stop, step))
+    if not isinstance(sequence, Array | Range | Window):
         ctx.reject(sequence, "with this slice")
     stride = 1 if step is NONE else bounds[2]
     if type(stride) is not int or not stride:
@@ -63,6 +62,9 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
 
     first = clamp(start, lowest if stride > 0 else highest)
     last = clamp(stop, highest if stride > 0 else lowest)
+    if isinstance(sequence, Range):
+        first, last = (expression(element(ctx, sequence, end)) for end in (first, last))
+        return Range(first, last, calculate(ctx, "mul", sequence.step, const(stride)))
     reach = calculate(ctx, "sub", *((last, first) if stride > 0 else (first, last)))
     reach = calculate(ctx, "add", reach, const(abs(stride) - 1))
     taken = calculate(ctx, "floordiv", reach, const(abs(stride)))

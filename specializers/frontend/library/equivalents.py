@@ -1,14 +1,15 @@
-"""Library functions and methods of lists, said again in the compiled subset.
+"""Library functions, said again in the compiled subset.
 
 A call of one is inlined like a helper's, with the user's line standing for all of its own.
 """
 
 import functools
-import itertools
 import math
 import operator
 from collections.abc import Callable
 from typing import Any
+
+from specializers.frontend.library import for_heaps, for_iterators
 
 _LARGEST_SQUARE_ROOT = 3_037_000_499
 
@@ -177,80 +178,8 @@ def next_(items: Any, *default: Any) -> Any:
     return otherwise
 
 
-def chain(*parts: Any) -> Any:
-    return (item for part in parts for item in part)
-
-
-def pairwise(iterable: Any) -> Any:
-    earlier: Any
-    later: Any
-    started = False
-
-    def completes_a_pair(item: Any) -> bool:
-        nonlocal earlier, later, started
-        complete = started
-        earlier, later, started = later if started else item, item, True
-        return complete
-
-    return ((earlier, later) for item in iterable if completes_a_pair(item))
-
-
 def itemgetter(index: Any, *others: Any) -> Any:
     return lambda row: tuple(row[at] for at in (index, *others)) if others else row[index]
-
-
-def joined(*parts: Any) -> Any:
-    return [item for part in parts for item in part]
-
-
-def repeated(items: Any, times: int) -> Any:
-    return [item for _ in range(times) for item in items]
-
-
-def count(items: Any, value: Any) -> int:
-    return sum(item in (value,) for item in items)
-
-
-def index(items: Any, value: Any) -> int:
-    for at, item in enumerate(items):
-        if item in (value,):
-            return at
-    raise ValueError("the value is not in the list")
-
-
-def copy(items: Any) -> Any:
-    return list(items)
-
-
-def insert(items: Any, index: int, value: Any) -> None:
-    place = max(index + len(items), 0) if index < 0 else min(index, len(items))
-    items.append(value)
-    for at in range(len(items) - 1, place, -1):
-        items[at] = items[at - 1]
-    items[place] = value
-
-
-def pop(items: Any, index: int) -> Any:
-    found = items[index]
-    for at in range(index % len(items), len(items) - 1):
-        items[at] = items[at + 1]
-    items.pop()
-    return found
-
-
-def remove(items: Any, value: Any) -> None:
-    items.pop(items.index(value))
-
-
-def reverse(items: Any) -> None:
-    for at in range(len(items) // 2):
-        items[at], items[~at] = items[~at], items[at]
-
-
-def sort(items: Any, *, key: Any = None, reverse: bool = False) -> None:
-    ordered = sorted(items, key=key, reverse=reverse)
-    for at in range(len(ordered)):
-        items[at] = ordered[at]
 
 
 FUNCTIONS: dict[object, Callable[..., Any]] = {
@@ -265,9 +194,7 @@ FUNCTIONS: dict[object, Callable[..., Any]] = {
     math.fsum: fsum,
     functools.reduce: reduce,
     iter: iter_,
-    itertools.chain: chain,
-    itertools.pairwise: pairwise,
     operator.itemgetter: itemgetter,
+    **for_heaps.FUNCTIONS,
+    **for_iterators.FUNCTIONS,
 }
-TUPLE_METHODS = (count, index)
-LIST_METHODS = (count, index, copy, insert, remove, reverse, sort)

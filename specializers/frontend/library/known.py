@@ -4,24 +4,27 @@ import inspect
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from types import BuiltinFunctionType
-from typing import Any
+from types import BuiltinFunctionType, FunctionType
 
-from specializers.frontend.containers import lists
-from specializers.frontend.containers.iteration import new_iterator, unrolled
+from specializers.frontend.containers import makers
+from specializers.frontend.containers.iteration import new_iterator
+from specializers.frontend.containers.kinds import Handler
 from specializers.frontend.containers.sequences import is_indexable, length, truth
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents, reductions
-from specializers.frontend.model.build import FALSE, ONE, ZERO
+from specializers.frontend.library import equivalents, for_iterators, for_lists, reductions
+from specializers.frontend.model.build import FALSE, ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
     Adapter,
+    Container,
     Items,
     Lazy,
+    Maybe,
     Range,
-    Scratch,
+    Spread,
     Static,
     Value,
+    is_list,
 )
 from specializers.frontend.outside.captures import attribute_of, item_of
 from specializers.frontend.scalars import numeric
@@ -33,8 +36,14 @@ from specializers.ir.nodes import Const
 from specializers.ir.operators import MATH_TO_BOOL, MATH_TO_FLOAT
 from specializers.valuetypes import VectorType
 
-Handler = tuple[Any, ...]
-"""A function of the context, and the arguments that it takes before the user's."""
+
+def gathered(ctx: Context, operands: Sequence[Value]) -> Value:
+    """The tuple that `*args` would be."""
+    if not operands or not isinstance(last := operands[-1], Spread):
+        return Items(tuple(operands))
+    if len(operands) == 1:
+        return last.items
+    return ctx.inline(for_iterators.joined, Items(tuple(operands[:-1])), last.items)
 
 
 def _range(ctx: Context, first: Value, stop: Value | None = None, step: Value = ONE, /) -> Value:
@@ -53,13 +62,17 @@ def _enumerate(ctx: Context, iterable: Value, start: Value = ZERO) -> Value:
 def _zip(ctx: Context, first: Value, /, *others: Value, strict: Value = FALSE) -> Value:
     if not isinstance(strict := truth(ctx, strict), Const):
         ctx.refuse("write strict=True or strict=False")
+    if isinstance((first, *others)[-1], Spread):
+        return makers.zip_spread(ctx, gathered(ctx, (first, *others)), strict)
     return Adapter(new_iterator(ctx), (first, *others), zip, strict)
 
 
 def _reversed(ctx: Context, sequence: Value, /) -> Value:
-    if not is_indexable(sequence):
+    if isinstance(sequence, Maybe):
+        sequence = ctx.inline(for_lists.copy, sequence)
+    if not is_indexable(sequence) and not isinstance(sequence, Container):
         ctx.reject(sequence, "in reversed()")
-    count = length(ctx, sequence) if isinstance(sequence, Scratch) and sequence.changes else NONE
+    count = length(ctx, sequence) if isinstance(sequence, Container) and is_list(sequence) else NONE
     return Adapter(new_iterator(ctx), (sequence,), reversed, count)
 
 
@@ -69,10 +82,6 @@ def _map(ctx: Context, function: Value, first: Value, /, *others: Value) -> Valu
 
 def _filter(ctx: Context, function: Value, iterable: Value, /) -> Value:
     return Adapter(new_iterator(ctx), (iterable,), filter, function)
-
-
-def _tuple(ctx: Context, iterable: Value | None = None, /) -> Value:
-    return Items(tuple(unrolled(ctx, iterable)) if iterable else ())
 
 
 def _next(ctx: Context, iterator: Value, /, *default: Value) -> Value:
@@ -140,9 +149,7 @@ _HANDLERS: dict[object, Handler] = {
     max: (reductions.extreme, "max"),
     any: (reductions.any_,),
     all: (reductions.all_,),
-    sorted: (lists.sorted_,),
-    list: (lists.list_,),
-    tuple: (_tuple,),
+    **makers.MAKERS,
     range: (_range,),
     enumerate: (_enumerate,),
     zip: (_zip,),
@@ -154,11 +161,13 @@ _READ_WHOLE = (len, sum, min, max, any, all, sorted, tuple)
 _ADVICE = {
     "print": "remove it, or debug with engine='interpreter'",
     "random": "use v.random()",
-    "median": "index into sorted(...)",
     "mean": "divide sum(...) by len(...)",
-    "set": "sort the items, and compare each with the one before",
-    "Counter": "sort the items, and count runs of equal ones",
 }
+
+
+def is_known(function: object) -> bool:
+    is_hashable = isinstance(function, BuiltinFunctionType | FunctionType | type)
+    return is_hashable and (function in _HANDLERS or function in equivalents.FUNCTIONS)
 
 
 def reads_whole(ctx: Context, callee: Value) -> bool:
@@ -183,9 +192,11 @@ def call_library(
     ctx: Context, callee: Static, args: Sequence[Value], named: Mapping[str, Value]
 ) -> Value:
     function, name = callee.value, callee.describe()
-    if isinstance(function, BuiltinFunctionType | type) and function in _HANDLERS:
+    if any(function is kind for kind in (bool, int, float)) and not args and not named:
+        return const(function())
+    if is_known(function) and function in _HANDLERS:
         return apply(ctx, name, _HANDLERS[function], args, named)
-    if isinstance(function, BuiltinFunctionType | type) and function in equivalents.FUNCTIONS:
+    if is_known(function) and function in equivalents.FUNCTIONS:
         return ctx.inline(equivalents.FUNCTIONS[function], *args, **named)
     if _is_named_tuple(function):
         return _named_tuple(ctx, callee, args, named)

@@ -14,6 +14,7 @@ from specializers.frontend.model.values import (
     UNBOUND,
     Adapter,
     Array,
+    Container,
     Generator,
     Items,
     Lazy,
@@ -224,6 +225,10 @@ def all_(ctx: Context, iterable: Value, /) -> Value:
 
 
 def is_member(ctx: Context, item: Value, container: Value) -> Expr:
+    if isinstance(container, Maybe):
+        return expression(ctx.cases(container, lambda case: is_member(ctx, item, case)))
+    if isinstance(container, Container):
+        return container.kind.contains(ctx, container, item)
     if isinstance(container, Text) or (
         isinstance(container, Array) and container.ndim - len(container.indices) > 1
     ):

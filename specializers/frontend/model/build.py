@@ -1,6 +1,7 @@
 """Making IR expressions in their simplest form, and asking what they may do."""
 
 from specializers.ir import nodes as ir
+from specializers.ir.containers import CONTENTS
 from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Const, Expr, Op
 from specializers.ir.operators import CHOICES, COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
@@ -28,6 +29,10 @@ def const(value: bool | int | float) -> Const:
 
 def op(name: str, result: Type, *args: Expr) -> Op:
     return Op(result, name, args)
+
+
+def look(name: str, *args: Expr) -> Expr:
+    return ir.Look(INT, name, args)
 
 
 def zero(kind: Type) -> Expr:
@@ -130,7 +135,8 @@ def is_count(value: Expr) -> bool:
         return is_small(value) and value.value >= 0
     if isinstance(value, ir.EdgeProperty):
         return value.name != "weight"
-    counts = isinstance(value, ir.Property | ir.Extent | ir.ListLength)
+    counts = isinstance(value, ir.Property | ir.Extent)
+    counts |= isinstance(value, ir.Look) and value.op == "length_of"
     return value.type is INT and (counts or value in (MAIL_COUNT, MAIL_COUNT.then))
 
 
@@ -143,7 +149,7 @@ def _raises(node: ir.Node) -> bool:
     if isinstance(node, ir.Convert):
         return node.type not in (FLOAT, NUMBER) and node.value.type is not BOOL
     if not isinstance(node, Op):
-        return isinstance(node, ir.Element | ir.ListItem)
+        return isinstance(node, ir.Element)
     if isinstance(node, Formula):
         return node.raises is not None
     if isinstance(node.type, VectorType) and node.op in ("add", "sub", "mul", "neg"):
@@ -159,11 +165,13 @@ def _raises(node: ir.Node) -> bool:
 
 
 def names_in(value: Expr) -> set[str]:
-    """The locals, lists and edges that it reads, and the fields, each after a dot."""
+    """The locals and edges that it reads, the fields, each after a dot, and CONTENTS."""
     names = set()
     for node in walk(value):
-        if isinstance(node, ir.Local | ir.ListLength | ir.ListItem):
+        if isinstance(node, ir.Local):
             names.add(node.name)
+        elif isinstance(node, ir.Look):
+            names.add(CONTENTS)
         elif isinstance(node, ir.Field):
             names.add(f".{node.name}")
         elif isinstance(node, ir.EdgeProperty):

@@ -17,7 +17,6 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Mixed,
-    Scratch,
     Value,
     Variable,
     keep_edges,
@@ -236,11 +235,9 @@ class Flow(Storage):
             if self._mentions(value, bound):
                 value = end.variables[key] = keep_edges(value)
             after = self._meet(key, [before, value], [[], []])
-            made_here = (Scratch, Closure, Lazy, Common)
+            made_here = (Closure, Lazy, Common)
             if any(isinstance(p, made_here) and p not in parts(before) for p in parts(after)):
-                after = Conflict(
-                    "a list, iterator or function left from an earlier round of a loop"
-                )
+                after = Conflict("an iterator or function left from an earlier round of a loop")
             written = {name for leaf in leaves(after) for name in build.names_in(leaf)}
             known = frozenset(t for t in head.known if written.isdisjoint(build.names_in(t)))
             if known != head.known:

@@ -1,9 +1,11 @@
 """Giving one shape to the values that meet where paths merge, without changing any of them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, TRUE, ZERO, convert
+from specializers.frontend.model.families import Restart
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -11,6 +13,7 @@ from specializers.frontend.model.values import (
     Array,
     Closure,
     Conflict,
+    Container,
     Edges,
     Huge,
     Items,
@@ -22,6 +25,7 @@ from specializers.frontend.model.values import (
     Text,
     Value,
     Window,
+    class_of,
     describe,
     is_list,
     keep_edges,
@@ -50,6 +54,8 @@ def unify(values: Sequence[Value]) -> list[Value]:
     for absent in (UNBOUND, NONE):
         if any(value is absent or _is_maybe(value, absent) for value in values):
             return _unify_maybes(values, absent)
+    if (containers := _unify_containers(values)) is not None:
+        return containers
     rows = [items for value in values if (items := tuple_items(value)) is not None]
     if len(rows) == len(values) and len(set(map(len, rows))) == 1:
         return _unify_tuples(rows, packed=any(isinstance(value, Expr) for value in values))
@@ -64,7 +70,7 @@ def unify(values: Sequence[Value]) -> list[Value]:
     numbers = [_decided(value) for value in values if isinstance(value, Expr | Mixed)]
     if len(numbers) == len(values) and (unified := _unify_numbers(numbers)):
         return unified
-    if all(isinstance(form, _CHOICES) or is_list(form) for v in values for form in _forms(v)):
+    if all(isinstance(form, _CHOICES) or class_of(form) for v in values for form in _forms(v)):
         return _unify_choices(values)
     first, *others = dict.fromkeys(map(describe, values))
     raise Clash(f"{first} on one path and {others[0] if others else 'a different one'} on another")
@@ -129,6 +135,30 @@ def _as_word(value: Value) -> Mixed | None:
 
 def _forms(value: Value) -> list[Value]:
     return [value.value, *_forms(value.absent)] if isinstance(value, Maybe) else [value]
+
+
+def _unify_containers(values: Sequence[Value]) -> list[Value] | None:
+    """Containers of one kind share their families. A list must be built to meet another."""
+    forms = [form for value in values for form in _forms(value)]
+    lists = list(filter(is_list, forms))
+    if any(blank(each) != blank(lists[0]) for each in lists):
+        origins = [each.origin for each in lists if isinstance(each, Items) and each.origin]
+        for origin in origins:
+            origin.note("built")
+        if origins:
+            raise Restart
+    containers = [form for form in forms if isinstance(form, Container)]
+
+    def shared(value: Value) -> Value:
+        if isinstance(value, Maybe):
+            return replace(value, value=shared(value.value), absent=shared(value.absent))
+        if not isinstance(value, Container):
+            return value
+        alike = (other.families for other in containers if other.kind is value.kind)
+        return replace(value, families=value.families.union(*alike))
+
+    changed = list(map(shared, values))
+    return unify(changed) if changed != list(values) else None
 
 
 def _unify_choices(values: Sequence[Value]) -> list[Value]:

@@ -14,6 +14,7 @@ from specializers.frontend.model import build
 from specializers.frontend.model.values import NONE, UNBOUND, Conflict, Value, Variable, zip_leaves
 from specializers.interface import Span, SpecializeError
 from specializers.ir import nodes as ir
+from specializers.ir.containers import CONTENTS
 from specializers.ir.nodes import Expr, Local
 from specializers.valuetypes import Type
 
@@ -79,8 +80,8 @@ class Storage:
         path.statements.append(dataclasses.replace(statement, span=self.span))
         if isinstance(statement, ir.SetField):
             self.journal.append(f".{statement.name}")
-        elif isinstance(statement, ir.ListAppend | ir.ListSet | ir.ListResize):
-            self.journal.append(statement.name)
+        elif isinstance(statement, ir.Change):
+            self.journal.append(CONTENTS)
         elif isinstance(statement, ir.Assign):
             self.journal.append(statement.name)
             written = statement.name

@@ -6,14 +6,19 @@ leaves. Shapes leave no trace in the IR.
 
 import ast
 import dataclasses
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from specializers.frontend.model.build import unpack
+from specializers.frontend.model.families import Family
 from specializers.frontend.outside.source import Definition, Source
 from specializers.ir.nodes import Expr, Side
 from specializers.valuetypes import U64, Scalar, TupleType, VectorType
+
+if TYPE_CHECKING:
+    from specializers.frontend.containers.kinds import Kind
 
 
 class Variable(NamedTuple):
@@ -134,21 +139,15 @@ class Conflict(Shape):
 
 
 @dataclass(frozen=True)
-class Series(Shape):
-    """What may be a list."""
-
-    origin: ast.AST | None = field(default=None, compare=False, kw_only=True)
-    """The expression that made it, if it is one."""
-
-
-@dataclass(frozen=True)
-class Items(Series):
+class Items(Shape):
     """A tuple, or a list written out, which can only be read."""
 
     items: tuple[Value, ...]
     is_list: bool = False
     names: tuple[str, ...] = ()
     """Those of a named tuple."""
+    origin: Family | None = field(default=None, compare=False, kw_only=True)
+    """That of a list, if it has to be built after all."""
 
     def describe(self) -> str:
         return "a list" if self.is_list else f"a tuple of {len(self.items)}"
@@ -233,20 +232,38 @@ class Range(Shape):
 
 
 @dataclass(frozen=True)
-class Scratch(Series):
-    """A list that the program has built, and how to make a value of one of its entries."""
+class Container(Shape):
+    """A list, set, dict or the like that exists at run time, or a view of a dict."""
 
-    name: str
-    decode: Callable[[Expr], Value] = field(compare=False)
-    changes: bool = False
+    handle: Expr
+    families: frozenset[Family]
+    """Paths that merge bring several. They become one only if the container is used."""
+    kind: "Kind"
+
+    @property
+    def family(self) -> Family:
+        return functools.reduce(Family.join, sorted(self.families, key=Family.age)).root
 
     def describe(self) -> str:
-        return "a list"
+        return str(self.kind)
+
+    def label(self, part: str) -> str:
+        return ""
 
 
 @dataclass(frozen=True)
-class Window(Series):
-    """A slice of a list or array."""
+class Spread(Shape):
+    """The last operands of a call, however many there are when it runs."""
+
+    items: Container
+
+    def describe(self) -> str:
+        return "* before something of unknown length"
+
+
+@dataclass(frozen=True)
+class Window(Shape):
+    """A slice of an array."""
 
     source: Value
     start: Expr
@@ -348,10 +365,17 @@ def is_vector(value: Value) -> bool:
     return isinstance(value, Expr) and isinstance(value.type, VectorType)
 
 
+def class_of(value: Value) -> type | None:
+    """`list`, `tuple`, `set` and so on, or None for what is no container."""
+    if isinstance(value, Container):
+        return value.kind.maker
+    if isinstance(value, Items) and value.is_list:
+        return list
+    return None if tuple_items(value) is None else tuple
+
+
 def is_list(value: Value) -> bool:
-    if isinstance(value, Window):
-        return is_list(value.source)
-    return isinstance(value, Scratch) or (isinstance(value, Items) and value.is_list)
+    return class_of(value) is list
 
 
 def is_u64(value: Value) -> bool:

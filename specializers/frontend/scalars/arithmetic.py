@@ -4,8 +4,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from specializers.frontend.containers.kinds import KINDS, kind_of
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ZERO, convert, op
 from specializers.frontend.model.values import (
@@ -15,7 +15,7 @@ from specializers.frontend.model.values import (
     Mixed,
     Text,
     Value,
-    is_list,
+    class_of,
     is_u64,
     is_vector,
     tuple_items,
@@ -194,8 +194,6 @@ def _sequences(ctx: Context, name: str, left: Value, right: Value) -> Value | No
         return Items(first + second)
     if name == "add" and isinstance(left, Items) and isinstance(right, Items):
         return Items(left.items + right.items, True) if left.is_list and right.is_list else None
-    if name == "add" and is_list(left) and is_list(right):
-        return ctx.inline(equivalents.joined, left, right)
     if name == "mod" and isinstance(left, Text):
         return interpolated(ctx, left, right)
     times = literal_value(right)
@@ -206,9 +204,10 @@ def _sequences(ctx: Context, name: str, left: Value, right: Value) -> Value | No
         and times <= (32 if left.is_list else 256)
     ):
         return Items(left.items * times, left.is_list)
-    if name == "mul" and is_list(left):
-        return ctx.inline(equivalents.repeated, left, right)
-    return None
+    kinds = [kind for side in (left, right) if (kind := kind_of(side))]
+    if name == "mul" and tuple in (class_of(left), class_of(right)):
+        kinds.append(KINDS[tuple])
+    return next(filter(None, (kind.binary(ctx, name, left, right) for kind in kinds)), None)
 
 
 def _mixed(ctx: Context, name: str, left: Value, right: Value) -> Value | None:

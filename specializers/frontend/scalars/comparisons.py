@@ -4,6 +4,7 @@ import operator
 from collections.abc import Sequence
 from types import BuiltinFunctionType
 
+from specializers.frontend.containers.kinds import Kind, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
@@ -16,6 +17,8 @@ from specializers.frontend.model.values import (
     Static,
     Text,
     Value,
+    class_of,
+    describe,
     is_vector,
     tuple_items,
 )
@@ -37,6 +40,8 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
         return expression(ctx.cases(left, lambda case: compare(ctx, name, case, right)))
     if _needs_cases(right) and isinstance(right, Maybe | Mixed):
         return expression(ctx.cases(right, lambda case: compare(ctx, name, left, case)))
+    if kind := kind_of(left) or kind_of(right):
+        return _compare_containers(ctx, kind, name, left, right)
     if name in ("eq", "ne") and (equal := _plainly_equal(ctx, left, right)) is not None:
         return build.const(equal == (name == "eq"))
     if name in ("eq", "ne") and is_vector(left) and blank(left) == blank(right):
@@ -55,6 +60,20 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
     if any(side.type is FLOAT for side in numbers):
         numbers = [convert(side, FLOAT) if build.is_small(side) else side for side in numbers]
     return op(name, BOOL, *numbers)
+
+
+def _compare_containers(ctx: Context, kind: Kind, name: str, left: Value, right: Value) -> Expr:
+    if outcome := kind.compare(ctx, name, left, right):
+        return expression(outcome)
+    for side in (left, right):
+        if not (
+            class_of(side) or is_scalar(side) or side is NONE or isinstance(side, Mixed | Text)
+        ):
+            ctx.reject(side, _ROLE)
+        ctx.settle(side)
+    if name not in ("eq", "ne"):
+        ctx.fail(TypeError, f"{describe(left)} and {describe(right)} cannot be ordered")
+    return build.const(name == "ne")
 
 
 def same_item(ctx: Context, left: Value, right: Value) -> Expr:

@@ -4,23 +4,19 @@ import ast
 from collections.abc import Sequence
 from functools import partial
 
-from specializers.frontend.containers.iteration import new_iterator, unrolled
+from specializers.frontend.containers.entries import collect
+from specializers.frontend.containers.iteration import has_fixed_length, new_iterator, unrolled
+from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.sequences import calculate, length, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library.known import reads_whole
 from specializers.frontend.model import build
-from specializers.frontend.model.build import ONE, ZERO
+from specializers.frontend.model.build import ONE, TRUE, ZERO
 from specializers.frontend.model.values import (
-    INBOX,
-    Common,
-    Edges,
     Generator,
-    Lazy,
-    Scratch,
+    Spread,
     Static,
     Value,
-    Window,
-    is_vector,
 )
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir.nodes import Expr
@@ -32,11 +28,7 @@ def spread(ctx: Context, nodes: Sequence[ast.expr], first: Sequence[Value] = ())
     for node in nodes:
         if isinstance(node, ast.Starred):
             values = [ctx.pin(value) for value in values]
-            inner = node.value
-            values += unrolled(
-                ctx,
-                generator(ctx, inner) if isinstance(inner, ast.ListComp) else ctx.evaluate(inner),
-            )
+            values += unrolled(ctx, _starred(ctx, node.value))
         else:
             values = ctx.evaluate_all([node], values)
     return values
@@ -44,17 +36,16 @@ def spread(ctx: Context, nodes: Sequence[ast.expr], first: Sequence[Value] = ())
 
 def has_open_length(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
     starred = (node.value for node in nodes if isinstance(node, ast.Starred))
-    values = (ctx.preview(partial(ctx.evaluate, node)) for node in starred)
-    return any(
-        v is INBOX or isinstance(v, Scratch | Window | Edges | Common) or _is_stream(v)
-        for v in values
-    )
+    tests = (ctx.preview(partial(_is_open, ctx, node)) for node in starred)
+    return any(test == TRUE for test in tests)
 
 
-def _is_stream(value: Value | None) -> bool:
-    return isinstance(value, Lazy) and not all(
-        written_out(s) or is_vector(s) for s in value.sources
-    )
+def _is_open(ctx: Context, node: ast.expr) -> Expr:
+    return build.const(not has_fixed_length(ctx, _starred(ctx, node)))
+
+
+def _starred(ctx: Context, node: ast.expr) -> Value:
+    return generator(ctx, node) if isinstance(node, ast.ListComp) else ctx.evaluate(node)
 
 
 def flattened(place: ast.expr, nodes: Sequence[ast.expr]) -> ast.ListComp:
@@ -89,6 +80,11 @@ def evaluate_call(ctx: Context, node: ast.Call) -> Value:
             values = [callee, generator(ctx, flattened(node, items))]
         case [_, _, *_] if _is_extreme(callee) and not keywords and has_open_length(ctx, node.args):
             return _extreme_of_several(ctx, callee, node)
+        case _ if has_open_length(ctx, node.args):
+            first = next(at for at, arg in enumerate(node.args) if has_open_length(ctx, [arg]))
+            values = [ctx.pin(value) for value in spread(ctx, node.args[:first], [callee])]
+            rest = generator(ctx, flattened(node, node.args[first:]))
+            values.append(Spread(collect(ctx, KINDS[tuple], rest)))
         case _:
             values = spread(ctx, node.args, [callee])
     callee, *values = spread(ctx, keywords, values)

@@ -4,8 +4,10 @@ import ast
 import dataclasses
 from collections.abc import Sequence
 
+from specializers.frontend.containers import makers
+from specializers.frontend.containers.entries import collect, made_here
+from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.lists import list_
-from specializers.frontend.containers.mutation import made_by
 from specializers.frontend.containers.sequences import subscript, truth
 from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
@@ -62,17 +64,11 @@ _COMPARE: dict[type[ast.AST], str] = {
     ast.Gt: "gt",
     ast.GtE: "ge",
 }
-_MAKE_LISTS = (ast.List, ast.ListComp, ast.BinOp, ast.Call, ast.Subscript)
-_NO_TABLES = "does not compile; use tuples, sorted(...) or a NumPy array"
 
 
 def evaluate(ctx: Context, node: ast.expr) -> Value:
     with ctx.at(node):
-        value = _evaluate(ctx, node)
-        # A list that comes out of an equivalent is known by the user's call of it.
-        is_users = not ctx.scope.source.stands_at
-        if isinstance(node, _MAKE_LISTS if is_users else ast.List):
-            value = made_by(ctx, node, value)
+        value = made_here(ctx, _evaluate(ctx, node))
         if isinstance(value, Expr) and value.span is None:
             return dataclasses.replace(value, span=ctx.span)
         return value
@@ -95,6 +91,9 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             return get_name(ctx, node.target.id)
         case ast.Attribute():
             return attribute(ctx, ctx.evaluate(node.value), node.attr)
+        case ast.BinOp(op=ast.Add()):
+            added = binary(ctx, "add", *ctx.evaluate_all([node.left, node.right]))
+            return makers.perhaps_growing(ctx, added)
         case ast.BinOp():
             return binary(ctx, BINARY[type(node.op)], *ctx.evaluate_all([node.left, node.right]))
         case ast.UnaryOp(op=ast.Not()):
@@ -109,8 +108,11 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             return ctx.branch(
                 condition(ctx, test), lambda: ctx.evaluate(then), lambda: ctx.evaluate(otherwise)
             )
-        case ast.List() if has_open_length(ctx, node.elts):
-            return list_(ctx, generator(ctx, flattened(node, node.elts)))
+        case ast.Tuple() | ast.List() if has_open_length(ctx, node.elts):
+            kind = KINDS[list if isinstance(node, ast.List) else tuple]
+            return collect(ctx, kind, generator(ctx, flattened(node, node.elts)))
+        case ast.Tuple() if any(isinstance(item, ast.Starred) for item in node.elts):
+            return makers.perhaps_growing(ctx, ctx.settle(Items(tuple(spread(ctx, node.elts)))))
         case ast.Tuple() | ast.List():
             items = tuple(spread(ctx, node.elts))
             return ctx.settle(Items(items, isinstance(node, ast.List)))
@@ -126,10 +128,13 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             return generator(ctx, node)
         case ast.ListComp():
             return list_(ctx, generator(ctx, node))
-        case ast.Dict() | ast.DictComp():
-            ctx.refuse(f"a dict {_NO_TABLES}")
-        case ast.Set() | ast.SetComp():
-            ctx.refuse(f"a set {_NO_TABLES}")
+        case ast.Dict():
+            return makers.dict_display(ctx, node)
+        case ast.Set():
+            return makers.set_display(ctx, node)
+        case ast.DictComp() | ast.SetComp():
+            kind = KINDS[dict if isinstance(node, ast.DictComp) else set]
+            return collect(ctx, kind, generator(ctx, makers.as_generator(node)))
         case ast.Slice():
             ctx.refuse("a slice among several indices does not compile; loop over a range")
     ctx.refuse("this kind of expression does not compile")

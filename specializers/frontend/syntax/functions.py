@@ -7,18 +7,25 @@ from dataclasses import replace
 from functools import partial
 from types import FunctionType, MethodType
 
+from specializers.frontend.containers.kinds import KINDS
+from specializers.frontend.containers.sequences import subscript, truth
+from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
 from specializers.frontend.library import equivalents
-from specializers.frontend.library.known import call_library
+from specializers.frontend.library.known import call_library, gathered, is_known
+from specializers.frontend.model.build import ONE, ZERO
 from specializers.frontend.model.values import (
+    NONE,
     UNBOUND,
     Bound,
     Closure,
+    Container,
     Items,
     Lazy,
     Maybe,
     Method,
     Scope,
+    Spread,
     Static,
     Value,
     Variable,
@@ -26,7 +33,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.outside.captures import attribute_of, default_of, item_of, keys_of
 from specializers.frontend.outside.source import Definition, Source, source_of
-from specializers.frontend.syntax.members import call_method
+from specializers.frontend.syntax.members import attribute, call_method
 from specializers.frontend.syntax.names import local_names, own_nodes
 from specializers.interface import SpecializeError
 from specializers.ir.nodes import Expr, Local
@@ -59,16 +66,33 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         return call(ctx, function, [owner, *args], named)
     if type(callee.value) is partial:
         return _call_partial(ctx, callee, args, named)
-    if not isinstance(callee.value, FunctionType):
+    if getattr(callee.value, "__objclass__", None) in KINDS and args:
+        owner, *others = _first_apart(ctx, args)
+        return call(ctx, attribute(ctx, owner, callee.value.__name__), others, named)
+    if not isinstance(callee.value, FunctionType) or is_known(callee.value):
         return call_library(ctx, callee, args, named)
     try:
         return _call_helper(ctx, callee, args, named)
     except SpecializeError as error:
         file = callee.value.__code__.co_filename
         installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
-        if installed and file not in (ctx.scope.source.file, equivalents.__file__):
+        if installed and file != ctx.scope.source.file and not _is_ours(callee.value):
             ctx.refuse(f"a call of {callee.describe()} cannot be compiled: {error.reason}")
         raise
+
+
+def _first_apart(ctx: Context, args: Sequence[Value]) -> Sequence[Value]:
+    if not isinstance(args[0], Spread):
+        return args
+    items = args[0].items
+    ctx.require(truth(ctx, items), TypeError, "an unbound method needs an argument")
+    rest = sliced(ctx, items, ONE, NONE, NONE)
+    assert isinstance(rest, Container)
+    return ctx.pin(subscript(ctx, items, ZERO)), Spread(rest)
+
+
+def _is_ours(function: FunctionType) -> bool:
+    return function.__globals__.get("__package__") == equivalents.__package__
 
 
 def _call_partial(
@@ -90,7 +114,7 @@ def _call_helper(
     if helper.read not in ctx.sources:
         ctx.sources[helper.read] = source_of(helper.value)
     source = ctx.sources[helper.read]
-    if helper.value.__globals__ is vars(equivalents):
+    if _is_ours(helper.value):
         source = replace(source, stands_at=ctx.span)
     scope = open_scope(ctx, source.node, source, helper)
     given = _match(
@@ -142,9 +166,12 @@ def _match(
         ctx.refuse(f"{title} takes **{signature.kwarg.arg}; name its parameters instead")
     positional = [parameter.arg for parameter in (*signature.posonlyargs, *signature.args)]
     by_name = [parameter.arg for parameter in (*signature.args, *signature.kwonlyargs)]
+    for operand in args if not signature.vararg else args[: len(positional)]:
+        if isinstance(operand, Spread):
+            ctx.refuse(f"{title} takes a fixed number of these; unpack them before the call")
     given = dict(zip(positional, args, strict=False))
     if signature.vararg:
-        given[signature.vararg.arg] = Items(tuple(args[len(positional) :]))
+        given[signature.vararg.arg] = gathered(ctx, args[len(positional) :])
     elif len(args) > len(positional):
         ctx.fail(TypeError, f"{title} takes {len(positional)} arguments but got {len(args)}")
     for name, value in named.items():

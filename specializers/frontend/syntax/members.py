@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from types import FunctionType, MemberDescriptorType, ModuleType
 from typing import NoReturn
 
-from specializers.frontend.containers import mutation
 from specializers.frontend.containers.iteration import each
+from specializers.frontend.containers.kinds import KINDS, Handler, kind_of
 from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents, reductions
-from specializers.frontend.library.known import Handler, apply
+from specializers.frontend.library import reductions
+from specializers.frontend.library.known import apply
 from specializers.frontend.model.build import const
 from specializers.frontend.model.messages import Sent, kinds_of
 from specializers.frontend.model.values import (
@@ -24,6 +24,7 @@ from specializers.frontend.model.values import (
     Array,
     Bound,
     Common,
+    Container,
     Digits,
     Edge,
     Edges,
@@ -32,12 +33,12 @@ from specializers.frontend.model.values import (
     Maybe,
     Method,
     Mixed,
+    Range,
     Static,
     Text,
     Total,
     Value,
     describe,
-    is_list,
     tuple_items,
 )
 from specializers.frontend.outside.captures import SPEC, attribute_of, class_member
@@ -124,6 +125,10 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
             return {"neighbor": owner.neighbor, "weight": owner.weight}
         case Items():
             return dict(zip(owner.names, owner.items, strict=False))
+        case Container():
+            return owner.kind.attributes(ctx, owner)
+        case Range():
+            return {"start": owner.start, "stop": owner.stop, "step": owner.step}
         case Array():
             axes = range(len(owner.indices), owner.ndim)
             shape = tuple(ir.Extent(INT, owner.name, axis) for axis in axes)
@@ -161,8 +166,8 @@ def _methods(owner: Value) -> dict[str, Handler]:
         return {"send": (_send_along, owner)}
     if isinstance(owner, Total):
         return {"add": (_add, owner.name)}
-    if is_list(owner) or tuple_items(owner) is not None:
-        return _methods_of_series(owner)
+    if kind := kind_of(owner) or (tuple_items(owner) is not None and KINDS[tuple]):
+        return dict(kind.methods(owner))
     if isinstance(owner, Text):
         return {"format": (texts.format_, owner)}
     if isinstance(owner, Digits):
@@ -171,15 +176,6 @@ def _methods(owner: Value) -> dict[str, Handler]:
         bits = {name: (numeric.count_bits, name, owner) for name in ("bit_count", "bit_length")}
         return {**bits, "is_integer": (numeric.is_integer, owner)}
     return {}
-
-
-def _methods_of_series(owner: Value) -> dict[str, Handler]:
-    said_again = equivalents.LIST_METHODS if is_list(owner) else equivalents.TUPLE_METHODS
-    methods: dict[str, Handler] = {f.__name__: (Context.inline, f, owner) for f in said_again}
-    if is_list(owner):
-        changes = (mutation.append, mutation.extend, mutation.clear, mutation.pop)
-        methods |= {f.__name__: (f, owner) for f in changes}
-    return methods
 
 
 def call_method(

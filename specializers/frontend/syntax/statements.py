@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
-from specializers.frontend.containers.iteration import each, unrolled
-from specializers.frontend.containers.mutation import extend, made_by, set_item
+from specializers.frontend.containers import assigning, makers
+from specializers.frontend.containers.entries import collect, made_here
+from specializers.frontend.containers.iteration import each, has_fixed_length, unrolled
+from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.sequences import (
     element,
     is_indexable,
@@ -22,20 +24,15 @@ from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
-    Array,
+    Container,
     Items,
     Maybe,
-    Scratch,
     Static,
     Text,
     Value,
-    Window,
-    is_list,
     leaves,
-    parts,
 )
 from specializers.frontend.outside.captures import FUNCTION, loaded_module
-from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import is_scalar
 from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.scalars.texts import as_text, raise_with
@@ -141,10 +138,9 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
             set_name(ctx, node.name, define(ctx, node))
         case ast.Import() | ast.ImportFrom():
             _import(ctx, node)
-        case ast.Delete() if all(isinstance(target, ast.Name) for target in node.targets):
+        case ast.Delete():
             for target in node.targets:
-                ctx.evaluate(target)
-                assign(ctx, target, UNBOUND)
+                _delete(ctx, target)
         case _:
             ctx.refuse(_REFUSED.get(type(node), "this kind of statement does not compile"))
 
@@ -159,8 +155,17 @@ def assign(ctx: Context, target: ast.expr, value: Value) -> None:
         case ast.Tuple() | ast.List():
             _unpack(ctx, target.elts, value)
         case ast.Subscript():
-            value, owner, index = ctx.evaluate_all([target.value, target.slice], [value])
-            set_item(ctx, owner, index, value)
+            assigning.assign(ctx, target, value)
+
+
+def _delete(ctx: Context, target: ast.expr) -> None:
+    if isinstance(target, ast.Subscript):
+        assigning.delete(ctx, target)
+    elif isinstance(target, ast.Name):
+        ctx.evaluate(target)
+        assign(ctx, target, UNBOUND)
+    else:
+        ctx.refuse("`del` compiles only for a variable, an item or a slice")
 
 
 def _match(ctx: Context, subject: Value, cases: Sequence[ast.match_case], exits: Exits) -> None:
@@ -179,7 +184,9 @@ def _unpack(ctx: Context, targets: Sequence[ast.expr], value: Value) -> None:
     star = next((at for at, part in enumerate(targets) if isinstance(part, ast.Starred)), None)
     text = f"expected {len(targets)} values to unpack, got {{}}"
     value = _pin_overwritten(ctx, targets, value)
-    if isinstance(value, Scratch | Window) and is_list(value) and star is not None:
+    if (star is not None or not is_indexable(value)) and not has_fixed_length(ctx, value):
+        value = collect(ctx, KINDS[list], value)
+    if isinstance(value, Container) and star is not None:
         count, after = length(ctx, value), len(targets) - 1 - star
         ctx.require(compare(ctx, "ge", count, const(star + after)), ValueError, text, count)
         items = [
@@ -200,7 +207,7 @@ def _unpack(ctx: Context, targets: Sequence[ast.expr], value: Value) -> None:
         ctx.fail(ValueError, text, const(len(items)))
     for target, item in zip(targets, items, strict=True):
         if isinstance(target, ast.Starred):
-            target, item = target.value, made_by(ctx, target, item)
+            target, item = target.value, made_here(ctx, item)
         assign(ctx, target, item)
 
 
@@ -221,20 +228,12 @@ def _augment(ctx: Context, node: ast.AugAssign) -> None:
     if isinstance(target, ast.Attribute):
         owner = ctx.evaluate(target.value)
         operands = ctx.evaluate_all([node.value], [attribute(ctx, owner, target.attr)])
-        set_attribute(ctx, owner, target.attr, binary(ctx, name, *operands))
-        return
-    if isinstance(target, ast.Subscript):
-        owner, index = map(ctx.pin, ctx.evaluate_all([target.value, target.slice]))
-        operands = ctx.evaluate_all([node.value], [subscript(ctx, owner, index)])
-        set_item(ctx, owner, index, binary(ctx, name, *operands))
-        return
-    old, operand = ctx.evaluate_all([target, node.value])
-    if name == "add" and is_list(old):
-        extend(ctx, old, operand)
-    elif any(is_list(part) or isinstance(part, Array | Window) for part in parts(old)):
-        ctx.refuse("this would change a list or an array in place; write it as an assignment")
+        set_attribute(ctx, owner, target.attr, assigning.in_place(ctx, name, *operands))
+    elif isinstance(target, ast.Subscript):
+        assigning.augment(ctx, name, target, node.value)
     else:
-        assign(ctx, target, binary(ctx, name, old, operand))
+        result = assigning.in_place(ctx, name, *ctx.evaluate_all([target, node.value]))
+        assign(ctx, target, makers.perhaps_growing(ctx, result))
 
 
 def _round(ctx: Context, body: Sequence[ast.stmt], exits: Exits, end: str) -> None:

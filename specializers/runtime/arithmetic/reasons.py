@@ -39,6 +39,7 @@ class Reason(Enum):
     NEGATIVE_POWER = ValueError, "Integers to negative integer powers are not allowed."
     PAST_SUPERSTEP = ValueError, "wake_at({}) needs a superstep after this one"
     UNSORTABLE = ValueError, "cannot sort NaN, which has no place in the order"
+    MEMORY = MemoryError, "no free memory for more lists, sets and dicts"
 
 
 REASONS = list(Reason)

@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from specializers.compiling.frame import Frame
+from specializers.containers.headers import DATA, LENGTH
+from specializers.containers.sorting import NO_MEMORY, SORTED, Sorting
+from specializers.containers.threads import RESULT, SECOND, THREAD
+from specializers.containers.words import address_of, words
 from specializers.runtime.arithmetic.comparisons import larger, smaller
 from specializers.runtime.arithmetic.indexing import distance
 from specializers.runtime.buffers import resize
@@ -12,17 +15,20 @@ FEW, MANY = 96, 1024
 NARROW_DIGIT, WIDE_DIGIT = 8, 11
 
 
-def sort_integers(s: Frame, thread: int, reverse: int) -> None:
+def sort_integers(s: Sorting, heap: int, handle: int) -> None:
     """A value that fills over half of the list is set aside, and put back in its place."""
-    items = s.items[thread]
-    total = len(items)
-    if total < 2 or not resize(items, 2 * total + (1 << WIDE_DIGIT)):
+    own, given = words(heap), words(words(handle)[DATA])
+    total, reverse, spare = words(handle)[LENGTH], own[SECOND], s.spare[own[THREAD]]
+    if total < 2 or not resize(spare, 2 * total + (1 << WIDE_DIGIT)):
+        own[RESULT] = SORTED if total < 2 else NO_MEMORY
         return
-    least = greatest = usual = items[total >> 1]
+    items = words(address_of(spare))
+    least = greatest = usual = given[total >> 1]
     repeats = 0
     for at in range(total):
-        least, greatest = smaller(least, items[at]), larger(greatest, items[at])
-        repeats += items[at] == usual
+        item = items[at] = given[at]
+        least, greatest = smaller(least, item), larger(greatest, item)
+        repeats += item == usual
     count = total
     if 2 * repeats > total:
         count = 0
@@ -40,9 +46,9 @@ def sort_integers(s: Frame, thread: int, reverse: int) -> None:
             items[count + repeats] = items[count]
         for at in range(count, count + repeats):
             items[at] = usual
-    for at in range(reverse * (total >> 1)):
-        items[at], items[total - 1 - at] = items[total - 1 - at], items[at]
-    resize(items, total)
+    for at in range(total):
+        given[at] = items[total - 1 - at] if reverse else items[at]
+    own[RESULT] = SORTED
 
 
 def sort_by_rank(items: Any, count: int, least: int) -> None:

@@ -1,0 +1,87 @@
+"""Making room for more entries."""
+
+from specializers.containers.arenas import allocate
+from specializers.containers.headers import (
+    CAPACITY,
+    DATA,
+    FORM,
+    FRONT,
+    INDEX,
+    LENGTH,
+    NO_INDEX,
+    SHIFT,
+    USED,
+    keys_of,
+    width_of,
+)
+from specializers.containers.threads import (
+    CLOSE_GAPS,
+    EXPECTED,
+    REINDEX,
+    RESULT,
+    SECOND,
+    THIRD,
+    TURN_ARENA,
+)
+from specializers.containers.words import run, words
+
+FIRST_CAPACITY, LARGEST_GUESS = 8, 256
+MOST_KEYS = 2**31 - 2
+
+
+def index_bits(capacity: int) -> int:
+    """An index is at most half full."""
+    bits = 1
+    while 1 << bits < 2 * capacity:
+        bits += 1
+    return bits
+
+
+def storage_bytes(form: int, capacity: int) -> int:
+    index = 4 << index_bits(capacity) if keys_of(form) and capacity else 0
+    return 8 * width_of(form) * capacity + index
+
+
+def move_entries(source: int, handle: int, start: int, capacity: int) -> None:
+    """Give `handle` the entries of `source`, which has no gaps, in new storage. No index yet."""
+    old, new = words(source), words(handle)
+    width = width_of(old[FORM])
+    before, after = words(old[DATA]), words(start)
+    for at in range(old[LENGTH] * width):
+        after[at] = before[at]
+    new[DATA], new[CAPACITY], new[FRONT] = start, capacity, 0
+    if keys_of(old[FORM]):
+        new[INDEX] = start + 8 * width * capacity if capacity else handle + 8 * CAPACITY
+        new[SHIFT] = 64 - index_bits(capacity) if capacity else NO_INDEX
+
+
+def grow(s: object, heap: int, handle: int) -> None:
+    """Make room for SECOND more entries, at the front if THIRD; say whether there was memory."""
+    own, header = words(heap), words(handle)
+    more, at_front = own[SECOND], own[THIRD]
+    form, length = header[FORM], header[LENGTH]
+    capacity = max(length + max(length, more), FIRST_CAPACITY)
+    front = capacity - length if at_front else 0
+    if keys_of(form):
+        if header[USED] > length:
+            run(heap, CLOSE_GAPS, handle)
+            if 2 * length < header[CAPACITY]:
+                own[RESULT] = 1
+                return
+        # A turn's first table is often a tally of its mail.
+        capacity, own[EXPECTED] = max(capacity, min(own[EXPECTED], LARGEST_GUESS)), 0
+    elif at_front:
+        capacity = length + min(header[CAPACITY] - length, front)
+    size = storage_bytes(form, front + capacity)
+    if not keys_of(form) and not at_front and header[FRONT] >= length + more:
+        capacity = header[CAPACITY] + header[FRONT]
+        start = header[DATA] - 8 * width_of(form) * header[FRONT]
+    else:
+        start = 0 if keys_of(form) and capacity > MOST_KEYS else allocate(heap, TURN_ARENA, size)
+    if start:
+        move_entries(handle, handle, start + 8 * width_of(form) * front, capacity)
+        if keys_of(form):
+            run(heap, REINDEX, handle)
+        else:
+            header[FRONT] = front
+    own[RESULT] = start

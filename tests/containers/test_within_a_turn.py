@@ -1,0 +1,65 @@
+"""Containers that last for one turn, against the interpreter."""
+
+from collections import deque
+
+import numpy as np
+import pytest
+from agreement import skewed_graph
+from container_styles import STYLES
+
+import gbsp
+
+
+class Noted(gbsp.Vertex):
+    digest: int = 0
+
+
+@gbsp.program
+def noting(v: Noted, inbox, style):
+    def note(*numbers):
+        for number in numbers:
+            v.digest = (v.digest * 1009 + number) % 1_000_000_007
+
+    style([v.id, *(e.neighbor for e in v.edges)], note)
+
+
+@pytest.mark.parametrize("style", STYLES, ids=lambda style: style.__name__)
+def test_it_agrees_with_the_interpreter(style):
+    g = skewed_graph(n=200, m=1500)
+    expected = noting(g, style=style, engine="interpreter")["digest"]
+    assert len(set(expected)) > 50
+    np.testing.assert_array_equal(noting(g, style=style, engine="compiled")["digest"], expected)
+
+
+@gbsp.program
+def failing(v: Noted, inbox, case):
+    d, s, queue = {1: 2, 3: 4}, {1}, deque([1, 2])
+    if case == 0:
+        v.digest = d[case + 5]
+    elif case == 1:
+        for key in d:
+            d[key + 10] = 0
+    elif case == 2:
+        for item in s:
+            s.remove(item)
+    elif case == 3:
+        s.remove(7)
+    elif case == 4:
+        for item in queue:
+            queue.append(queue.popleft() + item)
+    elif case == 5:
+        s.add([1])
+    elif case == 6:
+        v.digest = [*d][2]
+    queue.clear()
+    queue.pop()
+
+
+@pytest.mark.parametrize("case", range(8))
+def test_it_raises_what_python_does(case):
+    g = gbsp.Graph.from_edges([0], [1])
+    with pytest.raises((LookupError, RuntimeError, TypeError)) as expected:
+        failing(g, case=case, engine="interpreter")
+    with pytest.raises(expected.type) as raised:
+        failing(g, case=case, engine="compiled")
+    assert raised.value.args == expected.value.args
