@@ -10,21 +10,27 @@ _FLAGS = {
     "directed=False": "--undirected",
     "header=True": "--header",
     "header=False": "--no-header",
-    "weight=True": "--weight-column 2",
+    "bipartite=True": "--bipartite",
+    "bipartite=False": "--no-bipartite",
+    "weight=True": "--weighted",
     "weight=False": "--unweighted",
     "weight=": "--weight-column",
     "source=": "--source-column",
     "target=": "--target-column",
 }
-_ALIKE = "separator|decimal|encoding|comments|labels|num_vertices"
+_WITH_VALUES = (
+    "source|target|weight|separator|decimal|encoding|comments|skip_rows|labels|num_vertices"
+    "|format|layout|part"
+)
+_SWITCHES = "|".join(keyword for keyword in _FLAGS if not keyword.endswith("="))
 _QUOTE_OR_KEYWORD = re.compile(
-    rf"""(?<!\S)(?:'[^']*'|{"|".join(_FLAGS)}|({_ALIKE})=("[^"]*"|\d*))(?![^\s,;.])"""
+    rf"""(?<!\S)(?:'[^']*'|{_SWITCHES}|({_WITH_VALUES})=("(?:[^"\\]|\\.)*"|\d*))(?![^\s,;.])"""
 )
 
 
 def flag_for(option: str, value: object = None) -> str:
     """The flag that gives a reader's option this value."""
-    keyword = f"{option}=False" if value is False else f"{option}="
+    keyword = f"{option}={value}" if isinstance(value, bool) else f"{option}="
     return _FLAGS.get(keyword, f"--{option.replace('_', '-')}")
 
 

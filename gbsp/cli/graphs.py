@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _READ_OPTIONS = (
     *("directed", "format", "weight", "header", "separator", "decimal", "encoding"),
     *("comments", "skip_rows", "labels", "num_vertices", "loops", "duplicates"),
+    *("bipartite", "layout", "part"),
 )
 
 
@@ -24,8 +25,8 @@ def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "graph",
         metavar="GRAPH",
-        help="a file, - for standard input, or a generator: kronecker:20, uniform:20,degree=8, "
-        "grid:20,weighted (each with 2^20 vertices)",
+        help="a file or archive, - for standard input, or a generator: kronecker:20, "
+        "uniform:20,degree=8, grid:20,weighted (each with 2^20 vertices)",
     )
     group = parser.add_argument_group("reading the graph (by default, as the file suggests)")
     add = group.add_argument
@@ -35,6 +36,7 @@ def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     add("--source-column", metavar="C", type=_column, help="by name, or by position from 0")
     add("--target-column", metavar="C", type=_column, help="likewise")
     add("--weight-column", metavar="C", type=_column, dest="weight", help="likewise")
+    add("--weighted", action="store_const", const=True, dest="weight", help="insist on weights")
     add("--unweighted", action="store_const", const=False, dest="weight", help="ignore weights")
     add("--header", action="store_const", const=True, help="the first row names the columns")
     add("--no-header", action="store_false", dest="header", help="the first row is an edge")
@@ -45,9 +47,13 @@ def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     add("--skip-rows", metavar="N", type=int, help="lines to pass over at the top")
     add("--labels", metavar="KIND", help="text or integer")
     add("--num-vertices", metavar="N", type=int, help="the vertices are 0 to N-1")
+    add("--bipartite", action="store_const", const=True, help="keep sources and targets apart")
+    add("--no-bipartite", action="store_false", dest="bipartite", help="they are one set of ids")
+    add("--layout", metavar="KIND", help="edges, matrix, edge-index or adjacency")
+    add("--part", metavar="NAME", help="which of several graphs, sheets or files")
     add("--loops", metavar="RULE", help="keep or drop")
     add("--duplicates", metavar="RULE", help="auto, keep, first, last, min, max or sum")
-    parser.set_defaults(directed=None, header=None)
+    parser.set_defaults(directed=None, header=None, bipartite=None)
 
 
 def load_graph(args: argparse.Namespace) -> "Graph":

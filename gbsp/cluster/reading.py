@@ -60,6 +60,8 @@ def _read_share(
 ) -> list[EdgeList]:
     """This rank's edges, if the file can be shared; in a list, so that they can be let go of."""
     with naming_file(name), open_source(name) as source:
+        if options.bipartite or options.part is not None or reading.is_archive(source, given):
+            return []
         format = reading.choose_format(source, given, options)
         edges: EdgeList | Graph | None = None
         source.portion = Dealt(world)
@@ -77,10 +79,13 @@ def _read_share(
 
 
 def _read_table(world: World, source: Source, options: Options, in_order: bool) -> EdgeList | None:
+    if options.layout not in (None, "edges"):
+        return None
     text = Text(source, options.encoding)
     dialect = reader.find_dialect(source, text, options)
     rows = bytes_of_rows(source, dialect, options)
-    if dialect.claims.bipartite or dialect.direction_column is not None:
+    whole = dialect.claims.bipartite or dialect.claims.dynamic or dialect.grid
+    if whole or dialect.direction_column is not None:
         return None
     if rows is not None:
         parts = parse_range(world, source.name, rows, dialect)
@@ -90,12 +95,15 @@ def _read_table(world: World, source: Source, options: Options, in_order: bool) 
         parts = reader.parse_rows(text, dialect, source.portion)
     doubtful = min(filter(None, (part.doubtful_comment for part in parts)), default=None)
     sources, targets, weights = reader.join_parts(parts, dialect)
-    source.doubts += reader.check_rows(dialect.claims, source.portion.total(len(sources)))
+    total = source.portion.total(len(sources))
+    if dialect.counts and (dialect.counts.lines or total - 1 in dialect.counts.values):
+        return None
+    source.doubts += reader.check_rows(dialect.claims, total)
     edges = number_together(world, sources, targets, dialect, options)
     reader.check_comments(doubtful, edges, options)
     notes = (*text.notes, *dialect.notes, *edges.notes)
     edges = edges._replace(weights=weights, directed=dialect.claims.directed, notes=notes)
-    source.doubts += () if world.rank else doubts(edges, dialect, options)
+    source.doubts += () if world.rank else doubts(edges, dialect, options, whole=False)
     return edges
 
 

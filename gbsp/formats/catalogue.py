@@ -7,23 +7,13 @@ from functools import cache
 from importlib import import_module
 from pathlib import PurePath
 
-from gbsp.formats import kinds
-from gbsp.formats.errors import FormatError
+from gbsp.formats import foreign, kinds
 from gbsp.formats.format import Format
 from gbsp.formats.streams.compression import split_suffix
 from gbsp.spelling import suggestion
 
-NUMBERS = re.compile(r"(?:\s*+#.*\n)*+\s*+[0-9]")
+NUMBERS = re.compile(r"(?:\s*+#.*\n)*+\s*+[0-9]++[\s,;|.]")
 """How most edge lists start, and no format with a signature does."""
-_NOT_GRAPHS = (
-    (r"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
-    (r"\xd0\xcf\x11\xe0", "a workbook; save the sheet as CSV"),
-    (r"(?s).{257}ustar[\0 ]", "a tar archive; unpack it first"),
-    (r"(?i)\s*<(!doctype html|html[\s>])", "a web page; did a download fail?"),
-    (r"\s*<\?xml\s", "XML, but not GraphML"),
-    (r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:', "JSON; load it, and pass the edges to Graph.from_edges"),
-    (r"version https://git-lfs", "a Git LFS pointer; run `git lfs pull`"),
-)
 
 
 def formats(*likely: str) -> Iterator[Format]:
@@ -54,14 +44,24 @@ def by_file_name(path: str) -> Format | None:
     return None
 
 
+def recognize(path: str, start: str) -> Format | None:
+    """A signature decides, or else the name."""
+    if not NUMBERS.match(start):
+        for format in formats("native"):
+            if format.signature and re.match(format.signature, start):
+                return format
+    return by_file_name(path)
+
+
 def detect(path: str, start: str) -> Format:
-    """A signature decides, or else the name. What has neither is an edge list."""
-    for format in () if NUMBERS.match(start) else formats("native"):
-        if format.signature and re.match(format.signature, start):
-            return format
-    found = by_file_name(path) or named("edgelist")
-    if "encoding" in found.options:
-        for pattern, what in _NOT_GRAPHS:
-            if re.match(pattern, start):
-                raise FormatError(f"this is {what}")
+    """What is not recognized is an edge list, unless it is known to be something else."""
+    found = recognize(path, start)
+    if found is None:
+        foreign.refuse_name(path)
+    found = found or named("edgelist")
+    signed = found.signature and re.match(found.signature, start)
+    if not signed and not NUMBERS.match(start):
+        foreign.refuse_binary(start)
+        if "encoding" in found.options:
+            foreign.refuse_text(start)
     return found

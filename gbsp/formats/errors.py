@@ -1,6 +1,6 @@
 """What a reader raises, and how it quotes a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -19,7 +19,7 @@ class FormatError(ValueError):
 
 
 class FormatWarning(UserWarning):
-    """A format has no place for some part of a graph, or a file belies its own comments."""
+    """A format has no place for some part of a graph, or a file may not mean what was read."""
 
 
 @contextmanager
@@ -35,6 +35,18 @@ def naming_file(name: str) -> Iterator[None]:
 def shown(text: str) -> str:
     """A piece of a file as it may appear in a message: short, quoted and printable."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def as_split(fields: Sequence[str]) -> str:
+    """A row's first fields, each with its position."""
+    cut = [text if len(text) <= 24 else text[:21] + "..." for text in fields[:12]]
+    listed = ", ".join(f"{at}: {text!r}" for at, text in enumerate(cut))
+    return listed[:400] + ", ..." * (len(fields) > len(cut))
+
+
+def as_argument(text: str) -> str:
+    """Text as advice gives it for an option's value: in double quotes, and printable."""
+    return '"' + repr("'\"" + text)[4:-1].replace("\\'", "'").replace('"', '\\"') + '"'
 
 
 def summary(error: Exception) -> str:

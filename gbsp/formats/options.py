@@ -19,17 +19,23 @@ class Options:
     skip_rows: int | None = None
     labels: str | None = None
     num_vertices: int | None = None
+    bipartite: bool | None = None
+    layout: str | None = None
+    part: str | int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
             ("header", (True, False)),
+            ("bipartite", (True, False)),
+            ("layout", ("edges", "matrix", "edge-index", "adjacency")),
             ("decimal", (".", ",")),
             ("labels", ("text", "integer")),
         ):
             if getattr(self, name) not in (None, *choices):
-                raise ValueError(
-                    f"{name} must be {choices[0]!r} or {choices[1]!r}, not {getattr(self, name)!r}"
-                )
+                either = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
+                raise ValueError(f"{name} must be {either}, not {getattr(self, name)!r}")
+        if self.layout not in (None, "edges") and (self.source, self.target) != (None, None):
+            raise ValueError(f"source= and target= do not apply to layout={self.layout!r}")
         for name in ("skip_rows", "num_vertices"):
             if (getattr(self, name) or 0) < 0:
                 raise ValueError(f"{name} must not be negative")

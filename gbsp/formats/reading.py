@@ -2,12 +2,15 @@
 
 import os
 import warnings
+from contextlib import ExitStack
 from dataclasses import asdict
 
-from gbsp.formats import catalogue
+from gbsp.formats import catalogue, foreign
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.format import Format
 from gbsp.formats.options import Options
+from gbsp.formats.streams.compression import TAR_MARKS, ZIP_MARKS
+from gbsp.formats.streams.parts import Parts
 from gbsp.formats.streams.source import Source, open_source
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.edges import check_choices
@@ -15,6 +18,7 @@ from gbsp.graph.graph import Graph
 from gbsp.progress import progress_bar
 
 NO_DIRECTION = "The file gives no direction, so its edges were taken as directed."
+_WAIVED = ("weight", "bipartite")
 
 
 def read(
@@ -33,14 +37,18 @@ def read(
     skip_rows: int | None = None,
     labels: str | None = None,
     num_vertices: int | None = None,
+    bipartite: bool | None = None,
+    layout: str | None = None,
+    part: str | int | None = None,
     loops: str = "keep",
     duplicates: str = "auto",
     progress: bool | None = None,
 ) -> Graph:
-    """Read a graph from a file, compressed or not, or from standard input if `path` is "-".
+    """Read a graph from a file, an archive or a folder, or from standard input for "-".
 
     Whatever is left at None is found from the file. One that is malformed or ambiguous raises
-    `FormatError`, which names the line and the option that settles it.
+    `FormatError`, which names the line and the option that settles it. Where something in a file
+    goes unused, or it could mean another graph, a `FormatWarning` names the option.
 
     Args:
         directed: by default True, unless the file says otherwise.
@@ -55,6 +63,10 @@ def read(
         skip_rows: how many lines to pass over at the top.
         labels: "text" keeps `7` a string; "integer" reads `007` as 7 and refuses words.
         num_vertices: makes an edge list's vertices 0 to this less 1, or confirms a header.
+        bipartite: whether sources and targets are two sets of ids, as users and items are.
+        layout: what a table holds: "edges", a "matrix", an "edge-index" of two rows, or on each
+            row the "adjacency" of one vertex.
+        part: which of several graphs, sheets or files in an archive; by name or position from 0.
         loops, duplicates: as in `Graph.from_edges`.
         progress: whether to show a bar; by default on a long read, when someone is watching.
     """
@@ -79,6 +91,9 @@ def read(
         skip_rows=skip_rows,
         labels=labels,
         num_vertices=num_vertices,
+        bipartite=bipartite,
+        layout=layout,
+        part=part,
     )
     with naming_file(name):
         found = _load(name, format, options, progress)
@@ -89,6 +104,8 @@ def read(
         if same and loops == "keep" and duplicates in ("auto", "keep"):
             return found
         found = found._edges().noting(*found._notes)
+    if bipartite:
+        found = found.two_sided()
     if weight is False:
         found = found._replace(weights=None)
     if directed is None and found.directed is None:
@@ -99,18 +116,48 @@ def read(
 def choose_format(source: Source, given: str | None, options: Options) -> Format:
     format = catalogue.named(given) if given else catalogue.detect(source.name, source.start)
     for option, value in asdict(options).items():
-        general = option == "num_vertices" or (option == "weight" and value is False)
+        general = option in ("num_vertices", "part") or (value is False and option in _WAIVED)
         if value is not None and not general and option not in format.options:
             raise ValueError(f"{option}= does not apply to the {format.name} format")
     source.format = format.name
     return format
 
 
+def is_archive(source: Source, given: str | None) -> bool:
+    if not source.head.startswith(ZIP_MARKS) and source.head[257:263] not in TAR_MARKS:
+        return False
+    format = catalogue.named(given) if given else catalogue.recognize(source.name, source.start)
+    if format and format.zipped:
+        return False
+    foreign.refuse_binary(source.start)
+    return True
+
+
 def _load(name: str, given: str | None, options: Options, show: bool | None) -> EdgeList | Graph:
-    with open_source(name) as source:
+    parts = Parts(options.part)
+    with ExitStack() as stack:
+        source = _open(name, given, parts, stack)
+        source.parts = parts
         format = choose_format(source, given, options)
         with progress_bar("Reading", lambda: source.position, total=source.size, show=show):
             found = format.read(source, options)
-    for doubt in source.doubts:
+    parts.check_found()
+    for doubt in (*parts.doubts, *source.doubts):
         warnings.warn(f"{name}: {doubt}", FormatWarning, stacklevel=3)
     return found
+
+
+def _open(name: str, given: str | None, parts: Parts, stack: ExitStack) -> Source:
+    """The file itself, or the one in it that holds the graph."""
+    source = None if name != "-" and os.path.isdir(name) else stack.enter_context(open_source(name))
+    if source and not is_archive(source, given):
+        return source
+    from gbsp.formats.members import choose_members
+    from gbsp.formats.streams.archives import Directory, open_archive
+
+    folder = open_archive(source) if source else Directory(name)
+    first, *sequels = choose_members(folder.names, parts)
+    stack.enter_context(naming_file(folder.place_of(first)))
+    member = stack.enter_context(folder.open(first))
+    member.sequels = tuple(sequels)
+    return member

@@ -25,6 +25,7 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     chosen = output_format(name, format)
     place = "standard output" if name == "-" else name
     with naming_file(place), open_sink(name, chosen.name) as sink:
+        assert chosen.write
         chosen.write(graph, sink)
         for loss in sink.losses:
             warnings.warn(f"{place}: {loss}", FormatWarning, stacklevel=2)
@@ -34,6 +35,10 @@ def output_format(name: str, given: str | None) -> Format:
     found = catalogue.named(given) if given else catalogue.by_file_name(name)
     suffix, _ = split_suffix(name)
     if found is None and suffix:
-        known = [suffix for format in catalogue.formats() for suffix in format.suffixes]
+        known = [
+            suffix for format in catalogue.formats() if format.write for suffix in format.suffixes
+        ]
         raise ValueError(f"no format has the suffix {suffix!r}{suggestion(suffix, known)}")
+    if found and found.write is None:
+        raise ValueError(f"the {found.name} format is read but not written; try graphml or csv")
     return found or catalogue.named("edgelist")

@@ -56,6 +56,7 @@ class Graph:
         *,
         directed: bool = True,
         num_vertices: int | None = None,
+        bipartite: bool = False,
         loops: str = "keep",
         duplicates: str = "auto",
     ) -> "Graph":
@@ -64,11 +65,15 @@ class Graph:
         The vertices are the labels that occur, or the integers below `num_vertices`. `loops` is
         "keep" or "drop". Under `duplicates="auto"`, repeats merge only if there are no weights;
         "keep" keeps them all, and "first", "last", "min", "max" and "sum" merge their weights.
+        `bipartite=True` keeps sources and targets apart, as `("source", 1)` and `("target", 1)`.
         """
         check_choices(loops, duplicates)
         labels = None
+        if bipartite and num_vertices is not None:
+            raise ValueError("num_vertices= makes one set of vertices, and bipartite=True two")
         if num_vertices is None:
-            labels, sources, targets = encode(sources, targets)
+            listed = EdgeList(*encode(sources, targets))
+            labels, sources, targets = (listed.two_sided() if bipartite else listed)[:3]
             num_vertices = len(labels)
         topology, notes = assemble(
             sources,
@@ -108,13 +113,14 @@ class Graph:
         weight: Any = None,
         *,
         directed: bool = True,
+        bipartite: bool | None = None,
         loops: str = "keep",
         duplicates: str = "auto",
     ) -> "Graph":
         """An edge for each row. Columns not named here are found as `gbsp.read` finds them."""
         from gbsp.graph.conversions.frames import from_frame
 
-        edges = from_frame(frame, source, target, weight)
+        edges = from_frame(frame, source, target, weight, bipartite)
         return cls(*edges.assembled(directed, loops, duplicates))
 
     @classmethod
@@ -126,13 +132,14 @@ class Graph:
         weight: Any = None,
         *,
         directed: bool | None = None,
+        bipartite: bool | None = None,
         loops: str = "keep",
         duplicates: str = "auto",
     ) -> "Graph":
         """As `from_pandas`, for Arrow and Polars; directed unless `to_arrow` noted otherwise."""
         from gbsp.graph.conversions.arrow import as_table, from_table
 
-        edges = from_table(as_table(table), source, target, weight)
+        edges = from_table(as_table(table), source, target, weight, bipartite)
         return cls(*edges.assembled(directed, loops, duplicates))
 
     def to_networkx(self) -> Any:
@@ -191,6 +198,12 @@ class Graph:
     def labels(self) -> NDArray[Any]:
         """Each vertex's label, by id: a read-only array of int64 or of Python objects."""
         return self._labels.array
+
+    @property
+    def sides(self) -> NDArray[Any] | None:
+        """Of a graph made with `bipartite=True`, "source" or "target" for each id; else None."""
+        halves = self._labels.halves
+        return None if halves is None else halves[0]
 
     def index(self, label: object) -> int:
         """The id of the vertex with this label; `KeyError` if there is none."""

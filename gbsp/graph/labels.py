@@ -1,5 +1,6 @@
 """Numbering the labels that occur in an edge list."""
 
+import contextlib
 import itertools
 import numbers
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.graph.sides import SIDES
 from specializers.graphs import is_small, run_starts
 from specializers.host import for_ranges
 
@@ -15,7 +17,6 @@ MAX_VERTICES = 2**31 - 1
 Encoded = tuple[range | NDArray[Any], NDArray[np.int32], NDArray[np.int32]]
 
 _CHUNK = 1 << 16
-_SIDES = ("source", "target")
 _EXACT_FLOATS = 2**53
 
 
@@ -25,7 +26,7 @@ def encode(sources: Any, targets: Any) -> Encoded:
     Takes sequences and NumPy, pandas, Polars or Arrow columns. Labels that are all integers or all
     strings come out ascending, and any others in order of appearance.
     """
-    ends = [column(values, side) for values, side in zip((sources, targets), _SIDES, strict=True)]
+    ends = [column(values, side) for values, side in zip((sources, targets), SIDES, strict=True)]
     if len(ends[0]) != len(ends[1]):
         raise ValueError(f"there are {len(ends[0]):,} sources but {len(ends[1]):,} targets")
     if not len(ends[0]):
@@ -84,14 +85,22 @@ def missing(side: str, row: int) -> ValueError:
 def _arrow_column(values: Any, side: str) -> Any:
     import pyarrow as pa
 
+    strings = (pa.string(), pa.large_string(), pa.string_view())
     if pa.types.is_dictionary(values.type):
-        if values.type.value_type == pa.string_view():  # Arrow cannot decode these in one step.
-            values = values.cast(pa.dictionary(values.type.index_type, pa.large_string()))
+        if values.type.value_type in strings:
+            # These stay coded, since decoded they may take gigabytes.
+            values = values.cast(pa.dictionary(pa.int32(), pa.large_string()))
+            parts = getattr(values, "chunks", [values])
+            if not values.null_count and not any(part.dictionary.null_count for part in parts):
+                return values
         values = values.cast(values.type.value_type)
     if values.null_count:
         raise missing(side, int(np.argmax(np.asarray(values.is_null()))))
-    if values.type in (pa.string(), pa.large_string(), pa.string_view()):
+    if values.type in strings:
         return values.cast(pa.large_string()) if values.type == pa.string_view() else values
+    if pa.types.is_decimal(values.type) and not values.type.scale:
+        with contextlib.suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            values = values.cast(pa.int64())
     if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
         return column(np.asarray(values), side)
     return _list_column(values.to_pylist(), side)
@@ -119,6 +128,8 @@ def _list_column(values: list[Any], side: str) -> Any:
             return np.array(values if kinds == {int} else list(map(int, values)), np.int64)
         except OverflowError:
             return values
+    if {kind.__name__ for kind in kinds} == {"Decimal"} and all(map(_is_whole, values)):
+        return _list_column(list(map(int, values)), side)
     if kinds == {str}:
         if is_small(len(values)):
             return values
@@ -136,6 +147,11 @@ def _list_column(values: list[Any], side: str) -> Any:
         if isinstance(value, numbers.Real | np.datetime64) and value != value:
             raise missing(side, row)
     return values
+
+
+def _is_whole(decimal: Any) -> bool:
+    """Databases and Spark hand out their ids as `decimal(38,0)`."""
+    return bool(decimal.as_tuple().exponent == 0)
 
 
 def _in_chunks(task: Callable[[slice], object], count: int) -> None:
@@ -215,10 +231,16 @@ def _encode_strings(ends: list[Any]) -> Encoded:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    from gbsp.graph.conversions.buffers import to_numpy
+    from gbsp.graph.conversions.buffers import from_numpy, to_numpy
 
     def number(end: Any) -> tuple[Any, Any]:
         chunks = pa.chunked_array(end if isinstance(end, pa.ChunkedArray) else [end])
+        if pa.types.is_dictionary(chunks.type):
+            coded = chunks.unify_dictionaries().chunks
+            codes = np.concatenate([to_numpy(part.indices) for part in coded])
+            used = np.bincount(codes) > 0
+            distinct = coded[0].dictionary.take(from_numpy(np.flatnonzero(used)))
+            return distinct, (np.cumsum(used, dtype=np.int32) - 1)[codes]
         if not is_small(len(chunks)):
             from gbsp.graph.strings import number_strings
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.graph.sides import SIDES, are_sided, halves
 from specializers.host import cached_property
 
 _INT64 = range(-(2**63), 2**63)
@@ -46,6 +47,15 @@ class Labels:
         array = np.arange(len(self), dtype=np.int64) + self.values.start
         array.setflags(write=False)
         return array
+
+    @cached_property
+    def halves(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        """In a bipartite graph, each vertex's side and its label there."""
+        if not are_sided(self.values):
+            return None
+        sides, own = halves(self.values)
+        sides.setflags(write=False)
+        return sides, own
 
     def same_as(self, other: "Labels") -> bool:
         if self.values is other.values:
@@ -128,6 +138,8 @@ class Labels:
                 other = int(label) if isinstance(label, str) else str(label)
                 if self._find(other) >= 0:
                     return LabelError(f"{message}; did you mean {other!r}?")
+        if meant := [repr((side, label)) for side in SIDES if self._find((side, label)) >= 0]:
+            return LabelError(f"{message}; did you mean {' or '.join(meant)}?")
         first, last = reprlib.repr(self[0]), reprlib.repr(self[-1])
         return LabelError(f"{message}; its first label is {first} and its last {last}")
 

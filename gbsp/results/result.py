@@ -113,10 +113,15 @@ class Result:
         return dict(zip(self._labels.array.tolist(), self._column(field).tolist(), strict=True))
 
     def to_pandas(self) -> Any:
-        """A DataFrame indexed by label. A VertexId becomes a label, and NO_VERTEX None."""
+        """A DataFrame indexed by label, and first by side if the graph is bipartite.
+
+        A VertexId becomes a label, and NO_VERTEX None.
+        """
         import pandas
 
         index = pandas.Index(self._labels.array, name="vertex", tupleize_cols=False)
+        if halves := self._labels.halves:
+            index = pandas.MultiIndex.from_arrays(halves, names=["side", "vertex"])
         frame = pandas.DataFrame(index=index)
         for field in self.fields:
             column = self._column(field)
@@ -146,10 +151,13 @@ class Result:
 
     def _table(self, part: slice, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         """The columns to write for some vertices, whose rows `arrays` holds."""
-        if "vertex" in arrays:
-            raise ValueError("the field 'vertex' would replace the column of labels; rename it")
+        keys = {"vertex": self._labels.array[part]}
+        if halves := self._labels.halves:
+            keys = {"side": halves[0][part], "vertex": halves[1][part]}
+        for name in keys.keys() & arrays.keys():
+            raise ValueError(f"the field {name!r} would replace the column of labels; rename it")
         columns = {field: self._column(field, rows) for field, rows in arrays.items()}
-        return {"vertex": self._labels.array[part], **columns}
+        return keys | columns
 
     def _at(self, field: str, ids: list[int]) -> list[Any]:
         """A few vertices' values with labels for ids, at a cost that the others do not add to."""

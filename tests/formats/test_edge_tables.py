@@ -96,7 +96,7 @@ REFUSED = [
     ("g.txt", b"0 1\n\0\1\2", {}, "line 2: this is not a text file"),
     ("g.txt", "# GBSP edge list, version 2\n", {}, "upgrade"),
     ("g.txt", "<!DOCTYPE html>\n<p>Not found", {}, "a web page"),
-    ("g.xlsx", b"PK\3\4", {}, "save the sheet as CSV"),
+    ("g.xlsx", b"PK\3\4", {}, "workbook is cut off"),
     ("out.g", "% sym unweighted\n% 3 2 2\n1 2\n", {}, "promises 3 edges, but the file has 1"),
     ("out.g", "% sym unweighted\n% 1 2 2\n0 2\n", {}, "vertex 0 is not between 1 and 2"),
     ("g.csv", "from,to,length\n1,2,3\n", {"weight": "lenght"}, "'from', 'to', 'length'"),

@@ -85,10 +85,9 @@ REFUSED = [
     ("g.v", "1\n", r"no .*g\.e with the edges"),
     ("g.parquet", "PAR1 and no more", "Parquet data is cut off"),
     ("g.graphml", "<graphml><graph>", "cannot read this as graphml"),
-    ("g.net", PAJEK + "*Arcs\n1 2\n*Edges\n2 1\n", "'arcs and edges'"),
     ("g.gml", f"graph [ node [ id 1 ] edge [ source 1 target 1 weight {2**70} ] ]", "64 bits"),
     ("g.net", PAJEK + "*Arcs\n1 3\n", "unlisted"),
-    ("g.net", "*Vertices 2\n*Arcs\n1 2\n2 1\n", "needs a line"),
+    ("g.net", "*Vertices 2000000000\n*Arcs\n1 2\n", "num_vertices=2000000000"),
 ]
 
 
@@ -156,7 +155,7 @@ def test_we_read_what_networkx_writes(tmp_path, format):
 def test_markup_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     with pytest.raises(ImportError, match="pip install networkx"):
-        read_text(tmp_path, "g.gml", "graph [ ]")
+        gbsp.write(read_text(tmp_path, "g.gml", "graph [ ]"), tmp_path / "out.gml")
 
 
 def test_choosing_a_format(tmp_path):

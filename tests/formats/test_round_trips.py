@@ -88,7 +88,8 @@ CASES = {
 
 
 def test_no_format_is_left_out():
-    assert all({suffix[1:] for suffix in each.suffixes} & set(CASES) for each in formats())
+    written = [each for each in formats() if each.write]
+    assert all({suffix[1:] for suffix in each.suffixes} & set(CASES) for each in written)
 
 
 @pytest.mark.parametrize("suffix", CASES)

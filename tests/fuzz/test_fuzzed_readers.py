@@ -8,6 +8,7 @@ import faulthandler
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
 import warnings
@@ -26,8 +27,16 @@ TYPED = {
     "bare.csv": b"1,2,3\n2,3,4\n\n3,1,5\n",
     "out.konect": b"% bip posweighted\n% 2 2 3\n1 3 0.5 7\n2 1 2 8\n",
     "networkx.txt": b"# from to\na b {'weight': 2}\nb c {'weight': 3} # last\n",
+    "matrix.csv": b",a,b,c\na,0,2,0\nb,1,0,1\nc,0,3,0\n",
+    "counted.txt": b"4 5\n0 1 2\n1 2 3\n2 3 4\n3 0 5\n0 2 6\n",
+    "out.events": b"% sym dynamic\n1 2 +1 5\n2 3 +1 6\n1 2 -1 7\n",
+    "lists.net": b'*Vertices 3 1\n1 "a"\n*Arcslist\n1 2 3\n*Edges\n2 3 4\n*Matrix\n0 1\n',
+    "roads.tntp": b"<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n~ a b c ;\n1 2 9 ;\n2 3 8 ;\n",
+    "links.json": b'{"nodes":[{"id":1},{"id":[2]}],"links":[{"source":1,"target":[2],"w":3}]}',
+    "gephi.gexf": b'<gexf><graph><edge source="1" target="2" weight="3"/></graph></gexf>',
     "weights.graph": b"% c\n3 2 11 2\n1 1 2 5\n% c\n1 1 1 5 3 6\n1 1 2 6\n",
 }
+PACKED = ("g.npy", "g.npz", "g.zip", "g.tar")
 WORDS = [b"", b"0", b"-1", b"1.5", b"1e999", b"nan", b"x", b'"', b"#", b"%", b"\n", b"\r", b"\t"]
 WORDS += [
     b" ",
@@ -44,13 +53,14 @@ WORDS += [
 WORDS += [b"%d" % (2**bits + step) for bits in (31, 32, 63, 64) for step in (-1, 0)]
 OPTIONS = [{}] * 6 + [{"directed": False}, {"directed": True}, {"weight": False}, {"header": True}]
 OPTIONS += [{"labels": "text"}, {"labels": "integer"}, {"num_vertices": 6}, {"skip_rows": 1}]
+OPTIONS += [{"bipartite": True}, {"layout": "matrix"}, {"layout": "adjacency"}, {"part": 1}]
 
 
 def test_damaged_files(tmp_path):
     done = subprocess.run([sys.executable, __file__, tmp_path], capture_output=True, text=True)
     assert done.returncode == 0, f"see the newest file in {tmp_path}\n{done.stderr[-3000:]}"
     read, refused = map(int, done.stdout.split())
-    assert read + refused == EXAMPLES * (len(WRITTEN.split()) + len(TYPED))
+    assert read + refused == EXAMPLES * (len(WRITTEN.split()) + len(TYPED) + len(PACKED))
     assert min(read, refused) > EXAMPLES
 
 
@@ -76,6 +86,9 @@ def damaged(data, rng):
 
 
 def samples(folder):
+    import numpy as np
+    from scipy import sparse
+
     import gbsp
 
     ends, weights = ([0, 0, 1, 2, 4], [1, 2, 2, 2, 0]), [3, 1, 4, 1, 5]
@@ -89,6 +102,12 @@ def samples(folder):
         yield f"g.{suffix}", contents
     for name, content in TYPED.items():
         yield name, [content]
+    np.save(folder / "g.npy", np.array([*ends, weights]).T)
+    sparse.save_npz(folder / "g.npz", numbered.to_scipy(), compressed=False)
+    for kind in ("zip", "tar"):
+        shutil.make_archive(folder / "g", kind, folder, "g.mtx")
+    for name in PACKED:
+        yield name, [(folder / name).read_bytes()]
 
 
 def cap_memory():

@@ -35,3 +35,8 @@ def check_count(what: str, claimed: int, found: int, line: int | None) -> None:
         raise FormatError(
             f"the header promises {claimed:,} {what}, but the file has {found:,}{hint}", line
         )
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise FormatError(f"the table has {count:,} columns; the limit is {MAX_COLUMNS:,}")

@@ -101,3 +101,15 @@ def _counts_from(labels: Labelling, first: int) -> bool:
     if isinstance(labels, range):
         return labels.start == first
     return labels.dtype == np.int64 and np.array_equal(labels - first, np.arange(len(labels)))
+
+
+def drop_sides(edges: EdgeList, sink: Sink) -> EdgeList:
+    """For a table, whose two columns can stand for a bipartite graph's sides."""
+    if (bare := edges.without_sides()) is None:
+        return edges
+    drop_isolated(edges, sink)
+    sink.losses.append("the file cannot say that there are two sides; read it with bipartite=True")
+    used = bare.touched()
+    ids = np.cumsum(used, dtype=np.int32) - 1
+    labels = label_array(bare.labels)[used]
+    return bare._replace(labels=labels, sources=ids[bare.sources], targets=ids[bare.targets])

@@ -34,7 +34,7 @@ def read(source: Source, options: Options) -> EdgeList:
     weighted = tag == "a" or len(text.peek_line(comments).split()) > 3
     edges = read_entries(
         source.portion.of(text),
-        count,
+        (count, count),
         width=3 + weighted,
         weighted=weighted,
         comments=comments,

@@ -22,6 +22,8 @@ def write(graph: Graph, sink: Sink) -> None:
     if sink.suffix in (".el", ".wel"):
         return _write_bare(graph, edges, sink)
 
+    edges = losses.drop_sides(edges, sink)
+
     def escape(text: str) -> str:
         if "\n" in text:
             raise losses.unwritable(text)

@@ -10,40 +10,87 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.formats.checks import limits, losses
+from gbsp.formats.checks.unused import unused_numbers
 from gbsp.formats.errors import FormatError, naming_file
 from gbsp.formats.format import TEXT, Format
 from gbsp.formats.options import Options
 from gbsp.formats.streams.compression import CODECS, split_suffix
 from gbsp.formats.streams.sink import Sink, open_sink
-from gbsp.formats.streams.source import Source, open_source
+from gbsp.formats.streams.source import Folder, Source
 from gbsp.formats.tables.reader import read_table
 from gbsp.formats.text import lines, numbers
 from gbsp.formats.text.chunks import Chunk, Text, map_chunks
 from gbsp.formats.text.fields import BLANKS, word_rows
+from gbsp.graph.conversions.columns import is_weight_name
 from gbsp.graph.conversions.edge_list import EdgeList, label_array
 from gbsp.graph.graph import Graph
+from gbsp.spelling import suggestion
 
 
 def read(source: Source, options: Options) -> EdgeList:
     """Either of the two files stands for both."""
-    stem, packed = _split(source.name)
-    table = replace(options, header=False, separator=BLANKS, labels="integer", num_vertices=None)
+    (stem, packed), folder = _split(source.name), source.folder
+    properties = ""
+    if described := _beside(folder, stem, ".properties", ""):
+        with naming_file(folder.place_of(described)), folder.open(described) as other:
+            properties = other.start
+    table = replace(
+        options,
+        header=False,
+        separator=BLANKS,
+        labels="integer",
+        num_vertices=None,
+        layout="edges",
+        bipartite=False,
+        weight=_weight_field(properties, options.weight, source),
+    )
     if source.suffix != ".v":
         edges = read_table(source, table)
-    elif name := _beside(stem, ".e", packed):
-        with naming_file(name), open_source(name) as other:
+    elif name := _beside(folder, stem, ".e", packed):
+        with naming_file(folder.place_of(name)), folder.open(name) as other:
+            other.doubts = source.doubts
             edges = read_table(other, table)
     else:
         raise FormatError(f"this lists only vertices, and there is no {stem}.e with the edges")
-    if name := source.name if source.suffix == ".v" else _beside(stem, ".v", packed):
-        with naming_file(name), open_source(name) as other:
+    if name := source.name if source.suffix == ".v" else _beside(folder, stem, ".v", packed):
+        with naming_file(folder.place_of(name)), folder.open(name) as other:
             edges = _among(edges, numbers.joined(map_chunks(_parse, Text(other, options.encoding))))
     else:
         edges = edges.noting("There is no .v file, so the vertices are those that have edges.")
-    if name := _beside(stem, ".properties", ""):
-        with naming_file(name), open_source(name) as other:
-            edges = _described(edges, other.start)
+    if described:
+        with naming_file(folder.place_of(described)):
+            edges = _described(edges, properties)
     return edges
+
+
+def _value(properties: str, key: str, pattern: str = ".*?") -> str:
+    """Java lets an equals sign, a colon or a blank follow a key."""
+    found = re.search(
+        rf"(?im)^[ \t]*graph\.\S+\.{key}[ \t]*[=: \t][ \t]*({pattern})[ \t]*$", properties
+    )
+    return found[1] if found else ""
+
+
+def _edge_properties(properties: str, key: str = "names") -> list[str]:
+    return re.findall(r"[^\s,]+", _value(properties, rf"edge-properties\.{key}"))
+
+
+def _weight_field(
+    properties: str, given: str | int | bool | None, source: Source
+) -> str | int | bool | None:
+    """Of several edge properties, the one that is asked for, or that shortest paths would use."""
+    names = _edge_properties(properties)
+    if isinstance(given, str) and names:
+        if given not in names:
+            raise FormatError(f"there is no edge property {given!r}{suggestion(given, names)}")
+        return 2 + names.index(given)
+    if len(names) < 2 or not (given is None or given is True):
+        return given
+    for name in (_value(properties, r"sssp\.weight-property"), *filter(is_weight_name, names)):
+        if name in names:
+            return 2 + names.index(name)
+    source.doubts += unused_numbers(names, range(len(names)))
+    return False
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -53,10 +100,10 @@ def _split(name: str) -> tuple[str, str]:
     return name[: len(name) - len(suffix + packed)], packed
 
 
-def _beside(stem: str, suffix: str, packed: str) -> str | None:
+def _beside(folder: Folder, stem: str, suffix: str, packed: str) -> str | None:
     """The file compressed as `packed` says, or else in any other way."""
     names = [stem + suffix + end for end in (packed, "", *(codec.suffix for codec in CODECS))]
-    return next(filter(os.path.isfile, names), None)
+    return next(filter(folder.has, names), None)
 
 
 def _parse(chunk: Chunk) -> NDArray[Any]:
@@ -73,14 +120,10 @@ def _among(edges: EdgeList, listed: NDArray[Any]) -> EdgeList:
 
 
 def _described(edges: EdgeList, properties: str) -> EdgeList:
-    def value(key: str, pattern: str) -> str | None:
-        found = re.search(rf"(?im)^graph\.\S+\.{key} *= *({pattern}) *$", properties)
-        return found[1].lower() if found else None
-
     for what, found in (("vertices", len(edges.labels)), ("edges", len(edges.sources))):
-        if promised := value(rf"meta\.{what}", "[0-9]{1,18}"):
+        if promised := _value(properties, rf"meta\.{what}", "[0-9]{1,18}"):
             limits.check_count(what, int(promised), found, None)
-    directed = value("directed", "true|false")
+    directed = _value(properties, "directed", "true|false").lower()
     return edges._replace(directed=directed == "true") if directed else edges
 
 

@@ -15,8 +15,13 @@ from gbsp.formats.text.chunks import Text
 from gbsp.formats.text.entries import read_entries
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
+from gbsp.graph.sides import sided
 
 _BANNER = re.compile(r"%+ ?matrixmarket\s+matrix\s+(\S+)\s+(\S+)\s+(\S+)")
+_SPARE = (
+    "the banner says that the matrix is a pattern, so each row's third field went unused; "
+    "pass weight=True to use it, or weight=False"
+)
 _KINDS = (
     ("coordinate",),
     ("pattern", "integer", "unsigned-integer", "real", "double"),
@@ -25,27 +30,42 @@ _KINDS = (
 
 
 def read(source: Source, options: Options) -> EdgeList:
+    if not isinstance(options.weight, bool | None):
+        raise ValueError("a column for weight= does not apply to the matrix-market format")
     text = Text(source, options.encoding, numeric=True)
     field, symmetry = _banner(text)
     sizes, line = text.first_line("%")
     if len(sizes.split()) != 3:
         raise FormatError(f"expected `ROWS COLUMNS ENTRIES`, found {shown(sizes)}", line)
     count, columns, promised = numbers.header_counts(sizes.split(), line)
-    if count != columns:
-        raise FormatError(f"an adjacency matrix is square, not {count:,} by {columns:,}", line)
-    limits.check_vertices(count, promised, options.num_vertices, line)
-    weighted = field != "pattern"
-    spare = not weighted and len(text.peek_line("%").split()) == 3
+    if count != columns and not (options.bipartite and symmetry == "general"):
+        raise FormatError(
+            f"an adjacency matrix is square, not {count:,} by {columns:,}; pass bipartite=True if "
+            "its rows and columns are two sets of vertices",
+            line,
+        )
+    limits.check_vertices(
+        count + columns * bool(options.bipartite), promised, options.num_vertices, line
+    )
+    third = field == "pattern" and len(text.peek_line("%").split()) == 3
+    weighted = field != "pattern" or (third and options.weight is True)
+    spare = third and not weighted
     body = source.portion.of(text)
-    edges = read_entries(body, count, width=2 + weighted + spare, weighted=weighted, comments="%")
+    edges = read_entries(
+        body, (count, columns), width=2 + weighted + spare, weighted=weighted, comments="%"
+    )
     limits.check_count("entries", promised, source.portion.total(len(edges.sources)), line)
     if spare:
         edges = edges.noting("The matrix is a pattern, so the third field went unused.")
+        source.doubts += [_SPARE] * (options.weight is None)
     if weighted and (field in ("real", "double") or symmetry == "skew-symmetric"):
         wide = np.float64 if field in ("real", "double") else np.result_type(edges.weights, "i8")
         edges = edges._replace(weights=edges.weights.astype(wide, copy=False))
-    if symmetry == "skew-symmetric":
-        return edges.both_ways(sign=-1)
+    if symmetry == "skew-symmetric" or (options.bipartite and symmetry == "symmetric"):
+        edges, symmetry = edges.both_ways(sign=1 if symmetry == "symmetric" else -1), "general"
+    if options.bipartite:
+        labels = sided(range(1, count + 1), range(1, columns + 1))
+        edges = edges._replace(labels=labels, targets=edges.targets + count)
     return edges._replace(directed=symmetry == "general")
 
 
@@ -81,4 +101,6 @@ def write(graph: Graph, sink: Sink) -> None:
 
 
 _START = r"(?i)\s*%+ ?MatrixMarket"
-FORMATS = [Format("matrix-market", (".mtx", ".mm"), read, write, TEXT, _START)]
+FORMATS = [
+    Format("matrix-market", (".mtx", ".mm"), read, write, (*TEXT, "weight", "bipartite"), _START)
+]

@@ -1,9 +1,14 @@
-"""Parquet tables with an edge on each row."""
+"""Parquet tables with an edge on each row: one file, or a folder of parts."""
+
+import re
+from typing import Any
+from urllib.parse import unquote
 
 import pyarrow as pa
 
 from gbsp.formats.checks import limits, losses
-from gbsp.formats.errors import FormatError, summary
+from gbsp.formats.checks.unused import unused_numbers
+from gbsp.formats.errors import FormatError, naming_file, shown, summary
 from gbsp.formats.format import COLUMNS, Format
 from gbsp.formats.options import Options
 from gbsp.formats.streams.sink import Sink
@@ -15,25 +20,31 @@ from gbsp.graph.graph import Graph
 
 
 def read(source: Source, options: Options) -> EdgeList:
-    import pyarrow.parquet as pq
-
-    data = pa.BufferReader(source.contents())
     try:
-        file = pq.ParquetFile(data, page_checksum_verification=True, thrift_string_size_limit=2**30)
-        names = file.schema_arrow.names
+        file = _open(source)
+        schema, keys = file.schema_arrow, _partition_of(source, source.name)
+        names = [*schema.names, *(key for key in keys if key not in schema.names)]
         found = find_columns(names, options.source, options.target, options.weight)
         chosen = [names[at] for at in found[:3] if isinstance(at, int)]
-        table = file.read(chosen).select(chosen)
-        table.validate(full=True)
-        limits.check_count("rows", file.metadata.num_rows, table.num_rows, None)
+        tables = [_columns(file, chosen, keys)]
+        for name in source.sequels:
+            with naming_file(source.folder.place_of(name)), source.folder.open(name) as sequel:
+                tables.append(_columns(_open(sequel), chosen, _partition_of(source, name)))
+        table = pa.concat_tables(tables, promote_options="permissive")
         edges = arrow.rows_of(
             table, Columns(0, 1, None if found.weight is None else 2, found.notes)
         )
-        directed, vertices = arrow.description(file.schema_arrow)
-        if options.num_vertices is not None and not vertices and edges.labels_are_integers:
-            vertices = range(options.num_vertices)
-        limits.check_vertices(len(vertices), table.num_rows, options.num_vertices, None)
-        return edges._replace(directed=directed).including(vertices)
+        said = arrow.description(schema)
+        if options.num_vertices is not None and not said.vertices and edges.labels_are_integers:
+            said = said._replace(vertices=range(options.num_vertices))
+        limits.check_vertices(len(said.vertices), table.num_rows, options.num_vertices, None)
+        spare = [at for at in found.unused if at < len(schema) and _is_number(schema.types[at])]
+        source.doubts += unused_numbers(names, spare)
+        if options.bipartite is None and (doubt := edges.doubt_of_sides(*chosen[:2])):
+            source.doubts.append(doubt)
+        return said.applied_to(edges)
+    except FormatError:
+        raise
     except (pa.ArrowException, OSError) as error:
         if isinstance(error, MemoryError):
             raise
@@ -42,11 +53,49 @@ def read(source: Source, options: Options) -> EdgeList:
         raise FormatError(summary(error)) from None
 
 
+def _open(source: Source) -> Any:
+    import pyarrow.parquet as pq
+
+    data = pa.BufferReader(source.contents())
+    try:
+        return pq.ParquetFile(data, page_checksum_verification=True, thrift_string_size_limit=2**30)
+    except (pa.ArrowInvalid, OSError) as error:
+        raise FormatError(f"the Parquet data is cut off or damaged ({summary(error)})") from None
+
+
+def _partition_of(source: Source, name: str) -> dict[str, str]:
+    """The columns that Spark leaves out of a part, and names its folders by: `year=2020`."""
+    steps = name.split("/")[:-1] if source.folder is not Source.folder else []
+    return {key: unquote(value) for key, _, value in (s.partition("=") for s in steps) if value}
+
+
+def _columns(file: Any, chosen: list[str], keys: dict[str, str]) -> Any:
+    stored = [name for name in chosen if name in file.schema_arrow.names]
+    table = file.read(stored)
+    table.validate(full=True)
+    limits.check_count("rows", file.metadata.num_rows, table.num_rows, None)
+    for name in chosen:
+        if name not in stored and keys.get(name) in (None, "__HIVE_DEFAULT_PARTITION__"):
+            raise FormatError(f"this part has no column {shown(name)}")
+        if name not in stored:
+            value = (
+                int(keys[name]) if re.fullmatch("0|-?[1-9][0-9]{,17}", keys[name]) else keys[name]
+            )
+            table = table.append_column(name, pa.repeat(value, table.num_rows))
+    return table.select(chosen)
+
+
+def _is_number(kind: Any) -> bool:
+    return any(
+        test(kind) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    )
+
+
 def write(graph: Graph, sink: Sink) -> None:
     import pyarrow.parquet as pq
 
     edges = graph._edges()
-    if arrow.label_column(edges.labels) is None:
+    if not arrow.can_hold(edges):
         edges = edges._replace(labels=losses.as_strings(edges.labels, sink))
     pq.write_table(arrow.to_table(edges), sink, write_page_checksum=True)
 

@@ -12,7 +12,7 @@ from gbsp.graph.graph import Graph
 
 def write(graph: Graph, sink: Sink) -> None:
     """An undirected graph says so in a `type` column, as Gephi's files do."""
-    edges, separator = graph._edges(), SEPARATORS[sink.format]
+    edges, separator = losses.drop_sides(graph._edges(), sink), SEPARATORS[sink.format]
     labels = losses.spelled(edges.labels, sink, cell)
     losses.drop_isolated(edges, sink)
     losses.note_numeric_text(label_array(edges.labels)[edges.touched()], sink)

@@ -1,1 +1,1 @@
-"""Bytes in and out: files, pipes and compression."""
+"""Bytes in and out: files, pipes, compression and archives."""

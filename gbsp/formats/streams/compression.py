@@ -4,6 +4,9 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
+ZIP_MARKS = (b"PK\3\4", b"PK\5\6")
+TAR_MARKS = (b"ustar\0", b"ustar ")
+"""At byte 257."""
 _READ_BYTES = 2**16
 
 

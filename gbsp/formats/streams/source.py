@@ -7,13 +7,14 @@ import re
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from io import BufferedReader, RawIOBase
+from contextlib import AbstractContextManager, contextmanager
+from io import BufferedReader, BytesIO, RawIOBase
 from typing import IO, Any
 
 from gbsp.formats.checks.limits import check_count
 from gbsp.formats.errors import FormatError
 from gbsp.formats.streams.compression import CODECS, split_suffix
+from gbsp.formats.streams.parts import Parts
 from gbsp.formats.streams.portion import Portion
 
 HEAD_BYTES = 2**16
@@ -44,17 +45,35 @@ class _Replay(RawIOBase):
         return len(data)
 
 
+class Folder:
+    """Where the files beside a source are found: on the disk, unless it lies in an archive."""
+
+    def has(self, name: str) -> bool:
+        return os.path.isfile(name)
+
+    def open(self, name: str) -> "AbstractContextManager[Source]":
+        return open_source(name)
+
+    def place_of(self, name: str) -> str:
+        """As an error names that file."""
+        return name
+
+
 class Source:
     """`head` shows the first bytes without consuming them. `size` is None for a pipe."""
 
     format: str = ""
     """The name of the format in which it is being read."""
     portion = Portion()
+    folder = Folder()
+    sequels: tuple[str, ...] = ()
+    """The other files in `folder` that hold rows of the same table."""
 
     def __init__(self, stream: IO[bytes], name: str = "-", size: int | None = None) -> None:
         self.name, self.size = name, size
         self.doubts: list[str] = []
         """What a reader wants the caller warned of."""
+        self.parts = Parts()
         self.suffix, promised = split_suffix(name)
         self._raw = _Replay(stream)
         self._stream: IO[bytes] = BufferedReader(self._raw)
@@ -79,6 +98,8 @@ class Source:
         for mark, name in _MARKS:
             if self.head.startswith(mark):
                 return name
+        if self.head.startswith((b"PK\3\4", b"\x89")):
+            return None
         even, odd = self.head[0:256:2].count(0), self.head[1:256:2].count(0)
         if max(even, odd) > len(self.head[:256]) // 4 and min(even, odd) * 8 < max(even, odd):
             return "utf-16-le" if odd > even else "utf-16-be"
@@ -96,7 +117,7 @@ class Source:
         try:
             return start + self._stream.read(size - len(start))
         except Exception as error:
-            if self._codec is None or isinstance(error, MemoryError):
+            if self._codec is None or isinstance(error, MemoryError | FormatError):
                 raise
             raise FormatError(
                 f"the {self._codec.name} data is cut off or damaged ({error})"
@@ -110,6 +131,9 @@ class Source:
         if self.file is None or not self.head:
             return memoryview(self.read_all())
         return memoryview(mmap.mmap(self.file.fileno(), 0, access=mmap.ACCESS_READ))
+
+    def seekable(self) -> IO[bytes]:
+        return self.file or BytesIO(self.read_all())
 
     def exactly(self, promised: int) -> memoryview:
         """The contents, which a header has promised to be of this size."""

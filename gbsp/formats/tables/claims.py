@@ -20,17 +20,18 @@ _SNAP_SIZES = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\s*$", re.ASCII
 
 def read_claims(comments: list[tuple[int, str]]) -> Claims:
     """Gather what the numbered comment lines above the first row say."""
-    claims, konect = Claims(), False
+    claims = Claims()
     isolated: list[str] = []
     for line, text in comments:
         if found := _KONECT.match(text):
-            konect = True
             claims = claims._replace(
                 directed=found[1] == "asym",
                 bipartite=found[1] == "bip",
                 unweighted=found[2] == "unweighted",
+                dynamic=found[2] == "dynamic",
+                konect=True,
             )
-        elif konect and claims.rows is None and (found := _KONECT_SIZES.match(text)):
+        elif claims.konect and claims.rows is None and (found := _KONECT_SIZES.match(text)):
             claims = claims._replace(
                 rows=int(found[1]),
                 rows_are_binding=True,

@@ -12,6 +12,7 @@ COMMENT_MARKS = "#%"
 _SHEET_ERRORS = r"#(?:N/A|DIV/0!|REF!|VALUE!|NUM!|NULL!|NAME\?)[,;\t]"
 _WORD = rb'(?:"(?:[^"\n]++|"")*+"(?=\s)|\S++)'
 _ENDS = rb"(\n[ \t]*+(?![#%])" + _WORD + rb"[ \t]++" + _WORD
+_VALUE = r"(?:np\.\w+\()?([^,})\n]*)"
 
 
 class Claims(NamedTuple):
@@ -20,17 +21,31 @@ class Claims(NamedTuple):
     directed: bool | None = None
     unweighted: bool = False
     bipartite: bool = False
+    dynamic: bool = False
+    """Whether a row may remove an edge."""
     rows: int | None = None
     rows_are_binding: bool = False
     """SNAP's count is only a remark, and stays in a sample that is cut from the file."""
     vertices: range | None = None
     right_side: int = 0
     """Of a bipartite graph, how many vertices the targets are numbered among."""
+    konect: bool = False
     ours: bool = False
     isolated: tuple[str, ...] = ()
     text_labels: bool = False
     line: int = 0
     """The last line that claims a count."""
+
+
+class Counts(NamedTuple):
+    """Numbers at the top of a table that may count its vertices and edges."""
+
+    values: tuple[int, ...]
+    line: int
+    lines: int
+    """How many rows they take; 0 if they have the shape of an edge, and are parsed as one."""
+    width: int
+    """Of the rows after them."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +67,16 @@ class Dialect:
     """The line after the header and the titles."""
     claims: Claims = Claims()  # noqa: RUF009
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    counts: Counts | None = None
+    grid: bool = False
+    """Whether its rows are anything but edges."""
+    guessed: bool = False
+    """Whether nothing but their place says that the first two fields are the ends."""
+    open_ended: bool = False
+    """Whether a row may have any number of fields after the first `width`."""
+    keys: tuple[str, ...] = ("weight",)
+    """Those to take from NetworkX's `{'weight': 2}` after an edge."""
 
     @property
     def comment(self) -> str:
@@ -62,15 +87,23 @@ def comment_pattern(marks: str) -> str:
     return f"(?!{_SHEET_ERRORS})[{re.escape(marks)}]" if marks else "(?!)"
 
 
-def without_extras(chunk: Chunk, separator: str, marks: str) -> Chunk:
-    """Drop comments after an edge, and reduce NetworkX's `{'weight': 2}` to its weight."""
+def without_extras(chunk: Chunk, separator: str, marks: str, keys: tuple[str, ...]) -> Chunk:
+    """Drop comments after an edge, and reduce NetworkX's `{'weight': 2}` to the keys' values."""
     data = chunk.data
     if separator != BLANKS:
         return chunk
     if b"{" in data:
-        attributes = rb"[ \t]++\{(?=.*+(?<=\}))(?:.*?'weight': (?:np\.\w+\()?([^,})\n]*))?.*"
-        data = re.sub(_ENDS + rb")" + attributes, rb"\1 \2", b"\n" + data)[1:]
+        values = "".join(rf"(?=(?:.*?'{re.escape(key)}': {_VALUE})?)" for key in keys).encode()
+        places = "".join(rf" \g<{group + 2}>" for group in range(len(keys))).encode()
+        pattern = _ENDS + rb")[ \t]++\{(?=.*+(?<=\}))" + values + b".*"
+        data = re.sub(pattern, rb"\1" + places, b"\n" + data)[1:]
     if "#" in marks and b"#" in data and (b" #" in data or b"\t#" in data):
         more = rb"(?:[ \t]++(?!#)" + _WORD + rb")*+)[ \t]++#.*"
         data = re.sub(_ENDS + more, rb"\1", b"\n" + data)[1:]
     return Chunk(data, chunk.line)
+
+
+def numeric_keys(chunk: Chunk) -> list[str]:
+    """The keys that have a number in some `{'length': 2}` of NetworkX's."""
+    found = re.findall(rb"(?:\{|, )'([^'\\\n]{1,60})': (?:np\.\w+\()?[-\dTF]", chunk.data)
+    return [key.decode() for key in dict.fromkeys(found)]

@@ -8,6 +8,8 @@ from gbsp.graph.conversions.columns import is_pair, is_weight_name, names_both_e
 
 Record = tuple[int, list[str]]
 _MAX_TITLES = 20
+_WORD = re.compile(r"(?!(?i:n/?a|none|null)$)[^\W\d_]")
+_NAME = re.compile(r"[^\W\d_][\w .-]+")
 _NUMBER = re.compile(
     r"[+\-\u2212]?(\d++(?:[.,' \u00a0\u202f]\d++)*+\.?|[.,]\d++)([eE][+-]?\d+)?|-?inf|nan"
 )
@@ -67,17 +69,21 @@ def _is_header(first: Record, body: list[list[str]], text: str, separated: bool)
         return False
     if not fields[0] and all(is_number(row[0]) for row in body):  # The index column of pandas.
         return names == [str(at) for at in range(len(names))] or not any(map(is_number, names))
-    if any(map(is_number, names)) or _recurs(names[:2], text):
+    twins = names[0] == names[1]  # As LDBC heads the two ends of `knows`.
+    if any(map(is_number, names)) or _recurs(names[:2], text, 1 + twins):
         return False
     body = [row[fields.index(names[0]) :] for row in body]
     if all(map(has_numeric_ends, body)) or any(map(is_weight_name, names[2:])):
+        return True
+    numbered = all(len(row) == len(names) and is_number(row[-1]) for row in body)
+    if numbered and len(body) > 1 and len(names) > 2 and _WORD.match(names[-1]):
         return True
     shapes = {re.sub(r"\d+", "0", label) for row in body for label in row[:2]}
     if any(re.sub(r"\d+", "0", name) in shapes for name in names[:2]):
         return False
     if is_pair(names[:2]):
         return True
-    if not separated or not all(re.fullmatch(r"[^\W\d_][\w .-]+", name) for name in names[:2]):
+    if not separated or not all(map(_NAME.fullmatch, names[:2])):
         return False
     raise FormatError(
         f"cannot tell whether {shown(', '.join(names))} names the columns or is the first edge; "
@@ -86,11 +92,11 @@ def _is_header(first: Record, body: list[list[str]], text: str, separated: bool)
     )
 
 
-def _recurs(labels: list[str], text: str) -> bool:
+def _recurs(labels: list[str], text: str, expected: int = 1) -> bool:
     """Whether one of these stands as a field a second time, as a header's names would not."""
     for label in labels:
         name = re.escape(label[:200])
         pattern = rf'{name}(?<![^\s,;|"]{name})(?![^\s,;|"])'
-        if len(re.findall(pattern, text)) > 1:
+        if len(re.findall(pattern, text)) > expected:
             return True
     return False

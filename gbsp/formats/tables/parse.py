@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gbsp.formats.errors import FormatError, shown
+from gbsp.formats.errors import FormatError, as_split, shown
 from gbsp.formats.tables.decimals import decimal_mark
 from gbsp.formats.tables.dialect import Dialect, comment_pattern, without_extras
 from gbsp.formats.text import numbers
@@ -22,17 +22,32 @@ class Part(NamedTuple):
     sources: Any
     targets: Any
     weights: NDArray[Any] | None
+    attributes: dict[str, NDArray[Any]]
     undirected: NDArray[np.bool_] | None
-    doubtful_comment: int | None
+    doubtful_comment: int | None = None
     """The first line that was skipped as a comment but has the shape of an edge."""
 
 
 def parse(chunk: Chunk, dialect: Dialect) -> Part:
     """Parse lines that lie at or after `dialect.first_line`."""
-    chunk = without_extras(chunk, dialect.separator, dialect.marks)
+    chunk = without_extras(chunk, dialect.separator, dialect.marks, dialect.keys)
     commented = any(mark in chunk.data for mark in dialect.marks.encode())
     columns, lines = _rows(chunk, dialect, commented)
-    source, target, weight, _ = dialect.columns
+    try:
+        part = _converted(columns, lines, dialect)
+    except FormatError as error:
+        at = int(np.searchsorted(lines, error.line or 0))
+        row = as_split([column[at].as_py() for column in columns])
+        raise FormatError(f"{error.cause}. The row was split as {row}", error.line) from None
+    return part._replace(doubtful_comment=_doubtful_comment(chunk, dialect)) if commented else part
+
+
+def _converted(columns: list[Any], lines: NDArray[np.int64], dialect: Dialect) -> Part:
+    def read_numbers(at: int, advice: str, what: str) -> NDArray[Any]:
+        decimal = dialect.decimal or _late_decimal_mark(columns[at], lines, dialect.separator)
+        return numbers.weights(columns[at], lines, decimal, advice, what)
+
+    source, target, weight = dialect.columns[:3]
     ends = []
     for role, column in (("source", columns[source]), ("target", columns[target])):
         if (at := first_empty(column)) is not None:
@@ -44,16 +59,18 @@ def parse(chunk: Chunk, dialect: Dialect) -> Part:
     weights = undirected = None
     if weight is not None:
         advice = "; weight= chooses another column, and weight=False none"
-        decimal = dialect.decimal or _late_decimal_mark(columns[weight], lines, dialect.separator)
-        weights = numbers.weights(columns[weight], lines, decimal, advice)
+        weights = read_numbers(weight, advice, "weight")
     if dialect.direction_column is not None:
         undirected = _undirected(columns[dialect.direction_column], lines)
-    doubtful = _doubtful_comment(chunk, dialect) if commented else None
-    return Part(ends[0], ends[1], weights, undirected, doubtful)
+    attributes = {name: read_numbers(at, "", name) for name, at in dialect.columns.attributes}
+    return Part(ends[0], ends[1], weights, attributes, undirected)
 
 
 def _rows(chunk: Chunk, dialect: Dialect, commented: bool) -> Rows:
     separator, width = dialect.separator, dialect.width
+    if dialect.open_ended:
+        found = records(chunk, separator, dialect.comment)
+        return gather_rows(((line, fields[:width]) for line, fields in found), separator, width)
     data, blanked = chunk.data, 0
     if commented:
         data, blanked = re.subn(rf"\n[ \t]*+{dialect.comment}.*".encode(), b"\n", b"\n" + data)

@@ -12,10 +12,12 @@ from gbsp.formats.errors import FormatError
 from gbsp.formats.options import Options
 from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.source import Source
+from gbsp.formats.tables.counts import settle_counts
 from gbsp.formats.tables.dialect import Claims, Dialect
-from gbsp.formats.tables.doubts import doubts
+from gbsp.formats.tables.doubts import doubts, doubts_of_labels
+from gbsp.formats.tables.events import remaining
 from gbsp.formats.tables.parse import Part, parse
-from gbsp.formats.tables.sniff import sniff
+from gbsp.formats.tables.sniff import SAMPLE_BYTES, sniff
 from gbsp.formats.tables.vertices import number_vertices
 from gbsp.formats.text import numbers
 from gbsp.formats.text.chunks import Chunk, Text, map_chunks
@@ -23,26 +25,51 @@ from gbsp.formats.text.fields import BLANKS, whole_records
 from gbsp.graph.conversions.buffers import from_numpy
 from gbsp.graph.conversions.edge_list import EdgeList
 
-_SAMPLE_BYTES = 2**16
-
 
 def read_table(source: Source, options: Options) -> EdgeList:
-    text = Text(source, options.encoding)
+    wide = options.layout not in (None, "edges")
+    text = Text(
+        source, options.encoding, limits.MAX_ADJACENCY_LINE_BYTES if wide else limits.MAX_LINE_BYTES
+    )
     dialect = find_dialect(source, text, options)
+    if dialect.grid:
+        from gbsp.formats.tables.grids import read_grid
+
+        edges = read_grid(text, dialect, options)._replace(directed=dialect.claims.directed)
+        source.doubts += doubts_of_labels(edges, options)
+    else:
+        edges = read_rows(source, text, dialect, options)
+    return edges._replace(notes=(*text.notes, *edges.notes))
+
+
+def read_rows(
+    source: Source, text: Iterable[Chunk], dialect: Dialect, options: Options
+) -> EdgeList:
+    """The edges of a table that has one on each row."""
     parts = parse_rows(text, dialect)
     doubtful = next(filter(None, (part.doubtful_comment for part in parts)), None)
     undirected = [part.undirected for part in parts if part.undirected is not None]
+    attributes = {
+        name: numbers.joined(part.attributes[name] for part in parts)
+        for name, _ in dialect.columns.attributes
+    }
     sources, targets, weights = join_parts(parts, dialect)
-    source.doubts += check_rows(dialect.claims, len(sources))
+    start, dialect, unsure = settle_counts(sources, targets, dialect, options)
+    if start:
+        sources, targets = sources[start:], targets[start:]
+        weights = None if weights is None else weights[start:]
+    source.doubts += [*unsure, *check_rows(dialect.claims, len(sources))]
     edges = number_vertices(sources, targets, dialect, options)
     check_comments(doubtful, edges, options)
     edges = edges._replace(weights=weights, directed=dialect.claims.directed)
     source.doubts += doubts(edges, dialect, options)
+    edges = edges.two_sided() if options.bipartite else edges
+    if dialect.claims.dynamic:
+        edges, removed = remaining(edges, attributes.get("time"))
+        source.doubts += removed if options.weight is None else []
     if undirected and len(kinds := numbers.joined(undirected)):
-        if kinds.any() and not kinds.all():
-            edges = edges.both_ways(kinds).noting("Each Undirected row became an edge each way.")
-        edges = edges._replace(directed=not kinds.all())
-    return edges._replace(notes=(*text.notes, *dialect.notes, *edges.notes))
+        edges = edges.partly_undirected(kinds)
+    return edges._replace(notes=(*dialect.notes, *edges.notes))
 
 
 def find_dialect(source: Source, text: Text, options: Options) -> Dialect:
@@ -54,11 +81,11 @@ def find_dialect(source: Source, text: Text, options: Options) -> Dialect:
         data = chunk.from_line(1 + (options.skip_rows or 0)).data
         comments = None if rows else re.match(rb"(?:\s*+[#%].*\n)*+\s*+", data)
         rows += len(data) - (comments.end() if comments else 0)
-        if rows >= _SAMPLE_BYTES:
+        if rows >= SAMPLE_BYTES:
             break
     text.put_back(seen)
     data = b"".join(chunk.data for chunk in seen)
-    end = data.find(b"\n", len(data) - rows + _SAMPLE_BYTES) + 1 or len(data)
+    end = data.find(b"\n", len(data) - rows + SAMPLE_BYTES) + 1 or len(data)
     return sniff(Chunk(data[:end], 1), options, format=source.format, suffix=source.suffix)
 
 

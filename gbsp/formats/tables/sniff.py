@@ -5,12 +5,21 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
-from gbsp.formats.checks.limits import MAX_COLUMNS
+from gbsp.formats.checks.limits import check_columns
+from gbsp.formats.checks.unused import unused_numbers
 from gbsp.formats.errors import FormatError, shown
 from gbsp.formats.options import Options
+from gbsp.formats.tables.choosing import check_widths, named_columns, numbered_columns
 from gbsp.formats.tables.claims import read_claims
+from gbsp.formats.tables.counts import find_counts
 from gbsp.formats.tables.decimals import decimal_mark
-from gbsp.formats.tables.dialect import COMMENT_MARKS, Dialect, comment_pattern, without_extras
+from gbsp.formats.tables.dialect import (
+    COMMENT_MARKS,
+    Dialect,
+    comment_pattern,
+    numeric_keys,
+    without_extras,
+)
 from gbsp.formats.tables.header import (
     Record,
     has_numeric_ends,
@@ -18,10 +27,12 @@ from gbsp.formats.tables.header import (
     names_columns,
     split_header,
 )
+from gbsp.formats.tables.layouts import guess_layout
 from gbsp.formats.text.chunks import Chunk
 from gbsp.formats.text.fields import BLANKS, records
-from gbsp.graph.conversions.columns import Columns, find_columns, simplified
+from gbsp.graph.conversions.columns import is_bookkeeping, is_pair, names_both_ends, simplified
 
+SAMPLE_BYTES = 2**16
 _SAMPLE_ROWS = 200
 _SEPARATORS = "\t;,|"
 
@@ -47,22 +58,74 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
     if not start.data.strip(b' \t\n,;"'):
         return replace(dialect, separator=options.separator or ("," if start.data else BLANKS))
     separator = options.separator or _best_separator(start, marks, options, spreadsheet)
-    rows = _sample(start, separator, marks)
+    dialect = replace(dialect, separator=separator, first_line=start.line)
+    if options.layout not in (None, "edges"):
+        return replace(dialect, grid=True)
+    dialect, options = _with_keys(start, dialect, options)
+    rows = _sample(start, separator, marks, dialect.keys)
     if not rows:
-        return replace(dialect, separator=separator)
+        return dialect
+    declared = dialect.claims.ours or dialect.claims.konect or dialect.counts_from_zero
+    columns_given = any(c is not None for c in (options.source, options.target))
+    if not (declared or options.layout or columns_given or _commented_ends(comments)):
+        more = len(rows) == _SAMPLE_ROWS or len(start.data) >= SAMPLE_BYTES
+        grid, doubt = guess_layout([fields for _, fields in rows], more=more)
+        if grid:
+            return replace(dialect, grid=True)
+        doubts = (doubt,) if doubt else dialect.doubts
+        dialect = replace(dialect, guessed=True, doubts=doubts)
+    if not declared and (counts := find_counts(rows, options, separated=separator != BLANKS)):
+        rows, first = rows[counts.lines :], counts.line + 1 if counts.lines else start.line
+        dialect = replace(dialect, counts=counts, first_line=first)
+    return _with_columns(dialect, rows, comments, start.data.decode(), options)
+
+
+def _with_keys(start: Chunk, dialect: Dialect, options: Options) -> tuple[Dialect, Options]:
+    """In a file of NetworkX's, `weight=` names a key, whose value is then the third field."""
+    keys = numeric_keys(start) if dialect.separator == BLANKS and b"{" in start.data else []
+    if isinstance(options.weight, str) and keys:
+        if options.weight not in keys:
+            raise FormatError(f"no edge has the key {options.weight!r}; they have {keys[:8]}")
+        return replace(dialect, keys=(options.weight,)), replace(options, weight=True)
+    spare = [at for at, key in enumerate(keys) if not is_bookkeeping(key)]
+    if options.weight is None and "weight" not in keys:
+        dialect = replace(dialect, doubts=tuple(unused_numbers(keys, spare)))
+    return dialect, options
+
+
+def _with_columns(
+    dialect: Dialect,
+    rows: list[Record],
+    comments: list[tuple[int, str]],
+    text: str,
+    options: Options,
+) -> Dialect:
+    separator, claims = dialect.separator, dialect.claims
+    # Names that the caller gives are no sign of a header where a comment has them.
+    unnamed = replace(options, source=None, target=None, weight=None)
+    above = _commented_header(comments, separator, len(rows[0][1]), options)
     titles, header, body = split_header(
-        rows, start.data.decode(), options, separated=separator != BLANKS
+        rows, text, unnamed if above else options, separated=separator != BLANKS
     )
     widths = Counter(len(fields) for _, fields in body if len(fields) > 1)
     width = len(header[1]) if header else max(widths, key=widths.__getitem__, default=2)
-    if width > MAX_COLUMNS:
-        raise FormatError(f"the table has {width:,} columns; the limit is {MAX_COLUMNS:,}")
+    check_columns(width)
     remark = None if header else _commented_header(comments, separator, width, options)
     line, names = header or remark or (titles[-1][0] if titles else dialect.first_line - 1, [])
-    try:
-        columns = _columns(names, body, width, options, dialect, commented=bool(remark))
-    except ValueError as error:
-        raise FormatError(str(error), line if names else None) from None
+    events = claims.dynamic and width > 2 and options.weight in (None, False)
+    if events or (claims.unweighted and options.weight is None):
+        options = replace(options, weight=2 if events else False)
+    if names:
+        columns, doubts = named_columns((line, names), body, options, commented=bool(remark))
+    else:
+        if dialect.guessed:
+            check_widths(body, width, separator)
+        columns, doubts = numbered_columns(body, width, options)
+    if events and width > 3:
+        columns = columns._replace(attributes=(("time", 3),))
+    told = options.source is not None and options.target is not None
+    if open_ended := told and not names and len(widths) > 1:
+        width = max(columns.source, columns.target, columns.weight or 0) + 1
     notes = [f"Line {at} was skipped as a title: {shown(' '.join(row))}." for at, row in titles]
     if header and options.header is None and not names_columns(names, options):
         notes.append(f"Line {line} was taken as a header; header=False reads it as an edge.")
@@ -73,7 +136,6 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
         notes.append("Commas in the weights were read as decimal marks.")
     return replace(
         dialect,
-        separator=separator,
         width=width,
         columns=columns,
         direction_column=_direction_column(names, body),
@@ -81,9 +143,17 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
         marks_start_labels=bool(header) and separator != BLANKS and options.comments is None,
         guards_formulas=bool(header) and separator != BLANKS,
         header=tuple(names),
-        first_line=line + 1,
-        notes=() if dialect.claims.ours else (*notes, *columns.notes),
+        first_line=max(line + 1, dialect.first_line),
+        claims=claims._replace(dynamic=events),
+        notes=() if claims.ours else (*notes, *columns.notes),
+        doubts=dialect.doubts or (() if claims.konect else tuple(doubts)),
+        guessed=dialect.guessed and not names,
+        open_ended=open_ended,
     )
+
+
+def _commented_ends(comments: list[tuple[int, str]]) -> bool:
+    return bool(comments) and names_both_ends(re.split(r"[\s,;|]+", comments[-1][1][1:]))
 
 
 def _leading_comments(start: Chunk, marks: str) -> list[tuple[int, str]]:
@@ -92,11 +162,13 @@ def _leading_comments(start: Chunk, marks: str) -> list[tuple[int, str]]:
     return [(at, text.strip()) for at, text in enumerate(lines, start.line) if text.strip()]
 
 
-def _sample(start: Chunk, separator: str, marks: str) -> list[Record]:
+def _sample(
+    start: Chunk, separator: str, marks: str, keys: tuple[str, ...] = Dialect.keys
+) -> list[Record]:
     """The first rows. A fault among them is left for the parser to report."""
     rows: list[Record] = []
     with suppress(FormatError):
-        chunk = without_extras(start, separator, marks)
+        chunk = without_extras(start, separator, marks, keys)
         for row in records(chunk, separator, comment_pattern(marks)):
             rows.append(row)
             if len(rows) == _SAMPLE_ROWS:
@@ -139,42 +211,10 @@ def _commented_header(
     if comments and options.header is not False:
         line, text = comments[-1]
         for _, names in _sample(Chunk(text[1:].encode() + b"\n", line), separator, ""):
-            if len(names) == width and (options.header or names_columns(names, options)):
+            usual = names_columns(names, options) or is_pair(names[:2])
+            if len(names) == width and (options.header or usual):
                 return line, names
     return None
-
-
-def _columns(
-    names: list[str],
-    body: list[Record],
-    width: int,
-    options: Options,
-    dialect: Dialect,
-    *,
-    commented: bool,
-) -> Columns:
-    weight = False if options.weight is None and dialect.claims.unweighted else options.weight
-    if names:
-        columns = find_columns(names, options.source, options.target, weight)
-        third = commented and width == 3 and {columns.source, columns.target} == {0, 1}
-        if third and weight is None and not re.search("time|date|ts$", simplified(names[2])):
-            return Columns(columns.source, columns.target, 2)
-        return columns
-    if any(isinstance(name, str) for name in (options.source, options.target, weight)):
-        raise ValueError("the table has no header, so give columns by position, counting from 0")
-    margin = min(next(at for at, field in enumerate(fields) if field) for _, fields in body)
-    given = [at for at in (options.source, options.target, weight) if type(at) is int]
-    free = [at for at in range(margin if width - margin > 1 else 0, width) if at not in given]
-    source = free.pop(0) if options.source is None and free else options.source
-    target = free.pop(0) if options.target is None and free else options.target
-    notes = []
-    if weight is True or (weight is None and free):
-        weight = free.pop(0) if free else width
-        notes.append(f"Field {weight + 1} was taken as the weight; weight=False leaves it out.")
-    if free:
-        notes.append(f"Of the {width} fields on each row, {len(free)} went unused.")
-    columns = find_columns(range(width), source, target, False if weight is None else weight)
-    return columns._replace(notes=tuple(notes))
 
 
 def _direction_column(names: list[str], body: list[Record]) -> int | None:

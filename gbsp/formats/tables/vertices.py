@@ -14,6 +14,7 @@ from gbsp.formats.tables.dialect import Claims, Dialect
 from gbsp.formats.text import formulas
 from gbsp.graph.conversions.edge_list import EdgeList, label_array, label_list
 from gbsp.graph.labels import encode
+from gbsp.graph.sides import sided
 
 _PLAIN = re.compile(r"0|-?[1-9][0-9]{0,999}")
 _PADDED = re.compile(r"[+-]?[0-9]{1,1000}")
@@ -113,9 +114,9 @@ def _two_sides(sources: Any, targets: Any, claims: Claims, options: Options) -> 
     left = int(sources.max(initial=0)) if claims.vertices is None else len(claims.vertices)
     right = claims.right_side or int(targets.max(initial=0))
     limits.check_vertices(left + right, len(sources), options.num_vertices, claims.line)
-    return EdgeList(
-        range(1, left + right + 1),
-        positions(sources, range(1, left + 1)),
-        positions(targets, range(1, right + 1)) + left,
-        notes=(f"The graph is bipartite, so {left:,} was added to the number of each target.",),
-    )
+    sides = range(1, left + 1), range(1, right + 1)
+    ends = positions(sources, sides[0]), positions(targets, sides[1]) + left
+    if options.bipartite:
+        return EdgeList(sided(*sides), *ends)
+    note = f"The graph is bipartite, so {left:,} was added to the number of each target."
+    return EdgeList(range(1, left + right + 1), *ends, notes=(note,))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from gbsp.formats.checks.limits import MAX_COLUMNS, MAX_LINE_BYTES
-from gbsp.formats.errors import FormatError, shown
+from gbsp.formats.errors import FormatError, as_split, shown
 from gbsp.formats.text.chunks import Chunk
 from gbsp.graph.conversions.buffers import (
     from_numpy,
@@ -81,7 +81,7 @@ def word_rows(chunk: Chunk, width: int) -> Rows:
     used = np.flatnonzero(counts)
     if len(wrong := used[counts[used] != width]):
         text = chunk.data.split(b"\n", wrong[0] + 1)[wrong[0]].decode()
-        raise _ragged(width, counts[wrong[0]], text, chunk.line + wrong[0])
+        raise ragged(width, re.findall(r"[^ \t]+", text), chunk.line + wrong[0])
     columns = [words.take(from_numpy(np.arange(at, len(words), width))) for at in range(width)]
     return Rows(columns, used + chunk.line)
 
@@ -140,7 +140,7 @@ def gather_rows(found: Iterable[tuple[int, list[str]]], separator: str, width: i
     lines, rows = [], []
     for line, fields in found:
         if len(fields) > width or (separator == BLANKS and len(fields) < width):
-            raise _ragged(width, len(fields), separator.join(fields), line)
+            raise ragged(width, fields, line)
         lines.append(line)
         rows.append(fields)
     columns = [[row[at] if at < len(row) else "" for row in rows] for at in range(width)]
@@ -228,5 +228,6 @@ def _field_pattern(separator: str) -> re.Pattern[str]:
     return re.compile(rf'{pad}(?:"((?:[^"]++|"")*+)"{pad}|({bare}))([{end}])')
 
 
-def _ragged(width: int, count: int, text: str, line: int) -> FormatError:
-    return FormatError(f"expected {width} fields, found {count}: {shown(text)}", line)
+def ragged(width: int, fields: list[str], line: int) -> FormatError:
+    row = f": {shown(fields[0])}" if len(fields) == 1 else f", split as {as_split(fields)}"
+    return FormatError(f"expected {width} fields, found {len(fields)}{row}", line)

@@ -85,7 +85,7 @@ def weights(
     at = _first_failure(plain, _floats)
     text = column[at].as_py()
     if not text:
-        raise FormatError("the weight is missing", lines[at])
+        raise FormatError(f"the {what} is missing", lines[at])
     if advice and re.fullmatch(r"[+-]?[0-9]*[.,][0-9.,]+", text):
         advice = f'; the decimal mark was taken to be "{decimal}", and decimal= sets it'
     raise FormatError(f"the {what} {shown(text)} is not a number{advice}", lines[at])

@@ -1,18 +1,20 @@
 """Arrow tables with an edge on each row. The schema's metadata holds what the rows cannot."""
 
 import json
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from gbsp.graph.conversions.buffers import from_numpy, from_strings
 from gbsp.graph.conversions.columns import Columns, find_columns
-from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array
+from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array, label_list
 from gbsp.graph.edges import checked_weights
 from gbsp.graph.labels import MAX_VERTICES, encode
 
-VERSION = 1
+VERSION = 2
+"""A table is written as version 1 unless it is bipartite, which version 1 would misread."""
 _KEY = b"gbsp"
 
 
@@ -25,10 +27,33 @@ def as_table(table: Any) -> Any:
     return table if isinstance(table, pa.Table) else pa.table(table)
 
 
-def from_table(table: Any, source: Any, target: Any, weight: Any) -> EdgeList:
-    found = find_columns(table.column_names, source, target, weight)
-    directed, vertices = description(table.schema)
-    return rows_of(table, found)._replace(directed=directed).including(vertices)
+class Description(NamedTuple):
+    """What a table that we wrote says beside its rows."""
+
+    directed: bool | None = None
+    vertices: range | Sequence[Any] = ()
+    """Labels that are vertices with or without an edge."""
+    bipartite: bool = False
+
+    def applied_to(self, edges: EdgeList) -> EdgeList:
+        edges = edges.two_sided() if self.bipartite else edges
+        more = self.vertices if isinstance(self.vertices, range) else list(self.vertices)
+        if self.bipartite and more:  # The sources still come first.
+            ordered = sorted({*label_list(edges.labels), *more})
+            places = {label: at for at, label in enumerate(ordered)}
+            ids = np.array([places[label] for label in edges.labels], np.int32)
+            labels = np.fromiter(ordered, object, len(ordered))
+            edges, more = EdgeList(labels, ids[edges.sources], ids[edges.targets], *edges[3:]), []
+        return edges._replace(directed=self.directed).including(more)
+
+
+def from_table(
+    table: Any, source: Any, target: Any, weight: Any, bipartite: bool | None
+) -> EdgeList:
+    names = table.column_names
+    found = find_columns(names, source, target, weight)
+    edges = description(table.schema).applied_to(rows_of(table, found))
+    return edges.with_sides(bipartite, names[found.source], names[found.target])
 
 
 def rows_of(table: Any, found: Columns) -> EdgeList:
@@ -37,25 +62,31 @@ def rows_of(table: Any, found: Columns) -> EdgeList:
     return EdgeList(*ends, weights, notes=found.notes)
 
 
-def description(schema: Any) -> tuple[bool | None, range | list[Any]]:
-    """The direction, and labels that are vertices with or without an edge, if we wrote them."""
+def description(schema: Any) -> Description:
     text = (schema.metadata or {}).get(_KEY)
     if text is None:
-        return None, []
+        return Description()
     try:
         said = json.loads(text)
         version = said["version"]
-        if version == VERSION:
+        if version in (1, VERSION):
             vertices = range(*said["range"][:2]) if "range" in said else list(said["isolated"])
             if len(vertices) > MAX_VERTICES:
                 raise OverflowError
-            return bool(said["directed"]), vertices
+            if bipartite := bool(said.get("bipartite")):
+                vertices = [(side, label) for side, label in said["isolated"]]
+            return Description(bool(said["directed"]), vertices, bipartite)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise ValueError("the table's description of its graph is damaged") from None
     raise ValueError(f"the table is of version {version!r}, newer than {VERSION}; upgrade GBSP")
 
 
 def to_table(edges: EdgeList) -> Any:
+    said: dict[str, Any] = {"version": 1, "directed": edges.directed, "isolated": edges.isolated()}
+    if bare := edges.without_sides():
+        edges, said = bare, said | {"version": VERSION, "bipartite": True}
+    elif said["isolated"] and isinstance(edges.labels, range):
+        said["isolated"], said["range"] = [], [edges.labels.start, edges.labels.stop]
     labels = label_column(edges.labels)
     if labels is None:
         raise ValueError(
@@ -66,11 +97,11 @@ def to_table(edges: EdgeList) -> Any:
     columns["target"] = labels.take(from_numpy(edges.targets))
     if edges.weights is not None:
         columns["weight"] = from_numpy(edges.weights)
-    said: dict[str, Any] = {"version": VERSION, "directed": edges.directed}
-    said["isolated"] = edges.isolated()
-    if said["isolated"] and isinstance(edges.labels, range):
-        said["isolated"], said["range"] = [], [edges.labels.start, edges.labels.stop]
     return pa.Table.from_arrays([*columns.values()], [*columns], metadata={_KEY: json.dumps(said)})
+
+
+def can_hold(edges: EdgeList) -> bool:
+    return label_column((edges.without_sides() or edges).labels) is not None
 
 
 def label_column(labels: Labelling) -> Any:

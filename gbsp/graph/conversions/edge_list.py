@@ -1,5 +1,6 @@
 """The form in which edges pass between a graph and a file or another library."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from gbsp.graph.edges import assemble
 from gbsp.graph.labels import encode
+from gbsp.graph.sides import SIDES, are_sided, halves, name_two_kinds, sided
 from specializers.graphs import Topology, sources_of
 
 Labelling = range | NDArray[Any]
@@ -21,6 +23,8 @@ class EdgeList(NamedTuple):
     weights: Any = None
     directed: bool | None = None
     notes: tuple[str, ...] = ()
+    distinct: bool = False
+    """Whether the origin tells parallel edges apart, so that they are no mere repeats."""
 
     @property
     def labels_are_integers(self) -> bool:
@@ -41,6 +45,12 @@ class EdgeList(NamedTuple):
             directed=True,
         )
 
+    def partly_undirected(self, which: NDArray[np.bool_]) -> "EdgeList":
+        """Undirected if all edges are; and otherwise those that are go both ways."""
+        if which.any() and not which.all():
+            return self.both_ways(which).noting("Each undirected edge became an edge each way.")
+        return self._replace(directed=not which.all())
+
     def relabelled(self, labels: list[Any]) -> "EdgeList":
         """With a new label in the place of each old one. Equal ones become one vertex."""
         distinct, ids, _ = encode(labels, labels)
@@ -57,6 +67,49 @@ class EdgeList(NamedTuple):
                 return EdgeList(vertices, ids[self.sources], ids[self.targets], *self[3:])
         labels = [*label_list(self.labels), *label_list(vertices)]
         return self.relabelled(labels)
+
+    def two_sided(self) -> "EdgeList":
+        """With a source and a target of the same label as two vertices."""
+        if are_sided(self.labels):
+            return self
+        labels, (left, right) = label_array(self.labels), self.sides_taken()
+        ids = np.cumsum([left, right], dtype=np.int32).reshape(2, -1) - 1
+        return self._replace(
+            labels=sided(labels[left].tolist(), labels[right].tolist()),
+            sources=ids[0][self.sources],
+            targets=ids[1][self.targets],
+        )
+
+    def without_sides(self) -> "EdgeList | None":
+        """What `two_sided` turns into this, but for isolated vertices; None if nothing does."""
+        if not are_sided(self.labels):
+            return None
+        sides, own = halves(self.labels)
+        first = sides == SIDES[0]
+        if not first[self.sources].all() or first[self.targets].any():
+            return None
+        return self.relabelled(own.tolist())
+
+    def sides_taken(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which vertices are sources, and which are targets."""
+        left, right = np.zeros((2, len(self.labels)), bool)
+        left[self.sources] = right[self.targets] = True
+        return left, right
+
+    def doubt_of_sides(self, first: object, second: object) -> str | None:
+        """A warning, if columns so named hold two sets of ids that have run together."""
+        if name_two_kinds(first, second) and np.logical_and(*self.sides_taken()).any():
+            return (
+                f"{str(first)[:60]!r} and {str(second)[:60]!r} look like two sets of ids, and some "
+                "occur in both; pass bipartite=True to keep them apart, or bipartite=False"
+            )
+        return None
+
+    def with_sides(self, bipartite: bool | None, first: object, second: object) -> "EdgeList":
+        """For a table in memory, whose ends are the columns so named."""
+        if bipartite is None and (doubt := self.doubt_of_sides(first, second)):
+            warnings.warn(doubt, stacklevel=4)
+        return self.two_sided() if bipartite else self
 
     def touched(self) -> NDArray[np.bool_]:
         """Which vertices have an edge."""
@@ -85,7 +138,7 @@ class EdgeList(NamedTuple):
             len(edges.labels),
             directed=directed,
             loops=loops,
-            duplicates=duplicates,
+            duplicates="keep" if self.distinct and duplicates == "auto" else duplicates,
         )
         return topology, edges.labels, [*edges.notes, *merged]
 

@@ -10,7 +10,9 @@ from gbsp.graph.conversions.edge_list import EdgeList, label_array
 from gbsp.graph.labels import encode
 
 
-def from_frame(frame: Any, source: Any, target: Any, weight: Any) -> EdgeList:
+def from_frame(
+    frame: Any, source: Any, target: Any, weight: Any, bipartite: bool | None
+) -> EdgeList:
     if not isinstance(frame, pandas.DataFrame):
         raise TypeError(f"expected a pandas DataFrame, not {type(frame).__name__}")
     found = find_columns(list(frame.columns), source, target, weight)
@@ -19,7 +21,8 @@ def from_frame(frame: Any, source: Any, target: Any, weight: Any) -> EdgeList:
         if isinstance(at, int):
             columns[role] = _complete(frame.iloc[:, at], role)
     weights = columns["weight"].to_numpy() if "weight" in columns else None
-    return EdgeList(*encode(columns["source"], columns["target"]), weights, notes=found.notes)
+    edges = EdgeList(*encode(columns["source"], columns["target"]), weights, notes=found.notes)
+    return edges.with_sides(bipartite, frame.columns[found.source], frame.columns[found.target])
 
 
 def to_frame(edges: EdgeList) -> Any:

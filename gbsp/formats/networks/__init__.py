@@ -1,0 +1,1 @@
+"""What the formats share that list vertices, and edges with named values."""
