@@ -35,6 +35,8 @@ class Snapshot:
     alarms: NDArray[np.int64]
     """Rows of a superstep, `upcoming` or later, and a vertex that runs in it."""
     idlers: NDArray[np.int32]
+    phases: NDArray[np.int64]
+    """Rows of a later phase, and a vertex that has asked for it."""
 
     @property
     def supersteps(self) -> int:

@@ -1,6 +1,7 @@
 """Comparing the compiled engine with the interpreter, over schedules and graphs."""
 
 import itertools
+from contextlib import contextmanager
 from unittest import mock
 
 import numpy as np
@@ -30,18 +31,18 @@ def schedules(deliveries):
         yield {"schedule": schedule, "threads": threads}
 
 
-def small_territories(bits, dense_share=1):
-    """Within it, every push along edges goes by territories; by default, any frontier is thin."""
-    return mock.patch.multiple(
-        grain, STRETCH_BITS=bits, STRETCHES_PER_THREAD=0, STRAY_SHARE=99, DENSE_SHARE=dense_share
-    )
+def small_stretches(bits, dense_share=1):
+    """Within it, every push along edges goes by owners; by default, any frontier is thin."""
+    sizes = {"STRETCH_BITS": bits, "STRETCHES_PER_THREAD": 0, "REMOTE_SHARE": 99}
+    return mock.patch.multiple(grain, **sizes, DENSE_SHARE=dense_share, KEPT_ITEMS=-1)
 
 
+@contextmanager
 def always_searching():
     """Within it, a pull that needs one message tests many edges at once, on any graph and CPU."""
-    return mock.patch.object(
-        searching, "is_worth_searching", lambda route: route.facts.one_is_enough
-    )
+    never_kept = mock.patch.object(grain, "KEPT_ITEMS", -1)
+    with mock.patch.object(searching, "threshold", lambda route: -1.0), never_kept:
+        yield
 
 
 def assert_same(result, expected, fields, context=""):

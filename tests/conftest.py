@@ -20,6 +20,16 @@ def data():
     return DATA
 
 
+@pytest.fixture(autouse=True)
+def free_compiling(monkeypatch):
+    """So that no plan depends on what earlier tests have left in the cache."""
+    from specializers.compiling import prices
+    from specializers.execution import grain
+
+    monkeypatch.setattr(prices, "REUSES", float("inf"))
+    monkeypatch.setattr(grain, "SHORTCUT_NANOSECONDS", 0)
+
+
 @pytest.fixture
 def fine_grain(monkeypatch):
     """Cut work so finely that a small graph crosses every border and keeps all threads busy."""
@@ -34,6 +44,8 @@ def fine_grain(monkeypatch):
         "SMALL_EDGES": 16,
         "DENSE_SHARE": 4,
         "ROUND_MESSAGES": 140,
+        "CACHED_SHARE": 0,
+        "KEPT_ITEMS": -1,
     }
     for name, size in sizes.items():
         monkeypatch.setattr(grain, name, size)

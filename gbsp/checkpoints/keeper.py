@@ -167,6 +167,9 @@ class Keeper:
             part.add("alarms/supersteps", snapshot.alarms[:, 0])
             part.add("alarms/vertices", snapshot.alarms[:, 1].astype("i4"))
             part.add("idlers", snapshot.idlers)
+            if len(snapshot.phases):
+                part.add("phases/numbers", snapshot.phases[:, 0])
+                part.add("phases/vertices", snapshot.phases[:, 1].astype("i4"))
             if not self._world.rank:
                 part.add_trace(snapshot.trace)
         entry = {

@@ -79,6 +79,10 @@ class Part:
         with self._open() as archive:
             return _array(archive, name)
 
+    def has(self, name: str) -> bool:
+        with self._open() as archive:
+            return f"{name}.npy" in archive.namelist()
+
     def read_ids(self, name: str, n: int) -> NDArray[np.int32]:
         ids = self.read(name)
         if ids.size and (ids.min() < 0 or ids.max() >= n):

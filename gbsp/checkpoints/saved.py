@@ -42,11 +42,16 @@ class Saved:
     def snapshot(self, spec: ProgramSpec) -> Snapshot:
         manifest, n = self._manifest, self._topology.num_vertices
         alarms, idlers = [np.empty((0, 2), np.int64)], [np.empty(0, np.int32)]
+        phases = [np.empty((0, 2), np.int64)]
         for part in self._ours:
             sleepers, idle = part.read_ids("alarms/vertices", n), part.read_ids("idlers", n)
             both = np.column_stack((part.read("alarms/supersteps"), sleepers))
             alarms.append(both[self._owns(sleepers)])
             idlers.append(idle[self._owns(idle)])
+            if part.has("phases/vertices"):
+                asking = part.read_ids("phases/vertices", n)
+                both = np.column_stack((part.read("phases/numbers"), asking))
+                phases.append(both[self._owns(asking)])
         totals = {}
         for name, total in spec.totals.items():
             number, saved = int if total.type is INT else float, manifest["totals"][name]
@@ -59,6 +64,7 @@ class Saved:
             self._parts[0].trace(),
             np.concatenate(alarms),
             np.concatenate(idlers),
+            np.concatenate(phases),
         )
 
     def unicasts(self, classes: Classes) -> Iterator[Mail]:

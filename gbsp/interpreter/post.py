@@ -58,6 +58,9 @@ class Post:
         self.phase = 0
         self.sent = 0
         self.idlers: set[int] = set()
+        self.phases_asked: dict[int, int] = {}
+        self._phases: list[tuple[int, int]] = []
+        """A heap of phases and who asked for them, some of whom have since asked for another."""
         self.convert = convert
         self._mail: defaultdict[int, Inbox] = defaultdict(Inbox)
         self._alarms: dict[int, set[int]] = {}
@@ -76,6 +79,10 @@ class Post:
             heapq.heappush(self._alarm_numbers, number)
         self._alarms[number].add(vertex)
 
+    def wake_in_phase(self, vertex: int, phase: int) -> None:
+        self.phases_asked[vertex] = phase
+        heapq.heappush(self._phases, (phase, vertex))
+
     def alarms(self) -> list[tuple[int, int]]:
         """Each superstep that has been asked for, with each vertex that asked."""
         return [(number, vertex) for number, asking in self._alarms.items() for vertex in asking]
@@ -90,7 +97,16 @@ class Post:
                 self.number = self._alarm_numbers[0]
             if self.number in self._alarms:
                 woken = self._alarms.pop(heapq.heappop(self._alarm_numbers))
-        elif self.idlers and not inboxes:
-            woken, self.idlers = self.idlers, set()
-            self.phase += 1
+        elif not inboxes:
+            woken = self._next_phase()
         return {vertex: inboxes[vertex] for vertex in sorted(woken.union(inboxes))}
+
+    def _next_phase(self) -> set[int]:
+        woken, self.idlers = self.idlers, set()
+        self.phase += bool(woken)
+        while self._phases and (not woken or self._phases[0][0] == self.phase):
+            phase, vertex = heapq.heappop(self._phases)
+            if self.phases_asked.get(vertex) == phase:
+                self.phase = self.phases_asked.pop(vertex)
+                woken.add(vertex)
+        return woken

@@ -84,7 +84,9 @@ class InterpretedRun:
         alarms = [(post.number, vertex) for vertex in self._inboxes] + post.alarms()
         totals = {name: (tally.value, tally.last) for name, tally in self._tallies.items()}
         sleepers = np.array(alarms, np.int64).reshape(-1, 2), np.fromiter(post.idlers, np.int32)
-        return Snapshot(post.number, post.phase, self.finished, totals, self.trace(), *sleepers)
+        phases = np.array([*post.phases_asked.items()], np.int64).reshape(-1, 2)[:, ::-1]
+        clock = post.number, post.phase, self.finished
+        return Snapshot(*clock, totals, self.trace(), *sleepers, phases)
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         post, inboxes = self._post, dict[int, Inbox]()
@@ -95,6 +97,8 @@ class InterpretedRun:
                 inboxes[vertex] = Inbox()
             else:
                 post.wake(vertex, number)
+        for phase, vertex in snapshot.phases.tolist():
+            post.wake_in_phase(vertex, phase)
         for mail in unicasts:
             assert isinstance(mail.values, list)
             for vertex, message in zip(mail.vertices.tolist(), mail.values, strict=True):

@@ -120,6 +120,11 @@ def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type
                 raise ValueError(f"wake_at({number}) needs a superstep after this one")
             post.wake(self.id, number)
 
+        def wake_in_phase(self, phase: int) -> None:
+            if (phase := to_integer(phase)) <= post.phase:
+                raise ValueError(f"wake_in_phase({phase}) needs a phase after this one")
+            post.wake_in_phase(self.id, phase)
+
         def wake_when_idle(self) -> None:
             post.idlers.add(self.id)
 

@@ -53,7 +53,7 @@ class Step:
     number: int
     """Counts from 0."""
     phase: int
-    """How often the vertices that called `wake_when_idle()` have been woken."""
+    """It moves on whenever all is idle: by one, or to the first that a vertex has asked for."""
     num_vertices: int
     num_edges: int
 

@@ -100,6 +100,9 @@ class _Members(Protocol):
     def wake_at(self, number: int) -> None:
         """Run in that later superstep, whatever arrives meanwhile."""
 
+    def wake_in_phase(self, phase: int) -> None:
+        """Run when that later phase begins. This replaces the phase that was asked for before."""
+
     def wake_when_idle(self) -> None:
         """Run once no message or other request is left; `step.phase` then goes up by one."""
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from specializers.cluster.share import Share
 from specializers.codegen.common import common_members
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import frame
 from specializers.compiling.module import Template
-from specializers.execution.batches import plan_batches, run_batch
-from specializers.execution.loop import close_superstep
+from specializers.execution.batches import Batching, plan_batches, run_batch
+from specializers.execution.loop import Closing, close_superstep
 from specializers.execution.records import AWAKE, BATCH, MAIL
 from specializers.execution.workspace import Workspace
 from specializers.ir import nodes as ir
@@ -27,15 +27,20 @@ ROUND_ENTRIES = 1 << 24
 """The most remote edges that a rank holds at a time, unless a single batch needs more."""
 
 
-def plan(s: Frame, thread: int, chunk: int) -> None:
+@frame
+class Later(Batching):
+    first_batch: int
+
+
+def plan(s: Batching, thread: int, chunk: int) -> None:
     plan_batches(s)
 
 
-def run_later_batch(s: Frame, thread: int, chunk: int) -> None:
+def run_later_batch(s: Later, thread: int, chunk: int) -> None:
     run_batch(s, thread, s.first_batch + chunk)
 
 
-def close(s: Frame, thread: int, chunk: int) -> None:
+def close(s: Closing, thread: int, chunk: int) -> None:
     close_superstep(s)
 
 
@@ -74,15 +79,16 @@ class Fetcher:
     def compute(self) -> None:
         """Run a superstep's vertices, and leave the loop at the stage that follows."""
         workspace, world = self._workspace, self._share.world
-        workspace.control["unlisted"] = True
+        workspace.control.unlisted = True
         workspace.bind(_PLAN)()
-        running = workspace.members["flags"] & (MAIL | AWAKE) != 0
-        batch, batches = 0, int(workspace.control[0]["batches"])
+        running = workspace.flags & (MAIL | AWAKE) != 0
+        batch, batches = 0, workspace.control.batches
         while any(world.everyones("fetching rows", batch < batches)):
             following, wanted = self._next_round(running, batch, batches)
             compute = workspace.bind(workspace.program.compute.template, self._fetch(wanted))
-            members = {"task": np.array(compute.handle), "first_batch": batch}
-            workspace.team.run(workspace.bind(_RUN, members), following - batch, watch=True)
+            workspace.task[0], workspace.task[1] = compute.handle
+            later = workspace.bind(_RUN, Later(first_batch=batch))
+            workspace.workers.run(later, following - batch, watch=True)
             batch = following
         workspace.bind(_CLOSE)()
 
@@ -123,8 +129,8 @@ class Fetcher:
         return members | common_members(
             compute.questions,
             workspace.topology,
-            workspace.members["user_ids"],
-            workspace.team.threads,
+            workspace.user_ids,
+            workspace.threads,
             Topology(fetched, directed=True, num_edges=fetched.num_entries),
         )
 

@@ -5,22 +5,25 @@ Beamer's bottom-up search sends a bit per vertex this way, where top-down sends 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
-from specializers.delivery.audience import spread
 from specializers.delivery.base import Delivery
-from specializers.delivery.partitions import Partitions
-from specializers.delivery.pull import Pull
+from specializers.delivery.costs import is_plain
+from specializers.delivery.partitions import Partitions, partitions_cost
+from specializers.delivery.pull import Pull, pull_cost
+from specializers.delivery.route import Stage
+from specializers.delivery.steps import ALONE, Step
+from specializers.execution.loads import Load
 from specializers.machine.resources import memory_budget
+from specializers.planning.choosing import STEADY_SUPERSTEPS
+from specializers.planning.survey import Surveying
 
 WORTH_A_LAYOUT = 5e6
 """The least nanoseconds that a superstep must gain by partitions."""
 
-_STEADY_SUPERSTEPS = 8
 _OUTBOX_NANOSECONDS = 4.0
 _IN_EDGE_NANOSECONDS = 60.0
 _IN_EDGE_BYTES = 20
@@ -35,60 +38,78 @@ class InwardRoute(RankRoute):
     def ready(self) -> bool:
         return self.share.has_in_edges
 
-    def face(self, sent: Any) -> None:
+    def face(self, senders: int, edges: int) -> None:
         """Take in what all ranks have sent in this superstep."""
         assert self.channel
         self.look_along("in" if self.channel.side == "out" and self.ready else "out", "in")
-        self.refresh()
-        self.all_senders, edges = sent.item()
-        self.everyone = edges == self.share.out.all_entries
-        self.edges = max(1, edges * self.num_entries // self.share.out.all_entries)
+        self.all_senders, load = senders, self.load
+        load.senders = self.workspace.loads[self.source].senders
+        load.everyone = edges == self.share.out.all_entries
+        load.edges = max(1, edges * self.num_entries // self.share.out.all_entries)
 
-    @property
-    def _sample(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        offsets, vertices = self.backward.offsets, spread(self.num_vertices)
-        ends = np.searchsorted(offsets, spread(self.num_entries), "right") - 1
-        return np.concatenate((vertices, ends)), offsets[vertices + 1] - offsets[vertices]
+    def marking(self) -> list[Step]:
+        """The bits are set ahead of the delivery, and shared."""
+        return []
+
+    def mark_own(self) -> NDArray[np.int64]:
+        call = super().marking()[0].call
+        call(0, ALONE)
+        self.workspace.workers.run(call, self.num_chunks)
+        return np.asarray(self.marked.marks)
+
+
+def row_of(s: Surveying, e: int) -> int:
+    """The rows are those of the receivers."""
+    low, high = 0, s.num_vertices
+    while low + 1 < high:
+        middle = low + high >> 1
+        low, high = (middle, high) if s.receiver_offsets[middle] <= e else (low, middle)
+    return low
 
 
 class SharedPull:
     """Where everyone sends again and again, it goes through partitions of the same in-edges."""
 
-    def __init__(self, route: InwardRoute, max_steps: int | None) -> None:
+    def __init__(self, route: InwardRoute) -> None:
         self.route = route
-        self._max_steps = math.inf if max_steps is None else max_steps
-        members = route.workspace.channel_members(route.source)
-        self._outboxes = [array for name, array in members.items() if name.startswith("outbox")]
+        self._outboxes = route.workspace.outboxes[route.source]
         self._pull, self._partitions = Pull(route), Partitions(route)
         self.delivery: Delivery = self._pull
 
     def forget_plan(self) -> None:
         self.delivery = self._pull
 
-    def plan(self, outward: Delivery | None) -> float:
+    def plan(self, outward: Load | None) -> float:
         """Choose `delivery`, and return its cost with the sharing.
 
-        `outward` is the senders' partitions, if allowed, whose cost is known before any building.
+        `outward` is the senders' load, if partitions are allowed: their cost is known from it.
         """
-        route = self.route
+        route, load = self.route, self.route.load
         if not route.num_entries:
             return 0.0
-        local = self._pull.nanoseconds() * (1 + (route.facts.folds is None))
-        if outward and outward.route.edges and self._may_lay_out():
-            laid_out = outward.nanoseconds()
+        route.survey(receiver_of=row_of)
+        local = pull_cost(load) * load.passes
+        if outward and outward.edges and self._may_lay_out():
+            laid_out = partitions_cost(outward)
             if laid_out + WORTH_A_LAYOUT < local:
                 local, self.delivery = laid_out, self._partitions
-        wire, theirs = WIRE_NANOSECONDS * route.cores, route.all_senders - route.senders
+        wire, theirs = WIRE_NANOSECONDS * load.cores, route.all_senders - load.senders
         outboxes = sum(_OUTBOX_NANOSECONDS + each[0].nbytes * wire for each in self._outboxes)
         return float(local + theirs * outboxes + route.num_vertices / 8 * wire)
 
+    def deliver(self, stage: Stage) -> int:
+        everyone, is_pull = bool(self.route.load.everyone), self.delivery is self._pull
+        return self.delivery.deliver(
+            stage, everyone and not (is_pull and self.route.facts.one_is_enough)
+        )
+
     def _may_lay_out(self) -> bool:
-        route, control = self.route, self.route.workspace.control[0]
-        if not route.is_plain or route.has_forward:
-            return route.is_plain
-        lasts = self._max_steps - control["number"] >= _STEADY_SUPERSTEPS
+        route, control, plain = self.route, self.route.workspace.control, is_plain(self.route.load)
+        if not plain or route.has_forward:
+            return plain
+        lasts = control.limit - control.number >= STEADY_SUPERSTEPS
         fits = route.num_entries * _IN_EDGE_BYTES < route.spare_memory()
-        return bool(lasts and fits and control["stayed"] * 2 > route.all_senders)
+        return lasts and fits and control.stayed * 2 > route.all_senders
 
     def building_nanoseconds(self) -> float:
         entries = 0 if self.route.ready else self.route.num_entries
@@ -97,12 +118,12 @@ class SharedPull:
 
     def share_frontier(self) -> None:
         route, share, world = self.route, self.route.share, self.route.share.world
-        if route.everyone:
+        marks = route.mark_own()
+        if route.load.everyone:
             for outbox in self._outboxes:
                 parts = np.split(outbox, share.bounds[1:-1])
                 world.swap("sharing outboxes", [parts[world.rank]] * world.size, parts)
             return
-        marks = route.marks()
         starts = (share.bounds[:-1] >> 6).tolist()
         ours = marks[starts[world.rank] : (share.stop >> 6) + 1].copy()
         bitmaps = world.share("sharing the frontier", ours)

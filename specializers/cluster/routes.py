@@ -1,21 +1,31 @@
 """A route as one rank sees it: over its own rows, which are those of senders or of receivers."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from specializers.cluster.share import Share
-from specializers.codegen.compute import lasting
-from specializers.compiling.frame import Call, Frame
+from specializers.compiling.frame import Call, frame
+from specializers.compiling.module import Template
 from specializers.delivery.hooks import listens
 from specializers.delivery.route import Kernel, Pins, Route, Stage
+from specializers.execution.frames import Delivering
+from specializers.execution.loads import Load
 from specializers.execution.workspace import Workspace
+from specializers.ir.nodes import Side
+from specializers.layout.topology import Topology
+from specializers.planning.survey import Surveying, asking, needs_test, survey
 from specializers.threads.lazy import cached_property
 
 WIRE_NANOSECONDS = 0.8
 """For a byte between ranks, as on ten-gigabit Ethernet."""
 
 
-def admits_strangers(s: Frame, v: int) -> Any:
+@frame
+class Owned(Delivering):
+    first_owned: int
+    stop_owned: int
+
+
+def admits_strangers(s: Owned, v: int) -> Any:
     """Only its owner has the state by which to tell whether a vertex listens."""
     return v < s.first_owned or v >= s.stop_owned or listens(s, v)
 
@@ -23,32 +33,46 @@ def admits_strangers(s: Frame, v: int) -> Any:
 class RankRoute(Route):
     """The edges of this rank's senders, as a graph in which any delivery can work."""
 
-    def __init__(self, workspace: Workspace, source: int, schedule: Pins, share: Share) -> None:
-        super().__init__(workspace, source, schedule)
-        self.share = share
+    def __init__(
+        self, workspace: Workspace, source: int, schedule: Pins, load: Load | None = None
+    ) -> None:
+        super().__init__(workspace, source, schedule, load=load)
+        assert isinstance(workspace.topology, Share)
+        self.share = workspace.topology
         self.look_along(self.side, "out")
 
-    def look_along(self, rows: str, side: Any) -> None:
-        self.topology, self.side = self.share.local(rows), side
-        self.num_entries = self.topology.out.num_entries
+    @property
+    def topology(self) -> Topology:
+        return self._local
+
+    def look_along(self, rows: str, side: Side) -> None:
+        self._local, self.side = self.share.local(rows), side
+        if self.channel:
+            self.load.num_entries = self.num_entries
 
     @cached_property
     def may_overflow(self) -> bool:
         """Whether folding can leave the flag OVERFLOW, which the program then reads."""
-        return "unless_overflowed" in self.workspace.program.compute.source
+        return "unless_overflowed" in self.program.compute.source
 
-    @cached_property
-    def _names(self) -> dict[str, object]:
-        test = self.facts.listens
-        by_state = test is not None and self.workspace.program.selective and not lasting(test)
-        return {"admits": admits_strangers} if by_state else {}
+    def survey(self, **names: object) -> None:
+        """Estimate in the load who listens, for the costs that the ranks weigh together."""
+        self.describe()
+        self.bind(self.template(survey, Stage.COUNT, **names), Surveying(self, exact=True))()
 
-    def bind(
-        self,
-        entry: Kernel,
-        stage: Stage,
-        members: Mapping[str, Any] = {},
-        names: Mapping[str, object] = {},
-    ) -> Call:
-        owned = {"first_owned": self.share.first, "stop_owned": self.share.stop}
-        return super().bind(entry, stage, {**owned, **members}, {**self._names, **names})
+    def unheard(self) -> bool:
+        """Whether the coming superstep is one in which no vertex at all listens."""
+        if self.program.selective or not needs_test(self):
+            return False
+        surveying = Surveying(self, exact=False)
+        surveying.sample[0] = self.share.first % self.num_vertices
+        asking(self, surveying)(0, 1)
+        return not surveying.heard[0]
+
+    def template(self, entry: Kernel, stage: Stage, **names: object) -> Template:
+        strangers = {"admits": admits_strangers} if self.program.tests_anew else {}
+        return super().template(entry, stage, **(strangers | names))
+
+    def bind(self, template: Template, *frames: object) -> Call:
+        owned = Owned(first_owned=self.share.first, stop_owned=self.share.stop)
+        return super().bind(template, *frames, owned)

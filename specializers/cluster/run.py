@@ -1,7 +1,7 @@
 """One rank's part of a compiled run. Its arrays have a row for every vertex, true for its own."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,13 @@ from specializers.cluster.stepper import RankStepper
 from specializers.execution.program import Program
 from specializers.execution.resuming import as_array
 from specializers.execution.run import CompiledRun
+from specializers.execution.scratch import Scratch
 from specializers.execution.workspace import Workspace
 from specializers.interface import ProgramSpec, Report, Request, ScheduleError
+from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
 from specializers.planning.parser import parse_schedule
 from specializers.snapshot import Mail, Snapshot
-from specializers.valuetypes import dtype_of
 
 _TURN_SECONDS = 0.1
 _WAYS = {
@@ -30,17 +31,17 @@ _WAYS = {
 
 class RankWorkspace(Workspace):
     def __init__(
-        self, program: Program, captured: Mapping[str, object], share: Topology, *rest: Any
+        self, scratch: Scratch, program: Program, share: Topology, reordered: Reordered | None
     ) -> None:
         assert isinstance(share, Share)
         self._owned = share.owned
         if any(name.startswith("in_") for name in program.compute.template.members):
             share.in_edges()
-        super().__init__(program, captured, share, *rest)
+        super().__init__(scratch, program, share, reordered)
 
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
         """Pages that are never touched take no memory."""
-        dtype = dtype_of(self.facts.kernel.fields[name])
+        dtype = self.program.field_dtypes[name]
         array, value = np.zeros(self.topology.num_vertices, dtype), np.asarray(value, dtype.base)
         array[self._owned] = value[self._owned] if value.ndim > dtype.ndim else value
         return array
@@ -67,14 +68,14 @@ class RankRun(CompiledRun):
     def advance(self, until: int) -> None:
         world, control, began = self._world, self.stepper.control, None
         with world.together("running a program"):
-            while not self.finished and control["number"] < until:
-                number, before = int(control["number"]), world.bytes_sent
+            while not self.finished and control.number < until:
+                number, before = control.number, world.bytes_sent
                 super().advance(until)
                 self._traffic[number] = world.bytes_sent - before
                 began = self.stepper.joined.now if began is None else began
                 if self.stepper.joined.now - began > _TURN_SECONDS:
                     break
-        control["until"] = min(until, 2**63 - 1)
+        control.until = min(until, 2**63 - 1)
 
     def trace(self) -> NDArray[Any]:
         """With the edges of all ranks, the time of the slowest, and the busiest one's delivery."""
@@ -85,7 +86,7 @@ class RankRun(CompiledRun):
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         """The unicasts may be for any rank's vertices."""
-        dtype, trace = self.workspace.unicasts.dtype, snapshot.trace.copy()
+        dtype, trace = self.workspace.program.unicast_dtype, snapshot.trace.copy()
         trace["edges"] *= self._world.rank == 0
 
         def packed(mail: Mail) -> NDArray[Any]:
@@ -96,6 +97,9 @@ class RankRun(CompiledRun):
         ours = exchange_unicasts(self._share, dtype, map(packed, unicasts))
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
         super().resume(dataclasses.replace(snapshot, trace=trace), mail)
+
+    def _is_worth_keeping(self) -> bool:
+        return False
 
     def report(self) -> Report:
         choices = [

@@ -15,18 +15,27 @@ from numpy.typing import NDArray
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
 from specializers.cluster.share import Share
 from specializers.cluster.shuffle import by_rank, owners_of
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.delivery.hooks import admits, deposit
 from specializers.delivery.route import Stage
 from specializers.execution import grain
+from specializers.execution.frames import Delivering, Message
+from specializers.execution.loads import PULL, PUSH
 from specializers.execution.records import MAIL, OVERFLOW
+from specializers.planning.choosing import cost_of
 from specializers.planning.planner import Planner
 
 _SLOT_NANOSECONDS = 15.0
 _UNICAST_NANOSECONDS = 40.0
 
 
-def merge_slots(s: Frame, thread: int, chunk: int) -> None:
+@frame
+class Parcel(Delivering):
+    receivers: Array[int]
+    parts: Array[Message]
+
+
+def merge_slots(s: Parcel, thread: int, chunk: int) -> None:
     """One rank's parcel names no vertex twice, so threads need no atomics."""
     for i in range(chunk * s.chunk_edges, min((chunk + 1) * s.chunk_edges, len(s.receivers))):
         v = s.receivers[i]
@@ -37,18 +46,26 @@ def merge_slots(s: Frame, thread: int, chunk: int) -> None:
 def nanoseconds(planner: Planner, share: Share) -> float:
     """What it would cost this rank to deliver and send what its own vertices have sent."""
     route = planner.route
-    if not route.edges:
+    assert isinstance(route, RankRoute)
+    load = route.load
+    if not load.edges:
         return 0.0
-    wire = WIRE_NANOSECONDS * route.cores
+    planner.describe()
+    route.survey()
+    wire = WIRE_NANOSECONDS * load.cores
     others = share.num_vertices - (share.stop - share.first)
     if route.facts.folds is None:
-        leaving = route.workspace.unicasts.dtype.itemsize * others / share.num_vertices
-        travel: float = route.edges * (_UNICAST_NANOSECONDS + leaving * wire)
-        return 2 * planner.push.nanoseconds() + travel
-    ready = [each for each in planner.deliveries.values() if route.everyone or not each.need()]
-    reached = others * -math.expm1(-route.edges / share.num_vertices)
-    local = min(each.nanoseconds() for each in ready if each.name != "pull")
-    return float(local + reached * (_SLOT_NANOSECONDS + route.slot_bytes * wire))
+        leaving = load.unicast_bytes * others / share.num_vertices
+        return 2 * cost_of(load, PUSH) + load.edges * (_UNICAST_NANOSECONDS + leaving * wire)
+    allowed = (planner.sparse | planner.dense) & ~(1 << PULL)
+    others_ready = [
+        index
+        for index in range(PULL, allowed.bit_length())
+        if allowed >> index & 1 and (load.everyone or not planner.delivery(index).need())
+    ]
+    reached = others * -math.expm1(-load.edges / share.num_vertices)
+    local = min(cost_of(load, index) for index in (PUSH, *others_ready))
+    return local + reached * (_SLOT_NANOSECONDS + route.slot_bytes * wire)
 
 
 class SlotExchange:
@@ -56,7 +73,7 @@ class SlotExchange:
 
     def __init__(self, route: RankRoute) -> None:
         self._route, self._world = route, route.share.world
-        self._flags = route.workspace.members["flags"]
+        self._flags = route.workspace.flags
         bounds = route.share.bounds.tolist()
         self._ranges = list(map(range, bounds[:-1], bounds[1:]))
         self._outgoing = [Receivers(span) for span in self._ranges]
@@ -64,12 +81,15 @@ class SlotExchange:
 
     def __call__(self) -> None:
         route, world, flags = self._route, self._world, self._flags
-        workspace, slots = route.workspace, route.workspace.members.get("slots")
+        workspace, slots = (
+            route.workspace,
+            route.workspace.slots if route.program.slots.parts else None,
+        )
         codes = self._name_strangers()
         ours = list(map(Receivers.decode, self._outgoing, codes))
         theirs = list(map(Receivers.decode, self._incoming, world.swap("naming receivers", codes)))
         if slots is None:
-            parts = [np.empty(len(ids), workspace.slot_dtype) for ids in theirs]
+            parts = [np.empty(len(ids), route.program.slot_dtype) for ids in theirs]
         else:
             parts = world.swap("sending slots", [slots.take(ids, axis=0) for ids in ours])
         if route.may_overflow:
@@ -78,30 +98,32 @@ class SlotExchange:
         for ids, span in zip(ours, self._ranges, strict=True):
             used = slice(span.start, span.stop) if len(ids) * 16 > len(span) else ids
             flags[used] = 0
-            if slots is not None and workspace.slots.empty is not None:
-                slots[used] = workspace.slots.empty
+            if slots is not None and route.program.slots.empty is not None:
+                slots[used] = route.program.slots.empty
         for ids, values in zip(theirs, parts, strict=True):
             if len(ids):
-                call = route.bind(merge_slots, Stage.FOLD, {"receivers": ids, "parts": values})
-                route.team.run(call, -(-len(ids) // grain.CHUNK_EDGES))
+                call = route.bind(
+                    route.template(merge_slots, Stage.FOLD), Parcel(receivers=ids, parts=values)
+                )
+                workspace.workers.run(call, -(-len(ids) // grain.CHUNK_EDGES))
 
     def _name_strangers(self) -> list[NDArray[np.uint8]]:
-        """For each other rank, its vertices that have mail here; they are struck off the queues."""
+        """For each other rank, its vertices that have mail here; they are struck off the frontiers."""
         workspace, share = self._route.workspace, self._route.share
-        control, queues = workspace.control[0], workspace.members["queues"]
-        threads = range(control["queue"], control["queue"] + workspace.team.threads)
-        if control["unlisted"] or queues.lengths[threads].sum() > workspace.members["queue_limit"]:
-            control["unlisted"] = True
+        control, frontiers = workspace.control, workspace.frontiers
+        threads = range(control.coming, control.coming + workspace.threads)
+        if control.unlisted or frontiers.lengths[threads].sum() > workspace.frontier_limit:
+            control.unlisted = True
             return [
                 np.empty(0, np.uint8) if rank == self._world.rank else each.flagged(self._flags)
                 for rank, each in enumerate(self._outgoing)
             ]
         found = []
         for thread in threads:
-            listed = queues[thread]
+            listed = frontiers[thread]
             ours = (listed >= share.first) & (listed < share.stop)
             found.append(listed[~ours])
-            queues[thread] = listed[ours]
+            frontiers[thread] = listed[ours]
         ids = np.sort(np.concatenate(found))
         parts = np.split(ids, np.searchsorted(ids, share.bounds[1:-1]))
         return [

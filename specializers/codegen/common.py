@@ -15,9 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.codegen.short_rows import SHORT, are_short, count_short
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import NO_KERNEL, Array, Members, frame
 from specializers.compiling.module import Template
+from specializers.execution.frames import Computing
 from specializers.layout.adjacency import Adjacency
+from specializers.layout.frames import Rows
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.turns import translate
 from specializers.runtime.intrinsics import (
@@ -40,7 +42,46 @@ SEARCH_COST = 64
 """Of finding one id in a long row, in entries scanned."""
 
 
-def count_common(s: Frame, thread: int, edge: int) -> None:
+@frame
+class Packed:
+    """What is kept with the graph."""
+
+    packed_sizes: NDArray[np.int32]
+    packed_places: NDArray[np.int32]
+    packed_words: NDArray[np.int64]
+    parallel_edges: int
+    longest_row: int
+
+    @property
+    def nbytes(self) -> int:
+        return self.packed_sizes.nbytes + self.packed_places.nbytes + self.packed_words.nbytes
+
+
+@frame
+class Marks:
+    user_ids: Array[int]
+    renamed: int
+    marks: Array[int]
+    set_words: int
+    asking: Array[int]
+
+
+@frame
+class Side:
+    ends: Array[int]
+    hits: Array[int]
+    lister: tuple[int, int]
+
+
+class Asking(Rows, Packed, Marks, Side):
+    pass
+
+
+class Placing(Computing):
+    places: Array[int]
+
+
+def count_common(s: Asking, thread: int, edge: int) -> None:
     v, other = s.asking[thread * LINE + VERTEX], s.ends[edge]
     start, stop = s.offsets[other], s.offsets[other + 1]
     if edge + 2 * ROWS_AHEAD < len(s.ends):
@@ -72,7 +113,7 @@ def count_common(s: Frame, thread: int, edge: int) -> None:
     s.asking[thread * LINE + ANSWER] = count
 
 
-def list_common(s: Frame, thread: int, edge: int) -> None:
+def list_common(s: Asking, thread: int, edge: int) -> None:
     """Note in `s.hits` how far into the other end's row each first edge to a common one lies."""
     v, other = s.asking[thread * LINE + VERTEX], s.ends[edge]
     start, stop = s.offsets[other], s.offsets[other + 1]
@@ -109,12 +150,12 @@ def list_common(s: Frame, thread: int, edge: int) -> None:
     s.asking[thread * LINE + ANSWER] = out - first
 
 
-def is_marked(s: Frame, base: int, u: int) -> Any:
+def is_marked(s: Asking, base: int, u: int) -> Any:
     """`peek` keeps LLVM from turning a scan into vector code, which is slower for such loads."""
     return peek(s.marks, base + (u >> 6)) >> (u & 63) & 1
 
 
-def mark_neighbors(s: Frame, thread: int, v: int) -> int:
+def mark_neighbors(s: Asking, thread: int, v: int) -> int:
     """Return where the thread's bit set starts."""
     base: int = 2 * thread * s.set_words
     previous = s.asking[thread * LINE + MARKED]
@@ -128,7 +169,7 @@ def mark_neighbors(s: Frame, thread: int, v: int) -> int:
     return base
 
 
-def pack_row(s: Frame, thread: int, u: int) -> int:
+def pack_row(s: Asking, thread: int, u: int) -> int:
     """Return the number of words, or -1 if they are over half as many as the entries.
 
     Threads that pack the same row write the same values.
@@ -152,7 +193,7 @@ def pack_row(s: Frame, thread: int, u: int) -> int:
     return size
 
 
-def note_places(s: Frame, thread: int, v: int) -> None:
+def note_places(s: Placing, thread: int, v: int) -> None:
     """For each neighbour, how far into this vertex's row the first edge to it lies."""
     start = s.out_offsets[v]
     for at in range(s.out_offsets[v + 1] - 1, start - 1, -1):
@@ -170,24 +211,16 @@ COMMON_NAMES = {
 COUNT, LIST = Template(count_common), Template(list_common)
 
 
-@dataclass(frozen=True)
-class _Rows:
-    """What is kept with the graph."""
-
-    members: dict[str, Any]
-    nbytes: int
-
-
-def _survey(edges: Adjacency) -> _Rows:
+def _survey(edges: Adjacency) -> Packed:
     longest, has_repeats = edges.row_facts
     room = len(edges.targets) // 2 if longest >= LONG_ROW else 0
-    packed: dict[str, NDArray[Any]] = {
-        "packed_sizes": np.zeros(edges.num_vertices if room else 0, np.int32),
-        "packed_places": np.empty(room, np.int32),
-        "packed_words": np.empty(room, np.int64),
-    }
-    facts = {"parallel_edges": int(has_repeats), "longest_row": longest}
-    return _Rows(packed | facts, sum(array.nbytes for array in packed.values()))
+    return Packed(
+        packed_sizes=np.zeros(edges.num_vertices if room else 0, np.int32),
+        packed_places=np.empty(room, np.int32),
+        packed_words=np.empty(room, np.int64),
+        parallel_edges=int(has_repeats),
+        longest_row=longest,
+    )
 
 
 @dataclass(frozen=True)
@@ -201,7 +234,7 @@ class Question:
 def common_members(
     questions: Sequence[Question],
     topology: Topology,
-    user_ids: NDArray[np.int32],
+    user_ids: Array[int],
     threads: int,
     rows_of: Topology,
 ) -> dict[str, Any]:
@@ -210,26 +243,28 @@ def common_members(
     The out-edges are those of `rows_of`, which on a cluster has some of other ranks' too.
     """
     edges = rows_of.out
-    rows = rows_of.layout("packed rows", lambda: _survey(edges)).members
+    packed = rows_of.layout("packed rows", lambda: _survey(edges))
     set_words = topology.num_vertices // 64 + LINE
-    shared = rows | {
-        "offsets": edges.offsets,
-        "targets": edges.targets,
-        "user_ids": user_ids,
-        "renamed": int(len(user_ids) > 0),
-        "set_words": set_words,
-        "marks": np.zeros(2 * threads * set_words, np.int64),
-        "asking": np.full(threads * LINE, -1, np.int64),
+    marks = Marks(
+        user_ids=user_ids,
+        renamed=len(user_ids) > 0,
+        marks=np.zeros(2 * threads * set_words, np.int64),
+        set_words=set_words,
+        asking=np.full(threads * LINE, -1, np.int64),
+    )
+    members: dict[str, object] = {
+        "asking": marks.asking,
+        "longest_row": packed.longest_row,
+        "short_rows_end": 0 if packed.parallel_edges else len(edges.targets) - SHORT,
+        "places": np.empty(threads * topology.num_vertices, np.int32),
     }
-    members = {name: shared[name] for name in ("asking", "longest_row")}
-    members["short_rows_end"] = 0 if rows["parallel_edges"] else len(edges.targets) - SHORT
-    members["places"] = np.empty(threads * topology.num_vertices, np.int32)
+    shared = Members(Rows(edges), packed, marks)
     for index, question in enumerate(questions):
         ends = edges if question.side == "out" else topology.in_edges(threads)
-        hits = np.empty(threads * rows["longest_row"], np.int32)
-        own = shared | {"ends": ends.targets, "hits": hits}
-        ask = LIST.bind(own).handle
+        hits = np.empty(threads * packed.longest_row, np.int32)
+        side = Side(ends=ends.targets, hits=hits, lister=NO_KERNEL)
+        ask = side.lister = LIST.bind(side, shared).handle
         if not question.lists:
-            ask = COUNT.bind(own | {"lister": ask}).handle
+            ask = COUNT.bind(side, shared).handle
         members |= {f"ask{index}": ask, f"hits{index}": hits}
     return members

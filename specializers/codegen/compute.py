@@ -55,13 +55,16 @@ class Compute:
             return node.exception(*arguments), node.span
         return node.exception(node.text.format(*shown)), node.span
 
-    def members(
-        self, captured: Mapping[str, Any], topology: Topology, user_ids: Any, threads: int
-    ) -> dict[str, Any]:
-        """The frame members that only this kernel knows of."""
-        members = capture_members(self.kernel, captured)
+    def inputs(self, captured: Mapping[str, Any], threads: int) -> dict[str, Any]:
+        """The frame members that only generated code knows of, and that each run needs anew."""
+        inputs = capture_members(self.kernel, captured)
         if self.uses_heap:
-            members |= Heap(routines_for(self.kernel), threads).members()
+            inputs |= Heap(routines_for(self.kernel), threads).members()
+        return inputs
+
+    def members(self, topology: Topology, user_ids: Any, threads: int) -> dict[str, Any]:
+        """Those that serve all runs on one graph."""
+        members: dict[str, Any] = {}
         if self.questions:
             members |= common_members(self.questions, topology, user_ids, threads, topology)
         return members
@@ -85,7 +88,7 @@ def compute_kernel(facts: Facts) -> Compute:
         out.add("me = s.per_thread[thread]", _CATCH, "first = thread * BATCH_STRIDE")
         out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
         out.add(*[f"heap = s.heaps + thread * {8 * HEAP_WORDS}"] * writer.uses_heap)
-        out.add(*writer.before, "sparse = not s.control[0].dense")
+        out.add(*writer.before, "sparse = not s.control.dense")
         stays = contains(facts.kernel.body, ir.StayActive)
         out.add(*["stayed = 0"] * stays)
         # Loaded a turn ahead, so that nothing waits for it after a mispredicted branch.

@@ -55,6 +55,10 @@ class Effects(Flow):
                 self._add(statement)
             case ir.StayActive():
                 self.out.add("after |= AWAKE")
+            case ir.WakeAt(in_phases=True):
+                arguments = [self.text(statement.number), self.member("phase")]
+                phase = self.call("later_phase", arguments, statement)
+                self.out.add(f"ask_for_phase(s, thread, v, {phase})")
             case ir.WakeAt():
                 arguments = [self.text(statement.number), self.member("number")]
                 number = self.call("later_than", arguments, statement)

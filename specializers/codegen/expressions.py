@@ -149,7 +149,7 @@ class Expressions:
             case "has_mail":
                 return "as_bool(s.flags[v] & MAIL)"
             case "number" | "phase":
-                return self.steady(f"s.control[0].{name}", name)
+                return self.steady(f"s.control.{name}", name)
         return self.steady(f"s.{name}", name)
 
     def select(self, expr: ir.Select) -> str:

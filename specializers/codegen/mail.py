@@ -73,7 +73,7 @@ def listening_hooks(facts: Facts) -> dict[str, object]:
     elif lasting(test):
         listens = _function("listens", "s, v", "not peek(s.flags, v) & DEAF")
     else:
-        leaves: dict[Expr, str] = {Property(INT, "number"): "s.control[0].following"}
+        leaves: dict[Expr, str] = {Property(INT, "number"): "s.control.following"}
         listens = expression_function("listens", ["s", "v"], test, facts.kernel, leaves=leaves)
     admits = _function("admits", "s, v", "listens(s, v)" if is_selective(test) else "True")
     return {"listens": listens, "admits": admits}

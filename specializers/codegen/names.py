@@ -30,6 +30,7 @@ NAMES: dict[str, object] = {
     },
     **{name: value for name, value in vars(records).items() if type(value) is int},
     "CANCELLED": team.CANCELLED,
+    "ask_for_phase": alarms.ask_for_phase,
     "set_alarm": alarms.set_alarm,
     "math": math,
 }

@@ -12,9 +12,18 @@ are declared in `execution/frames.py`; a kernel with members of its own adds the
 import ctypes
 import inspect
 import struct
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, dataclass_transform
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Protocol,
+    Self,
+    TypeAlias,
+    TypeVar,
+    dataclass_transform,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +32,6 @@ from specializers.compiling.symbols import faults
 from specializers.runtime.buffers import Buffers
 
 T = TypeVar("T")
-Frame = Any
 
 _LINE_PAIR = 128
 
@@ -145,26 +153,52 @@ def _rows(item: np.dtype[Any], shape: tuple[int, ...]) -> np.dtype[Any]:
 
 
 class Members(dict[str, Member]):
-    """Finds each member in the first source that has it, and remembers it.
+    """Each from the first source that has it.
 
     A source is a frame, other Members, or a mapping: that is for the members that only generated
     code names, such as a program's fields.
     """
 
     def __init__(self, *sources: object) -> None:
-        self._sources = [each if isinstance(each, Mapping) else vars(each) for each in sources]
+        for source in reversed(sources):
+            self.add(source)
 
-    def __missing__(self, name: str) -> Member:
-        for source in self._sources:
-            if type(source) is Members:
-                try:
-                    return source[name]
-                except KeyError:
-                    continue
-            if name in source:
-                found = self[name] = member_for(source[name])
-                return found
-        raise KeyError(name)
+    def add(self, source: object) -> None:
+        if type(source) is Members:
+            self.update(source)
+            return
+        for name, value in (source if isinstance(source, dict) else vars(source)).items():
+            if value is not None:
+                self[name] = member_for(value)
+
+    @classmethod
+    def declared(cls, source: object, known: Any = None) -> "Members":
+        """Of an object with other attributes too. It may share some with a `known` one."""
+        found = Members(known.members) if known else Members()
+        own, shared = vars(source), vars(known) if known else {}
+        for name in _declared(type(source)):  # type: ignore[arg-type]
+            if name in own and own[name] is not shared.get(name):
+                found[name] = member_for(own[name])
+        return found
+
+    @classmethod
+    def borrowed(cls, values: Mapping[str, object]) -> "Members":
+        """The caller keeps these values alive. A name like `_this` is there only for that."""
+        found = Members()
+        for name, value in values.items():
+            if name[0] != "_":
+                kind, first, second, _ = member_for(value)
+                found[name] = kind, first, second, None
+        return found
+
+
+@cache
+def _declared(source: type) -> tuple[str, ...]:
+    return tuple({name: None for each in source.__mro__ for name in inspect.get_annotations(each)})
+
+
+Words: TypeAlias = "ctypes.Array[ctypes.c_int64]"
+_TWO_WORDS = ctypes.c_int64 * 2
 
 
 class Code(Protocol):
@@ -183,8 +217,9 @@ class Call:
     def __init__(self, code: Code, members: list[Member]) -> None:
         self.code = code
         self._members = members
-        self._block = (ctypes.c_int64 * (2 * len(members)))()
-        self._block[:] = [word for member in members for word in member[1:3]]
+        self._block = block = (ctypes.c_int64 * (2 * len(members)))()
+        block[0::2] = [member[1] for member in members]
+        block[1::2] = [member[2] for member in members]
 
     @property
     def handle(self) -> Handle:
@@ -197,10 +232,13 @@ class Call:
         if faults:
             raise SystemError(faults.pop())
 
-    def places(self, names: Iterable[str]) -> dict[str, int]:
-        """The addresses of those of these members that the frame has."""
-        start, own = ctypes.addressof(self._block), self.code.members
-        return {name: start + 16 * own.index(name) for name in names if name in own}
+    def places(self, names: Container[str]) -> list[tuple[str, Words]]:
+        """The two words of each of these members that the frame has, to be written at will."""
+        return [
+            (name, _TWO_WORDS.from_buffer(self._block, 16 * at))
+            for at, name in enumerate(self.code.members)
+            if name in names
+        ]
 
     def rebind(self, changed: Mapping[str, Member]) -> None:
         """Give members new values of the same kinds. The handle stays valid."""

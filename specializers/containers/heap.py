@@ -57,7 +57,7 @@ class Heap:
             "heaps": self._words.ctypes.data,
             "heap_chunks": self._chunks,
             "heap_spare": self._spare,
-            "heap": self,
+            "_heap": self,
         }
 
     def _provide(self, routines: Iterable[int]) -> None:

@@ -1,14 +1,18 @@
-"""What every delivery states: when it is legal, what it costs, what it needs, and how it runs."""
+"""What every delivery states: when it is legal, what it needs, and the steps that it takes.
 
-import math
+What it costs is a function beside it, which `planning/choosing.py` calls.
+"""
+
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
+from specializers.compiling.module import Template
 from specializers.delivery.route import Route, Stage
-from specializers.machine.resources import cache_sizes
+from specializers.delivery.steps import Step
+from specializers.execution.loads import FORMS
+from specializers.interface import DELIVERIES
 
-_HOT_SHARE = 1 / 4
-"""How much of an array is in frequent use, once the hubs are gathered at its front."""
+ALWAYS = 2**62
 
 
 class Need(NamedTuple):
@@ -20,15 +24,13 @@ class Need(NamedTuple):
 
 
 class Delivery(ABC):
-    """One way to deliver one route's messages, for the length of a run.
+    """One way to deliver one route's messages.
 
-    Costs are rough nanoseconds of one core; the planner corrects them by what it measures.
+    It may have a `special` form, for supersteps that allow a faster kernel, as when everyone sent.
     """
 
     name: ClassVar[str]
     summary: ClassVar[str]
-    plain: ClassVar[bool] = False
-    """Whether it is worth compiling for a small gain."""
 
     def __init__(self, route: Route) -> None:
         self.route = route
@@ -36,6 +38,10 @@ class Delivery(ABC):
     @staticmethod
     def obstacle(route: Route) -> str | None:
         """Why the program does not allow this delivery, if it does not."""
+        return None
+
+    def describe(self) -> None:
+        """Note in the route's load whatever else the cost depends on."""
         return None
 
     def need(self) -> Need | None:
@@ -46,28 +52,25 @@ class Delivery(ABC):
         return {}
 
     @abstractmethod
-    def nanoseconds(self) -> float:
-        """What this superstep's messages would cost, with nothing left to build."""
+    def kernel(self, stage: Stage, special: bool) -> Template:
+        """The one that takes longest to compile."""
 
     @abstractmethod
-    def deliver(self, stage: Stage) -> int:
-        """Return the number of edges examined."""
+    def steps(self, stage: Stage, special: bool) -> list[Step]:
+        """Builds and compiles whatever they need."""
 
-    def access(self, bytes_per_vertex: float) -> float:
-        """What a random access to an array over the vertices costs, among many in flight."""
-        size = bytes_per_vertex * self.route.num_vertices
-        if self.route.workspace.hubs_gathered:
-            size *= _HOT_SHARE
-        level_two, last_level = cache_sizes()
-        if 2 * size <= level_two or self.route.is_local:
-            return 0.5
-        return 1.5 + 3.2 * math.log2(max(1, 2 * size / last_level))
+    def lasts(self, special: bool) -> int:
+        """For how many supersteps the latest steps serve, before it may have better ones."""
+        return ALWAYS
 
-    def testing(self) -> float:
-        """What it costs to ask whether a random receiver listens."""
-        program = self.route.workspace.program
-        return self.access(1) + self.access(4) * program.tests_anew if program.selective else 0
+    def prepare(self, special: bool) -> int:
+        """Give the route this delivery's steps; return the option under which it has them."""
+        option = DELIVERIES.index(self.name) * FORMS + special
+        self.route.install(option, [self.steps(stage, special) for stage in self.route.stages])
+        return option
 
-    def walking(self) -> float:
-        """What it costs to find the senders' rows and write their messages out."""
-        return self.route.senders * (5 + 2.5 * self.access(16)) + self.route.edges
+    def deliver(self, stage: Stage, special: bool = False) -> int:
+        """From Python, outside the loop. Returns the number of edges examined."""
+        option = DELIVERIES.index(self.name) * FORMS + special
+        self.route.load.chosen = option if self.route.has(option) else self.prepare(special)
+        return self.route.deliver(stage)

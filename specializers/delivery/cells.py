@@ -3,15 +3,21 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
+from specializers.compiling.module import Template
+from specializers.delivery import mailboxes
 from specializers.delivery.base import Need
 from specializers.delivery.hooks import admits, carried, combine, deposit, lift
 from specializers.delivery.route import Route, Stage
+from specializers.delivery.steps import Step
+from specializers.delivery.walks import Reached
+from specializers.execution.frames import Delivering, Message
+from specializers.layout.frames import Weight
 from specializers.layout.partitions import Partitions, Shape, build_partitions, widest_partitions
 from specializers.machine.resources import cache_sizes
 from specializers.runtime.intrinsics import eight
+from specializers.threads.lazy import cached_property
 
 SILENT, SOME, ALL = range(3)
 """In `s.modes`: which of a partition's packets were written in this superstep."""
@@ -26,7 +32,36 @@ _CHUNKS_PER_THREAD = 4
 _BYTES_PER_CELL = 72  # At the peak of building.
 
 
-def drain_cells(s: Frame, thread: int, chunk: int) -> None:
+@frame
+class Celled(Delivering):
+    """A `layout.partitions.Partitions`, and the packets that travel through it."""
+
+    bin_shift: int
+    bin_count: int
+    partition_shift: int
+    entry_starts: Array[int]
+    packet_starts: Array[int]
+    entries: Array[int]
+    packet_senders: Array[int]
+    weights: Array[Weight]
+    packets: Array[Message]
+    present: Array[int]
+
+
+@frame
+class Modes(Delivering):
+    modes: Array[int]
+
+
+class Draining(Celled, Modes):
+    pass
+
+
+class _Flagging(Celled, Reached):
+    pass
+
+
+def drain_cells(s: Draining, thread: int, chunk: int) -> None:
     """One thread owns the bin `chunk`, whose slots stay in its cache."""
     base = chunk << s.bin_shift
     for partition in range(len(s.modes)):
@@ -39,26 +74,26 @@ def drain_cells(s: Frame, thread: int, chunk: int) -> None:
                 packet += entries[k] >> TOP_BIT
                 take_entry(s, thread, base + (entries[k] & PLACE), packet, e + k, mode)
         for e in range(stop - (stop - start) % 8, stop):
-            packet += np.int64(s.entries[e]) >> TOP_BIT
-            take_entry(s, thread, base + (np.int64(s.entries[e]) & PLACE), packet, e, mode)
+            packet += int(s.entries[e]) >> TOP_BIT
+            take_entry(s, thread, base + (int(s.entries[e]) & PLACE), packet, e, mode)
     finish_bin(s, base)
 
 
-def take_entry(s: Frame, thread: int, v: int, packet: int, e: int, mode: int) -> None:
+def take_entry(s: Celled, thread: int, v: int, packet: int, e: int, mode: int) -> None:
     if (mode == ALL or s.present[packet]) and admits(s, v):
         deposit(s, thread, v, lift(s, v, carried(s, s.packets[packet], v, e)), False)
 
 
-def finish_bin(s: Frame, base: int) -> None:
+def finish_bin(s: Celled, base: int) -> None:
     return None
 
 
-def fold_entry(s: Frame, thread: int, v: int, packet: int, e: int, mode: int) -> None:
+def fold_entry(s: Celled, thread: int, v: int, packet: int, e: int, mode: int) -> None:
     """Where everyone sent and everyone listens, this and `flag_bin` replace the two above."""
     s.slots[v] = combine(s, v, s.slots[v], lift(s, v, carried(s, s.packets[packet], v, e)))
 
 
-def flag_bin(s: Frame, base: int) -> None:
+def flag_bin(s: _Flagging, base: int) -> None:
     for v in range(base, min(base + (1 << s.bin_shift), s.num_vertices)):
         s.flags[v] |= s.reachable[v]
 
@@ -88,15 +123,14 @@ class Cells:
             bin_shift(route, shared=shared), partition_shift, shared, shared and route.uses_weights
         )
         self._key = ("partitions" if shared else "bins", route.side, self.shape)
-        self.modes = np.full(self.shape.partitions(route.num_vertices), ALL, np.uint8)
-        self._members: dict[str, Any] = {}
+        self.partitions = self.shape.partitions(route.num_vertices)
 
     @property
     def built(self) -> bool:
         return self._route.topology.has_layout(self._key)
 
     def need(self, packets_per_edge: float) -> Need | None:
-        if self._members:
+        if "members" in vars(self):
             return None
         route, shape = self._route, self.shape
         size = route.num_entries * packets_per_edge * self._packet_dtype.itemsize
@@ -105,7 +139,7 @@ class Cells:
         weights = route.topology.out.weights
         per_edge = shape.entry_dtype.itemsize + 2 * packets_per_edge
         per_edge += weights.itemsize if shape.weighted and weights is not None else 0
-        cells = len(self.modes) * shape.bins(route.num_vertices)
+        cells = self.partitions * shape.bins(route.num_vertices)
         size += route.num_entries * per_edge + cells * _BYTES_PER_CELL
         streams = max(1, shape.bins(route.num_vertices) / 128) ** 0.25
         return Need(self._key[0], int(size), route.num_entries * _BUILD_NANOSECONDS * streams)
@@ -116,30 +150,34 @@ class Cells:
             self._key, lambda: build_partitions(route.forward, self.shape, route.threads)
         )
 
-    def members(self) -> dict[str, Any]:
-        if not self._members:
-            layout = self.layout()
-            packets: NDArray[Any] = np.empty(layout.num_packets, self._packet_dtype)
-            self._members = {
-                "bin_shift": self.shape.bin_shift,
-                "bin_count": self.shape.bins(self._route.num_vertices),
-                "partition_shift": self.shape.partition_shift,
-                "modes": self.modes,
-                "entry_starts": layout.entry_starts,
-                "packet_starts": layout.packet_starts,
-                "entries": layout.entries,
-                "packet_senders": layout.senders,
-                "weights": layout.weights,
-                "packets": packets,
-                "present": np.empty(layout.num_packets, np.uint8),
-            }
-        return self._members
+    def modes(self) -> Modes:
+        return Modes(modes=np.full(self.partitions, ALL, np.uint8))
 
-    def drain(self, stage: Stage, names: dict[str, object]) -> None:
-        route, members = self._route, self.members()
+    @cached_property
+    def members(self) -> Celled:
+        layout = self.layout()
+        return Celled(
+            bin_shift=self.shape.bin_shift,
+            bin_count=self.shape.bins(self._route.num_vertices),
+            partition_shift=self.shape.partition_shift,
+            entry_starts=layout.entry_starts,
+            packet_starts=layout.packet_starts,
+            entries=layout.entries,
+            packet_senders=layout.senders,
+            weights=layout.weights,
+            packets=np.empty(layout.num_packets, self._packet_dtype),
+            present=np.empty(layout.num_packets, np.uint8),
+        )
+
+    def draining(self, stage: Stage, everyone: bool, **names: object) -> Template:
         top = 8 * self.shape.entry_dtype.itemsize - 1
-        names = {"TOP_BIT": top, "PLACE": (1 << top) - 1, **route.unlisted(), **names}
-        if route.is_plain:
-            members = {**members, "reachable": route.reachable}
+        if everyone and self._route.can_be_plain:
             names |= {"take_entry": fold_entry, "finish_bin": flag_bin}
-        route.team.run(route.bind(drain_cells, stage, members, names), members["bin_count"])
+        names |= {"TOP_BIT": top, "PLACE": (1 << top) - 1, "announce": mailboxes.flag}
+        return self._route.template(drain_cells, stage, **names)
+
+    def drain(self, kernel: Template, modes: Modes) -> Step:
+        route = self._route
+        reached = [Reached(reachable=route.reachable)] if "reachable" in kernel.members else []
+        call = route.bind(kernel, self.members, modes, *reached)
+        return Step(call, self.members.bin_count, unlisted=True)

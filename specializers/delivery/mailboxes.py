@@ -3,8 +3,9 @@
 from typing import Any
 
 from specializers.codegen.slots import Keeping
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array
 from specializers.delivery.hooks import admits, combine, deposit, lift
+from specializers.execution.frames import Delivering, Message
 from specializers.execution.records import AWAKE, LOCK, MAIL
 from specializers.runtime.buffers import append
 from specializers.runtime.intrinsics import (
@@ -18,37 +19,37 @@ from specializers.runtime.intrinsics import (
 from specializers.runtime.system import wait
 
 
-def hand_over(s: Frame, thread: int, v: int, message: Any) -> None:
+def hand_over(s: Delivering, thread: int, v: int, message: Message) -> None:
     """Deliver a message to a vertex that no other thread is delivering to."""
     if admits(s, v):
         deposit(s, thread, v, lift(s, v, message), False)
 
 
-def announce(s: Frame, thread: int, v: int, shared: bool) -> bool:
+def announce(s: Delivering, thread: int, v: int, shared: bool) -> bool:
     """Flag and list `v` as having mail; return whether it had none."""
     before = set_bits(s.flags, v, MAIL, shared)
-    queue = s.queues[s.control[0].queue + thread]
-    if not before & (MAIL | AWAKE) and len(queue) <= s.queue_limit:
-        append(queue, v)
+    frontier = s.frontiers[s.control.coming + thread]
+    if not before & (MAIL | AWAKE) and len(frontier) <= s.frontier_limit:
+        append(frontier, v)
     return not before & MAIL
 
 
-def flag(s: Frame, thread: int, v: int, shared: bool) -> bool:
+def flag(s: Delivering, thread: int, v: int, shared: bool) -> bool:
     """Stands for `announce` where the next superstep will scan the flags."""
     return not set_bits(s.flags, v, MAIL, shared) & MAIL
 
 
-def keep_nothing(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
+def keep_nothing(s: Delivering, thread: int, v: int, part: Message, shared: bool) -> None:
     if not peek(s.flags, v) & MAIL:
         announce(s, thread, v, shared)
 
 
-def keep_first(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
+def keep_first(s: Delivering, thread: int, v: int, part: Message, shared: bool) -> None:
     if not peek(s.flags, v) & MAIL and announce(s, thread, v, shared):
         s.slots[v] = part
 
 
-def keep_word(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
+def keep_word(s: Delivering, thread: int, v: int, part: Message, shared: bool) -> None:
     while True:
         old = peek(s.slots, v)
         new = combine(s, v, old, part)
@@ -61,7 +62,7 @@ def keep_word(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
         announce(s, thread, v, shared)
 
 
-def keep_record(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
+def keep_record(s: Delivering, thread: int, v: int, part: Message, shared: bool) -> None:
     tries = 0
     while shared and atomic_or(s.flags, v, LOCK) & LOCK:
         wait(tries)
@@ -75,12 +76,12 @@ def keep_record(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
         atomic_and(s.flags, v, ~LOCK)
 
 
-def place(s: Frame, thread: int, v: int, part: Any, shared: bool) -> None:
+def place(s: Delivering, thread: int, v: int, part: Message, shared: bool) -> None:
     """Real inboxes are delivered twice: counted as words, then put in the room made for them."""
     s.inbox[0][room_for(s, v, 1, shared)] = part
 
 
-def room_for(s: Frame, v: int, count: int, shared: bool) -> Any:
+def room_for(s: Delivering, v: int, count: int, shared: bool) -> Any:
     """Where the next `count` messages of `v` go."""
     if shared:
         return atomic_add(s.slots, v, count)
@@ -88,10 +89,21 @@ def room_for(s: Frame, v: int, count: int, shared: bool) -> Any:
     return s.slots[v] - count
 
 
-def seed(s: Frame, thread: int, chunk: int) -> None:
-    """Fill the slots of those who start with a message."""
+class Seeding(Delivering):
+    starters: Array[int]
+    first_messages: Array[Message]
+
+
+def seed_slots(s: Seeding, thread: int, chunk: int) -> None:
+    """Give those who start their first messages."""
     for i in range(len(s.starters)):
         s.slots[s.starters[i]] = lift(s, s.starters[i], s.first_messages[i])
+
+
+def seed_inboxes(s: Seeding, thread: int, chunk: int) -> None:
+    for i in range(len(s.starters)):
+        s.inbox[0][i] = s.first_messages[i]
+        s.inbox_starts[s.starters[i]], s.slots[s.starters[i]] = i, i + 1
 
 
 DEPOSITS = {

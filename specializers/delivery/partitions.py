@@ -5,19 +5,22 @@ receivers were laid out in advance. That reads every edge of a partition, so one
 goes source by source through `bins` instead.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
+from specializers.compiling.module import Template
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.bins import Bins
-from specializers.delivery.cells import ALL, SILENT, SOME, Cells
+from specializers.delivery.cells import ALL, SILENT, SOME, Cells, Draining, Modes
+from specializers.delivery.costs import is_plain
 from specializers.delivery.hooks import packet_of
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.walks import has_sent
+from specializers.delivery.steps import ALONE, SENT, Step
+from specializers.delivery.walks import Marked, has_sent
+from specializers.execution.loads import Load
+from specializers.layout.frames import Rows
 from specializers.machine.resources import cache_sizes
+from specializers.runtime.buffers import resize
 from specializers.runtime.intrinsics import atomic_add
 from specializers.runtime.streaming import end_stream, stream
 from specializers.threads.lazy import cached_property
@@ -28,7 +31,21 @@ STREAMS = False
 """Whether the packets are too many for the cache, and made of whole words."""
 
 
-def scatter(s: Frame, thread: int, chunk: int) -> None:
+class Scattering(Draining, Marked):
+    pass
+
+
+@frame
+class Weighed:
+    used: Array[int]
+    """For each partition, the edges of those in it who sent."""
+
+
+class Weighing(Draining, Rows, Weighed):
+    pass
+
+
+def scatter(s: Scattering, thread: int, chunk: int) -> None:
     """Write the packets of the partition `chunk`, whose outboxes stay in the cache."""
     base, mode = chunk << s.partition_shift, s.modes[chunk]
     start = s.packet_starts[chunk * s.bin_count]
@@ -43,29 +60,50 @@ def scatter(s: Frame, thread: int, chunk: int) -> None:
         s.present[packet] = has_sent(s, base + s.packet_senders[packet])
 
 
-def weigh_partitions(s: Frame, thread: int, chunk: int) -> None:
-    """Add up, for each partition, the edges of those in it who sent."""
+def weigh_partitions(s: Weighing, thread: int, chunk: int) -> None:
+    """Add up what was sent in a chunk; and afterwards, ALONE, choose the modes."""
+    if chunk == ALONE:
+        choose_modes(s)
+        return
     first, last, skip = s.chunks[s.source][chunk]
     edges = 0
     for i in range(first, first if skip else last):
         u = s.senders[i]
         edges += s.offsets[u + 1] - s.offsets[u]
         if i + 1 == last or s.senders[i + 1] >> s.partition_shift != u >> s.partition_shift:
-            atomic_add(s.loads, u >> s.partition_shift, edges)
+            atomic_add(s.used, u >> s.partition_shift, edges)
             edges = 0
 
 
-def left_out(s: Frame, u: int) -> bool:
-    return s.modes[u >> s.partition_shift] == SILENT  # type: ignore[no-any-return]
+def choose_modes(s: Weighing) -> None:
+    by_source = s.load.examined = 0
+    for partition in range(len(s.modes)):
+        first = partition << s.partition_shift
+        size = s.offsets[min(first + (1 << s.partition_shift), s.num_vertices)] - s.offsets[first]
+        used, s.used[partition] = s.used[partition], 0
+        silent = used < _BY_SOURCE_BELOW * size
+        s.modes[partition] = SILENT if silent else ALL if used == size else SOME
+        by_source += used * silent
+        s.load.examined += used if silent else size
+    if not by_source:
+        resize(s.chunks[s.source], 0)
+
+
+def partitions_cost(load: Load) -> float:
+    packets = load.packets_per_edge if 4 * load.edges > load.num_entries else 1.0
+    update = (1.3 if is_plain(load) else 4.5) + 0.4 * load.uses_weights
+    return load.num_entries * (update + packets * (0.5 + 0.3 * load.packet_bytes))
+
+
+def left_out(s: Draining, u: int) -> bool:
+    return s.modes[u >> s.partition_shift] == SILENT
 
 
 class Partitions(Delivery):
+    """Its special form is for when everyone sent."""
+
     name = "partitions"
     summary = "one value per sender and bin, with the receivers laid out in advance"
-
-    _by_source = 0
-    """How many of this superstep's edges go through bins, and how many through the layout."""
-    _by_partition = 0
 
     @staticmethod
     def obstacle(route: Route) -> str | None:
@@ -96,50 +134,40 @@ class Partitions(Delivery):
             return Need("in-edges and partitions", 3 * self.route.topology.out.nbytes, np.inf)
         return self._cells.need(self._packets_per_edge)
 
-    def nanoseconds(self) -> float:
-        route = self.route
-        packets = (
-            self._packets_per_edge
-            if route.has_forward and 4 * route.edges > route.num_entries
-            else 1
-        )
-        update = (1.3 if route.is_plain else 4.5) + 0.4 * route.uses_weights
-        return route.num_entries * (update + packets * (0.5 + 0.3 * route.packet_bytes))
+    def describe(self) -> None:
+        known = self.route.has_forward and self.route.num_entries
+        self.route.load.packets_per_edge = self._packets_per_edge if known else 1.0
 
-    def deliver(self, stage: Stage) -> int:
-        route, cells = self.route, self._cells
-        if stage is not Stage.PLACE:
-            self._choose_modes(stage)
-            if self._by_partition:
-                members = {**cells.members(), "marks": route.marks()}
-                names = {"STREAMS": self._streams(members["packets"])}
-                route.team.run(route.bind(scatter, stage, members, names), len(cells.modes))
-        if self._by_partition:
-            cells.drain(stage, {})
-        if self._by_source:
-            members = {"modes": cells.modes, "partition_shift": cells.shape.partition_shift}
-            self._bins.deliver_by_appending(stage, members, selected=left_out)
-        return self._by_partition + self._by_source
+    def kernel(self, stage: Stage, special: bool) -> Template:
+        return self._cells.draining(stage, special)
 
-    @staticmethod
-    def _streams(packets: NDArray[Any]) -> bool:
-        sizes = [field[0].base.itemsize for field in (packets.dtype.fields or {}).values()]
+    def steps(self, stage: Stage, special: bool) -> list[Step]:
+        route, cells, modes = self.route, self._cells, self._modes[special]
+        found = [cells.drain(self.kernel(stage, special), modes)]
+        if not special:
+            binning = self._bins.kernel(route.stages[0], special, selected=left_out)
+            found += self._bins.appending(stage, binning, Rows(route.forward), modes, cells.members)
+        if stage is Stage.PLACE:
+            return found
+        scattering = route.template(scatter, stage, STREAMS=self._streams())
+        call = route.bind(scattering, cells.members, modes, route.marked)
+        found.insert(0, Step(call, cells.partitions))
+        if special:
+            return found
+        used = Weighed(used=np.zeros(cells.partitions, np.int64))
+        weighing = route.bind(_WEIGH, Rows(route.forward), modes, used, cells.members)
+        return [*route.marking(), Step(weighing, SENT), Step(weighing, ALONE), *found]
+
+    @cached_property
+    def _modes(self) -> list[Modes]:
+        """For each form."""
+        return [self._cells.modes(), self._cells.modes()]
+
+    def _streams(self) -> bool:
+        packet, count = self.route.packet_dtype, len(self._cells.members.packets)
+        sizes = [field[0].base.itemsize for field in (packet.fields or {}).values()]
         whole = len(set(sizes)) == 1 and sizes[0] >= 4
-        return whole and packets.nbytes > 2 * cache_sizes()[1]
+        return whole and count * packet.itemsize > 2 * cache_sizes()[1]
 
-    def _choose_modes(self, stage: Stage) -> None:
-        route, modes, shift = self.route, self._cells.modes, self._cells.shape.partition_shift
-        if route.everyone:
-            modes[:] = ALL
-            self._by_partition, self._by_source = route.edges, 0
-            return
-        loads = np.zeros(len(modes), np.int64)
-        members = {**route.rows(route.forward), "loads": loads, "partition_shift": shift}
-        route.team.run(route.bind(weigh_partitions, stage, members), route.chunks)
-        sizes = np.diff(
-            route.forward.offsets[: route.num_vertices : 1 << shift], append=route.num_entries
-        )
-        modes[:] = np.where(loads == sizes, ALL, SOME)
-        modes[loads < _BY_SOURCE_BELOW * sizes] = SILENT
-        self._by_partition = int(sizes[modes != SILENT].sum())
-        self._by_source = int(loads[modes == SILENT].sum())
+
+_WEIGH = Template(weigh_partitions)

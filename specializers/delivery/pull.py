@@ -7,15 +7,19 @@ that it finds: the bottom-up step of Beamer's direction-optimizing search.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
-from specializers.delivery import searching
+from specializers.compiling.module import Template
+from specializers.delivery import mailboxes, searching
 from specializers.delivery.base import Delivery, Need
+from specializers.delivery.costs import access
 from specializers.delivery.hooks import admits
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.rows import BACKLOG, defer, read_row, reading
+from specializers.delivery.rows import BACKLOG, Pulling, defer, read_row, reading
+from specializers.delivery.steps import Step
+from specializers.execution.loads import Load
 from specializers.execution.records import DEAF, MAIL
+from specializers.layout.frames import Rows
+from specializers.layout.transpose import transposing_nanoseconds
 from specializers.runtime.intrinsics import (
     prefetch,
     trailing_zeros,
@@ -24,11 +28,10 @@ from specializers.runtime.intrinsics import (
 from specializers.runtime.vectors import matching_bytes
 from specializers.threads.lazy import cached_property
 
-_TRANSPOSE_NANOSECONDS = 10.0
 _SPAN = np.dtype([(f"f{index}", np.int64) for index in range(4)])
 
 
-def pull(s: Frame, thread: int, chunk: int) -> None:
+def pull(s: Pulling, thread: int, chunk: int) -> None:
     """A chunk is a range of edges. A row that its ends cut is shared with another chunk."""
     low, first = s.cuts[chunk]
     high, last = s.cuts[chunk + 1]
@@ -54,20 +57,20 @@ def pull(s: Frame, thread: int, chunk: int) -> None:
     s.per_thread[thread].examined += examined
 
 
-def finish_rows(s: Frame, thread: int, base: int, first: int, last: int) -> None:
+def finish_rows(s: Pulling, thread: int, base: int, first: int, last: int) -> None:
     """What is left to do after the rows of 64 vertices."""
     return None
 
 
-def listeners(s: Frame, base: int) -> int:
+def listeners(s: Pulling, base: int) -> int:
     """A bit for each of 64 vertices that has a row to read."""
-    found = matching_bytes(s.reachable, base, MAIL) & ~matching_bytes(s.flags, base, DEAF)
+    found: int = matching_bytes(s.reachable, base, MAIL) & ~matching_bytes(s.flags, base, DEAF)
     untested = found if TESTS_ANEW else 0
     while untested:
         bit = trailing_zeros(untested)
         untested = without_lowest(untested)
         found ^= int(not admits(s, base + bit)) << bit
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 TESTS_ANEW = False
@@ -78,59 +81,67 @@ SKIPS_ROWS = False
 """Whether rows are left unread, so that the hardware cannot foresee which comes next."""
 
 
+def pull_cost(load: Load) -> float:
+    scan = load.num_vertices * (3.0 if load.tests_anew else 0.2)
+    rows = load.listeners * (4 if load.is_local else 12)
+    listened = load.num_entries * load.edge_share
+    reading = access(load, float(load.packet_bytes))
+    if load.everyone and not load.one_is_enough:
+        return scan + rows + listened * (0.8 + reading)
+    scan += 0 if load.everyone else load.senders * 3
+    test = 1.2 + access(load, 1 / 8)
+    if load.one_is_enough:
+        return scan + rows + load.listeners * load.edges_until_a_hit * 1.5 * test
+    # Between what chance would give, and every message being heard.
+    hits = math.sqrt(load.edges * load.edge_share * min(listened, load.edges))
+    return scan + 2 * rows + listened * test + hits * (2 + reading)
+
+
+def is_special_pull(load: Load) -> bool:
+    """Senders are so rare that a search pays; or, where all messages count, everyone sent."""
+    return load.edges_until_a_hit > load.search_above if load.one_is_enough else load.everyone > 0
+
+
 class Pull(Delivery):
     name = "pull"
     summary = "receivers walk their in-edges, without atomics"
-    plain = True
 
     @staticmethod
     def obstacle(route: Route) -> str | None:
         return route.obstacle_to_broadcast
 
+    def describe(self) -> None:
+        self.route.load.search_above = searching.threshold(self.route)
+
     def need(self) -> Need | None:
         if self.route.has_backward:
             return None
         edges = self.route.topology.out
-        return Need("in-edges", edges.nbytes, edges.num_entries * _TRANSPOSE_NANOSECONDS)
+        return Need(
+            "in-edges", edges.nbytes, transposing_nanoseconds(edges, self.route.workspace.cores)
+        )
 
-    def nanoseconds(self) -> float:
-        route, audience = self.route, self.route.audience()
-        scan = route.num_vertices * (3 if route.workspace.program.tests_anew else 0.2)
-        rows = audience.listeners * (4 if route.is_local else 12)
-        if route.everyone and not route.facts.one_is_enough:
-            listened = route.num_entries * audience.edge_share
-            return scan + rows + listened * (0.8 + self.access(route.packet_bytes))
-        scan += 0 if route.everyone else route.senders * 3
-        test = 1.2 + self.access(1 / 8)
-        if route.facts.one_is_enough:
-            return scan + rows + audience.listeners * audience.edges_until_a_hit * 1.5 * test
-        listened = route.num_entries * audience.edge_share
-        # Between what chance would give, and every message being heard.
-        hits = math.sqrt(route.edges * audience.edge_share * min(listened, route.edges))
-        return scan + 2 * rows + listened * test + hits * (2 + self.access(route.packet_bytes))
+    def kernel(self, stage: Stage, special: bool) -> Template:
+        route, enough = self.route, self.route.facts.one_is_enough
+        return route.template(
+            pull,
+            stage,
+            **(searching.READING if special and enough else reading(route, stage, special)),
+            announce=mailboxes.flag,
+            TESTS_ANEW=route.program.tests_anew,
+            SKIPS_ROWS=enough or route.program.selective,
+        )
+
+    def steps(self, stage: Stage, special: bool) -> list[Step]:
+        route, enough = self.route, self.route.facts.one_is_enough
+        notes = [searching.notes(route.threads)] if special and enough else []
+        frames = (self._pulling, Rows(route.backward), route.marked, *notes)
+        call = route.bind(self.kernel(stage, special), *frames)
+        marking = route.marking() if stage is not Stage.PLACE and (enough or not special) else []
+        return [*marking, Step(call, len(self._pulling.cuts) - 1, unlisted=True, counts_edges=True)]
 
     @cached_property
-    def _cuts(self) -> NDArray[np.int64]:
-        return self.route.cuts(self.route.backward)
-
-    def deliver(self, stage: Stage) -> int:
-        route, facts = self.route, self.route.facts
-        members = {
-            **route.rows(route.backward),
-            "cuts": self._cuts,
-            "reachable": route.reachable,
-            "marks": route.marks(),
-            "backlog": np.zeros(2 * BACKLOG * route.threads, _SPAN),
-        }
-        searches = searching.is_worth_searching(route)
-        members |= searching.notes(route.threads) if searches else {}
-        names = {
-            **(searching.READING if searches else reading(route, stage)),
-            **route.unlisted(),
-            "TESTS_ANEW": route.workspace.program.tests_anew,
-            "SKIPS_ROWS": facts.one_is_enough or route.workspace.program.selective,
-        }
-        examined = route.workspace.per_thread["examined"]
-        examined[:] = 0
-        route.team.run(route.bind(pull, stage, members, names), len(self._cuts) - 1)
-        return int(examined.sum())
+    def _pulling(self) -> Pulling:
+        route = self.route
+        backlog = np.zeros(2 * BACKLOG * route.threads, _SPAN)
+        return Pulling(cuts=route.cuts(route.backward), reachable=route.reachable, backlog=backlog)

@@ -1,7 +1,6 @@
 """One source of a run's messages, a channel or the unicasts, as deliveries see it."""
 
-from collections import ChainMap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, Protocol
@@ -12,16 +11,21 @@ from numpy.typing import NDArray
 from specializers.codegen.expressions import NAMES
 from specializers.codegen.mail import COUNTING_HOOKS, PLACING_HOOKS, packet_type
 from specializers.codegen.slots import Keeping
-from specializers.compiling.frame import Call
+from specializers.compiling.frame import Array, Call, Members
 from specializers.compiling.module import Template
-from specializers.delivery import mailboxes, walks
-from specializers.delivery.audience import SAMPLE, Audience, spread, survey
+from specializers.delivery import mailboxes, steps, walks
+from specializers.delivery.owners import Ownership, ownership
+from specializers.delivery.steps import ALONE, SENT, Step, StepEntry
 from specializers.execution import grain, records
+from specializers.execution.frames import Routed
+from specializers.execution.loads import OPTIONS, PUSH, Load
 from specializers.execution.workspace import Workspace
 from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import walk
 from specializers.layout.adjacency import Adjacency
+from specializers.layout.frames import Rows
 from specializers.layout.receivers import reachable
+from specializers.layout.topology import Topology
 from specializers.machine.resources import cache_sizes, memory_budget
 from specializers.runtime import intrinsics
 from specializers.threads.lazy import cached_property
@@ -30,7 +34,8 @@ from specializers.valuetypes import dtype_of
 Kernel = Callable[..., None]
 _CHUNKS_PER_THREAD = 64
 _LENGTHS_SAMPLED = 128
-_NOTHING: Mapping[str, Any] = {}
+_HOT_SHARE = 1 / 4
+"""How much of an array is in frequent use, once the hubs are gathered at its front."""
 _COMMON_NAMES = {
     **NAMES,
     "peek": intrinsics.peek,
@@ -41,6 +46,7 @@ _COMMON_NAMES = {
     "selected": walks.everybody,
     "foresee": walks.foresee_slot,
 }
+_DELIVER, _MARK = Template(steps.deliver), Template(walks.mark_senders)
 
 
 class Stage(Enum):
@@ -67,33 +73,42 @@ def _template(entry: Kernel, names: tuple[tuple[str, object], ...]) -> Template:
     return Template(entry, {**_COMMON_NAMES, **dict(names)})
 
 
-class Route:
-    def __init__(self, workspace: Workspace, source: int, schedule: Pins) -> None:
-        self.workspace = workspace
-        self.source = source
-        self.schedule = schedule
-        self.facts = workspace.facts
-        self.topology = workspace.topology
-        self.team = workspace.team
-        self.threads = workspace.team.threads
-        self.cores = min(self.threads, workspace.cores)
-        self.num_vertices = self.topology.num_vertices
-        self.num_entries = self.topology.out.num_entries
-        self.slot_bytes = workspace.slot_dtype.itemsize
+class Route(Routed):
+    """`load` is the one that the loop fills in; a route outside the loop has one of its own."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        source: int,
+        schedule: Pins,
+        hubs_gathered: bool = False,
+        load: Load | None = None,
+    ) -> None:
+        self.workspace, self.source, self.schedule = workspace, source, schedule
+        self.hubs_gathered = hubs_gathered
+        self.load = Load.array(1)[0] if load is None else load
+        self.program, self.facts = workspace.program, workspace.facts
+        self.threads, self.num_vertices = workspace.threads, workspace.num_vertices
+        self.slot_bytes = self.program.slot_dtype.itemsize
         channels = self.facts.channels
         self.channel = channels[source] if source < len(channels) else None
         self.side = self.channel.side if self.channel else "out"
-        self._members = {"source": source, "first_chunk": 0, **workspace.channel_members(source)}
-        self.refresh()
+        folded = self.facts.folds is not None
+        self.stages = (Stage.FOLD,) if folded else (Stage.COUNT, Stage.PLACE)
+        self._installed: dict[int, Sequence[Sequence[Step]]] = {}
+        """It keeps the calls alive whose handles the table of steps holds."""
 
-    def refresh(self) -> None:
-        """Take in what the superstep just computed has sent."""
-        self.senders, self.edges = map(int, self.workspace.outgoing[self.source].item())
-        self.chunks = int(self.workspace.chunks.lengths[self.source])
-        self.everyone = self.channel is not None and self.edges == self.num_entries
-        self._audience: Audience | None = None
-        self._ascending = int(self.workspace.control[0]["dense"])
-        self._marked = False
+    @property
+    def topology(self) -> Topology:
+        return self.workspace.topology
+
+    @property
+    def num_entries(self) -> int:
+        return self.topology.out.num_entries
+
+    @property
+    def num_chunks(self) -> int:
+        return int(self.workspace.chunks.lengths[self.source])
 
     @property
     def obstacle_to_broadcast(self) -> str | None:
@@ -102,23 +117,19 @@ class Route:
         return "the program sends other than exactly once along every edge of a vertex"
 
     @property
-    def is_plain(self) -> bool:
-        """Whether all sent, all listen and a slot is one word, so that no update needs a test."""
-        word = self.workspace.slots.keeping is Keeping.WORD
-        return self.everyone and word and not self.workspace.program.selective
-
-    @cached_property
-    def uses_weights(self) -> bool:
-        nodes = walk(self.channel.message) if self.channel else ()
-        return any(isinstance(node, EdgeProperty) and node.name == "weight" for node in nodes)
-
-    @cached_property
-    def packet_dtype(self) -> np.dtype[Any]:
-        return dtype_of(packet_type(self.channel)) if self.channel else self.workspace.message_dtype
+    def can_be_plain(self) -> bool:
+        """Whether `costs.is_plain` holds whenever everyone sent."""
+        return self.program.slots.keeping is Keeping.WORD and not self.program.selective
 
     @property
-    def packet_bytes(self) -> int:
-        return self.packet_dtype.itemsize
+    def uses_weights(self) -> bool:
+        return self.program.memo(("uses weights", self.source), self._uses_weights)
+
+    @property
+    def packet_dtype(self) -> np.dtype[Any]:
+        if not (channel := self.channel):
+            return self.program.message_dtype
+        return self.program.memo(("packet", self.source), lambda: dtype_of(packet_type(channel)))
 
     @property
     def has_forward(self) -> bool:
@@ -148,13 +159,44 @@ class Route:
         edges = self.topology.out
         if not self.num_entries:
             return np.zeros(1, np.int64)
-        spots = np.sort(spread(self.num_entries)[:_LENGTHS_SAMPLED])
+        golden = np.arange(_LENGTHS_SAMPLED) * 0.6180339887498949 % 1
+        spots = np.sort((golden * self.num_entries).astype(np.int64))
         return np.abs(edges.targets[spots] - np.searchsorted(edges.offsets, spots, "right") + 1)
 
     @cached_property
     def is_local(self) -> bool:
         """Whether most edges join vertices so close in id that they share the cache."""
-        return bool(self.channel and np.median(self.edge_lengths) * 32 < cache_sizes()[0])
+        near = cache_sizes()[0] // 32
+        if not self.channel or self.num_vertices <= near:
+            return self.channel is not None
+        return bool(2 * np.count_nonzero(self.edge_lengths < near) > len(self.edge_lengths))
+
+    @cached_property
+    def ownership(self) -> Ownership | None:
+        owners = self.workspace.eager_threads
+        if (
+            not self.channel
+            or self.num_vertices >> grain.STRETCH_BITS < grain.STRETCHES_PER_THREAD * owners
+        ):
+            return None
+        found = ownership(self.num_vertices, self.edge_lengths, owners)
+        self.load.owners = owners if found else 0
+        return found
+
+    def describe(self) -> None:
+        """Note in the load what the costs of all deliveries depend on."""
+        load, program, workspace = self.load, self.program, self.workspace
+        load.num_vertices, load.num_entries = self.num_vertices, self.num_entries
+        load.threads, load.cores = self.threads, workspace.cores
+        load.is_channel, load.is_local = self.channel is not None, self.is_local
+        load.alone = not self.ownership and workspace.pushes_alone
+        load.slot_bytes, load.packet_bytes = self.slot_bytes, self.packet_dtype.itemsize
+        load.unicast_bytes = program.unicast_dtype.itemsize
+        load.hot_share = _HOT_SHARE if self.hubs_gathered else 1.0
+        load.level_two, load.last_level = cache_sizes()
+        load.passes, load.word = len(self.stages), program.slots.keeping is Keeping.WORD
+        load.selective, load.tests_anew = program.selective, program.tests_anew
+        load.one_is_enough, load.uses_weights = self.facts.one_is_enough, self.uses_weights
 
     def spare_memory(self) -> int:
         """How many bytes more the graph's layouts may take."""
@@ -163,94 +205,94 @@ class Route:
         held = sum(self.topology.layout_sizes().values())
         return min(memory_budget(), self.schedule.memory - held)
 
-    def unheard(self) -> bool:
-        """Whether the coming superstep is one in which no vertex at all listens."""
-        if self.facts.listens is None or self.workspace.program.selective:
-            return False
-        heard = np.empty(1, bool)
-        self.bind(survey, Stage.COUNT, {"sample": np.zeros(1, np.int64), "heard": heard})()
-        return not heard[0]
-
-    def audience(self) -> Audience:
-        if self._audience is None:
-            self._audience = self._survey()
-        return self._audience
-
     @cached_property
-    def _sample(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Some vertices and then the receivers of some edges; and the former's numbers of edges."""
-        vertices = spread(self.num_vertices)
-        offsets = (self.backward if self.has_backward else self.topology.out).offsets
-        ends = self.forward.targets[spread(self.num_entries)] if self.channel else vertices
-        return np.concatenate((vertices, ends)), offsets[vertices + 1] - offsets[vertices]
-
-    def _survey(self) -> Audience:
-        sample, degrees = self._sample
-        heard = np.ones(len(sample), bool)
-        if self.workspace.program.selective:
-            self.bind(survey, Stage.COUNT, {"sample": sample, "heard": heard})()
-        degrees = degrees[heard[:SAMPLE] & (degrees > 0)]
-        edge_share = np.count_nonzero(heard[SAMPLE:]) / SAMPLE
-        hit = self.edges / (self.edges + edge_share * self.num_entries)
-        reads = float(np.sum(1 - (1 - hit) ** degrees)) / hit / max(1, len(degrees))
-        return Audience(len(degrees) / SAMPLE * self.num_vertices, edge_share, reads)
-
-    @cached_property
-    def _marks(self) -> NDArray[np.int64]:
-        return np.empty(self.num_vertices // 64 + 1, np.int64)
-
-    def marks(self) -> NDArray[np.int64]:
+    def marked(self) -> walks.Marked:
         """A bit for each sender. When everyone sent, those without edges have one too."""
-        if not self._marked:
-            self._marks[:] = -self.everyone
-            if not self.everyone:
-                members = {"marks": self._marks, "ascending": self._ascending}
-                self.team.run(self.bind(walks.mark_senders, Stage.COUNT, members), self.chunks)
-            self._marked = True
-        return self._marks
+        return walks.Marked(self.num_vertices)
 
-    def unlisted(self) -> dict[str, object]:
-        """Names for a kernel that passes over all vertices, and so need not list its receivers."""
-        self.workspace.control["unlisted"] = True
-        return {"announce": mailboxes.flag}
+    def marking(self) -> list[Step]:
+        """The steps that set those bits."""
+        call = self.bind(_MARK, self.marked)
+        return [Step(call, ALONE), Step(call, SENT)]
 
     def cuts(self, edges: Adjacency) -> NDArray[np.int64]:
         """For each border between equal chunks of all edges, its edge and the row of that."""
         chunks = min(edges.num_entries // grain.PULL_EDGES + 1, _CHUNKS_PER_THREAD * self.threads)
-        borders = edges.num_entries * np.arange(chunks + 1, dtype=np.int64) // chunks
-        rows = np.minimum(np.searchsorted(edges.offsets, borders, "right"), self.num_vertices) - 1
-        return np.column_stack((borders, rows))
+        cuts = np.empty((chunks + 1, 2), np.int64)
+        cuts[:, 0] = borders = edges.num_entries * np.arange(chunks + 1, dtype=np.int64) // chunks
+        cuts[:, 1] = edges.offsets[1:-1].searchsorted(borders, "right")
+        return cuts
 
-    @staticmethod
-    def rows(edges: Adjacency) -> dict[str, Any]:
-        return {"offsets": edges.offsets, "targets": edges.targets, "weights": edges.weights}
-
-    def walk(
-        self,
-        stage: Stage,
-        handle: Kernel,
-        members: Mapping[str, Any] = _NOTHING,
-        names: Mapping[str, object] = _NOTHING,
-    ) -> Call:
-        """A kernel that calls `handle` for each message of a chunk."""
-        entry = walks.along_edges if self.channel else walks.through_unicasts
-        rows = self.rows(self.forward)
-        return self.bind(entry, stage, {**rows, **members}, {"handle": handle, **names})
-
-    def bind(
-        self,
-        entry: Kernel,
-        stage: Stage,
-        members: Mapping[str, Any] = _NOTHING,
-        names: Mapping[str, object] = _NOTHING,
-    ) -> Call:
-        """Specialize a kernel for this program, and fill its frame."""
-        program = self.workspace.program
-        hooks = {**program.hooks(self.source), **names}
+    def template(self, entry: Kernel, stage: Stage, **names: object) -> Template:
+        """Specialize a kernel for this program. `names` replace what it would otherwise call."""
+        hooks = {**self.program.hooks(self.source), **names}
         if stage is Stage.PLACE:
             hooks |= {**PLACING_HOOKS, "deposit": mailboxes.place}
         else:
-            hooks["deposit"] = mailboxes.DEPOSITS[program.slots.keeping]
+            hooks["deposit"] = mailboxes.DEPOSITS[self.program.slots.keeping]
             hooks |= COUNTING_HOOKS if stage is Stage.COUNT else {}
-        template = _template(entry, tuple(hooks.items()))
-        return self.workspace.bind(template, ChainMap(dict(members), self._members))
+        return _template(entry, tuple(hooks.items()))
+
+    def walking(self, stage: Stage, handle: Kernel, **names: object) -> Template:
+        """A kernel that calls `handle` for each message of a chunk; `bind_walk` binds it."""
+        entry = walks.along_edges if self.channel else walks.through_unicasts
+        return self.template(entry, stage, handle=handle, **names)
+
+    def bind_walk(self, template: Template, *frames: object) -> Call:
+        return self.bind(template, *frames, self._staging, Rows(self.forward))
+
+    def bind(self, template: Template, *frames: object) -> Call:
+        return self.workspace.bind(template, *frames, self.members)
+
+    @cached_property
+    def members(self) -> Members:
+        workspace = self.workspace
+        if not self.channel:
+            workspace.add_unicasts()
+            return Members(Members.declared(self), {"unicasts": workspace.unicasts})
+        outboxes = workspace.outboxes[self.source]
+        self.senders = workspace.channel_senders[self.source]
+        self.first_outbox = outboxes[0] if outboxes else self.senders
+        generated = {f"outbox{k}": outbox for k, outbox in enumerate(outboxes)}
+        return Members(Members.declared(self), generated)
+
+    def has(self, option: int) -> bool:
+        return option in self._installed
+
+    def install(self, option: int, stages: Sequence[Sequence[Step]]) -> None:
+        """From now on the loop can deliver by this option."""
+        self._installed[option], load = stages, self.load
+        for stage, listed in enumerate(stages):
+            at = steps.first_step(option, stage)
+            for call, *rest in listed:
+                self._steps[at] = StepEntry(*call.handle, *rest)  # type: ignore[call-arg]
+                at += 1
+            self._steps[at].address = 0
+        load.deliver_address, load.deliver_block = self._deliver.handle
+        if option == PUSH:
+            load.push_address, load.push_block = stages[0][0].call.handle
+
+    def deliver(self, stage: Stage) -> int:
+        """By the chosen option, outside the loop. Returns the number of edges examined."""
+        self._deliver(0, stage is Stage.PLACE)
+        self.workspace.check_buffers()
+        return self.load.examined
+
+    def _uses_weights(self) -> bool:
+        nodes = walk(self.channel.message) if self.channel else ()
+        return any(isinstance(node, EdgeProperty) and node.name == "weight" for node in nodes)
+
+    @cached_property
+    def _staging(self) -> walks.Staging:
+        room = self.threads * grain.CHUNK_EDGES if self.channel else 0
+        return walks.Staging(staged=np.empty(room, self.program.unicast_dtype))
+
+    @cached_property
+    def _steps(self) -> Array[StepEntry]:
+        return StepEntry.array(steps.first_step(OPTIONS, 0))
+
+    @cached_property
+    def _deliver(self) -> Call:
+        rounds = max(1, grain.ROUND_MESSAGES // grain.CHUNK_EDGES)
+        sizes = steps.Stepping(steps=self._steps, solo_edges=grain.SOLO_EDGES, round_chunks=rounds)
+        return self.bind(_DELIVER, sizes)

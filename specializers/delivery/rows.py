@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.delivery.hooks import carried, combine, deposit, lift, packet_of
 from specializers.delivery.mailboxes import room_for
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.walks import has_sent
+from specializers.delivery.walks import Marked, has_sent
+from specializers.execution.frames import Delivering, Message
+from specializers.layout.frames import Rows
 from specializers.runtime.intrinsics import count_ones, prefetch, trailing_zeros, without_lowest
 
 BACKLOG = 16
@@ -15,24 +17,35 @@ BACKLOG = 16
 EDGES_AHEAD = 64
 
 
-def foresee_sender(s: Frame, e: int) -> Any:
+class Reading(Delivering, Rows, Marked):
+    """The rows are those of the receivers."""
+
+
+@frame
+class Pulling(Reading):
+    cuts: Array[tuple[int, int]]
+    reachable: Array[int]
+    backlog: Array[tuple[int, int, int, int]]
+
+
+def foresee_sender(s: Pulling, e: int) -> Any:
     return prefetch(s.first_outbox, s.targets[min(e + EDGES_AHEAD, len(s.targets) - 1)])
 
 
-def foresee_nobody(s: Frame, e: int) -> None:
+def foresee_nobody(s: Pulling, e: int) -> None:
     """Where edges are short, the hardware does it."""
     return None
 
 
-def part_along(s: Frame, v: int, e: int) -> Any:
+def part_along(s: Reading, v: int, e: int) -> Message:
     return lift(s, v, message_along(s, v, e))
 
 
-def message_along(s: Frame, v: int, e: int) -> Any:
+def message_along(s: Reading, v: int, e: int) -> Message:
     return carried(s, packet_of(s, s.targets[e]), v, e)
 
 
-def read_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
     part = part_along(s, v, start)
     for e in range(start + 1, stop):
@@ -42,7 +55,7 @@ def read_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool)
     return stop
 
 
-def read_first(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_first(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """One message is enough."""
     for e in range(start, stop):
         if has_sent(s, s.targets[e]):
@@ -51,7 +64,7 @@ def read_first(s: Frame, thread: int, v: int, start: int, stop: int, shared: boo
     return stop
 
 
-def read_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+def read_row(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Some sent. They are found without a branch, 64 edges at a time, and read a little later."""
     for base in range(start, stop, 64):
         hits = 0
@@ -65,7 +78,7 @@ def read_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool)
     return stop
 
 
-def defer(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
+def defer(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     """Put a span in this thread's ring, and take the messages of the oldest."""
     me = s.per_thread[thread]
     me.deferred += 1
@@ -76,7 +89,7 @@ def defer(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> 
         take(s, thread, oldest[0], oldest[1], oldest[2], oldest[3] != 0)
 
 
-def take(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
+def take(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     e = base + trailing_zeros(hits)
     part = part_along(s, v, e)
     hits = without_lowest(hits)
@@ -87,7 +100,7 @@ def take(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> N
     deposit(s, thread, v, part, shared)
 
 
-def take_each(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
+def take_each(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     first = room_for(s, v, count_ones(hits), shared)
     for place in range(first, first + count_ones(hits)):
         e = base + trailing_zeros(hits)
@@ -95,7 +108,7 @@ def take_each(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool)
         s.inbox[0][place] = message_along(s, v, e)
 
 
-def copy_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+def copy_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent, to real inboxes."""
     shift = room_for(s, v, stop - start, shared) - start
     for e in range(start, stop):
@@ -104,20 +117,20 @@ def copy_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool)
     return stop
 
 
-def count_all(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+def count_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     deposit(s, thread, v, stop - start, shared)
     return stop
 
 
-def defer_nothing(s: Frame, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
+def defer_nothing(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
     return None
 
 
-def reading(route: Route, stage: Stage) -> dict[str, object]:
-    """What stands for `read_row` and its helpers in this superstep."""
+def reading(route: Route, stage: Stage, everyone: bool) -> dict[str, object]:
+    """What stands for `read_row` and its helpers where everyone sent, or only some."""
     if route.facts.one_is_enough:
         return {"read_row": read_first, "defer": defer_nothing, "EXPECTED_READS": 3}
-    if route.everyone:
+    if everyone:
         whole = {Stage.FOLD: read_all, Stage.COUNT: count_all, Stage.PLACE: copy_all}
         foresee = foresee_nobody if route.is_local else foresee_sender
         return {"read_row": whole[stage], "defer": defer_nothing, "foresee_sender": foresee}

@@ -4,14 +4,14 @@ Edge by edge, nearly every row would end in a mispredicted branch. So many edges
 and the outcomes of 64 rows are noted without a branch, and acted on afterwards.
 """
 
-from typing import Any
+import math
 
 import numpy as np
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.delivery.hooks import deposit
 from specializers.delivery.route import Route
-from specializers.delivery.rows import defer_nothing, part_along
+from specializers.delivery.rows import Reading, defer_nothing, part_along
 from specializers.execution import grain
 from specializers.runtime.intrinsics import trailing_zeros, without_lowest
 from specializers.runtime.vectors import GATHERED, can_gather, marked_among, matching_bytes
@@ -22,7 +22,13 @@ NOTES = 4096
 """How far apart the threads' notes lie."""
 
 
-def search_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+@frame
+class Searching(Reading):
+    found: Array[int]
+    found_edges: Array[int]
+
+
+def search_row(s: Searching, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     while True:
         left = min(stop - start, GATHERED + 1)
         hits = marked_among(s.marks, s.targets, start, min(left, GATHERED))
@@ -35,7 +41,7 @@ def search_row(s: Frame, thread: int, v: int, start: int, stop: int, shared: boo
     return min(start + GATHERED, stop)
 
 
-def take_found(s: Frame, thread: int, base: int, first: int, last: int) -> None:
+def take_found(s: Searching, thread: int, base: int, first: int, last: int) -> None:
     lucky = matching_bytes(s.found, thread * NOTES, 255)
     while lucky:
         bit = trailing_zeros(lucky)
@@ -54,14 +60,12 @@ READING = {
 """In place of what `rows.reading` gives."""
 
 
-def is_worth_searching(route: Route) -> bool:
-    if not route.facts.one_is_enough or route.num_entries < grain.SEARCH_EDGES:
-        return False
-    return can_gather() and route.audience().edges_until_a_hit > _WORTH_GATHERING
+def threshold(route: Route) -> float:
+    """For `Load.search_above`."""
+    large = route.facts.one_is_enough and route.num_entries >= grain.SEARCH_EDGES
+    return _WORTH_GATHERING if large and can_gather() else math.inf
 
 
-def notes(threads: int) -> dict[str, Any]:
-    return {
-        "found": np.zeros(NOTES * threads, np.uint8),
-        "found_edges": np.empty(NOTES * threads, np.int64),
-    }
+def notes(threads: int) -> Searching:
+    size = NOTES * threads
+    return Searching(found=np.zeros(size, np.uint8), found_edges=np.empty(size, np.int64))

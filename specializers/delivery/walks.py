@@ -1,21 +1,56 @@
 """Going through a superstep's messages from the senders' side, one chunk at a time."""
 
-from typing import Any
+import numpy as np
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.delivery.hooks import carried, expect_mail, foresee, handle, packet_of, selected
+from specializers.delivery.steps import ALONE
+from specializers.execution.frames import Delivering, Message
+from specializers.layout.frames import Rows
 from specializers.runtime.intrinsics import atomic_or, prefetch
 
 _SENDERS_AHEAD = 6
 _UNICASTS_AHEAD = 48
 
 
-def along_edges(s: Frame, thread: int, chunk: int) -> None:
+@frame
+class Staging:
+    staged: Array[tuple[int, Message]]
+
+
+class Walking(Delivering, Rows, Staging):
+    pass
+
+
+@frame
+class Cut:
+    cuts: Array[tuple[int, int]]
+    """Where each chunk of all edges begins: its first edge, and the row of that."""
+
+
+@frame
+class Reached(Delivering):
+    reachable: Array[int]
+    """MAIL for each vertex that an edge leads to."""
+
+
+class Marked:
+    marks: Array[int]
+
+    def __init__(self, num_vertices: int) -> None:
+        self.marks = np.empty(num_vertices // 64 + 1, np.int64)
+
+
+class Marking(Delivering, Marked):
+    pass
+
+
+def along_edges(s: Walking, thread: int, chunk: int) -> None:
     """A chunk is a window on the edges of some senders, so it may be a part of one hub's.
 
     Its messages are written out first, so that receivers can be foreseen across short rows.
     """
-    first, last, skip = s.chunks[s.source][s.first_chunk + chunk]
+    first, last, skip = s.chunks[s.source][s.load.first_chunk + chunk]
     written = thread * s.chunk_edges
     for i in range(first, last):
         prefetch(s.offsets, s.senders[min(i + 2 * _SENDERS_AHEAD, last - 1)])
@@ -34,12 +69,14 @@ def along_edges(s: Frame, thread: int, chunk: int) -> None:
     handle_all(s, thread, s.staged, thread * s.chunk_edges, written)
 
 
-def through_unicasts(s: Frame, thread: int, chunk: int) -> None:
-    first, last, writer = s.chunks[s.source][s.first_chunk + chunk]
+def through_unicasts(s: Delivering, thread: int, chunk: int) -> None:
+    first, last, writer = s.chunks[s.source][s.load.first_chunk + chunk]
     handle_all(s, thread, s.unicasts[writer], first, last)
 
 
-def handle_all(s: Frame, thread: int, unicasts: Any, first: int, last: int) -> None:
+def handle_all(
+    s: Delivering, thread: int, unicasts: Array[tuple[int, Message]], first: int, last: int
+) -> None:
     """Four unicasts are read at once, for the reason given under `intrinsics.eight`."""
     for i in range(first, last - 3, 4):
         a, b, c, d = unicasts[i], unicasts[i + 1], unicasts[i + 2], unicasts[i + 3]
@@ -54,27 +91,38 @@ def handle_all(s: Frame, thread: int, unicasts: Any, first: int, last: int) -> N
         handle(s, thread, unicasts[i][0], unicasts[i][1])
 
 
-def mark_senders(s: Frame, thread: int, chunk: int) -> None:
-    """Set the senders' bits in `s.marks`."""
+def mark_senders(s: Marking, thread: int, chunk: int) -> None:
+    """Set the senders' bits in `s.marks`, which the chunk ALONE has cleared."""
+    if chunk == ALONE:
+        for word in range(len(s.marks)):
+            s.marks[word] = -s.load.everyone
+    if chunk == ALONE or s.load.everyone:
+        return
     first, last, skip = s.chunks[s.source][chunk]
     prefetch(s.senders, s.chunks[s.source][min(chunk + 4, len(s.chunks[s.source]) - 1)][0])
     bits = word = 0
     for i in range(first, first if skip else last):
         u = s.senders[i]
-        if s.ascending:  # Then no other chunk shares their words.
+        if s.control.dense:  # Then they ascend, and no other chunk shares their words.
             bits, word = bits & -int(u >> 6 == word) | 1 << (u & 63), u >> 6
             s.marks[word] = bits
         else:
             atomic_or(s.marks, u >> 6, 1 << (u & 63))
 
 
-def has_sent(s: Frame, u: int) -> int:
-    return s.marks[u >> 6] >> (u & 63) & 1  # type: ignore[no-any-return]
+def flag_reached(s: Reached, thread: int, chunk: int) -> None:
+    """Everyone sent, so everyone has mail whom an edge leads to."""
+    for v in range(s.num_vertices):
+        s.flags[v] |= s.reachable[v]
 
 
-def foresee_slot(s: Frame, thread: int, v: int) -> None:
+def has_sent(s: Marked, u: int) -> int:
+    return s.marks[u >> 6] >> (u & 63) & 1
+
+
+def foresee_slot(s: Delivering, thread: int, v: int) -> None:
     return expect_mail(s, v)
 
 
-def everybody(s: Frame, u: int) -> bool:
+def everybody(s: Delivering, u: int) -> bool:
     return True

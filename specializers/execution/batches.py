@@ -4,7 +4,8 @@ The flags are the truth. While few vertices will run, each thread also lists tho
 that a sparse superstep costs its frontier; otherwise the flags are scanned in ascending order.
 """
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array
+from specializers.execution.frames import Frontier, Mailboxes
 from specializers.execution.records import AWAKE, BATCH, BATCH_AHEAD, BATCH_STRIDE, MAIL
 from specializers.runtime.buffers import append
 from specializers.runtime.intrinsics import (
@@ -18,43 +19,48 @@ from specializers.runtime.vectors import matching_bytes
 _BATCHES_PER_THREAD = 4
 
 
-def wake(s: Frame, v: int, cleared: int) -> None:
-    """A list that has passed the limit is known to be incomplete, and grows no further."""
+class Batching(Frontier):
+    task: Array[int]
+    """The handle of the kernel that each batch is for."""
+
+
+def wake(s: Frontier, v: int, cleared: int) -> None:
     flags = s.flags[v]
     s.flags[v] = flags & ~cleared | AWAKE
-    queue = s.queues[s.control[0].queue + owner_of(s, v)]
-    if not flags & (MAIL | AWAKE) and len(queue) <= s.queue_limit:
-        append(queue, v)
+    frontier = s.frontiers[s.control.coming + owner_of(s, v)]
+    if not flags & (MAIL | AWAKE) and len(frontier) <= s.frontier_limit:
+        append(frontier, v)
 
 
-def owner_of(s: Frame, v: int) -> int:
-    return s.owners[v >> s.stretch_bits]  # type: ignore[no-any-return]
+def owner_of(s: Frontier, v: int) -> int:
+    return s.owners[v >> s.stretch_bits]
 
 
-def plan_batches(s: Frame) -> int:
+def plan_batches(s: Frontier) -> int:
     """Choose between the lists and the flags; return about how many vertices will run."""
-    control = s.control[0]
-    control.listed = control.queue
+    control = s.control
+    control.listed = control.coming
     listed = 0
     for thread in range(s.threads):
-        listed += len(s.queues[control.queue + thread])
-    control.dense = control.unlisted or listed > s.queue_limit
+        listed += len(s.frontiers[control.coming + thread])
+    control.dense = control.unlisted or listed > s.frontier_limit
     if control.dense:
-        control.at_home = False
+        control.owned = False
         control.batch_size = BATCH
         control.batches = (s.num_vertices + BATCH - 1) // BATCH
         return int(s.num_vertices)
-    size = BATCH if control.at_home else min(BATCH, listed // (_BATCHES_PER_THREAD * s.threads) + 1)
+    size = max(s.least_batch, listed // (_BATCHES_PER_THREAD * s.threads) + 1)
+    size = BATCH if control.owned else min(BATCH, size)
     control.batch_size = size
     control.batches = 0
     for thread in range(s.threads):
-        control.batches += (len(s.queues[control.queue + thread]) + size - 1) // size
+        control.batches += (len(s.frontiers[control.coming + thread]) + size - 1) // size
     return listed
 
 
-def run_batch(s: Frame, thread: int, chunk: int) -> None:
+def run_batch(s: Batching, thread: int, chunk: int) -> None:
     """Hand one batch to the kernel `s.task`, and list those that it says stay active."""
-    control, me = s.control[0], s.per_thread[thread]
+    control, me = s.control, s.per_thread[thread]
     first = thread * BATCH_STRIDE
     count = 0
     if control.dense:
@@ -71,24 +77,24 @@ def run_batch(s: Frame, thread: int, chunk: int) -> None:
                 word = without_lowest(word)
     else:
         size = control.batch_size
-        queue, start = control.listed, chunk * size
-        while start >= len(s.queues[queue]):
-            start -= (len(s.queues[queue]) + size - 1) // size * size
-            queue += 1
-        count = min(size, len(s.queues[queue]) - start)
-        for i in range(min(count + BATCH_AHEAD, len(s.queues[queue]) - start)):
-            s.batch[first + i] = s.queues[queue][start + i]
+        frontier, start = control.listed, chunk * size
+        while start >= len(s.frontiers[frontier]):
+            start -= (len(s.frontiers[frontier]) + size - 1) // size * size
+            frontier += 1
+        count = min(size, len(s.frontiers[frontier]) - start)
+        for i in range(min(count + BATCH_AHEAD, len(s.frontiers[frontier]) - start)):
+            s.batch[first + i] = s.frontiers[frontier][start + i]
     me.count, me.base, me.stayed = count, chunk * control.batch_size, 0
     invoke((s.task[0], s.task[1]), thread, chunk)
     me.active += count
     me.all_stayed += me.stayed
-    stayers = s.queues[s.threads - control.listed + thread]
-    if len(stayers) <= s.queue_limit:
+    stayers = s.frontiers[s.threads - control.listed + thread]
+    if len(stayers) <= s.frontier_limit:
         for i in range(me.stayed):
             append(stayers, s.batch[first + i])
 
 
-def allot(s: Frame, thread: int, chunk: int) -> None:
+def allot(s: Mailboxes, thread: int, chunk: int) -> None:
     """Give each vertex of a batch, whose slot holds its number of messages, room for them."""
     first, count = thread * BATCH_STRIDE, s.per_thread[thread].count
     needed = 0

@@ -3,12 +3,20 @@
 CHUNK_EDGES = 4096
 """The most edges in one chunk of a push."""
 
-PULL_EDGES = 1 << 16
+PULL_EDGES = 1 << 13
 """The fewest edges in one chunk of a pull."""
 
 SOLO_VERTICES = 256
 SOLO_EDGES = 1024
-"""Up to this many vertices, or messages, a phase stays on one thread."""
+"""Up to this many vertices, or messages, a step stays on one thread."""
+
+CACHED_SHARE = 1 / 8
+CONTENDED_UPDATE = 4
+"""Slots within this share of the last-level cache are updated by one thread, unless there are more
+cores than this: about as many plain updates cost the same as one that cores contend for."""
+
+CACHED_SOLO_VERTICES = 2048
+"""The same for vertices in that case, where sharing them would only move their lines about."""
 
 SOLO_GRAPH = 1 << 15
 """With fewer vertices and edges than this, no second thread is woken for a light program."""
@@ -24,8 +32,14 @@ SEARCH_EDGES = 1 << 24
 
 STRETCH_BITS = 14
 STRETCHES_PER_THREAD = 8
-STRAY_SHARE = 1 / 64
-"""A push goes by territories if there are so many stretches of ids, which so few edges leave."""
+REMOTE_SHARE = 1 / 64
+"""A push goes by owners if there are so many stretches of ids, which so few edges leave."""
 
 ROUND_MESSAGES = 1 << 23
 """How many foldable messages wait in bins at a time."""
+
+KEPT_ITEMS = 1 << 23
+"""With up to so many vertices and edges, a run's workspace stays with the graph for the next."""
+
+SHORTCUT_NANOSECONDS = 150_000
+"""What a run pays to check a shortcut's premises and to set it up."""

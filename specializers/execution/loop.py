@@ -1,42 +1,62 @@
 """The superstep loop, compiled once for all programs.
 
-A superstep computes, crosses the barrier, delivers, and opens the next. Small ones are pushed
-without leaving this kernel; for a large one it returns at DELIVER, and Python plans the delivery.
+A superstep computes, crosses the barrier, chooses how to deliver, delivers, and opens the next.
+All that depends on the program is invoked by its handle. The loop returns to Python when it needs
+a kernel, a layout or more room, and now and then so that Ctrl-C is seen.
 """
 
-from specializers.compiling.frame import Frame
-from specializers.execution.alarms import NEVER, RING, WHOLE_LIST, pop_alarm
+from specializers.compiling.frame import Array, Lists, frame
+from specializers.execution.alarms import NEVER, awaited_phase, forget_alarms, wake_due
 from specializers.execution.batches import plan_batches, wake
-from specializers.execution.owners import STRAYS
-from specializers.execution.records import IDLE
-from specializers.execution.totals import gather_totals, publish_totals
+from specializers.execution.frames import Alarms, Mailboxes, Outgoing, Totals
+from specializers.execution.loads import FORMS, NOTHING, PLANNER, PUSH
+from specializers.execution.owners import REMOTE
+from specializers.execution.records import AWAKE, IDLE
+from specializers.execution.totals import clear_totals, gather_totals, publish_totals
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.intrinsics import invoke, keep_small, peek
 from specializers.runtime.system import nanoseconds
-from specializers.threads.team import CANCELLED, assist, dismiss, lead
+from specializers.threads.team import CANCELLED, lead
 
-COMPUTE, BARRIER, DELIVER, ALLOT, OPEN_NEXT, FINISHED, FAILED, TOTAL_OVERFLOWED = range(8)
+START, COMPUTE, BARRIER, CHOOSE, ALLOT, PLACE, OPEN_NEXT, FINISHED, FAILED, OVERFLOWED = range(10)
 """`control.stage`: what the loop does when it is next entered."""
 
-ALLOTMENT = -1
-"""In `s.pushes`, the source of the phase that makes room for real inboxes."""
-
-_TURN_NANOSECONDS = 100_000_000  # Then Python may show progress, or see Ctrl-C.
-_PUSH, _NO_DELIVERY = 0, -1
+_NO_DELIVERY = -1
 
 
-def supersteps(s: Frame, thread: int, chunk: int) -> None:
+class Closing(Alarms, Outgoing, Totals):
+    pass
+
+
+class Looping(Closing, Mailboxes):
+    trace: Lists[tuple[int, int, int, float, int]]
+    task: Array[int]
+    solo_vertices: int
+    starters: Array[int]
+    everyone_starts: int
+    start_flag: int
+    seeding: tuple[int, int]
+    """The kernel that gives the starters their first messages, if they have any."""
+
+
+@frame
+class Loop(Looping):
+    compute: tuple[int, int]
+    allot: tuple[int, int]
+    run_batch: tuple[int, int]
+    run_owned: tuple[int, int]
+    num_owners: int
+
+
+def supersteps(s: Loop, thread: int, chunk: int) -> None:
     keep_small()
-    if thread:
-        assist(s, thread)
-        return
-    control = s.control[0]
-    deadline = nanoseconds() + _TURN_NANOSECONDS
+    control = s.control
+    entered = now = nanoseconds()
     while not peek(s.team, CANCELLED):
-        if control.stage == COMPUTE and control.number < control.until:
-            control.started = nanoseconds()
-            if control.started > deadline:
+        if control.stage == COMPUTE:
+            if control.number >= control.until or now - entered > control.patience:
                 break
+            control.started = now
             control.following = control.number + 1
             _over_batches(s, s.compute)
             if peek(s.team, CANCELLED):  # Then some batches have not said what they sent.
@@ -46,43 +66,84 @@ def supersteps(s: Frame, thread: int, chunk: int) -> None:
                 break
         elif control.stage == BARRIER:
             _cross_barrier(s)
-            if not _can_push(s):
+            if control.pausing:
                 break
-        elif control.stage == DELIVER:
-            _push(s)
+        elif control.stage == CHOOSE:
+            if not _choose(s):
+                break
+            _deliver(s, 0)
+            control.stage = ALLOT if s.allot[0] and control.sent else OPEN_NEXT
+        elif control.stage == ALLOT:
+            if control.sent > control.room and not control.pausing:
+                break
+            _allot(s)
+            if control.pausing:
+                break
+        elif control.stage == PLACE:
+            _deliver(s, 1)
+            control.stage = OPEN_NEXT
         elif control.stage == OPEN_NEXT:
-            _open_next(s)
+            now = nanoseconds()
+            _open_next(s, now)
+        elif control.stage == START:
+            _start(s)
         else:
-            if control.stage == ALLOT:
-                _allot(s)
             break
-    dismiss(s)
 
 
-def _over_batches(s: Frame, task: tuple[int, int]) -> None:
-    """Compute or allot. Only the former is ever at home, since real inboxes never are."""
-    control, vertices = s.control[0], plan_batches(s)
-    s.task[0], s.task[1] = task[0], task[1]
-    threads = s.helpers + 1 if vertices > s.solo_vertices else 1
+def _start(s: Loop) -> None:
+    """Forget the run before. The flags and the slots are empty already."""
+    control = s.control
+    control.number = control.phase = control.coming = control.owned = 0
+    control.unlisted = s.everyone_starts
+    clear_totals(s)
+    resize(s.trace[0], 0)
+    for thread in range(s.threads):
+        resize(s.idlers[thread], 0)
+        resize(s.unicast_counts[thread], 0)
+    for which in range(2 * s.threads):
+        resize(s.frontiers[which], 0)
+        forget_alarms(s, which)
+    for source in range(len(s.loads)):
+        load = s.loads[source]
+        load.fresh, load.sparse_used, load.dense_used = True, 0, 0
+    everyone = s.num_vertices if s.everyone_starts else 0
+    for v in range(everyone):
+        s.flags[v] = AWAKE
+    for i in range(len(s.starters)):
+        s.flags[s.starters[i]] = s.start_flag
+        if i <= s.frontier_limit:
+            append(s.frontiers[0], s.starters[i])
+    if s.seeding[0]:
+        invoke(s.seeding, 0, 0)
+    control.stage = COMPUTE if everyone or len(s.starters) else FINISHED
+
+
+def _over_batches(s: Loop, task: tuple[int, int]) -> None:
+    """Compute or allot. Only the former is ever left to owners, since real inboxes never are."""
+    control, vertices = s.control, plan_batches(s)
+    s.task[0], s.task[1] = task
+    threads = s.eager_threads if vertices > s.solo_vertices else 1
     kernel, chunks = s.run_batch, control.batches
-    if control.at_home:
-        kernel, chunks = s.run_territory, s.home_threads
-        control.queue = s.threads - control.listed  # Owners list who runs next as they go.
-    lead(s, (kernel[0], kernel[1]), chunks, threads)
-    for index in range(len(s.pushes) if control.at_home else 0):
-        address, block, _, owners = s.pushes[index]
-        if owners:
-            invoke((address, block), 0, STRAYS)
+    if control.owned:
+        kernel, chunks = s.run_owned, s.num_owners
+        control.coming = s.threads - control.listed  # Owners list who runs next as they go.
+    lead(s, kernel, chunks, threads)
+    for source in range(len(s.loads) if control.owned else 0):
+        load = s.loads[source]
+        if load.owners and load.push_address:
+            invoke((load.push_address, load.push_block), 0, REMOTE)
+            break  # The routes share the lists of remote messages.
 
 
-def close_superstep(s: Frame) -> None:
+def close_superstep(s: Closing) -> None:
     """Sum up what the threads did, and cut what they sent into chunks of equal work."""
-    control = s.control[0]
+    control = s.control
     control.stage = BARRIER
     control.active = control.stayed = control.idlers = control.unlisted = 0
-    control.sent = control.pushed = 0
+    control.sent = control.pushed = control.awaited = 0
     control.alarm = NEVER
-    unicasts = len(s.outgoing) - 1
+    unicasts = len(s.loads) - 1
     resize(s.chunks[unicasts], 0)
     for thread in range(s.threads):
         me = s.per_thread[thread]
@@ -95,103 +156,114 @@ def close_superstep(s: Frame) -> None:
         control.idlers += len(s.idlers[thread])
         if len(s.alarm_heaps[thread]):
             control.alarm = min(control.alarm, s.alarm_heaps[thread][0][0])
-        resize(s.queues[control.listed + thread], 0)
+        resize(s.frontiers[control.listed + thread], 0)
         count = len(s.unicast_counts[thread])
         control.sent += count
         for start in range(0, count, s.chunk_edges):
             append(s.chunks[unicasts], (start, min(count, start + s.chunk_edges), thread))
-    s.outgoing[unicasts].edges = control.sent
-    control.queue = s.threads - control.listed
+    s.loads[unicasts].edges = control.sent
+    control.coming = s.threads - control.listed
     for channel in range(unicasts):
         resize(s.chunks[channel], 0)
-        senders = edges = 0
+        load, senders, edges = s.loads[channel], 0, 0
         for batch in range(control.batches):
             sent = s.sent[channel * s.max_batches + batch]
             senders += sent.senders
             edges += sent.edges
-            first = batch * control.batch_size
-            for skip in range(0, sent.edges, s.chunk_edges):
+            first, skip = batch * control.batch_size, 0
+            while skip < sent.edges:
                 append(s.chunks[channel], (first, first + sent.senders, skip))
-        s.outgoing[channel].senders, s.outgoing[channel].edges = senders, edges
+                skip += s.chunk_edges
+        load.senders, load.edges, load.everyone = senders, edges, edges == load.num_entries
         control.sent += edges
     gather_totals(s)
     control.busy = control.sent or control.pushed or control.stayed
+    if not control.busy and control.alarm == NEVER:
+        for which in range(s.threads, 2 * s.threads):
+            phase = awaited_phase(s, which)
+            if phase and not 0 < control.awaited < phase:
+                control.awaited = phase
 
 
-def _cross_barrier(s: Frame) -> None:
+def _cross_barrier(s: Loop) -> None:
     """Move the clock and the totals on, so that a delivery can judge who will listen."""
-    control = s.control[0]
+    control = s.control
     control.closed = control.number
     control.idle = not control.busy and control.alarm == NEVER
     control.following = control.number + 1 if control.busy or control.idle else control.alarm
-    control.stage = TOTAL_OVERFLOWED
+    control.stage = OVERFLOWED
     if publish_totals(s, control.following > control.number + 1):
-        control.stage = DELIVER
+        control.stage, control.route = CHOOSE, 0
         control.number = control.following
-        control.phase += control.idle and control.idlers > 0
+        if control.idle and control.idlers:
+            control.phase += 1
+        elif control.idle and control.awaited:
+            control.phase = control.awaited
 
 
-def _can_push(s: Frame) -> bool:
-    """Whether the superstep is small, and every kernel that it needs has been compiled."""
-    for index in range(len(s.pushes)):
-        address, _, source, _ = s.pushes[index]
-        if not address and s.outgoing[source].edges:
+def _choose(s: Loop) -> bool:
+    """Give each route a delivery; False if one of them needs Python first."""
+    control = s.control
+    small = control.sent + control.pushed <= control.small_edges
+    while control.route < len(s.loads):
+        load = s.loads[control.route]
+        load.wanted, load.unheard = NOTHING, False
+        if load.edges and small:
+            load.chosen = PUSH
+            load.wanted = NOTHING if load.push_address else PUSH
+        elif load.edges and load.choose_address:
+            invoke((load.choose_address, load.choose_block), 0, 0)
+        elif load.edges:
+            load.wanted = PLANNER
+        if load.wanted != NOTHING:
             return False
-    control = s.control[0]
-    return bool((control.sent + control.pushed if control.sent else 0) <= control.small_edges)
+        control.route += 1
+    # Who stays active is listed by the thread that ran it, which may not have been its owner.
+    pushed = small or not control.sent
+    control.owned = pushed and s.num_owners > 0 and (control.owned > 0 or not control.stayed)
+    return True
 
 
-def _push(s: Frame) -> None:
-    control = s.control[0]
-    control.stage = OPEN_NEXT
-    control.examined = control.sent + control.pushed
-    control.delivery = _PUSH if control.examined else _NO_DELIVERY
-    # Who stays active is listed by the thread that ran it, which was its owner only at home.
-    control.at_home = s.home_threads > 0 and (control.at_home > 0 or not control.stayed)
-    threads = s.helpers + 1 if control.sent > s.solo_edges else 1
-    for index in range(len(s.pushes) if control.sent else 0):
-        address, block, source, owners = s.pushes[index]
-        if peek(s.team, CANCELLED):  # Then there may be no room to place messages in.
-            break
-        if source == ALLOTMENT:
-            _allot(s)
-        elif len(s.chunks[source]):
-            lead(s, (address, block), owners or len(s.chunks[source]), threads)
-            if owners:
-                invoke((address, block), 0, STRAYS)
-            else:
-                control.at_home = False
+def _deliver(s: Loop, stage: int) -> None:
+    """Fold or count the messages; or, at stage 1, place them."""
+    control, most = s.control, 0
+    control.examined = control.pushed
+    control.delivery = PUSH if control.pushed else _NO_DELIVERY
+    for source in range(len(s.loads)):
+        load = s.loads[source]
+        if load.edges and not load.unheard:
+            invoke((load.deliver_address, load.deliver_block), 0, stage)
+            control.examined += load.examined
+            control.owned = control.owned > 0 and load.owners > 0
+        if load.edges > most:
+            most, control.delivery = load.edges, load.chosen // FORMS
 
 
-def _allot(s: Frame) -> None:
+def _allot(s: Loop) -> None:
+    """Lay out the real inboxes, whose slots hold how many messages each will get."""
     s.inbox_used[0] = 0
     _over_batches(s, s.allot)
     for thread in range(s.threads):
         s.per_thread[thread].active = 0
+    s.control.stage = PLACE
 
 
-def _open_next(s: Frame) -> None:
+def _open_next(s: Loop, now: int) -> None:
     """Record the superstep, and wake those who asked for the next."""
-    control = s.control[0]
-    seconds = (nanoseconds() - control.started) / 1e9
+    control = s.control
+    seconds = (now - control.started) / 1e9
     append(
         s.trace[0], (control.closed, control.active, control.examined, seconds, control.delivery)
     )
-    control.stage = FINISHED if control.idle and not control.idlers else COMPUTE
+    over = control.idle and not control.idlers and not control.awaited
+    control.stage = FINISHED if over else COMPUTE
     for thread in range(s.threads):
         resize(s.unicast_counts[thread], 0)
         if control.idle:
-            _wake_all(s, s.idlers[thread], IDLE)
-        heap = s.alarm_heaps[thread]
-        while len(heap) and heap[0][0] == control.number:
-            sleeper = pop_alarm(heap)
-            if sleeper == WHOLE_LIST:
-                _wake_all(s, s.alarm_lists[thread * RING + control.number % RING], 0)
-            else:
-                wake(s, sleeper, 0)
-
-
-def _wake_all(s: Frame, sleepers: list[int], cleared: int) -> None:
-    for i in range(len(sleepers)):
-        wake(s, sleepers[i], cleared)
-    resize(sleepers, 0)
+            idlers = s.idlers[thread]
+            for i in range(len(idlers)):
+                wake(s, idlers[i], IDLE)
+            resize(idlers, 0)
+            wake_due(s, s.threads + thread, control.phase)
+        else:
+            wake_due(s, thread, control.number)

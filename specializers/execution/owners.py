@@ -1,42 +1,47 @@
-"""A small superstep in one phase, each thread in its territory: see `delivery/territories.py`.
+"""A small superstep in one parallel step, where threads own the vertices: `delivery/owners.py`.
 
 Once an owner has run all its vertices, nobody else can touch their slots in this superstep. So it
 pushes at once, ahead of the barrier: the threads meet half as often, and no vertex changes core.
 """
 
-from specializers.compiling.frame import Frame
-from specializers.execution.alarms import RING
+from specializers.compiling.frame import frame
+from specializers.execution.alarms import place_in_ring
 from specializers.execution.batches import owner_of, wake
+from specializers.execution.frames import Alarms, Outgoing
 from specializers.execution.records import BATCH
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.intrinsics import invoke
 
-STRAYS, OWN_SENDERS = -1, -2
-"""Chunks of a push by territories: what crossed a border, alone; and `s.own_chunks[thread]`."""
+REMOTE, OWN_SENDERS = -1, -2
+"""Chunks of a push by owners: what crossed a border, alone; and `s.own_chunks[thread]`."""
 
 
-def run_territory(s: Frame, thread: int, owner: int) -> None:
-    """Whichever thread runs it, the owner is the thread of the kernels that it invokes."""
-    control = s.control[0]
+@frame
+class Owning(Alarms, Outgoing):
+    run_batch: tuple[int, int]
+
+
+def run_owned(s: Owning, thread: int, owner: int) -> None:
+    """Whichever thread runs it, the kernels that it invokes take the owner for their thread."""
+    control = s.control
     first = last = 0
-    for queue in range(control.listed, control.listed + owner + 1):
-        first, last = last, last + (len(s.queues[queue]) + BATCH - 1) // BATCH
+    for listed in range(control.listed, control.listed + owner + 1):
+        first, last = last, last + (len(s.frontiers[listed]) + BATCH - 1) // BATCH
     for batch in range(first, last):
-        invoke((s.run_batch[0], s.run_batch[1]), owner, batch)
-    for index in range(len(s.pushes)):
-        address, block, source, owners = s.pushes[index]
-        edges = 0
-        for batch in range(first, last if owners else first):
+        invoke(s.run_batch, owner, batch)
+    for source in range(0 if control.pausing else len(s.loads)):
+        load, edges = s.loads[source], 0
+        for batch in range(first, last if load.owners and load.push_address else first):
             edges += s.sent[source * s.max_batches + batch].edges
-        if edges and edges * owners <= control.small_edges:
+        if edges and edges * load.owners <= control.small_edges:
             _take_senders(s, owner, source, first, last)
             s.per_thread[owner].pushed += edges
-            invoke((address, block), owner, OWN_SENDERS)
+            invoke((load.push_address, load.push_block), owner, OWN_SENDERS)
     if len(s.alarm_heaps[owner]):
         _wake_own(s, owner, control.following)
 
 
-def _take_senders(s: Frame, owner: int, source: int, first: int, last: int) -> None:
+def _take_senders(s: Owning, owner: int, source: int, first: int, last: int) -> None:
     """In as few chunks as may be; the barrier then finds only what is still to be delivered."""
     resize(s.own_chunks[owner], 0)
     start = first * BATCH
@@ -48,9 +53,9 @@ def _take_senders(s: Frame, owner: int, source: int, first: int, last: int) -> N
         sent.senders = sent.edges = 0
 
 
-def _wake_own(s: Frame, owner: int, number: int) -> None:
+def _wake_own(s: Owning, owner: int, number: int) -> None:
     """The list keeps others' vertices, and the heap its entry, for the loop to find."""
-    place = owner * RING + number % RING
+    place = place_in_ring(s, owner, number)
     sleepers, kept = s.alarm_lists[place], 0
     if len(sleepers) and s.alarm_numbers[place] == number:
         for i in range(len(sleepers)):

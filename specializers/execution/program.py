@@ -1,6 +1,9 @@
 """A kernel with everything derived from it that does not depend on the data."""
 
 from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from itertools import chain
+from typing import Any, TypeVar
 
 from specializers.analysis.analyse import analyse
 from specializers.codegen.compute import compute_kernel, lasting
@@ -12,9 +15,11 @@ from specializers.codegen.mail import (
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for
-from specializers.ir.nodes import Kernel, Node, TotalValue
+from specializers.ir.nodes import Kernel, Node, TotalValue, WakeAt
 from specializers.ir.walk import contains, walk
+from specializers.valuetypes import BOOL, I32, TupleType, dtype_of
 
+T = TypeVar("T")
 _REMEMBERED = 128
 
 
@@ -31,17 +36,39 @@ class Program:
         """Whether who listens is read from the fields each time, and not kept in the flags."""
         awaits_totals = test is not None and self.selective and contains(test, TotalValue)
         folded = self.facts.folds is not None
-        self.runs_at_home = folded and not (awaits_totals or self.compute.may_run_long)
+        self.runs_owned = folded and not (awaits_totals or self.compute.may_run_long)
         """Whether owners may run their own vertices, unaided, and push ahead of the barrier.
 
         The totals are not known by then. The phase is: it moves on only when nothing was sent.
         """
         self._kinds = {type(node) for node in walk(self.facts.kernel.body)}
+        self.asks_for_phases = any(
+            isinstance(node, WakeAt) and node.in_phases for node in walk(self.facts.kernel.body)
+        )
         common = listening_hooks(self.facts) | expecting_hooks(self.facts, self.slots)
         if self.facts.folds is not None:
             common |= fold_hooks(self.facts, self.slots)
         self._hooks = [common | channel_hooks(each, self.facts) for each in self.facts.channels]
         self._hooks.append(common)
+
+        message = self.facts.kernel.message or BOOL
+        self.message_dtype = dtype_of(message)
+        self.unicast_dtype = dtype_of(TupleType((I32, message)))
+        self.slot_dtype = dtype_of(self.slots.type if self.slots.parts else BOOL)
+        self.field_dtypes = {name: dtype_of(kind) for name, kind in kernel.fields.items()}
+        self.outbox_dtypes = [list(map(dtype_of, each.outbox)) for each in self.facts.channels]
+        stored = [self.slot_dtype, *self.field_dtypes.values(), *chain(*self.outbox_dtypes)]
+        self.bytes_per_vertex = 1 + 4 * len(self.facts.channels) + 8 * (not folded)
+        self.bytes_per_vertex += sum(dtype.itemsize for dtype in stored)
+        self._memos: dict[Hashable, Any] = {}
+
+    def memo(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What later stages derive from the program or learn about it, kept for all its runs."""
+        try:
+            found: T = self._memos[key]
+        except KeyError:
+            found = self._memos.setdefault(key, make())
+        return found
 
     def uses(self, kind: type[Node]) -> bool:
         return kind in self._kinds

@@ -1,8 +1,6 @@
 """The flags and records that a run's kernels share."""
 
-from typing import Any
-
-import numpy as np
+from specializers.compiling.frame import Record, record
 
 # `s.flags` has a byte per vertex.
 MAIL = 1  # Its slot holds mail.
@@ -24,65 +22,103 @@ BATCH_AHEAD = 32
 FAILURE_VALUES = 8
 
 
-def _record(size: int, *words: str, **others: Any) -> np.dtype[Any]:
-    """A record of int64 `words` and `others`, padded to `size` bytes to keep threads apart."""
-    members = [(name, np.int64) for name in words] + list(others.items())
-    spare = size - np.dtype(members).itemsize
-    return np.dtype(members + [("padding", np.int64, (spare // 8,))] * (spare > 0), align=True)
+@record()
+class Control(Record):
+    """Where the superstep loop stands."""
+
+    # What Python asks of it.
+    until: int  # Stop before this superstep.
+    limit: int  # The run will not be asked to go beyond this one.
+    patience: int  # Stop between two supersteps after so many nanoseconds.
+    lockstep: int  # Stop ahead of every barrier, for Python to join other machines there.
+    pausing: int  # Stop ahead of every delivery, for Python to see the mail.
+    small_edges: int  # Push up to so many messages without asking the planner.
+    room: int  # How many messages the real inboxes can hold.
+
+    stage: int
+    route: int  # The next one for which a delivery has to be chosen.
+    number: int
+    phase: int
+    following: int  # The superstep that will read the mail now being delivered.
+    closed: int  # The superstep being delivered; `number` has moved on by then.
+
+    # The frontier.
+    coming: int  # Thread `i` lists who runs next in `s.frontiers[coming + i]`.
+    listed: int  # This superstep's vertices are in the lists from `s.frontiers[listed]` on.
+    owned: int  # Each of those who run next is in the list of the thread that owns it.
+    unlisted: int  # Somebody who runs next is missing from those lists.
+    dense: int  # This superstep found its vertices by their flags, so in ascending order.
+    batch_size: int
+    batches: int
+
+    # What this superstep did.
+    started: int
+    active: int
+    examined: int
+    delivery: int
+    sent: int  # How many messages it sent.
+    pushed: int  # How many more it sent, which their owners delivered ahead of the barrier.
+    stayed: int  # How many vertices stay active.
+    idlers: int  # How many wait until all is idle.
+    alarm: int  # The next superstep that somebody has asked for.
+    awaited: int  # If nothing else is left, the next phase that somebody has asked for; or 0.
+    busy: int  # Anything was sent, or anybody stays active.
+    idle: int  # Neither that, nor is an alarm set.
 
 
-CONTROL = _record(
-    256,
-    *("number", "phase"),
-    "following",  # The superstep that will read the mail now being delivered.
-    "stage",  # Of the superstep loop.
-    "until",  # The loop stops before this superstep.
-    "lockstep",  # The loop stops at every barrier, for Python to join other machines there.
-    "small_edges",  # It pushes up to this many messages itself; at -1, Python sees all mail.
-    "queue",  # Thread `i` lists who runs next in `s.queues[queue + i]`.
-    "listed",  # This superstep's vertices are in the lists from `s.queues[listed]` on.
-    "at_home",  # Each of those who run next is in the list of the thread that owns it.
-    "unlisted",  # Somebody who runs next is missing from those lists.
-    "dense",  # This superstep found its vertices by their flags, so in ascending order.
-    "batch_size",
-    *("batches", "active", "examined", "delivery", "started"),  # Of this superstep.
-    "sent",  # How many messages this superstep sent.
-    "pushed",  # How many more it sent, which their owners delivered ahead of the barrier.
-    "stayed",  # How many vertices stay active.
-    "idlers",  # How many wait until all is idle.
-    "alarm",  # The next superstep with a `wake_at`.
-    "busy",  # Anything was sent, or anybody stays active.
-    "idle",  # Neither that, nor is an alarm set.
-    "closed",  # The superstep being delivered; `number` has moved on by then.
-)
-
-THREAD = _record(
-    128,
+@record(128)
+class PerThread(Record):
     # `compute` runs the first `count` vertices of this thread's part of `s.batch`, and puts those
     # that stay active there. Its senders go to `s.senders0[base:]`, and so on for each channel.
-    *("count", "base", "stayed"),
-    *("active", "all_stayed", "pushed", "examined", "deferred"),
-    # 1 + the site at which a vertex raised, or 0; and the lowest user's id of any that did.
-    *("failed", "failed_vertex"),
-)
+    count: int
+    base: int
+    stayed: int
 
-SENT = _record(0, "senders", "edges")
-"""What a batch or a superstep sent on one channel. A vertex without such edges is no sender."""
+    active: int
+    all_stayed: int
+    pushed: int
+    examined: int
+    deferred: int
+    failed: int  # 1 + the site at which a vertex raised, or 0.
+    failed_vertex: int  # The lowest user's id of any that did.
+
+
+@record()
+class Sent(Record):
+    """What a batch sent on one channel. A vertex without such edges is no sender."""
+
+    senders: int
+    edges: int
+
 
 SUM, MIN, MAX = range(3)
 
-PARTIAL = _record(128, "added", "integer", "carry", real=np.float64)
-"""One thread's contributions to a total. An integer sum is `integer + carry * 2**64`."""
 
-TOTAL = _record(
-    0,
-    *("op", "keep"),
-    *("added", "fresh_integer", "fresh_carry"),  # This superstep's, over all threads.
-    *("integer", "last_integer"),  # `.value`, and the total as of the last superstep that added.
-    fresh_real=np.float64,
-    real=np.float64,
-    last_real=np.float64,
-)
+@record(128)
+class Partial(Record):
+    """One thread's contributions to a total. An integer sum is `integer + carry * 2**64`."""
+
+    added: int
+    integer: int
+    carry: int
+    real: float
+
+
+@record()
+class Total(Record):
+    op: int
+    keep: int
+    # This superstep's, over all threads.
+    added: int
+    fresh_integer: int
+    fresh_carry: int
+    fresh_real: float
+    # What `.value` reads.
+    integer: int
+    real: float
+    # As of the last superstep that added to it.
+    last_integer: int
+    last_real: float
 
 
 def flag_count(num_vertices: int) -> int:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
+from specializers.columns import Column
 from specializers.delivery.hooks import carried, packet_of
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.unicasts import load_unicasts, spell_out
+from specializers.delivery.unicasts import Spelling, load_unicasts, spell_out
 from specializers.execution import loop
-from specializers.execution.alarms import RING, WHOLE_LIST
-from specializers.execution.records import AWAKE, IDLE
+from specializers.execution.alarms import WHOLE_LIST, place_in_ring
+from specializers.execution.records import AWAKE, IDLE, Total
 from specializers.execution.stepper import Stepper
 from specializers.execution.workspace import Workspace
 from specializers.ir.nodes import EdgeProperty
@@ -24,9 +24,9 @@ from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import INT
 
 
-def write_broadcasts(s: Frame, thread: int, chunk: int) -> None:
+def write_broadcasts(s: Spelling, thread: int, chunk: int) -> None:
     """Each sender once, with the message that all its edges carry alike."""
-    first, last, skip = s.chunks[s.source][s.first_chunk + chunk]
+    first, last, skip = s.chunks[s.source][s.load.first_chunk + chunk]
     for i in range(first, first if skip else last):
         u = s.senders[i]
         append(s.written[thread], (u, carried(s, packet_of(s, u), u, 0)))
@@ -36,68 +36,80 @@ def note_mail(stepper: Stepper, note: Callable[[Mail], None]) -> None:
     """Call this when a superstep has computed, and none of its messages is delivered."""
     for planner in stepper.planners:
         route, channel = planner.route, planner.route.channel
-        route.refresh()
         side = channel.side if channel and not contains(channel.message, EdgeProperty) else None
         for batch in spell_out(route, write_broadcasts if side else None):
             note(Mail(side or "to", _user_ids(route.workspace, batch["f0"]), batch["f1"]))
 
 
 def snapshot_of(workspace: Workspace, trace: NDArray[Any]) -> Snapshot:
-    control, members = workspace.control[0], workspace.members
-    upcoming, flags = int(control["number"]), members["flags"]
-    sleepers = [(upcoming, np.flatnonzero(flags & AWAKE))]
+    control, flags = workspace.control, workspace.flags
+    due = [(control.number, np.flatnonzero(flags & AWAKE))]
     singles = []
-    for thread in range(workspace.team.threads):
-        heap = members["alarm_heaps"][thread]
+    for thread in range(workspace.threads):
+        heap = workspace.alarm_heaps[thread]
         listed = heap["f1"] == WHOLE_LIST
         singles.append(np.column_stack((heap["f0"][~listed], heap["f1"][~listed])))
         for number in heap["f0"][listed].tolist():
-            sleepers.append((number, members["alarm_lists"][thread * RING + number % RING]))
-    lists = [np.column_stack((np.full(len(ids), number), ids)) for number, ids in sleepers]
+            due.append((number, workspace.alarm_lists[place_in_ring(workspace, thread, number)]))
+    lists = [np.column_stack((np.full(len(ids), number), ids)) for number, ids in due]
     alarms = np.concatenate((*lists, *singles), dtype=np.int64)
     alarms[:, 1] = _user_ids(workspace, alarms[:, 1])
+    asking = np.flatnonzero(workspace.phase_asked)
+    phases = np.column_stack((workspace.phase_asked[asking], _user_ids(workspace, asking))).astype(
+        np.int64
+    )
     totals = {
-        name: (total[kind].item(), total[f"last_{kind}"].item())
+        name: (getattr(total, kind), getattr(total, f"last_{kind}"))
         for name, total, kind in _totals(workspace)
     }
-    finished = bool(control["stage"] == loop.FINISHED)
+    finished = control.stage == loop.FINISHED
     idlers = _user_ids(workspace, np.flatnonzero(flags & IDLE))
-    return Snapshot(upcoming, int(control["phase"]), finished, totals, trace, alarms, idlers)
+    return Snapshot(control.number, control.phase, finished, totals, trace, alarms, idlers, phases)
 
 
 def restore(stepper: Stepper, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
-    workspace, control, members = stepper.workspace, stepper.control, stepper.workspace.members
-    members["flags"][:] = 0
-    members["queues"].clear()
-    if workspace.slots.empty is not None:
-        members["slots"][:] = workspace.slots.empty
-    control["number"] = control["following"] = snapshot.upcoming
-    control["phase"] = snapshot.phase
-    control["until"], control["unlisted"] = snapshot.supersteps, True
+    workspace, control = stepper.workspace, stepper.control
+    workspace.flags[:] = 0
+    workspace.frontiers.clear()
+    if workspace.program.slots.empty is not None:
+        workspace.slots[:] = workspace.program.slots.empty
+    control.number = control.following = snapshot.upcoming
+    control.phase = snapshot.phase
+    control.until, control.unlisted = snapshot.supersteps, True
     for name, total, kind in _totals(workspace):
-        total[kind], total[f"last_{kind}"] = snapshot.totals[name]
-    members["trace"][0] = snapshot.trace.view(members["trace"].dtype)
-    numbers, sleepers = snapshot.alarms[np.argsort(snapshot.alarms[:, 0])].T
-    sleepers, due = workspace.positions(sleepers), numbers == snapshot.upcoming
-    members["flags"][sleepers[due]] = AWAKE
-    heap = np.empty(np.count_nonzero(~due), members["alarm_heaps"].dtype)
-    heap["f0"], heap["f1"] = numbers[~due], sleepers[~due]
-    members["alarm_heaps"][0] = heap
-    members["idlers"][0] = idlers = workspace.positions(snapshot.idlers)
-    members["flags"][idlers] |= IDLE
+        for member, value in zip((kind, f"last_{kind}"), snapshot.totals[name], strict=True):
+            setattr(total, member, value)
+    workspace.trace[0] = snapshot.trace.view(workspace.trace.dtype)
+    alarms = _as_heap(workspace, snapshot.alarms)
+    due = alarms["f0"] == snapshot.upcoming
+    workspace.flags[alarms["f1"][due]] = AWAKE
+    workspace.alarm_heaps[0] = alarms[~due]
+    workspace.alarm_heaps[workspace.threads] = phases = _as_heap(workspace, snapshot.phases)
+    workspace.phase_asked[phases["f1"]] = phases["f0"]
+    workspace.idlers[0] = idlers = workspace.to_positions(snapshot.idlers)
+    workspace.flags[idlers] |= IDLE
     _post(stepper, unicasts)
-    control["stage"] = loop.FINISHED if snapshot.finished else loop.COMPUTE
+    control.stage = loop.FINISHED if snapshot.finished else loop.COMPUTE
 
 
 def as_array(workspace: Workspace, mail: Mail) -> NDArray[Any]:
-    return workspace.as_messages(mail.values) if isinstance(mail.values, list) else mail.values
+    assert not isinstance(mail.values, Column)
+    return workspace.as_messages(mail.values)
+
+
+def _as_heap(workspace: Workspace, requests: NDArray[np.int64]) -> NDArray[Any]:
+    """Sorted entries are a heap."""
+    numbers, vertices = requests[np.argsort(requests[:, 0])].T
+    heap = np.empty(len(requests), workspace.alarm_heaps.dtype)
+    heap["f0"], heap["f1"] = numbers, workspace.to_positions(vertices)
+    return heap
 
 
 def _post(stepper: Stepper, unicasts: Iterable[Mail]) -> None:
     workspace = stepper.workspace
     route = Route(workspace, len(workspace.facts.channels), Schedule())
     batches: Any = (
-        (workspace.positions(mail.vertices), as_array(workspace, mail))
+        (workspace.to_positions(mail.vertices), as_array(workspace, mail))
         for mail in unicasts
         if len(mail.vertices)
     )
@@ -108,16 +120,16 @@ def _post(stepper: Stepper, unicasts: Iterable[Mail]) -> None:
     elif batches := list(batches):
         load_unicasts(route, *map(np.concatenate, zip(*batches, strict=True)))
         Push(route).deliver(Stage.COUNT)
-        stepper.make_room(route.edges)
+        stepper.make_room(route.load.edges)
         Push(route).deliver(Stage.PLACE)
+    workspace.add_unicasts()
     workspace.unicasts.clear()
 
 
-def _totals(workspace: Workspace) -> list[tuple[str, Any, str]]:
-    specs, records = workspace.facts.kernel.totals, workspace.members["totals"]
+def _totals(workspace: Workspace) -> list[tuple[str, Total, str]]:
     return [
-        (name, total, "integer" if spec.type == INT else "real")
-        for (name, spec), total in zip(specs.items(), records, strict=True)
+        (name, workspace.totals[index], "integer" if spec.type == INT else "real")
+        for index, (name, spec) in enumerate(workspace.facts.kernel.totals.items())
     ]
 
 

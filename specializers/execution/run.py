@@ -1,16 +1,18 @@
 """The compiled engine: from a program's declarations and a graph to a run."""
 
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specializers.compiling.clock import compile_clock
-from specializers.execution import loop, resuming
-from specializers.execution.program import program_for
-from specializers.execution.stepper import Stepper
-from specializers.execution.takeover import take_over, wanted_shortcut
+from specializers.execution import grain, loop, resuming
+from specializers.execution.program import Program, program_for
+from specializers.execution.scratch import Scratch, borrow, give_back
+from specializers.execution.stepper import ENDLESS, PATIENCE, Stepper
+from specializers.execution.takeover import Prospect, take_over, wanted_shortcut
 from specializers.execution.totals import read_totals
 from specializers.execution.workspace import Workspace
 from specializers.frontend.translate import translate
@@ -24,91 +26,171 @@ from specializers.planning.schedule import Schedule
 from specializers.shortcuts.handover import Shortcut
 from specializers.snapshot import Mail, Snapshot
 
+_KEPT_PER_GRAPH = 8
+
 
 def start(spec: ProgramSpec, topology: Topology, request: Request) -> "CompiledRun":
     """Raises SpecializeError or ScheduleError before any vertex has run."""
     return CompiledRun(spec, topology, request)
 
 
+def specialize(
+    spec: ProgramSpec, topology: Topology, request: Request
+) -> tuple[Program, Mapping[str, object]]:
+    """The program as it is compiled for this graph and these inputs, and its captured values."""
+    weights = topology.out.weights
+    weight = None if weights is None else _DTYPE_NAMES[weights.dtype]
+    translation = translate(spec, request, topology.directed, weight)
+    program, captured = program_for(translation.kernel), translation.captured
+    if "least_weight" in program.facts.kernel.captures and "least_weight" not in captured:
+        least, greatest = topology.out.weight_range
+        captured = {**captured, "least_weight": least, "greatest_weight": greatest}
+    return program, captured
+
+
+_DTYPE_NAMES = {np.dtype(name): name for name in ("int32", "int64", "float32", "float64")}
+
+
 class CompiledRun:
-    """Between calls of `advance`, all mail has been delivered to the slots."""
+    """Between calls of `advance`, all mail has been delivered to the slots.
+
+    When it is dropped, its Scratch goes to the next run, and its Stepper stays with the graph.
+    """
 
     workspace_type: Callable[..., Workspace] = Workspace
     stepper_type = Stepper
+    _in_order = False
 
     def __init__(self, spec: ProgramSpec, topology: Topology, request: Request) -> None:
         compiled_before = compile_clock.seconds
-        self._request = request
+        self._topology, self._request = topology, request
         self._schedule = parse_schedule(request.schedule)
-        weights = topology.out.weights
-        weight = None if weights is None else weights.dtype.name
-        translation = translate(spec, request, topology.directed, weight)
-        program = program_for(translation.kernel)
-        self._captured = dict(translation.captured)
-        if "least_weight" in program.facts.kernel.captures.keys() - self._captured.keys():
-            least, greatest = topology.out.weight_range
-            self._captured |= {"least_weight": least, "greatest_weight": greatest}
+        program, self._captured = specialize(spec, topology, request)
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None
-        self._reordering = choose_reordering(program, topology, self._schedule)
-        kind, reordered = self._reordering.kind, None
-        if kind != "none":
-            reordered = topology.layout(
-                ("reordering", kind), lambda: reorder(topology, kind, request.threads)
-            )
-        self.workspace = self.workspace_type(
-            program, self._captured, topology, request, kind, reordered
-        )
-        self.stepper = self.stepper_type(self.workspace, request, self._schedule)
-        self._control = self.stepper.control
+        self._key = (program, request.threads, request.schedule)
+        self._kept = topology.kept if self._is_worth_keeping() else {}
+        scratch, kept = borrow(request.threads), self._kept.pop(self._key, None)
+        reusable = kept is not None and kept.workspace.scratch is scratch
+        self.stepper = kept if reusable else self._new_stepper(scratch, program)
+        self.workspace, self._control = self.stepper.workspace, self.stepper.control
         self._before_delivery: Callable[[], None] | None = None
+        self._prospect: Prospect | None = None
+        """While a shortcut is put off, since the supersteps may be over before it would pay."""
+        if self._wanted_shortcut == "auto":
+            self._weigh_shortcut(Prospect(self.workspace, request))
+        self._begin()
         self._compile_seconds = compile_clock.seconds - compiled_before
+        self._in_order = True
+
+    def __del__(self) -> None:
+        if self._in_order:
+            self.workspace.let_go()
+            self._kept[self._key] = self.stepper
+            for key in list(self._kept)[:-_KEPT_PER_GRAPH]:
+                self._kept.pop(key, None)
+            give_back(self.workspace.scratch)
 
     @property
     def supersteps(self) -> int:
-        return int(min(self._control["number"], self._control["until"]))
+        return min(self._control.number, self._control.until)
 
     @property
     def finished(self) -> bool:
-        return bool(self._control["stage"] == loop.FINISHED)
+        return self._control.stage == loop.FINISHED
 
     def advance(self, until: int) -> None:
-        compiled_before = compile_clock.seconds
-        self._control["until"] = min(until, 2**63 - 1)
+        control, compiled_before, began = self._control, compile_clock.seconds, time.perf_counter()
+        self._in_order = False
+        control.until = until = min(until, ENDLESS)
+        control.pausing |= bool(self._wanted_shortcut or self._before_delivery)
         self.stepper.run_loop()
-        if self._control["stage"] == loop.DELIVER and not self._take_shortcut():
-            compiling = compile_clock.seconds
+        if control.stage == loop.CHOOSE and not self._take_shortcut():
             if self._before_delivery:
                 self._before_delivery()
             self.stepper.deliver()
-            self._control["started"] += int((compile_clock.seconds - compiling) * 1e9)
-            self._control["until"] = 0
-            self.stepper.run_loop()
-            self._control["until"] = min(until, 2**63 - 1)
-        self._compile_seconds += compile_clock.seconds - compiled_before
+            control.until = until
+        compiling = compile_clock.seconds - compiled_before
+        if prospect := self._prospect:
+            prospect.note(time.perf_counter() - began - compiling)
+            if not self.finished and self._weigh_shortcut(prospect):
+                self._begin()
+        self._compile_seconds += compiling
+        self._in_order = True
 
     @property
     def upcoming(self) -> int:
-        return int(self._control["number"])
+        return self._control.number
 
     def advance_noting(self, note: Callable[[Mail], None]) -> None:
-        """The loop is kept from pushing by itself, so that the mail can be seen first."""
-        control, number = self._control, self.upcoming
-        small_edges, control["small_edges"] = int(control["small_edges"]), -1
-
-        def before_delivery() -> None:
-            control["small_edges"], self._before_delivery = small_edges, None
-            resuming.note_mail(self.stepper, note)
-
-        self._before_delivery = before_delivery
-        while self.upcoming == number:
-            self.advance(number + 1)
+        number = self.upcoming
+        self._before_delivery = lambda: resuming.note_mail(self.stepper, note)
+        try:
+            while self.upcoming == number:
+                self.advance(number + 1)
+        finally:
+            self._before_delivery = None
 
     def snapshot(self) -> Snapshot:
         return resuming.snapshot_of(self.workspace, self.trace())
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
+        self._in_order = False
         resuming.restore(self.stepper, snapshot, unicasts)
+        self._in_order = True
+
+    def fields(self) -> dict[str, NDArray[Any]]:
+        workspace = self.workspace
+        return {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
+
+    def totals(self) -> dict[str, int | float]:
+        return read_totals(self.workspace.facts.kernel.totals, self.workspace.totals)
+
+    def trace(self) -> NDArray[Any]:
+        return self.workspace.trace.copy(0, TRACE_DTYPE)
+
+    def report(self) -> Report:
+        stepper, shortcut = self.stepper, self._shortcut
+        if shortcut:
+            choices, schedule = [shortcut.choice], str(Schedule(shortcut=shortcut.name))
+        else:
+            plans = (stepper.planners, self._schedule, stepper.reordering)
+            choices, schedule = describe_choices(*plans, self.trace()), schedule_used(*plans)
+            choices += [self._prospect.reason] if self._prospect else []
+        return Report(
+            findings=list(self.workspace.facts.findings),
+            choices=choices,
+            schedule=schedule,
+            sources=[*self.workspace.sources, *(shortcut.sources if shortcut else ())],
+            compile_seconds=self._compile_seconds,
+        )
+
+    def _is_worth_keeping(self) -> bool:
+        """On a large graph, the memory would matter and the time to bind anew does not."""
+        return self._topology.num_vertices + self._topology.out.num_entries <= grain.KEPT_ITEMS
+
+    def _new_stepper(self, scratch: Scratch, program: Program) -> Stepper:
+        topology, reordered = self._topology, None
+        reordering = choose_reordering(program, topology, self._schedule)
+        if (kind := reordering.kind) != "none":
+            reordered = topology.layout(
+                ("reordering", kind), lambda: reorder(topology, kind, scratch.threads)
+            )
+        workspace = self.workspace_type(scratch, program, topology, reordered)
+        return self.stepper_type(workspace, self._schedule, reordering)
+
+    def _begin(self) -> None:
+        self.workspace.refill(self._request, self._captured)
+        self.stepper.begin(self._request)
+        if self._prospect:
+            self._control.patience = min(PATIENCE, self._prospect.patience)
+
+    def _weigh_shortcut(self, prospect: Prospect) -> bool:
+        """Whether to take it. A relaxation has no effects, so a run can start again for that."""
+        repays = prospect.repays()
+        self._wanted_shortcut, self._prospect = ("auto", None) if repays else (None, prospect)
+        self._control.patience = min(PATIENCE, prospect.patience)
+        return repays
 
     def _take_shortcut(self) -> bool:
         """After superstep 0, finish by another algorithm where one is proved to end the same."""
@@ -119,28 +201,3 @@ class CompiledRun:
             return False
         self.stepper.finish_with(self._shortcut.run)
         return True
-
-    def fields(self) -> dict[str, NDArray[Any]]:
-        workspace = self.workspace
-        return {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
-
-    def totals(self) -> dict[str, int | float]:
-        return read_totals(self.workspace.facts.kernel.totals, self.workspace.members["totals"])
-
-    def trace(self) -> NDArray[Any]:
-        return np.array(self.workspace.members["trace"][0].view(TRACE_DTYPE))
-
-    def report(self) -> Report:
-        planners, shortcut = self.stepper.planners, self._shortcut
-        if shortcut:
-            choices, schedule = [shortcut.choice], Schedule(shortcut=shortcut.name)
-        else:
-            choices = describe_choices(planners, self._schedule, self._reordering, self.trace())
-            schedule = schedule_used(planners, self._schedule, self._reordering)
-        return Report(
-            findings=list(self.workspace.facts.findings),
-            choices=choices,
-            schedule=str(schedule),
-            sources=[*self.workspace.sources, *(shortcut.sources if shortcut else ())],
-            compile_seconds=self._compile_seconds,
-        )

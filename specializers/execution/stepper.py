@@ -1,4 +1,4 @@
-"""Drives the compiled superstep loop over one workspace, and delivers what it hands back."""
+"""Binds the superstep loop to a workspace, and does for it what only Python can."""
 
 import time
 from collections.abc import Callable
@@ -8,198 +8,208 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.codegen.slots import Keeping
-from specializers.compiling.frame import Call
+from specializers.compiling.clock import compile_clock
+from specializers.compiling.frame import NO_KERNEL, Call, Members, frame
 from specializers.compiling.module import Template
-from specializers.delivery.base import Delivery
-from specializers.delivery.mailboxes import seed
-from specializers.delivery.push import Push
+from specializers.delivery.mailboxes import seed_inboxes, seed_slots
 from specializers.delivery.route import Route, Stage
-from specializers.execution import grain, loop
+from specializers.execution import loop
 from specializers.execution.batches import allot, run_batch
-from specializers.execution.owners import run_territory
+from specializers.execution.loads import NOTHING, Load
+from specializers.execution.owners import Owning, run_owned
 from specializers.execution.records import AWAKE, FAILURE_VALUES, MAIL
 from specializers.execution.workspace import Workspace
-from specializers.interface import DELIVERIES, TRACE_DTYPE, Request, VertexFailure
+from specializers.interface import TRACE_DTYPE, Request, VertexFailure
 from specializers.ir.nodes import AddTotal
 from specializers.ir.walk import walk
 from specializers.machine.arrays import prefer_huge_pages
 from specializers.planning.planner import Planner
+from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
+from specializers.threads.lazy import cached_property
+
+ENDLESS = 2**63 - 1
+PATIENCE = 100_000_000
+"""After so many nanoseconds, Python may see Ctrl-C or save a checkpoint."""
 
 _SUPERSTEPS, _RUN_BATCH, _ALLOT = Template(loop.supersteps), Template(run_batch), Template(allot)
-_RUN_TERRITORY = Template(run_territory)
-_NO_TERRITORIES = {
-    "home_threads": 0,
-    "run_territory": np.zeros(2, np.int64),
-    "owners": np.zeros(1, np.int32),
-    "stretch_bits": 31,
-}
-_WORTH_SKIPPING = 1 << 20
-_PUSH_PHASE = np.dtype([(f"f{index}", np.int64) for index in range(4)])
-"""A kernel's handle, its source, and its number of owners."""
+_RUN_OWNED = Template(run_owned)
+_NOBODY = np.empty(0, np.int32)
+
+
+@frame
+class _Owners:
+    """The members of the loop that change once a push has owners."""
+
+    run_owned: tuple[int, int]
+    num_owners: int
+    owners: NDArray[np.int32]
+    stretch_bits: int
 
 
 class Stepper:
-    def __init__(self, workspace: Workspace, request: Request, schedule: Schedule) -> None:
-        self.workspace = workspace
-        self.control = workspace.control[0]
+    """It serves one run after another. `workspace.refill` comes before each `begin`."""
+
+    def __init__(self, workspace: Workspace, schedule: Schedule, reordering: Reordering) -> None:
+        self.workspace, self.control = workspace, workspace.control
+        self.schedule, self.reordering = schedule, reordering
         facts = workspace.facts
-        self._unicasts = Route(workspace, len(facts.channels), schedule)
-        routes = [Route(workspace, source, schedule) for source in range(len(facts.channels))]
-        routes += [self._unicasts] * facts.unicasts
-        self.planners = [Planner(route, schedule, request.max_steps) for route in routes]
-        self._real_inboxes = workspace.slots.keeping is Keeping.INBOX
-        self._stages = (Stage.COUNT, Stage.PLACE) if self._real_inboxes else (Stage.FOLD,)
-        self._calls: list[Call] = []
-        """Keeps alive the calls whose handles the loop holds."""
-        self._bind_loop()
-        self._start(request)
+        self.planners = [
+            Planner(self._route(source, workspace.loads[source]), schedule)
+            for source in range(len(facts.channels) + facts.unicasts)
+        ]
+        self._small_edges = min([each.small_edges for each in self.planners], default=0)
+        self._real_inboxes = workspace.program.slots.keeping is Keeping.INBOX
+        self._seeding: Call | None = None
+        self._has_owners = False
+
+    def begin(self, request: Request) -> None:
+        """Leave the loop ahead of superstep 0."""
+        workspace, control = self.workspace, self.control
+        control.until = control.lockstep = control.pausing = control.room = 0
+        control.limit = ENDLESS if request.max_steps is None else request.max_steps
+        control.patience, control.small_edges = PATIENCE, self._small_edges
+        if workspace.all_threads > 1:
+            workspace.workers.hire()
+        workspace.set_inputs(self.starting(request))
+        for planner in self.planners:
+            planner.notes.clear()
+        control.stage = loop.START
+        self.loop()
+
+    def starting(self, request: Request) -> dict[str, object]:
+        """The inputs that say who starts, and with which messages."""
+        workspace, given = self.workspace, request.starters
+        starters = _NOBODY if given is None else np.ascontiguousarray(given, np.int32)
+        starters = workspace.to_positions(starters)
+        inputs: dict[str, object] = {
+            "starters": starters,
+            "everyone_starts": given is None,
+            "seeding": NO_KERNEL,
+        }
+        inputs["start_flag"] = AWAKE
+        if request.first_messages is not None and len(starters):
+            inputs["first_messages"] = workspace.as_messages(request.first_messages)
+            if self._real_inboxes:
+                self._reserve(len(starters))
+            if not self._seeding and workspace.program.slots.parts:
+                workspace.set_inputs(inputs)
+                route = self._route(len(workspace.facts.channels))
+                seed = seed_inboxes if self._real_inboxes else seed_slots
+                self._seeding = workspace.bind(route.template(seed, Stage.FOLD))
+            inputs["start_flag"] = MAIL
+            inputs["seeding"] = self._seeding.handle if self._seeding else NO_KERNEL
+        return inputs
+
+    @cached_property
+    def compute(self) -> Call:
+        return self.workspace.bind(self.workspace.program.compute.template)
+
+    @cached_property
+    def loop(self) -> Call:
+        workspace = self.workspace
+        self._run_batch = workspace.bind(_RUN_BATCH).handle
+        kernels = loop.Loop(
+            compute=self.compute.handle,
+            allot=workspace.bind(_ALLOT).handle if self._real_inboxes else NO_KERNEL,
+            run_batch=self._run_batch,
+            run_owned=NO_KERNEL,
+            num_owners=0,
+        )
+        return workspace.bind(_SUPERSTEPS, kernels)
 
     def run_loop(self) -> None:
-        """Enter the compiled loop at `control["stage"]`; raise what went wrong in it."""
+        """Enter the compiled loop at `control.stage`, until it stops for the caller."""
         workspace = self.workspace
-        watch = workspace.program.compute.may_run_long
-        workspace.team.launch(self._loop, self._threads, watch=watch)
+        while True:
+            workspace.workers.launch(self.loop, watch=workspace.program.compute.may_run_long)
+            if not self.attend():
+                return
+
+    def attend(self) -> bool:
+        """Raise what went wrong in the loop, or supply what it lacks; return whether it did."""
+        workspace, control = self.workspace, self.control
         workspace.check_buffers()
-        if self.control["stage"] == loop.FAILED:
+        stage = control.stage
+        if stage == loop.FAILED:
             raise self._failure()
-        if self.control["stage"] == loop.TOTAL_OVERFLOWED:
+        if stage == loop.OVERFLOWED:
             raise self._total_overflow()
+        if control.pausing or stage not in (loop.CHOOSE, loop.ALLOT):
+            return False
+        if stage == loop.ALLOT:
+            self._reserve(control.sent)
+            return True
+        compiling, planner = compile_clock.seconds, self.planners[control.route]
+        assert planner.route.load.wanted != NOTHING
+        planner.supply()
+        self._enlist_owners(planner.route)
+        control.started += int((compile_clock.seconds - compiling) * 1e9)
+        return True
 
     def deliver(self) -> None:
-        """Carry the messages of a superstep that the loop left at the stage DELIVER."""
-        for planner in self.planners:
-            planner.route.refresh()
-        busy = [planner for planner in self.planners if planner.route.edges]
-        if self.control["sent"] > _WORTH_SKIPPING and self._unicasts.unheard():
-            self._record([(planner, planner.nominal()) for planner in busy], 0)
-            return
-        plan = [(planner, planner.choose()) for planner in busy]
-        examined = 0
-        for stage in self._stages if plan else ():
-            if stage is Stage.PLACE:
-                self.make_room(int(self.control["sent"]))
-            examined = sum(planner.deliver(chosen, stage) for planner, chosen in plan)
-        for planner, chosen in plan:
-            if chosen is planner.push:
-                self._teach_push(planner)
-        self._record(plan, examined)
-
-    def _record(self, plan: list[tuple[Planner, Delivery]], examined: int) -> None:
-        main = max(plan, key=lambda pair: pair[0].route.edges, default=None)
-        self.control["delivery"] = DELIVERIES.index(main[1].name) if main else -1
-        self.control["examined"] = examined + self.control["pushed"]
-        self.control["at_home"] = False
-        self.control["stage"] = loop.OPEN_NEXT
+        """Finish a superstep at whose delivery the loop has paused."""
+        self.control.pausing = self.control.until = 0
+        self.run_loop()
 
     def finish_with(self, rest: Callable[[], NDArray[Any]]) -> None:
         """Let `rest`, which returns its trace, stand in for all after this superstep's compute."""
-        seconds = (time.perf_counter_ns() - self.control["started"]) / 1e9
+        seconds = (time.perf_counter_ns() - self.control.started) / 1e9
         records = rest()
-        first = np.array([(0, self.control["active"], 0, seconds, 0)], TRACE_DTYPE)
-        trace = self.workspace.members["trace"]
-        trace[0] = np.concatenate((first, records)).view(trace.dtype)
-        self.control["number"], self.control["stage"] = 1 + len(records), loop.FINISHED
+        first = np.array([(0, self.control.active, 0, seconds, 0)], TRACE_DTYPE)
+        trace = self.workspace.trace
+        trace.reserve(0, 1 + len(records))
+        whole = trace[0].view(TRACE_DTYPE)
+        whole[:1], whole[1:] = first, records
+        self.control.number, self.control.stage = 1 + len(records), loop.FINISHED
 
     def make_room(self, messages: int) -> None:
-        """Lay out the real inboxes, whose slots hold how many messages each will get."""
-        room = max(messages, int(self.control["small_edges"]))
-        self.workspace.members["inbox"].reserve(0, room)
-        prefer_huge_pages(self.workspace.members["inbox"][0])
-        self.control["stage"] = loop.ALLOT
-        self.run_loop()
+        """Lay out the real inboxes, for messages that Python has had counted."""
+        control = self.control
+        self._reserve(messages)
+        pausing, control.pausing, control.stage = control.pausing, True, loop.ALLOT
+        self.loop()
+        control.pausing = pausing
 
-    def _bind_loop(self) -> None:
-        workspace, topology = self.workspace, self.workspace.topology
-        heavy = workspace.program.compute.may_run_long
-        small = topology.num_vertices + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
-        self._threads = 1 if small else workspace.team.eager
-        phases = [(0, 0, planner.route.source, 0) for planner in self.planners]
-        if self._real_inboxes:
-            phases = [*phases, (1, 0, loop.ALLOTMENT, 0), *phases]
-        self._pushes = np.array(phases, _PUSH_PHASE)
-        members: dict[str, Any] = {
-            "task": np.zeros(2, np.int64),
-            "pushes": self._pushes,
-            "helpers": self._threads - 1,
-            "solo_vertices": 1 if heavy else grain.SOLO_VERTICES,
-            "solo_edges": grain.SOLO_EDGES,
-            "allot": np.zeros(2, np.int64),
-            **_NO_TERRITORIES,
-        }
-        kernels = {"compute": workspace.program.compute.template, "run_batch": _RUN_BATCH}
-        kernels |= {"allot": _ALLOT} if self._real_inboxes else {}
-        for name, template in kernels.items():
-            self._calls.append(workspace.bind(template, members))
-            members[name] = np.array(self._calls[-1].handle)
-        self._members = members
-        self._loop = workspace.bind(_SUPERSTEPS, members)
-        limits = [planner.small_edges() for planner in self.planners]
-        self.control["small_edges"] = min(limits, default=0)
+    def _route(self, source: int, load: Load | None = None) -> Route:
+        return Route(self.workspace, source, self.schedule, self.reordering.gathers_hubs, load)
 
-    def _teach_push(self, planner: Planner) -> None:
-        """Now that this route's push is compiled, the loop can run it without Python."""
-        push, source = planner.push, planner.route.source
-        phases = np.flatnonzero(self._pushes["f2"] == source)
-        for phase, stage in zip(phases, self._stages, strict=True):
-            if not self._pushes["f0"][phase]:
-                self._calls.append(push.call(stage))
-                self._pushes[phase] = (*self._calls[-1].handle, source, push.owners)
-        if self.workspace.program.runs_at_home and not self._members["home_threads"]:
-            self._settle(push)
+    def _reserve(self, messages: int) -> None:
+        inbox = self.workspace.inbox
+        if messages > inbox.lengths[0]:
+            inbox.reserve(0, messages + min(messages, 1 << 20))
+            prefer_huge_pages(inbox[0])
+        self.control.room = int(inbox.lengths[0])
 
-    def _settle(self, push: Push) -> None:
-        """Where the push has territories, let their owners run whole supersteps from now on."""
-        if push.territories:
-            members = self._members
-            members |= {**push.territories, "home_threads": push.owners}
-            self._calls.append(self.workspace.bind(_RUN_TERRITORY, members))
-            members["run_territory"] = np.array(self._calls[-1].handle)
-            self._loop = self.workspace.bind(_SUPERSTEPS, members)
-
-    def _start(self, request: Request) -> None:
-        workspace, members = self.workspace, self.workspace.members
-        if request.starters is None:
-            members["flags"][: workspace.topology.num_vertices] = AWAKE
-            self.control["unlisted"] = True
-            nobody = not workspace.topology.num_vertices
-        else:
-            starters = workspace.positions(np.asarray(request.starters, np.int32))
-            members["flags"][starters] = AWAKE if request.first_messages is None else MAIL
-            members["queues"][0] = starters
-            nobody = not len(starters)
-            if request.first_messages is not None and not nobody:
-                self._seed(starters, workspace.as_messages(request.first_messages))
-        self.control["stage"] = loop.FINISHED if nobody else loop.COMPUTE
-
-    def _seed(self, starters: Any, messages: Any) -> None:
-        members = self.workspace.members
-        if self._real_inboxes:
-            members["inbox"][0] = messages
-            members["inbox_starts"][starters] = np.arange(len(starters))
-            members["slots"][starters] = np.arange(len(starters)) + 1
-        elif self.workspace.slots.parts:
-            given = {"starters": np.ascontiguousarray(starters), "first_messages": messages}
-            self._unicasts.bind(seed, Stage.FOLD, given)()
+    def _enlist_owners(self, route: Route) -> None:
+        """Where a push has owners, let them run whole supersteps from now on."""
+        workspace, owned = self.workspace, route.ownership
+        if owned and workspace.program.runs_owned and not self._has_owners:
+            self._has_owners = True
+            running = workspace.bind(_RUN_OWNED, Owning(run_batch=self._run_batch), owned)
+            changed = _Owners(
+                run_owned=running.handle,
+                num_owners=route.load.owners,
+                owners=owned.owners,
+                stretch_bits=owned.stretch_bits,
+            )
+            self.loop.rebind(Members(changed))
 
     def _failure(self) -> VertexFailure:
-        threads = self.workspace.per_thread
-        thread = min(
-            np.flatnonzero(threads["failed"]), key=lambda thread: threads["failed_vertex"][thread]
-        )
-        values = self.workspace.members["failure_values"].reshape(-1, FAILURE_VALUES)[thread]
-        error, span = self.workspace.program.compute.failure(
-            int(threads["failed"][thread]) - 1, values
-        )
-        vertex = int(threads["failed_vertex"][thread])
-        return VertexFailure(error, span, vertex, int(self.control["number"]))
+        workspace = self.workspace
+        failed = [
+            thread for thread in range(workspace.threads) if workspace.per_thread[thread].failed
+        ]
+        thread = min(failed, key=lambda thread: workspace.per_thread[thread].failed_vertex)
+        me = workspace.per_thread[thread]
+        values = np.reshape(workspace.failure_values, (-1, FAILURE_VALUES))[thread]
+        error, span = workspace.program.compute.failure(me.failed - 1, values)
+        return VertexFailure(error, span, me.failed_vertex, self.control.number)
 
     def _total_overflow(self) -> OverflowError:
-        kernel = self.workspace.facts.kernel
-        name = list(kernel.totals)[
-            np.flatnonzero(self.workspace.members["totals"]["fresh_carry"])[0]
-        ]
+        kernel, totals = self.workspace.facts.kernel, self.workspace.totals
+        name = next(name for at, name in enumerate(kernel.totals) if totals[at].fresh_carry)
         spans = [n.span for n in walk(kernel.body) if isinstance(n, AddTotal) and n.name == name]
         place = f"\n{spans[0].render()}" if spans and spans[0] else ""
-        number = self.control["number"]
+        number = self.control.number
         return OverflowError(f"the total {name!r} left 64 bits in superstep {number}{place}")

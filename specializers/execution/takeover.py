@@ -1,23 +1,30 @@
 """Handing a run over to a shortcut, where superstep 0 leaves it in a state that one can finish."""
 
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from specializers.compiling import prices
+from specializers.execution import grain
 from specializers.execution.alarms import NEVER
+from specializers.execution.stepper import PATIENCE
 from specializers.execution.workspace import Workspace
 from specializers.interface import Request, ScheduleError
 from specializers.ir.facts import Facts
+from specializers.ir.nodes import EdgeProperty
+from specializers.ir.walk import contains
 from specializers.planning.schedule import Schedule
-from specializers.shortcuts.choose import check_shortcut, find_shortcut
+from specializers.shortcuts.choose import check_shortcut, find_shortcut, seconds_to_load
 from specializers.shortcuts.handover import Handover, Sent, Shortcut
+
+_SAVED_PER_EDGE = 20.0
+"""Nanoseconds, if the supersteps would go along each edge several times."""
 
 
 def wanted_shortcut(facts: Facts, request: Request, schedule: Schedule) -> str | None:
     """The name of a shortcut to insist on, "auto" for any that applies, or None."""
-    check_shortcut(facts, schedule)
+    check_shortcut(facts, schedule.shortcut)
     obstacle = None
     if request.max_steps is not None or request.observed:
         obstacle = "max_steps, steps() and checkpoints need the supersteps as they are written"
@@ -33,25 +40,77 @@ def wanted_shortcut(facts: Facts, request: Request, schedule: Schedule) -> str |
     return schedule.shortcut
 
 
+class Prospect:
+    """Whether a shortcut would repay its setting up and its compiling, for a run and as it goes."""
+
+    def __init__(self, workspace: Workspace, request: Request) -> None:
+        self._program = program = workspace.program
+        self._account = program.memo(Prospect, _Account)
+        self._spent = 0.0
+        out, relaxation = workspace.topology.out, program.facts.relaxation
+        assert relaxation
+        one_start = request.starters is not None and len(request.starters) == 1
+        by_levels = out.weights is None or not contains(relaxation.step, EdgeProperty)
+        self._is_needless = one_start and by_levels and workspace.fits_cache
+        self._expected = out.num_entries * _SAVED_PER_EDGE
+        self.patience = PATIENCE
+        """The nanoseconds of supersteps after which it is worth asking again."""
+
+    @property
+    def reason(self) -> str:
+        if self._is_needless:
+            return "No shortcut: with one start and no weights, the supersteps redo nothing."
+        return "No shortcut: the supersteps were over before one would have repaid its cost."
+
+    def note(self, seconds: float) -> None:
+        self._spent += seconds * 1e9
+        self._account.spent += seconds * 1e9
+
+    def repays(self) -> bool:
+        if self._is_needless:
+            return False
+        lacking = grain.SHORTCUT_NANOSECONDS - max(self._expected, self._spent)
+        if lacking <= 0 and not self._account.at_hand:
+            saved = self._expected + self._account.spent
+            lacking = prices.price(prices.SECONDS_TO_ASK) - saved
+            if lacking <= 0:
+                lacking = prices.price(seconds_to_load(self._program)) - saved
+            self._account.at_hand = lacking <= 0
+        self.patience = int(min(PATIENCE, lacking)) if lacking > 0 else PATIENCE
+        return lacking <= 0
+
+
+class _Account:
+    spent = 0.0
+    """The nanoseconds of all the program's runs that went without."""
+    at_hand = False
+
+
 def take_over(
     workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule, word: str
 ) -> Shortcut | None:
     """Call this when superstep 0 has computed, and none of its messages is delivered."""
-    control = workspace.control[0]
-    waiting = control["stayed"] or control["idlers"] or control["alarm"] != NEVER
-    if waiting or workspace.outgoing[-1]["edges"] or control["closed"]:
+    control, channels = workspace.control, len(workspace.facts.channels)
+    waiting = control.stayed or control.idlers or control.alarm != NEVER
+    waiting = waiting or bool(workspace.phase_asked.any())
+    if waiting or workspace.loads[channels].edges or control.closed:
         if word == "auto":
             return None
         raise ScheduleError(f"this run cannot go by {word}: superstep 0 left wake-ups or unicasts")
-    sent = [_sent(workspace, source) for source in range(len(workspace.facts.channels))]
-    topology, threads = workspace.topology, workspace.team.threads
-    handover = Handover(topology, workspace.fields, captured, sent, threads, schedule.bucket_width)
-    return find_shortcut(workspace.facts, handover, dataclasses.replace(schedule, shortcut=word))
+    handover = Handover(
+        workspace.program,
+        workspace.topology,
+        workspace.fields,
+        captured,
+        [_sent(workspace, source) for source in range(channels)],
+        workspace.workers,
+        schedule.bucket_width,
+    )
+    return find_shortcut(handover, word)
 
 
 def _sent(workspace: Workspace, source: int) -> Sent:
-    members = workspace.channel_members(source)
-    chunks = workspace.chunks[source].view(np.int64).reshape(-1, 3)
+    chunks = workspace.chunks.copy(source, np.dtype((np.int64, 3)))
     runs = np.ascontiguousarray(chunks[chunks[:, 2] == 0, :2])
-    outbox = [members[f"outbox{k}"] for k in range(len(workspace.facts.channels[source].outbox))]
-    return Sent(members["senders"], runs, int(workspace.outgoing[source]["edges"]), outbox)
+    senders, outbox = workspace.channel_senders[source], workspace.outboxes[source]
+    return Sent(senders, runs, workspace.loads[source].edges, outbox)

@@ -2,15 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from specializers.compiling.frame import Frame
-from specializers.execution.records import MAX, MIN, PARTIAL, SUM, TOTAL
+from specializers.compiling.frame import Array
+from specializers.execution.frames import Totals
+from specializers.execution.records import MAX, MIN, SUM, Total
 from specializers.interface import TotalSpec
-from specializers.machine.arrays import aligned_zeros
 from specializers.valuetypes import INT
 
 _OPS = {"sum": SUM, "min": MIN, "max": MAX}
@@ -19,25 +15,32 @@ _EMPTY_REALS = (0.0, math.inf, -math.inf)
 _LOW = 2**32 - 1
 
 
-def new_totals(specs: Mapping[str, TotalSpec], threads: int) -> dict[str, NDArray[Any]]:
-    totals = np.zeros(len(specs), TOTAL)
-    partials = aligned_zeros(threads * len(specs), PARTIAL).reshape(threads, len(specs))
+def new_totals(specs: Mapping[str, TotalSpec]) -> Array[Total]:
+    totals = Total.array(len(specs))
     for index, spec in enumerate(specs.values()):
-        op = _OPS[spec.op]
-        totals[index]["op"], totals[index]["keep"] = op, spec.keep
-        for kind, empty in (("integer", _EMPTY_INTEGERS[op]), ("real", _EMPTY_REALS[op])):
-            totals[index][kind] = totals[index][f"last_{kind}"] = partials[kind][:, index] = empty
-    return {"totals": totals, "partials": partials.reshape(-1)}
+        totals[index].op, totals[index].keep = _OPS[spec.op], spec.keep
+    return totals
 
 
-def read_totals(specs: Mapping[str, TotalSpec], totals: NDArray[Any]) -> dict[str, int | float]:
+def read_totals(specs: Mapping[str, TotalSpec], totals: Array[Total]) -> dict[str, int | float]:
     return {
-        name: total["last_integer" if spec.type == INT else "last_real"].item()
-        for (name, spec), total in zip(specs.items(), totals, strict=True)
+        name: totals[index].last_integer if spec.type == INT else totals[index].last_real
+        for index, (name, spec) in enumerate(specs.items())
     }
 
 
-def merge_into(total: Any, integer: int, carry: int, real: float) -> None:
+def clear_totals(s: Totals) -> None:
+    for index in range(len(s.totals)):
+        total = s.totals[index]
+        total.integer = total.last_integer = _EMPTY_INTEGERS[total.op]
+        total.real = total.last_real = _EMPTY_REALS[total.op]
+        for thread in range(s.threads):
+            partial = s.partials[thread * len(s.totals) + index]
+            partial.added = partial.carry = 0
+            partial.integer, partial.real = total.integer, total.real
+
+
+def merge_into(total: Total, integer: int, carry: int, real: float) -> None:
     """Fold a contribution into the fresh value. Integers add in halves, which cannot overflow."""
     if total.op == SUM:
         low = (total.fresh_integer & _LOW) + (integer & _LOW)
@@ -53,7 +56,7 @@ def merge_into(total: Any, integer: int, carry: int, real: float) -> None:
         total.fresh_real = max(total.fresh_real, real)
 
 
-def gather_totals(s: Frame) -> None:
+def gather_totals(s: Totals) -> None:
     for index in range(len(s.totals)):
         total = s.totals[index]
         integer, real = _EMPTY_INTEGERS[total.op], _EMPTY_REALS[total.op]
@@ -67,7 +70,7 @@ def gather_totals(s: Frame) -> None:
                 partial.added, partial.carry, partial.integer, partial.real = 0, 0, integer, real
 
 
-def publish_totals(s: Frame, after_gap: bool) -> bool:
+def publish_totals(s: Totals, after_gap: bool) -> bool:
     """Make the fresh values what programs read; return False if a sum has left 64 bits."""
     for index in range(len(s.totals)):
         total = s.totals[index]

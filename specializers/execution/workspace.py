@@ -1,5 +1,6 @@
-"""All the arrays of one run, by the names that its kernels know them by."""
+"""The arrays of one program on one graph, which one run after another may use."""
 
+import weakref
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,206 +8,235 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.codegen.slots import Keeping
-from specializers.codegen.text import name_for
-from specializers.compiling.frame import Call
+from specializers.codegen.text import name_for, signed
+from specializers.compiling.frame import Call, Members, Words
 from specializers.compiling.module import Template
 from specializers.execution import grain
-from specializers.execution.alarms import RING
+from specializers.execution.alarms import ring_size
+from specializers.execution.loads import Load
 from specializers.execution.program import Program
-from specializers.execution.records import (
-    BATCH,
-    BATCH_STRIDE,
-    CONTROL,
-    FAILURE_VALUES,
-    SENT,
-    THREAD,
-    flag_count,
-)
+from specializers.execution.records import BATCH, Partial, Sent, flag_count
+from specializers.execution.scratch import ALARM, Scratch
 from specializers.execution.totals import new_totals
-from specializers.interface import TRACE_DTYPE, Request
-from specializers.ir.nodes import WakeAt
+from specializers.interface import Request
+from specializers.ir.nodes import WakeAt, WakeWhenIdle
 from specializers.layout.receivers import in_offsets
 from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
-from specializers.machine.arrays import aligned_zeros, filled, gathered
+from specializers.machine import account
+from specializers.machine.arrays import fill, filled, gathered
 from specializers.machine.recycling import recycled
-from specializers.machine.resources import require_memory, usable_cores
+from specializers.machine.resources import cache_sizes, require_memory, usable_cores
 from specializers.runtime.buffers import Buffers
-from specializers.threads.team import Team
-from specializers.valuetypes import BOOL, I32, INT, U64, TupleType, Type, VectorType, dtype_of
+from specializers.threads.lazy import cached_property
+from specializers.valuetypes import BOOL, U64, TupleType, Type, VectorType
 
-_TRIPLE = dtype_of(TupleType((INT,) * 3))
-_TRACE_TUPLE = np.dtype([(f"f{i}", TRACE_DTYPE[i]) for i in range(len(TRACE_DTYPE.descr))])
+_LEAST_BATCH = 16
 
 
-class Workspace:
-    """With `reordered`, vertices are positions in that graph from here on."""
+class Workspace(Scratch):
+    """It adds to a Scratch. With `reordered`, vertices are positions in that graph from here on."""
+
+    flags: NDArray[np.uint8]
+    slots: NDArray[Any]
+    phase_asked: NDArray[np.int64]
+    unicasts: Buffers
+    inbox: Buffers
 
     def __init__(
-        self,
-        program: Program,
-        captured: Mapping[str, object],
-        topology: Topology,
-        request: Request,
-        reordering: str = "none",
-        reordered: Reordered | None = None,
+        self, scratch: Scratch, program: Program, topology: Topology, reordered: Reordered | None
     ) -> None:
-        self.program = program
-        self.facts = program.facts
-        self.slots = program.slots
-        self.hubs_gathered = reordering in ("degree", "hubsort", "hubcluster")
+        vars(self).update(vars(scratch))
+        self.scratch, self.program, self.facts = scratch, program, program.facts
         self.reordered = reordered
-        self.topology = reordered.topology if reordered else topology
-        self.team = Team(request.threads)
-        self.cores = usable_cores()
+        topology = reordered.topology if reordered else topology
+        self._topology = weakref.ref(topology)
+        self.buffers = list(scratch.buffers)
         self.sources: dict[str, None] = {}
         """The paths of the generated modules in use."""
+        self.fields: dict[str, NDArray[Any]] = {}
+        self.inputs: dict[str, Any] = {}
+        """The members that each run gives anew. Frames do not keep them alive."""
+        self.input_places: list[tuple[str, Words]] = []
 
-        kernel, threads = self.facts.kernel, request.threads
-        message = kernel.message or BOOL
-        self.message_dtype = dtype_of(message)
-        self.slot_dtype = dtype_of(self.slots.type if self.slots.parts else BOOL)
-        self._refuse_if_too_large()
-        self.control = aligned_zeros(1, CONTROL)
-        self.per_thread = aligned_zeros(threads, THREAD)
-        self.outgoing = np.zeros(len(self.facts.channels) + 1, SENT)
-        self.chunks = Buffers(_TRIPLE, len(self.outgoing))
-        self.unicasts = Buffers(dtype_of(TupleType((I32, message))), threads)
-        self.fields = {name: self._initial(name, request.initial[name]) for name in kernel.fields}
-        self.members: dict[str, Any] = {
-            **self._graph_members(),
-            **self._frontier_members(),
-            **self._mail_members(),
-            **new_totals(kernel.totals, threads),
-            **{name_for("field", name, self.fields): array for name, array in self.fields.items()},
-            "team": self.team.words,
-            "threads": threads,
-            "control": self.control,
-            "per_thread": self.per_thread,
-            "failure_values": np.zeros(threads * FAILURE_VALUES, np.int64),
-            "trace": Buffers(_TRACE_TUPLE, 1, "trace records"),
-            "seed": (request.random_seed + 2**63) % 2**64 - 2**63,
-        }
-        user_ids = self.members["user_ids"]
-        self.members |= program.compute.members(captured, self.topology, user_ids, threads)
-        self._buffers = [each for each in self.members.values() if isinstance(each, Buffers)]
+        self.num_vertices = n = topology.num_vertices
+        require_memory(
+            program.bytes_per_vertex * n,
+            f"this run, at {program.bytes_per_vertex} bytes for each of {n:,} vertices,",
+            "narrower fields such as gbsp.i32 and gbsp.f32 take less",
+        )
+        self._add_graph(topology)
+        self._share_out(topology)
+        self._add_alarms()
+        self.flags = recycled(flag_count(n), np.uint8)
+        self.frontier_limit = n // grain.DENSE_SHARE
+        self.totals = new_totals(self.facts.kernel.totals)
+        self.partials = Partial.array(self.threads * len(self.totals))
+        generated = self._add_mail() | program.compute.members(
+            topology, self.user_ids, self.threads
+        )
+        self.buffers += [each for each in generated.values() if isinstance(each, Buffers)]
+        self.members = Members.declared(self, known=scratch)
+        self.members.add(generated)
 
-    def bind(self, template: Template, members: Mapping[str, Any] | None = None) -> Call:
+    @property
+    def topology(self) -> Topology:
+        """The graph keeps the workspace, and so must not be kept by it."""
+        topology = self._topology()
+        assert topology is not None
+        return topology
+
+    def refill(self, request: Request, captured: Mapping[str, object]) -> None:
+        """Make ready for a run: new fields, no mail, and the values from outside."""
+        account.settle()
+        fill(self.flags, 0, self.threads)
+        if self.program.slots.empty is not None:
+            fill(self.slots, self.program.slots.empty, self.threads)
+        if len(self.phase_asked):
+            fill(self.phase_asked, 0, self.threads)
+        known = self.facts.kernel.fields
+        self.fields = {name: self._initial(name, request.initial[name]) for name in known}
+        inputs = {name_for("field", name, known): array for name, array in self.fields.items()}
+        inputs |= self.program.compute.inputs(captured, self.threads)
+        self.set_inputs(inputs | {"seed": signed(request.random_seed)})
+
+    def set_inputs(self, inputs: Mapping[str, object]) -> None:
+        """Give new values, of the same kinds, to all frames that have these members."""
+        self.inputs |= inputs
+        changed = Members.borrowed(inputs)
+        self.members |= changed
+        for name, words in self.input_places:
+            if name in changed:
+                _, words[0], words[1], _ = changed[name]
+
+    def let_go(self) -> None:
+        """Of what belongs to the run that has ended."""
+        self.fields, self.inputs = {}, {}
+
+    def bind(self, template: Template, *frames: object) -> Call:
         self._provide_in_edges(template)
-        call = template.bind(members or {}, self.members)
+        call = template.bind(*frames, self.members)
+        self.input_places += call.places(self.inputs)
         if call.code.path:
             self.sources[call.code.path] = None
         return call
 
-    def channel_members(self, source: int) -> dict[str, Any]:
-        """One channel's arrays, under the names that every delivery uses."""
-        if source == len(self.facts.channels):
-            return {}
-        count = len(self.facts.channels[source].outbox)
-        members = {f"outbox{k}": self.members[f"outbox{source}_{k}"] for k in range(count)}
-        first = members.get("outbox0", self.members["senders0"][:0])
-        return {**members, "first_outbox": first, "senders": self.members[f"senders{source}"]}
+    def add_buffers(self, dtype: Any, count: int, purpose: str = "messages") -> Buffers:
+        self.buffers.append(made := Buffers(dtype, count, purpose))
+        return made
 
     def check_buffers(self) -> None:
-        for buffers in self._buffers:
-            buffers.check()
+        for buffers in (*self.buffers, *self.inputs.values()):
+            if isinstance(buffers, Buffers):
+                buffers.check()
 
-    def positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
+    def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
         return self.reordered.positions[user_ids] if self.reordered else user_ids
 
-    def as_messages(self, values: Sequence[object]) -> NDArray[Any]:
+    def as_messages(self, values: Sequence[object] | NDArray[Any]) -> NDArray[Any]:
+        if isinstance(values, np.ndarray):
+            return values
         stored = self.facts.kernel.message or BOOL
-        return np.array([_plain(value, stored) for value in values], self.message_dtype.base)
+        plain = [_plain(value, stored) for value in values]
+        return np.array(plain, self.program.message_dtype.base)
 
     def in_user_order(self, array: NDArray[Any]) -> NDArray[Any]:
         if not self.reordered:
             return array
-        return gathered(array, self.reordered.positions, self.team.threads)
+        return gathered(array, self.reordered.positions, self.threads)
+
+    def add_unicasts(self) -> None:
+        """Only some programs send them, but a checkpoint or another rank may bring them to any."""
+        if "unicasts" not in vars(self):
+            self.unicasts = self.add_buffers(self.program.unicast_dtype, self.threads)
+
+    @cached_property
+    def remote(self) -> Buffers:
+        """For each owner, the messages that it has for other threads' vertices."""
+        return self.add_buffers(self.program.unicast_dtype, self.threads)
 
     def _provide_in_edges(self, template: Template) -> None:
         """They are built only for a kernel that reads them."""
-        for name in template.members:
-            if name == "in_offsets" and "in_targets" not in template.members:
-                self.members[name] = in_offsets(self.topology, self.team.threads)
-            elif name in ("in_offsets", "in_targets", "in_weights"):
-                self.members[name] = getattr(self.topology.in_edges(self.team.threads), name[3:])
+        if "in_targets" in template.members or "in_weights" in template.members:
+            into = self.topology.in_edges(self.threads)
+            self.members.add(
+                {"in_offsets": into.offsets, "in_targets": into.targets, "in_weights": into.weights}
+            )
+        elif "in_offsets" in template.members:
+            self.members.add({"in_offsets": in_offsets(self.topology, self.threads)})
 
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
-        dtype, threads = dtype_of(self.facts.kernel.fields[name]), self.team.threads
+        dtype = self.program.field_dtypes[name]
         value = np.asarray(value, dtype.base)
         if self.reordered and value.ndim > dtype.ndim:
-            return gathered(value, self.reordered.user_ids, threads)
-        return filled(self.topology.num_vertices, dtype, value, threads)
+            return gathered(value, self.reordered.user_ids, self.threads)
+        return filled(self.num_vertices, dtype, value, self.threads)
 
-    def _graph_members(self) -> dict[str, Any]:
-        edges, unused = self.topology.out, np.empty(0, np.int32)
-        return {
-            "num_vertices": self.topology.num_vertices,
-            "num_edges": self.topology.num_edges,
-            "out_offsets": edges.offsets,
-            "out_targets": edges.targets,
-            "out_weights": edges.weights,
-            "renamed": self.reordered is not None,
-            "user_ids": self.reordered.user_ids if self.reordered else unused,
-            "positions": self.reordered.positions if self.reordered else unused,
-        }
+    def _add_graph(self, topology: Topology) -> None:
+        self.num_edges = topology.num_edges
+        self.out_offsets, self.out_targets = topology.out.offsets, topology.out.targets
+        if topology.out.weights is not None:
+            self.out_weights = topology.out.weights
+        if self.reordered:
+            self.renamed = True
+            self.user_ids, self.positions = self.reordered.user_ids, self.reordered.positions
 
-    def _frontier_members(self) -> dict[str, Any]:
-        n, threads = self.topology.num_vertices, self.team.threads
-        ring = threads * RING * self.program.uses(WakeAt)
-        return {
-            "flags": filled(flag_count(n), np.uint8, 0, threads),
-            "queues": Buffers(np.int32, 2 * threads, "active vertices"),
-            "queue_limit": n // grain.DENSE_SHARE,
-            "batch": np.empty(threads * BATCH_STRIDE, np.int32),
-            "idlers": Buffers(np.int32, threads, "wake-ups"),
-            "alarm_lists": Buffers(np.int32, ring, "wake-ups"),
-            "alarm_numbers": np.empty(ring, np.int64),
-            "alarm_heaps": Buffers(dtype_of(TupleType((INT, I32))), threads, "wake-ups"),
-        }
+    def _share_out(self, topology: Topology) -> None:
+        """How many threads are worth waking, and for how little work."""
+        heavy = self.program.compute.may_run_long
+        tiny = self.num_vertices + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
+        self.all_threads = 1 if tiny else self.threads
+        self.eager_threads = min(self.all_threads, self.workers.eager)
+        self.cores = min(self.all_threads, usable_cores())
+        state = self.num_vertices * (1 + self.program.slot_dtype.itemsize)
+        self.fits_cache = state < cache_sizes()[1] * grain.CACHED_SHARE
+        self.pushes_alone = self.fits_cache and self.cores <= grain.CONTENDED_UPDATE
+        self.solo_vertices, self.least_batch = grain.SOLO_VERTICES, _LEAST_BATCH
+        if heavy:
+            self.solo_vertices = self.least_batch = 1
+        elif self.pushes_alone:
+            self.solo_vertices, self.least_batch = grain.CACHED_SOLO_VERTICES, BATCH
+        self.least_batch = min(self.least_batch, self.solo_vertices)
 
-    def _mail_members(self) -> dict[str, Any]:
-        n, threads, channels = self.topology.num_vertices, self.team.threads, self.facts.channels
-        max_batches = n // BATCH + 8 * threads
-        sent = np.empty((len(channels), max_batches), SENT)
-        members = {
-            "outgoing": self.outgoing,
-            "chunks": self.chunks,
-            "chunk_edges": grain.CHUNK_EDGES,
-            "unicasts": self.unicasts,
-            "staged": np.empty(threads * grain.CHUNK_EDGES, self.unicasts.dtype),
-            "own_chunks": Buffers(_TRIPLE, threads),
-            "strays": Buffers(self.unicasts.dtype, threads),
-            "unicast_counts": self.unicasts.retyped(np.uint8),
-            "sent": sent.reshape(-1),
-            "max_batches": max_batches,
-            "inbox_used": np.zeros(1, np.int64),
-        }
-        for index, channel in enumerate(channels):
-            members[f"sent{index}"] = sent[index]
-            members[f"senders{index}"] = recycled(n + (threads + 1) * BATCH, np.int32)
-            for k, stored in enumerate(channel.outbox):
-                members[f"outbox{index}_{k}"] = recycled(n, dtype_of(stored))
-        if self.slots.empty is not None:
-            members["slots"] = filled(n, self.slot_dtype, self.slots.empty, threads)
-        elif self.slots.parts:
-            members["slots"] = recycled(n, self.slot_dtype)
-        if self.slots.keeping is Keeping.INBOX:
-            members["inbox"] = Buffers(self.message_dtype, 1)
-            members["inbox_starts"] = recycled(n, np.int64)
-        return members
+    def _add_alarms(self) -> None:
+        uses, threads = self.program.uses, self.threads
+        if uses(WakeWhenIdle):
+            self.idlers = self.add_buffers(np.int32, threads, "wake-ups")
+        if uses(WakeAt):
+            self.ring = ring_size(self.num_vertices)
+            places = threads * self.ring * (1 + self.program.asks_for_phases)
+            self.alarm_heaps = self.add_buffers(ALARM, 2 * threads, "wake-ups")
+            self.alarm_lists = self.add_buffers(np.int32, places, "wake-ups")
+            self.alarm_numbers = np.empty(places, np.int64)
+        if self.program.asks_for_phases:
+            self.phase_asked = recycled(self.num_vertices, np.int64)
 
-    def _refuse_if_too_large(self) -> None:
-        stored = [*self.facts.kernel.fields.values()]
-        stored += [each for channel in self.facts.channels for each in (I32, *channel.outbox)]
-        stored += [INT] * (self.slots.keeping is Keeping.INBOX)
-        per_vertex = 1 + self.slot_dtype.itemsize + sum(dtype_of(each).itemsize for each in stored)
-        n = self.topology.num_vertices
-        require_memory(
-            per_vertex * n,
-            f"this run, at {per_vertex} bytes for each of {n:,} vertices,",
-            "narrower fields such as gbsp.i32 and gbsp.f32 take less",
-        )
+    def _add_mail(self) -> dict[str, object]:
+        """Returns each channel's arrays, under the names that `compute` has for them."""
+        n, program, channels = self.num_vertices, self.program, self.facts.channels
+        self.loads = Load.array(len(channels) + 1)
+        self.chunk_edges = grain.CHUNK_EDGES
+        self.max_batches = n // BATCH + 8 * self.threads
+        self.sent = sent = np.empty(len(channels) * self.max_batches, Sent.dtype)
+        self.channel_senders: list[NDArray[np.int32]] = []
+        self.outboxes: list[list[NDArray[Any]]] = []
+        generated: dict[str, object] = {}
+        for index, dtypes in enumerate(program.outbox_dtypes):
+            self.loads[index].num_entries = len(self.out_targets)
+            self.channel_senders.append(recycled(n + (self.threads + 1) * BATCH, np.int32))
+            self.outboxes.append([recycled(n, dtype) for dtype in dtypes])
+            generated[f"sent{index}"] = sent[index * self.max_batches :]
+            generated[f"senders{index}"] = self.channel_senders[index]
+            generated |= {f"outbox{index}_{k}": box for k, box in enumerate(self.outboxes[index])}
+        if self.facts.unicasts:
+            self.add_unicasts()
+            self.unicast_counts = self.unicasts.retyped(np.uint8)
+        if program.slots.parts:
+            self.slots = recycled(n, program.slot_dtype)
+        if program.slots.keeping is Keeping.INBOX:
+            self.inbox = self.add_buffers(program.message_dtype, 1)
+            self.inbox_starts = recycled(n, np.int64)
+        return generated
 
 
 def _plain(value: Any, stored: Type) -> Any:

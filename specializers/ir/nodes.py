@@ -302,9 +302,10 @@ class StayActive(Stmt):
 
 @dataclass(frozen=True)
 class WakeAt(Stmt):
-    """Raises ValueError unless `number` is a later superstep."""
+    """Raises ValueError unless `number` is a later superstep, or a later phase."""
 
     number: Expr
+    in_phases: bool = False
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,8 @@ def _statement(node: Stmt) -> str:
             return f"step.{node.name}.add({_expression(node.value)})"
         case ir.StayActive():
             return "v.stay_active()"
+        case ir.WakeAt(in_phases=True):
+            return f"v.wake_in_phase({_expression(node.number)})"
         case ir.WakeAt():
             return f"v.wake_at({_expression(node.number)})"
         case ir.WakeWhenIdle():

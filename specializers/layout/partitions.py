@@ -5,16 +5,17 @@ to one bin, and a partition's cells lie together. A row's adjacent edges in one 
 Each edge is an entry: its receiver's place in the bin, under a bit that says "next packet".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
 from specializers.layout.adjacency import Adjacency
+from specializers.layout.frames import Rows, Weight
 from specializers.runtime.intrinsics import eight
 from specializers.threads.team import Team
 
@@ -66,6 +67,36 @@ class Partitions:
         return sum(array.nbytes for array in arrays)
 
 
+@frame
+class _Cut:
+    partition_shift: int
+    bin_shift: int
+    bin_count: int
+
+
+@frame
+class _Tallies:
+    tallies: Array[int]
+
+
+@frame
+class _Cells:
+    cursors: Array[int]
+    entry_starts: Array[int]
+    packet_starts: Array[int]
+    entries: Array[int]
+    senders: Array[int]
+    placed: Array[Weight]
+
+
+class _Counting(Rows, _Cut, _Tallies):
+    pass
+
+
+class _Filling(Rows, _Cut, _Cells):
+    pass
+
+
 def widest_partitions(edges: Adjacency, shift: int) -> int:
     """The largest partition shift, up to `shift`, whose edges can be counted in 31 bits."""
     for fitting in range(min(shift, _MAX_PARTITION_SHIFT), -1, -1):
@@ -79,15 +110,8 @@ def build_partitions(edges: Adjacency, shape: Shape, threads: int) -> Partitions
     partitions, bins = shape.partitions(n), shape.bins(n)
     team = Team(threads)
     tallies = np.zeros((partitions, bins, _TALLIES), np.int64)
-    members: dict[str, Any] = {
-        "offsets": edges.offsets,
-        "targets": edges.targets,
-        "partition_shift": shape.partition_shift,
-        "bin_shift": shape.bin_shift,
-        "bin_count": bins,
-        "tallies": tallies.reshape(-1),
-    }
-    team.run(_COUNT.bind(members), partitions)
+    cut = _Cut(partition_shift=shape.partition_shift, bin_shift=shape.bin_shift, bin_count=bins)
+    team.run(_COUNT.bind(_Tallies(tallies=tallies.reshape(-1)), cut, Rows(edges)), partitions)
     counts = tallies.sum(axis=2)
     entry_starts = np.concatenate(([0], np.cumsum(counts & _LOW)))
     packet_starts = np.concatenate(([0], np.cumsum(counts >> 32)))
@@ -95,29 +119,29 @@ def build_partitions(edges: Adjacency, shape: Shape, threads: int) -> Partitions
     senders = np.empty(packet_starts[-1], np.uint16)
     weights = edges.weights if shape.weighted and edges.weights is not None else senders[:0]
     placed = np.empty_like(weights)
-    members |= {
-        "cursors": (np.cumsum(counts, axis=1) - counts).reshape(-1),
-        "entry_starts": entry_starts,
-        "packet_starts": packet_starts,
-        "entries": entries,
-        "senders": senders,
-        "weights": weights,
-        "placed": placed,
-    }
-    team.run(_filling(8 * entries.itemsize - 1, bool(len(weights))).bind(members), partitions)
+    cells = _Cells(
+        cursors=(np.cumsum(counts, axis=1) - counts).reshape(-1),
+        entry_starts=entry_starts,
+        packet_starts=packet_starts,
+        entries=entries,
+        senders=senders,
+        placed=placed,
+    )
+    filling = _filling(8 * entries.itemsize - 1, bool(len(weights)))
+    team.run(filling.bind(cells, cut, Rows(replace(edges, weights=weights))), partitions)
     if shape.shared:
         return Partitions(shape, entry_starts, packet_starts, entries, senders, placed)
     entries |= 1 << 8 * entries.itemsize - 1
     return Partitions(shape, entry_starts, entry_starts, entries, senders[:0].copy(), placed)
 
 
-def count_cells(s: Frame, thread: int, piece: int) -> None:
+def count_cells(s: _Counting, thread: int, partition: int) -> None:
     """Count as if all were one row, then add the packets that begin only because a row does."""
     start, stop = (
-        piece << s.partition_shift,
-        min(piece + 1 << s.partition_shift, len(s.offsets) - 1),
+        partition << s.partition_shift,
+        min(partition + 1 << s.partition_shift, len(s.offsets) - 1),
     )
-    first, last, cells = s.offsets[start], s.offsets[stop], piece * s.bin_count
+    first, last, cells = s.offsets[start], s.offsets[stop], partition * s.bin_count
     previous = -1
     for e in range(first, last - 7, 8):
         receivers = eight(s.targets, e)
@@ -136,13 +160,13 @@ def count_cells(s: Frame, thread: int, piece: int) -> None:
             s.tallies[(cells + ours) * _TALLIES] += int(ours == theirs) << 32
 
 
-def fill_cells(s: Frame, thread: int, piece: int) -> None:
+def fill_cells(s: _Filling, thread: int, partition: int) -> None:
     """Each receiver is read an edge early, for the reason given under `eight`."""
     start, stop = (
-        piece << s.partition_shift,
-        min(piece + 1 << s.partition_shift, len(s.offsets) - 1),
+        partition << s.partition_shift,
+        min(partition + 1 << s.partition_shift, len(s.offsets) - 1),
     )
-    cells, last = piece * s.bin_count, len(s.targets) - 1
+    cells, last = partition * s.bin_count, len(s.targets) - 1
     first_entry, first_packet = s.entry_starts[cells], s.packet_starts[cells] - 1
     cursors, entries, senders = s.cursors, s.entries, s.senders
     shift, mask = s.bin_shift, (1 << s.bin_shift) - 1

@@ -28,8 +28,10 @@ class Topology:
         self.directed = directed
         self.num_edges = num_edges
         self.num_vertices = out.num_vertices
-        self.history: dict[Hashable, float] = {}
+        self.history: dict[Hashable, Any] = {}
         """What the planner has measured on this graph, kept from run to run."""
+        self.kept: dict[Hashable, Any] = {}
+        """The workspaces and bindings of recent runs, oldest first. None refers to this object."""
         self._into = into if directed else out
         self._layouts: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
@@ -65,11 +67,11 @@ class Topology:
         return {key: layout.nbytes for key, layout in list(self._layouts.items())}
 
     def free_layouts(self) -> int:
-        """Forget every derived layout and timing; return the bytes that they held."""
+        """Forget every derived layout, timing and workspace; return the bytes of the layouts."""
         with self._lock:
             freed = sum(self.layout_sizes().values())
             self._layouts.clear()
-            self.history.clear()
+            self.history, self.kept = {}, {}
             return freed
 
 

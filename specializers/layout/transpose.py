@@ -2,15 +2,34 @@
 
 import numpy as np
 
+from specializers.compiling.prices import repays
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.rows import is_small, offsets_of, sealed, sort_stably, sources_of
 from specializers.machine.resources import require_memory
+
+_IN_CACHE, _IN_BUCKETS, _BY_NUMPY = 3.0, 10.0, 25.0
+"""Nanoseconds for an edge."""
 
 
 def transpose(adjacency: Adjacency, threads: int | None = None) -> Adjacency:
     """Every edge reversed."""
     require_memory(adjacency.nbytes, "reversing the edges", "out-edges alone need no second copy")
+    if _goes_in_one_call(adjacency):
+        from specializers.layout.in_cache import TURN, turn_in_cache
+
+        if repays(TURN, adjacency.num_entries * (_BY_NUMPY - _IN_CACHE)):
+            return sealed(turn_in_cache(adjacency))
     return _turn(adjacency, False, threads)
+
+
+def transposing_nanoseconds(adjacency: Adjacency, cores: int) -> float:
+    """Of one core, while the others wait or share the work."""
+    per_edge = _IN_CACHE * cores if _goes_in_one_call(adjacency) else _IN_BUCKETS
+    return adjacency.num_entries * per_edge
+
+
+def _goes_in_one_call(adjacency: Adjacency) -> bool:
+    return is_small(adjacency.num_entries)
 
 
 def symmetrize(upper: Adjacency, threads: int | None = None) -> Adjacency:

@@ -18,9 +18,16 @@ _LINE_PAIR = 128
 def filled(count: int, dtype: Any, value: Any, threads: int) -> NDArray[Any]:
     """A new array of `count` items: copies of one value, or a copy of `count` values."""
     array = recycled(count, dtype)
+    fill(array, value, threads)
+    return array
+
+
+def fill(array: NDArray[Any], value: Any, threads: int) -> None:
+    if array.nbytes < _BYTES_PER_THREAD:
+        array[...] = value
+        return
     source = np.broadcast_to(np.asarray(value, array.dtype), array.shape)
     _in_parts(lambda start, stop: np.copyto(array[start:stop], source[start:stop]), array, threads)
-    return array
 
 
 def gathered(values: NDArray[Any], indices: NDArray[np.int32], threads: int) -> NDArray[Any]:

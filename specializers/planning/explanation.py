@@ -1,16 +1,15 @@
 """What the planners of a run decided, in words and as a schedule."""
 
 import dataclasses
-from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.interface import DELIVERIES
-from specializers.planning.planner import DELIVERIES as KINDS
-from specializers.planning.planner import Planner
+from specializers.execution.loads import PULL, PUSH
+from specializers.planning.planner import DELIVERIES, Planner, names_of
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
 
@@ -18,9 +17,9 @@ from specializers.planning.schedule import Schedule
 def describe_choices(
     planners: Sequence[Planner], schedule: Schedule, reordering: Reordering, trace: NDArray[Any]
 ) -> list[str]:
-    counts = np.bincount(trace["delivery"] + 1, minlength=len(DELIVERIES) + 1)[1:]
+    counts = np.bincount(trace["delivery"] + 1).tolist()[1:]
     lines = []
-    for kind, count in zip(KINDS, counts.tolist(), strict=True):
+    for kind, count in zip(DELIVERIES, counts, strict=False):
         if count:
             if (kind.name,) in (schedule.sparse, schedule.dense):
                 why = "the schedule says so"
@@ -36,21 +35,27 @@ def describe_choices(
     return [*lines, f"{what}: {reordering.reason}."]
 
 
-def schedule_used(planners: Sequence[Planner], asked: Schedule, reordering: Reordering) -> Schedule:
+def schedule_used(planners: Sequence[Planner], asked: Schedule, reordering: Reordering) -> str:
     """The schedule that pins what this run did. Every route must find a legal delivery in it."""
-    sparse: Counter[str] = Counter()
-    dense: Counter[str] = Counter()
-    settings: dict[str, Any] = {}
+    sparse = dense = 0
+    settings: dict[str, int] = {}
     for planner in planners:
-        small = Counter(["push"] if planner.small_edges() else [])
-        sparse += planner.used[False] + small or Counter(asked.sparse or ["push"])
-        dense += planner.used[True] or Counter(asked.dense or ["push"])
-        for name in planner.used[False] + planner.used[True]:
-            settings |= planner.deliveries[name].settings()
-    return dataclasses.replace(
-        asked,
-        sparse=tuple(name for name in DELIVERIES if name in sparse) or asked.sparse,
-        dense=tuple(name for name in DELIVERIES if name in dense) or asked.dense,
-        reorder=reordering.kind,
-        **settings,
-    )
+        load = planner.route.load
+        small = bool(planner.small_edges) << PUSH
+        sparse |= load.sparse_used | small or (planner.sparse if asked.sparse else 1 << PUSH)
+        dense |= load.dense_used or (planner.dense if asked.dense else 1 << PUSH)
+        for index in range(PULL + 1, (load.sparse_used | load.dense_used).bit_length()):
+            if (load.sparse_used | load.dense_used) >> index & 1:
+                settings |= planner.delivery(index).settings()
+    return _text(asked, sparse, dense, reordering.kind, tuple(settings.items()))
+
+
+@lru_cache(maxsize=256)
+def _text(
+    asked: Schedule, sparse: int, dense: int, reorder: str, settings: tuple[tuple[str, Any], ...]
+) -> str:
+    pinned: dict[str, Any] = {
+        "sparse": names_of(sparse) or asked.sparse,
+        "dense": names_of(dense) or asked.dense,
+    }
+    return str(dataclasses.replace(asked, reorder=reorder, **(pinned | dict(settings))))

@@ -1,190 +1,211 @@
-"""Choosing a delivery for each superstep of a route, and when to pay for a layout.
-
-Each delivery estimates its cost, and the ratio of measured to estimated time on this graph
-corrects the next estimate. A layout is built when the savings that it has already missed in
-earlier runs, plus those expected in this one, cover its cost.
-"""
+"""What the kernel in `choosing.py` needs of Python: to be bound, prices, and ready options."""
 
 import math
-import time
-from collections import Counter
-from collections.abc import Hashable
 
-from specializers.compiling.clock import compile_clock
-from specializers.delivery.base import Delivery, Need
+import numpy as np
+
+from specializers.compiling import prices
+from specializers.compiling.frame import Array, Call
+from specializers.compiling.module import Template
+from specializers.delivery.base import ALWAYS, Delivery, Need
 from specializers.delivery.bins import Bins
 from specializers.delivery.hubs import Hubs
 from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
-from specializers.delivery.route import Route, Stage
+from specializers.delivery.route import Route
 from specializers.execution import grain
+from specializers.execution.loads import FORMS, NOTHING, OPTIONS, PLANNER, PULL, PUSH
 from specializers.interface import ScheduleError
+from specializers.planning.choosing import (
+    MARGIN,
+    WORTH_SKIPPING,
+    Choosing,
+    Experience,
+    Option,
+    choose,
+)
 from specializers.planning.schedule import Schedule
+from specializers.planning.survey import Surveying
+from specializers.threads.lazy import cached_property
 
 DELIVERIES: tuple[type[Delivery], ...] = (Push, Pull, Hubs, Bins, Partitions)
 DENSE_ABOVE = 1 / 20
 
-_STEADY_SUPERSTEPS = 8
-"""How long a run in which everyone sends and stays active is expected to go on."""
 _WORTH_TIMING = 5e6
-"""Estimated nanoseconds under which a measurement says more about Python than about edges."""
-_WORTH_BUILDING = 2e5
-_WORTH_COMPILING = 5e6
-"""The least that a superstep must gain by any delivery but push and pull."""
+"""Estimated nanoseconds under which a measurement says more about luck than about edges."""
+_DEAREST_EDGE = 100
+"""Nanoseconds. A graph on which even that does not reach the margin needs only push and pull."""
+_UNFIT, _DEAREST = 1e30, 1e29
+_NO_ROOM = "would not fit in the memory budget"
+_CHOOSE = Template(choose)
+
+
+class _Account:
+    """What a program keeps of one route's options, whatever the graph."""
+
+    def __init__(self) -> None:
+        self.missed = np.zeros(OPTIONS)
+        self.least_compiling = np.full(OPTIONS, prices.price(prices.SECONDS_TO_ASK))
 
 
 class Planner:
-    def __init__(self, route: Route, schedule: Schedule, max_steps: int | None) -> None:
+    """The deliveries that one route may go by. Sets of them are bits, in the order above."""
+
+    def __init__(self, route: Route, schedule: Schedule) -> None:
         self.route = route
-        self.push = Push(route)
-        self.used: dict[bool, Counter[str]] = {False: Counter(), True: Counter()}
-        """By whether the superstep was dense, how often each delivery was chosen."""
         self.notes: dict[str, str] = {}
         """The latest decision on each layout, in words."""
-        self.deliveries = {
-            kind.name: self.push if kind is Push else kind(route)
-            for kind in DELIVERIES
-            if not kind.obstacle(route)
-        }
-        self._schedule = schedule
-        self._max_steps = max_steps
-        self._allowed = {False: self._legal(schedule.sparse), True: self._legal(schedule.dense)}
-        self._earlier = dict(route.topology.history)
-        self._missed: Counter[str] = Counter()
-        self._latest: Delivery | None = None
-        self._estimate = self._seconds = 0.0
-
-    @property
-    def dense_edges(self) -> float:
-        share = self._schedule.dense_above
-        return (DENSE_ABOVE if share is None else share) * self.route.num_entries
-
-    def small_edges(self) -> int:
+        self._deliveries: dict[int, Delivery] = {}
+        self._choosing: Call | None = None
+        self._exact = self._had_both_sides = False
+        self.legal = route.program.memo((Planner, route.source), self._legal)
+        self.sparse, self.dense = self._allowed(schedule.sparse), self._allowed(schedule.dense)
+        entries, share = route.num_entries, schedule.dense_above
+        self.dense_edges = (DENSE_ABOVE if share is None else share) * entries
+        self.small_edges = self._small_edges(entries)
         """Up to how many messages a superstep is pushed without asking."""
-        route = self.route
-        if self.push not in self._allowed[False]:
-            return 0
-        if self._allowed[False] == [self.push] == self._allowed[True]:
-            return max(grain.SMALL_EDGES, route.num_entries)
-        small = max(grain.SMALL_EDGES, min(route.num_entries // 64, route.num_vertices // 16))
-        if self._allowed[False] == [self.push]:
-            return int(self.dense_edges)
-        return small if self.push in self._allowed[True] else min(small, int(self.dense_edges))
+
+    def delivery(self, index: int) -> Delivery:
+        if index not in self._deliveries:
+            self._deliveries[index] = DELIVERIES[index](self.route)
+        return self._deliveries[index]
+
+    def supply(self) -> None:
+        """Whatever `load.wanted` asks for."""
+        wanted = self.route.load.wanted
+        if wanted == PLANNER:
+            self._bind()
+        elif wanted == PUSH or self._options[wanted].priced or self._is_free(wanted):
+            self._prepare(wanted)
+        else:
+            self._price(wanted)
 
     def choose(self) -> Delivery:
-        dense = self.route.edges + int(self.route.workspace.control[0]["pushed"]) > self.dense_edges
-        allowed = self._allowed[dense]
-        self._estimate = self._seconds = 0.0
-        if len(allowed) == 1:
-            chosen = allowed[0]
-        elif self.push in allowed and self.route.edges <= grain.SMALL_EDGES:
-            chosen = self.push
-        else:
-            chosen = self._cheapest(allowed)
-        need = chosen.need()
-        if need:
-            self._approve(chosen, need)
-        self.used[dense][chosen.name] += 1
-        if not need and len(allowed) > 1 and chosen is self._latest:
-            self._estimate = chosen.nanoseconds()
-        self._latest = chosen
-        return chosen
+        """From Python, outside the loop. `route.deliver` then goes by it."""
+        load = self.route.load
+        load.wanted = NOTHING if self._choosing else PLANNER
+        while True:
+            if load.wanted != NOTHING:
+                self.supply()
+            assert self._choosing
+            load.wanted, load.unheard = NOTHING, False
+            self._choosing()
+            if load.wanted == NOTHING:
+                return self.delivery(load.chosen // FORMS)
 
-    def nominal(self) -> Delivery:
-        """What the trace names for a superstep whose messages nobody would listen to."""
-        return self._latest or self._allowed[self.route.edges > self.dense_edges][0]
+    def describe(self) -> None:
+        """Fill in all that the costs depend on."""
+        route, allowed = self.route, self.sparse | self.dense
+        route.describe()
+        route.load.search_above = math.inf
+        heavy = route.num_entries * _DEAREST_EDGE > MARGIN or not self.sparse & self.dense & 1
+        for index in range(PULL, len(DELIVERIES) if heavy else PULL + 1):
+            if allowed >> index & 1:
+                self.delivery(index).describe()
 
-    def deliver(self, chosen: Delivery, stage: Stage) -> int:
-        """Time it, if it was also the last one used: a first use faults its pages in."""
-        started = time.perf_counter() - compile_clock.seconds
-        examined = chosen.deliver(stage)
-        self._seconds += time.perf_counter() - compile_clock.seconds - started
-        if stage is not Stage.COUNT and self._estimate > _WORTH_TIMING:
-            history, key = self.route.topology.history, self._key("pace", chosen)
-            pace = self._seconds * 1e9 * self.route.cores / self._estimate
-            history[key] = min(pace, (pace + 3 * history.get(key, pace)) / 4)
-        return examined
+    def _legal(self) -> int:
+        return sum(1 << at for at, kind in enumerate(DELIVERIES) if not kind.obstacle(self.route))
 
-    def _legal(self, names: tuple[str, ...] | None) -> list[Delivery]:
-        legal = [each for name, each in self.deliveries.items() if not names or name in names]
-        if not legal:
-            kind = next(kind for kind in DELIVERIES if kind.name in (names or ()))
-            others = ", ".join(self.deliveries)
-            raise ScheduleError(
-                f"{self.route.facts.kernel.name} cannot be delivered by {kind.name}: "
-                f"{kind.obstacle(self.route)}; it allows {others}"
-            )
-        return legal
-
-    def _key(self, what: str, delivery: Delivery) -> Hashable:
-        route = self.route
-        shape = (route.side, route.packet_bytes, route.slot_bytes, route.workspace.slots.keeping)
-        return (
-            what,
-            delivery.name,
-            shape,
-            route.everyone,
-            route.workspace.program.selective,
-            route.threads,
+    def _allowed(self, names: tuple[str, ...] | None) -> int:
+        if not names:
+            return self.legal
+        named = [at for at, kind in enumerate(DELIVERIES) if kind.name in names]
+        if allowed := sum(1 << at for at in named) & self.legal:
+            return allowed
+        kind, others = DELIVERIES[named[0]], ", ".join(names_of(self.legal))
+        raise ScheduleError(
+            f"{self.route.facts.kernel.name} cannot be delivered by {kind.name}: "
+            f"{kind.obstacle(self.route)}; it allows {others}"
         )
 
-    def _cheapest(self, allowed: list[Delivery]) -> Delivery:
-        history = self.route.topology.history
-        passes = 1 + (self.route.facts.folds is None)
-        paces = {each: history.get(self._key("pace", each)) for each in allowed}
-        # What slows one delivery on this machine is likely to slow an untried one as well.
-        likely = math.sqrt(passes * max(filter(None, paces.values()), default=passes))
-        costs = {each: each.nanoseconds() * (paces[each] or likely) for each in allowed}
-        costs |= {each: cost + _WORTH_COMPILING for each, cost in costs.items() if not each.plain}
-        floor = min((costs[each] for each in allowed if each is self.push), default=None)
-        needs = {each: each.need() for each in allowed if floor is None or costs[each] <= floor}
-        ready = [each for each, need in needs.items() if need is None]
-        if not ready:
-            spare = self.route.spare_memory()
-            ranks = {
-                each: (need.size > spare, costs[each] + need.nanoseconds)
-                for each, need in needs.items()
-                if need
-            }
-            return min(ranks, key=ranks.__getitem__)
-        best = min(ready, key=costs.__getitem__)
-        profits = {best: 0.0}
-        for each, need in needs.items():
-            if need and costs[best] - costs[each] > _WORTH_BUILDING / self._horizon(each):
-                profits[each] = self._profit(each, need, costs[best] - costs[each])
-        return max(profits, key=profits.__getitem__)
+    def _small_edges(self, entries: int) -> int:
+        push = 1 << PUSH
+        if not self.sparse & push:
+            return 0
+        if self.sparse == push == self.dense:
+            return max(grain.SMALL_EDGES, entries)
+        if self.sparse == push:
+            return int(self.dense_edges)
+        small = max(grain.SMALL_EDGES, min(entries // 64, self.route.num_vertices // 16))
+        return small if self.dense & push else min(small, int(self.dense_edges))
 
-    def _profit(self, delivery: Delivery, need: Need, saving: float) -> float:
-        """What building now is expected to gain, counting what earlier runs have missed."""
-        size = f"{need.size / 2**20:,.1f} MiB"
-        if need.size > self.route.spare_memory():
-            self.notes[need.what] = f"{need.what} ({size}) would not fit in the memory budget"
-            return -1
-        history, key = self.route.topology.history, self._key("missed", delivery)
-        history[key] = history.get(key, 0) + saving
-        horizon = self._horizon(delivery)
-        self._missed[delivery.name] += 1
-        self.notes[need.what] = f"{need.what} ({size}) would not have repaid their building yet"
-        return self._earlier.get(key, 0) + saving * horizon - need.nanoseconds
+    @cached_property
+    def _options(self) -> Array[Option]:
+        return Option.array(OPTIONS)
 
-    def _horizon(self, delivery: Delivery) -> float:
-        """For how many supersteps a saving should recur: as many again as it has so far."""
-        route = self.route
-        control = route.workspace.control[0]
-        horizon = max(1, self._missed[delivery.name] / 2)
-        if route.everyone and control["stayed"] * 2 > route.senders:
-            horizon = max(horizon, _STEADY_SUPERSTEPS)
-        if self._max_steps is None:
-            return horizon
-        return max(1, min(horizon, self._max_steps - int(control["number"])))
+    @cached_property
+    def _account(self) -> _Account:
+        return self.route.program.memo((_Account, self.route.source), _Account)
 
-    def _approve(self, chosen: Delivery, need: Need) -> None:
-        size = f"{need.size / 2**20:,.1f} MiB"
-        if need.size > self.route.spare_memory():
-            raise MemoryError(
-                f"the schedule asks for {chosen.name}, whose {need.what} ({size}) do not fit in "
-                "the memory budget; the schedule 'auto' takes a leaner delivery"
-            )
-        number = self.route.workspace.control[0]["closed"]
-        self.notes[need.what] = f"{need.what} (about {size}) were set up in superstep {number}"
+    def _bind(self) -> None:
+        route, load = self.route, self.route.load
+        self.describe()
+        shape = (route.side, load.packet_bytes, load.slot_bytes, route.program.slots.keeping)
+        key = (Experience, shape, load.selective, load.threads)
+        history = route.topology.history
+        choosing = Choosing(
+            options=self._options,
+            experience=history.get(key) or history.setdefault(key, Experience.array(OPTIONS)),
+            missed_anywhere=self._account.missed,
+            least_compiling=self._account.least_compiling,
+            sparse_allowed=self.sparse,
+            dense_allowed=self.dense,
+            dense_edges=self.dense_edges,
+            never_planned=grain.SMALL_EDGES,
+            worth_timing=_WORTH_TIMING,
+        )
+        self._exact |= route.num_entries > WORTH_SKIPPING
+        self._had_both_sides = route.has_backward and route.has_forward
+        self._choosing = route.bind(_CHOOSE, choosing, Surveying(route, exact=self._exact))
+        load.choose_address, load.choose_block = self._choosing.handle
+        self._options[PUSH].uses_left = ALWAYS * route.has(PUSH)
+
+    def _is_free(self, index: int) -> bool:
+        return not self._account.least_compiling[index] and not self.delivery(index // FORMS).need()
+
+    def _price(self, index: int) -> None:
+        route, option = self.route, self._options[index]
+        delivery = self.delivery(index // FORMS)
+        option.priced = True
+        if need := delivery.need():
+            fits = need.size <= route.spare_memory()
+            option.building += min(need.nanoseconds, _DEAREST) if fits else _UNFIT
+            self._note(need, "would not have repaid their building yet" if fits else _NO_ROOM)
+        if self._account.least_compiling[index] and option.building < _DEAREST:
+            kernels = [delivery.kernel(stage, bool(index % FORMS)) for stage in route.stages]
+            seconds = sum(kernel.seconds_to_load(route.workspace.members) for kernel in kernels)
+            option.compiling = prices.price(seconds) * route.load.cores
+            self._account.least_compiling[index] = option.compiling
+
+    def _prepare(self, index: int) -> None:
+        route, special = self.route, bool(index % FORMS)
+        delivery = self.delivery(index // FORMS)
+        if need := delivery.need():
+            if need.size > route.spare_memory():
+                raise MemoryError(
+                    f"the schedule asks for {delivery.name}, whose {need.what} ({_size(need)}) do "
+                    "not fit in the memory budget; the schedule 'auto' takes a leaner delivery"
+                )
+            self._note(need, f"were set up in superstep {route.workspace.control.closed}")
+        delivery.prepare(special)
+        if not self._choosing:
+            return
+        self._options[index].uses_left = delivery.lasts(special)
+        self._account.least_compiling[index] = 0
+        contested = self.sparse & self.sparse - 1 or self.dense & self.dense - 1
+        sharper = contested and index != PUSH and route.program.tests_anew and not self._exact
+        if sharper or (need and not self._had_both_sides):
+            self._exact |= bool(sharper)
+            self._bind()
+
+    def _note(self, need: Need, fate: str) -> None:
+        self.notes[need.what] = f"{need.what} (about {_size(need)}) {fate}"
+
+
+def names_of(deliveries: int) -> tuple[str, ...]:
+    return tuple(kind.name for at, kind in enumerate(DELIVERIES) if deliveries >> at & 1)
+
+
+def _size(need: Need) -> str:
+    return f"{need.size / 2**20:,.1f} MiB"

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from specializers.codegen.common import LONG_ROW
 from specializers.execution.program import Program
-from specializers.ir.nodes import EdgeProperty, ForCommon
-from specializers.ir.walk import walk
 from specializers.layout.packing import packing_factor
 from specializers.layout.topology import Topology
 from specializers.machine.resources import cache_sizes, memory_budget
@@ -17,6 +15,10 @@ _PROMISING_PACKING = 4
 class Reordering(NamedTuple):
     kind: str
     reason: str
+
+    @property
+    def gathers_hubs(self) -> bool:
+        return self.kind in ("degree", "hubsort", "hubcluster")
 
 
 def choose_reordering(program: Program, topology: Topology, schedule: Schedule) -> Reordering:
@@ -32,12 +34,13 @@ def choose_reordering(program: Program, topology: Topology, schedule: Schedule) 
                 "graph does not fit in the memory budget"
             )
         return Reordering(schedule.reorder, "the schedule says so")
+    for_hubs = ("hubs",) in (schedule.sparse, schedule.dense) and not schedule.shortcut
+    if not for_hubs and not program.compute.questions:
+        return Reordering("none", "the deliveries find locality without one")
     if not _fits("degree", topology, schedule):
         return Reordering("none", "a reordered copy would not fit in the memory budget")
-    if ("hubs",) in (schedule.sparse, schedule.dense) and not schedule.shortcut:
+    if for_hubs:
         return Reordering("degree", "the hubs have to be the first vertices")
-    if not _reads_neighbours_rows(program):
-        return Reordering("none", "the deliveries find locality without one")
     if topology.out.nbytes <= cache_sizes()[0]:
         return Reordering("none", "the graph fits in the cache")
     if topology.out.row_facts.longest < LONG_ROW:
@@ -53,13 +56,3 @@ def _fits(kind: str, topology: Topology, schedule: Schedule) -> bool:
         return True
     budget = min(memory_budget(), schedule.memory if schedule.memory is not None else 2**63)
     return topology.out.nbytes + 8 * topology.num_vertices <= budget
-
-
-def _reads_neighbours_rows(program: Program) -> bool:
-    return program.uses(ForCommon) or (
-        program.uses(EdgeProperty)
-        and any(
-            isinstance(node, EdgeProperty) and node.name == "common_count"
-            for node in walk(program.facts.kernel.body)
-        )
-    )

@@ -63,6 +63,13 @@ class Buffers:
         memory.owner = self  # type: ignore[attr-defined, unused-ignore]
         return np.frombuffer(memory, self.dtype)
 
+    def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+        """One buffer's items, read as a type of the same size."""
+        start, length = self.headers[index, :2].tolist()
+        items = np.empty(length, dtype)
+        ctypes.memmove(items.ctypes.data, start, items.nbytes)
+        return items
+
     def __setitem__(self, index: int, items: NDArray[Any]) -> None:
         self.reserve(index, len(items))
         self[index][...] = items

@@ -9,6 +9,8 @@ from specializers.compiling.settings import host
 from specializers.compiling.symbols import NAP
 
 _SPINS, _YIELDS = 200, 2000
+TRIES_AWAKE = _SPINS + _YIELDS
+"""After so many, `wait` begins to nap."""
 
 
 @intrinsic
@@ -36,12 +38,30 @@ def wait(typing: Any, tries: Any) -> Any:
             with soon:
                 _hint_spinning(builder)
             with later:
-                patient = builder.icmp_signed("<", args[0], WORD(_SPINS + _YIELDS))
+                patient = builder.icmp_signed("<", args[0], WORD(TRIES_AWAKE))
                 with builder.if_else(patient) as (give_way, sleep):
                     with give_way:
                         call(builder, "gbsp_yield", I32, [])
                     with sleep:
                         call(builder, "gbsp_sleep", I32, [I32(NAP)])
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
+def acquire(typing: Any, lock: Any) -> Any:
+    """Sleep until this lock, one of Python's own, is released."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        call(builder, "PyThread_acquire_lock", I32, [args[0], I32(1)])
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
+def release(typing: Any, lock: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        call(builder, "PyThread_release_lock", ir.VoidType(), args)
 
     return types.none(types.int64), emit
 

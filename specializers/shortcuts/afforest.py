@@ -7,7 +7,8 @@ vertex of its tree. Each kernel handles `s.chunk_size` vertices.
 
 from typing import Any
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
+from specializers.layout.frames import Rows
 from specializers.runtime.intrinsics import (
     atomic_add,
     compare_and_swap,
@@ -17,17 +18,51 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
+from specializers.shortcuts.frames import Value
 
 AHEAD = 32
 EXAMINED, MISMATCHES, DESCENTS = range(3)
 """Words of `s.tally`."""
 
 
-def vertices(s: Frame, chunk: int) -> range:
+class Forest:
+    num_vertices: int
+    chunk_size: int
+    labels: Array[Value]
+    sign: int
+    parents: Array[int]
+    seconds: Array[int]
+    """Each vertex's second neighbour."""
+    tally: Array[int]
+
+
+class Linking(Forest, Rows):
+    pass
+
+
+@frame
+class LinkingRest(Linking):
+    giant: int
+
+
+@frame
+class OneWay(Linking):
+    members: Array[int]
+
+
+@frame
+class Checking(Forest):
+    senders: Array[int]
+    runs: Array[tuple[int, int]]
+    chunk_runs: int
+    outbox: Array[Value]
+
+
+def vertices(s: Forest, chunk: int) -> range:
     return range(chunk * s.chunk_size, min((chunk + 1) * s.chunk_size, s.num_vertices))
 
 
-def root(s: Frame, v: int) -> Any:
+def root(s: Forest, v: int) -> Any:
     """Halves the path on the way. Any ancestor is a valid parent, so that needs no atomic."""
     parent = peek(s.parents, v)
     above = peek(s.parents, parent)
@@ -39,7 +74,7 @@ def root(s: Frame, v: int) -> Any:
     return parent
 
 
-def top(s: Frame, v: int) -> Any:
+def top(s: Forest, v: int) -> Any:
     """The root, with no store. The first steps take no branch, since most paths are that short."""
     parent = peek(s.parents, peek(s.parents, v))
     above = peek(s.parents, parent)
@@ -48,14 +83,14 @@ def top(s: Frame, v: int) -> Any:
     return parent
 
 
-def link(s: Frame, u: int, v: int) -> None:
+def link(s: Forest, u: int, v: int) -> None:
     while True:
         u, v = root(s, u), root(s, v)
         if u == v or compare_and_swap(s.parents, max(u, v), max(u, v), min(u, v)):
             return
 
 
-def hook_first(s: Frame, thread: int, chunk: int) -> None:
+def hook_first(s: Linking, thread: int, chunk: int) -> None:
     """Hang each vertex under its first neighbour, and note the second while it is in the cache."""
     last = len(s.targets) - 1
     for v in vertices(s, chunk):
@@ -71,13 +106,13 @@ def hook_first(s: Frame, thread: int, chunk: int) -> None:
         s.parents[v] = s.parents[s.parents[v] if s.parents[v] >= chunk * s.chunk_size else v]
 
 
-def flatten(s: Frame, thread: int, chunk: int) -> None:
+def flatten(s: Forest, thread: int, chunk: int) -> None:
     for v in vertices(s, chunk):
         prefetch(s.parents, peek(s.parents, min(v + AHEAD, s.num_vertices - 1)))
         poke(s.parents, v, top(s, v))
 
 
-def link_second(s: Frame, thread: int, chunk: int) -> None:
+def link_second(s: Forest, thread: int, chunk: int) -> None:
     for v in vertices(s, chunk):
         prefetch(s.parents, s.seconds[min(v + AHEAD, s.num_vertices - 1)])
         ours, theirs = peek(s.parents, v), peek(s.parents, s.seconds[v])
@@ -85,7 +120,7 @@ def link_second(s: Frame, thread: int, chunk: int) -> None:
             link(s, ours, theirs)
 
 
-def link_rest(s: Frame, thread: int, chunk: int) -> None:
+def link_rest(s: LinkingRest, thread: int, chunk: int) -> None:
     """Link every edge of each vertex outside the tree of `s.giant`."""
     examined, giant = 0, root(s, s.giant)
     stop = min((chunk + 1) * s.chunk_size, s.num_vertices)
@@ -105,11 +140,11 @@ def link_rest(s: Frame, thread: int, chunk: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def is_member(s: Frame, v: int) -> Any:
+def is_member(s: OneWay, v: int) -> Any:
     return s.members[v >> 3] >> (v & 7) & 1
 
 
-def link_one_way(s: Frame, thread: int, chunk: int) -> None:
+def link_one_way(s: OneWay, thread: int, chunk: int) -> None:
     """Without in-edges, an edge is skipped only if both its ends are `s.members` of the giant."""
     examined = 0
     for v in vertices(s, chunk):
@@ -121,7 +156,7 @@ def link_one_way(s: Frame, thread: int, chunk: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def count_mismatches(s: Frame, thread: int, chunk: int) -> None:
+def count_mismatches(s: Checking, thread: int, chunk: int) -> None:
     """How many senders in some of `s.runs` sent something other than their label."""
     mismatches = 0
     for run in range(chunk * s.chunk_runs, min((chunk + 1) * s.chunk_runs, len(s.runs))):
@@ -131,7 +166,7 @@ def count_mismatches(s: Frame, thread: int, chunk: int) -> None:
     atomic_add(s.tally, MISMATCHES, mismatches)
 
 
-def count_descents(s: Frame, thread: int, chunk: int) -> None:
+def count_descents(s: Forest, thread: int, chunk: int) -> None:
     """How many labels are NaN, or less than the one before."""
     descents = 0
     for v in range(max(chunk * s.chunk_size, 1), min((chunk + 1) * s.chunk_size, s.num_vertices)):
@@ -139,7 +174,7 @@ def count_descents(s: Frame, thread: int, chunk: int) -> None:
     atomic_add(s.tally, DESCENTS, descents)
 
 
-def gather_labels(s: Frame, thread: int, chunk: int) -> None:
+def gather_labels(s: Forest, thread: int, chunk: int) -> None:
     """Bring the best label of each tree to its root."""
     for v in vertices(s, chunk):
         label, first = peek(s.labels, v), root(s, v)
@@ -149,6 +184,6 @@ def gather_labels(s: Frame, thread: int, chunk: int) -> None:
             held = peek(s.labels, first)
 
 
-def spread_labels(s: Frame, thread: int, chunk: int) -> None:
+def spread_labels(s: Forest, thread: int, chunk: int) -> None:
     for v in vertices(s, chunk):
         poke(s.labels, v, peek(s.labels, root(s, peek(s.parents, v))))

@@ -5,49 +5,52 @@ is final. The leader counts both and changes the width when filing everything an
 to the work done since the last change.
 """
 
-from typing import Any
-
 import numpy as np
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, Lists, frame
 from specializers.runtime.buffers import append, resize
-from specializers.runtime.intrinsics import peek
 from specializers.runtime.system import nanoseconds
+from specializers.shortcuts.frames import Queued
 from specializers.shortcuts.offers import BUFFERS, FAR, NEAR, RING, SORTED, file_entry
 from specializers.shortcuts.relaxing import CHUNK
-from specializers.threads.team import CANCELLED, assist, dismiss, lead
-
-STATE = np.dtype(
-    [
-        # A key lies in bucket `(key - base) * scale`, and the current one ends at the key `edge`.
-        *((name, np.float64) for name in ("base", "scale", "edge")),
-        # A round cuts each thread's buffer `source` into `slices`, and adds to `near`.
-        *((name, np.int64) for name in ("bucket", "source", "slices", "near")),
-        # Offers with keys beyond this are dropped.
-        ("horizon", np.float64),
-    ]
-)
-COUNTS = np.dtype(
-    [("expanded", np.int64), ("redone", np.int64), ("edges", np.int64), ("padding", np.int64, 13)]
-)
-"""`redone` counts improvements of a vertex whose value was in the current bucket already."""
+from specializers.threads.team import lead
 
 COARSEST_SCALE = 1e-300
-SHARED_ENTRIES = 48
 GROUPS = 1024
 REVIEW_BUCKETS = 16
 REVIEW_VERTICES = 2**14
 SMALL_BUCKET_EDGES = 2**13
+_PATIENCE = 100_000_000
 
 
-def waiting(s: Frame, buffer: int) -> int:
+@frame
+class Sorting(Queued):
+    places: Array[int]
+    group_shift: int
+
+
+@frame
+class Leading(Queued):
+    relax: tuple[int, int]
+    sort: tuple[int, int]
+    worth_sorting: int
+    threads: int
+    shared_entries: int
+    """A round with fewer stays on one thread."""
+    finest_scale: float
+    width_is_given: int
+    progress: Lists[tuple[int, int, int]]
+    """After each bucket: the clock, and the vertices and edges so far."""
+
+
+def waiting(s: Leading, buffer: int) -> int:
     total = 0
     for thread in range(len(s.per_thread)):
         total += len(s.buckets[thread * BUFFERS + buffer])
     return total
 
 
-def counts(s: Frame) -> tuple[int, int, int]:
+def counts(s: Leading) -> tuple[int, int, int]:
     expanded = redone = edges = 0
     for thread in range(len(s.per_thread)):
         expanded += s.per_thread[thread].expanded
@@ -56,9 +59,9 @@ def counts(s: Frame) -> tuple[int, int, int]:
     return expanded, redone, edges
 
 
-def sort_entries(s: Frame, thread: int, owner: int) -> None:
+def sort_entries(s: Sorting, thread: int, owner: int) -> None:
     """Roughly by vertex: rows that are visited in order cost fewer misses of the TLB."""
-    entries = s.buckets[owner * BUFFERS + s.state[0].source]
+    entries = s.buckets[owner * BUFFERS + s.state.source]
     ordered, first = s.buckets[owner * BUFFERS + SORTED], thread * GROUPS
     if resize(ordered, len(entries)):
         for group in range(first, first + GROUPS):
@@ -77,25 +80,25 @@ def sort_entries(s: Frame, thread: int, owner: int) -> None:
     resize(entries, 0)
 
 
-def run_round(s: Frame, source: int) -> None:
-    state, threads = s.state[0], len(s.per_thread)
+def run_round(s: Leading, source: int) -> None:
+    state, threads = s.state, len(s.per_thread)
     longest = 0
     for thread in range(threads):
         longest = max(longest, len(s.buckets[thread * BUFFERS + source]))
-    shared = threads > 1 and waiting(s, source) >= SHARED_ENTRIES
+    shared = s.threads > 1 and waiting(s, source) >= s.shared_entries
     state.source, state.near = source, NEAR + (source == NEAR)
-    if s.sort_address and longest >= s.worth_sorting:
-        lead(s, (s.sort_address, s.sort_block), threads, threads)
+    if s.sort[0] and longest >= s.worth_sorting:
+        lead(s, s.sort, threads, s.threads)
         state.source = source = SORTED
     state.slices = max((longest + CHUNK - 1) // CHUNK, 2 if shared else 1)
-    lead(s, (s.relax_address, s.relax_block), threads * state.slices, threads if shared else 1)
+    lead(s, s.relax, threads * state.slices, s.threads if shared else 1)
     for thread in range(threads):
         resize(s.buckets[thread * BUFFERS + source], 0)
 
 
-def refile(s: Frame, scale: float) -> None:
+def refile(s: Leading, scale: float) -> None:
     """Start the buckets again at the best key that is waiting."""
-    state = s.state[0]
+    state = s.state
     base = np.inf
     spare = 2 * NEAR + 1 - state.near
     for thread in range(len(s.per_thread)):
@@ -115,9 +118,9 @@ def refile(s: Frame, scale: float) -> None:
         resize(pile, 0)
 
 
-def reviewed_scale(s: Frame, buckets: int, expanded: int, redone: int, edges: int) -> Any:
+def reviewed_scale(s: Leading, buckets: int, expanded: int, redone: int, edges: int) -> float:
     """The scale to go on with, given the work since the last review; 0 if it is too soon."""
-    state = s.state[0]
+    state = s.state
     pending = 0
     for buffer in range(state.bucket, BUFFERS):
         pending += waiting(s, buffer)
@@ -133,9 +136,9 @@ def reviewed_scale(s: Frame, buckets: int, expanded: int, redone: int, edges: in
     return state.scale
 
 
-def next_source(s: Frame) -> Any:
+def next_source(s: Leading) -> int:
     """The buffer to empty next; FAR when all buckets are empty."""
-    state = s.state[0]
+    state = s.state
     if waiting(s, state.near):
         return state.near
     while state.bucket < RING and not waiting(s, state.bucket):
@@ -143,18 +146,13 @@ def next_source(s: Frame) -> Any:
     return state.bucket
 
 
-def drive(s: Frame, thread: int, chunk: int) -> None:
-    """Works until no bucket before the horizon is left, or `s.pause_edges` have been examined.
-
-    Leaves in `s.progress` the clock, vertices and edges so far, after each bucket.
-    """
-    if thread:
-        assist(s, thread)
-        return
-    state = s.state[0]
+def drive(s: Leading, thread: int, chunk: int) -> None:
+    """Works until no bucket before the horizon is left, or it is time to pause."""
+    state, deadline = s.state, nanoseconds() + _PATIENCE
+    state.interrupted = False
     before, buckets, due = counts(s), 0, REVIEW_VERTICES
     edges = before[2]
-    while not peek(s.team, CANCELLED) and edges < s.pause_edges:
+    while not state.interrupted and edges < state.pause_edges:
         source = next_source(s)
         if source == FAR and not waiting(s, FAR):
             break
@@ -165,8 +163,10 @@ def drive(s: Frame, thread: int, chunk: int) -> None:
             run_round(s, source)
         expanded, redone, edges = counts(s)
         emptied = source != FAR and not waiting(s, state.near)
+        now = nanoseconds()
+        state.interrupted = now > deadline
         if emptied:
-            append(s.progress[0], (nanoseconds(), expanded, edges))
+            append(s.progress[0], (now, expanded, edges))
             buckets += 1
         scale = 0.0
         if source == FAR or expanded >= due or (emptied and buckets % REVIEW_BUCKETS == 0):
@@ -179,4 +179,3 @@ def drive(s: Frame, thread: int, chunk: int) -> None:
         if source == FAR or (scale and scale != state.scale):
             # Too little work for the price of a refiling calls for buckets that reach further.
             refile(s, max(scale or state.scale / 8, COARSEST_SCALE))
-    dismiss(s)

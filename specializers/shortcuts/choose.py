@@ -1,9 +1,7 @@
 """Whether a shortcut takes over a run, and which."""
 
-from collections.abc import Callable
-from typing import Protocol
-
 from specializers.analysis import relaxation
+from specializers.execution.program import Program
 from specializers.interface import ScheduleError
 from specializers.ir.facts import Facts
 from specializers.shortcuts.handover import Handover, Shortcut
@@ -13,37 +11,39 @@ from specializers.shortcuts.priority import Priority
 from specializers.shortcuts.union_find import UnionFind
 
 # Best first, each with the facts that it needs.
-_SHORTCUTS: dict[str, tuple[Callable[[Premises], Shortcut], tuple[str, ...]]] = {
+_SHORTCUTS: dict[str, tuple[type[UnionFind | Priority], tuple[str, ...]]] = {
     UnionFind.name: (UnionFind, (relaxation.NAME, relaxation.PASSES_ON)),
     Priority.name: (Priority, (relaxation.NAME,)),
 }
 
 
-class Schedule(Protocol):
-    @property
-    def shortcut(self) -> str | None:
-        """A shortcut's name insists on it, "auto" allows any, and anything else none."""
+def check_shortcut(facts: Facts, word: str | None) -> None:
+    """Raise ScheduleError if the word insists on a shortcut that the program rules out."""
+    if word in _SHORTCUTS and (missing := _unproved(facts, word)):
+        raise ScheduleError(f"this program cannot run by {word}: {missing}")
 
 
-def check_shortcut(facts: Facts, schedule: Schedule) -> None:
-    """Raise ScheduleError if the schedule insists on a shortcut that the program rules out."""
-    if schedule.shortcut in _SHORTCUTS and (missing := _unproved(facts, schedule.shortcut)):
-        raise ScheduleError(f"this program cannot run by {schedule.shortcut}: {missing}")
+def seconds_to_load(program: Program) -> float:
+    """The wait for the kernels of the best shortcut that the program allows."""
+    kind = next(
+        kind for name, (kind, _) in _SHORTCUTS.items() if not _unproved(program.facts, name)
+    )
+    return sum(kernel.seconds_to_load() for kernel in kind.kernels(program))
 
 
-def find_shortcut(facts: Facts, handover: Handover, schedule: Schedule) -> Shortcut | None:
-    """The shortcut that can finish this run. Nothing is changed until its `run` is called."""
-    check_shortcut(facts, schedule)
+def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
+    """The one of this name, or with "auto" any, that can finish the run. Only its `run` acts."""
+    facts = handover.program.facts
     if facts.relaxation is None or not any(sent.edges for sent in handover.sent):
         return None
     premises = Premises(facts, facts.relaxation, handover)
     for name, (shortcut, _) in _SHORTCUTS.items():
-        if schedule.shortcut in ("auto", name) and not _unproved(facts, name):
+        if word in ("auto", name) and not _unproved(facts, name):
             try:
                 premises.check_ceiling()
                 return shortcut(premises)
             except Declined as reason:
-                if schedule.shortcut == name:
+                if word == name:
                     raise ScheduleError(f"this run cannot go by {name}: {reason}") from None
     return None
 

@@ -1,4 +1,4 @@
-"""The state of a run after superstep 0, as a shortcut takes it over. Importing it is cheap."""
+"""The state of a run after superstep 0, as a shortcut takes it over."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.execution.program import Program
 from specializers.layout.topology import Topology
 from specializers.threads.lazy import cached_property
+from specializers.threads.team import Team
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Sent:
 class Handover:
     """Only for a run with no unicast or wake-up pending, on a graph in the user's order."""
 
+    program: Program
     topology: Topology
     fields: Mapping[str, NDArray[Any]]
     """Contiguous; a shortcut updates them in place."""
@@ -41,7 +44,7 @@ class Handover:
     """The value of each Capture, by its name in the kernel."""
     sent: Sequence[Sent]
     """One for each of `Facts.channels`."""
-    threads: int
+    team: Team
     bucket_width: float | None
     """As the schedule pins it."""
 

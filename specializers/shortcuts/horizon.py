@@ -5,10 +5,11 @@ in `s.owing`. Once all before the horizon is settled, the few vertices that are 
 fetch what they are owed over their in-edges.
 """
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
 from specializers.runtime.intrinsics import peek, prefetch, trailing_zeros, without_lowest
+from specializers.shortcuts.frames import Value
 from specializers.shortcuts.offers import beats, improve, key_of
-from specializers.shortcuts.relaxing import step
+from specializers.shortcuts.relaxing import Relaxing, step
 
 COLLECTORS = 2**12
 """Vertices in a chunk."""
@@ -16,9 +17,15 @@ CLAIMS = 512
 """How many edges a thread notes in `s.claims` before it looks at their far ends."""
 
 
-def collect(s: Frame, thread: int, chunk: int) -> None:
+@frame
+class Collecting(Relaxing):
+    best_owed: Array[Value]
+    claims: Array[tuple[int, int]]
+
+
+def collect(s: Collecting, thread: int, chunk: int) -> None:
     """No vertex that owes an offer holds a better value than `s.best_owed[0]`."""
-    horizon, best, top = s.state[0].horizon, s.best_owed[0], thread * CLAIMS
+    horizon, best, top = s.state.horizon, s.best_owed[0], thread * CLAIMS
     for v in range(chunk * COLLECTORS, min((chunk + 1) * COLLECTORS, len(s.values))):
         held = peek(s.values, v)
         if key_of(s, held) <= horizon:
@@ -39,7 +46,7 @@ def collect(s: Frame, thread: int, chunk: int) -> None:
     take_owed(s, thread, top)
 
 
-def take_owed(s: Frame, thread: int, stop: int) -> None:
+def take_owed(s: Collecting, thread: int, stop: int) -> None:
     """Each vertex takes only the best of its offers, which lie side by side."""
     at = thread * CLAIMS
     while at < stop:

@@ -1,14 +1,12 @@
 """Making offers to vertices, and filing those that improve in their buckets.
 
-An entry is a vertex and the key of the value that it took; a smaller key is better. Offers are
-collected first and made later, so that their receivers can be prefetched.
+Offers are collected first and made later, so that their receivers can be prefetched.
 """
 
 from typing import Any
 
 import numpy as np
 
-from specializers.compiling.frame import Frame
 from specializers.runtime.buffers import append
 from specializers.runtime.intrinsics import (
     compare_and_swap,
@@ -16,6 +14,7 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
+from specializers.shortcuts.frames import Queued, Value
 
 RING = 1024
 """Each thread's buffers in `s.buckets` are this many buckets, and then four more."""
@@ -34,17 +33,17 @@ SIGN = 1
 """-1 where the greatest value is best."""
 
 
-def beats(offer: Any, held: Any) -> Any:
+def beats(offer: Value, held: Value) -> Any:
     return offer < held if SIGN > 0 else offer > held
 
 
-def key_of(s: Frame, value: Any) -> Any:
+def key_of(s: Queued, value: Value) -> Any:
     return np.float32(SIGN * (np.float64(value) - s.origin))
 
 
-def file_entry(s: Frame, thread: int, v: int, key: Any) -> None:
+def file_entry(s: Queued, thread: int, v: int, key: float) -> None:
     """Put an entry in its bucket. Which one it is affects only speed."""
-    state = s.state[0]
+    state = s.state
     position = (key - state.base) * state.scale
     buffer = state.near
     if position >= state.bucket + 1:
@@ -52,17 +51,17 @@ def file_entry(s: Frame, thread: int, v: int, key: Any) -> None:
     append(s.buckets[thread * BUFFERS + buffer], (np.int32(v), key))
 
 
-def improve(s: Frame, thread: int, v: int, offer: Any) -> None:
+def improve(s: Queued, thread: int, v: int, offer: Value) -> None:
     held = peek(s.values, v)
     while beats(offer, held):
         if compare_and_swap(s.values, v, held, offer):
-            s.per_thread[thread].redone += key_of(s, held) < s.state[0].edge
+            s.per_thread[thread].redone += key_of(s, held) < s.state.edge
             file_entry(s, thread, v, key_of(s, offer))
             return
         held = peek(s.values, v)
 
 
-def settle(s: Frame, thread: int, stop: int) -> None:
+def settle(s: Queued, thread: int, stop: int) -> None:
     """Make the offers that this thread has collected."""
     for first in range(thread * OFFERS, stop, 64):
         hits = 0

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from specializers.analysis.chains import links
 from specializers.analysis.logic import convert, substitute
 from specializers.analysis.wording import show
+from specializers.execution.program import Program
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts, Relaxation
 from specializers.ir.walk import walk
@@ -26,6 +27,18 @@ from specializers.threads.lazy import cached_property
 from specializers.valuetypes import FLOAT, INT, read_type
 
 _SCALING = ("mul", "truediv")
+
+
+def first_offer(program: Program, channel: int) -> ir.Expr:
+    """What superstep 0 offers along an edge of this channel."""
+
+    def derive() -> ir.Expr:
+        message, relaxation = program.facts.channels[channel].message, program.facts.relaxation
+        assert relaxation
+        read = convert(message, read_type(message.type))
+        return substitute(relaxation.arrival, {ir.Message(read.type): read})
+
+    return program.memo((first_offer, channel), derive)
 
 
 @dataclass(frozen=True)
@@ -53,10 +66,7 @@ class Premises:
         return [number for number, sent in enumerate(self.handover.sent) if sent.edges]
 
     def first_offer(self, channel: int) -> ir.Expr:
-        """What superstep 0 offers along an edge of this channel."""
-        message = self.facts.channels[channel].message
-        read = convert(message, read_type(message.type))
-        return substitute(self.relaxation.arrival, {ir.Message(read.type): read})
+        return first_offer(self.handover.program, channel)
 
     @cached_property
     def first_offers(self) -> Interval:

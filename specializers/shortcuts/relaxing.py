@@ -4,32 +4,58 @@ Work goes in batches and stages, so that each stage can prefetch for the next. T
 something store nothing, and note their hits in the bits of a word.
 """
 
-from typing import Any
-
 import numpy as np
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Array, frame
+from specializers.layout.frames import Rows, Weight
 from specializers.runtime.buffers import resize
 from specializers.runtime.intrinsics import peek, poke, prefetch, trailing_zeros, without_lowest
+from specializers.shortcuts.frames import Entry, Queued, Value
 from specializers.shortcuts.offers import BUFFERS, OFFERS, improve, key_of, settle
-from specializers.threads.team import CANCELLED
 
 CHUNK = 256
 AHEAD = 12
 FUSED_EDGES = 2**15
 
 
-def step(s: Frame, value: Any, weights: Any, e: int) -> Any:
+class Relaxing(Queued, Rows):
+    pass
+
+
+@frame
+class InRows:
+    in_offsets: Array[int]
+    in_targets: Array[int]
+    in_weights: Array[Weight]
+
+
+class BothWays(Relaxing, InRows):
+    pass
+
+
+@frame
+class Seeding(Relaxing):
+    senders: Array[int]
+
+
+def step(s: Queued, value: Value, weights: Array[Weight], e: int) -> Value:
     """Generated: the offer along edge `e` of a vertex that took `value`."""
 
 
-def first_offer(s: Frame, u: int, v: int, weights: Any, e: int) -> Any:
+def first_offer(s: Queued, u: int, v: int, weights: Array[Weight], e: int) -> Value:
     """Generated: the offer that `u` made to `v` in superstep 0."""
 
 
-def scan(s: Frame, thread: int, count: int, offsets: Any, targets: Any, weights: Any) -> None:
+def scan(
+    s: Relaxing,
+    thread: int,
+    count: int,
+    offsets: Array[int],
+    targets: Array[int],
+    weights: Array[Weight],
+) -> None:
     """Offer along one side's edges of the first `count` vertices of this thread's batch."""
-    batch, first, horizon = thread * CHUNK, thread * OFFERS, s.state[0].horizon
+    batch, first, horizon = thread * CHUNK, thread * OFFERS, s.state.horizon
     top, edges = first, 0
     for at in range(batch - AHEAD, batch + count):
         soon = s.batch[min(at + AHEAD, batch + count - 1)]
@@ -64,15 +90,15 @@ def scan(s: Frame, thread: int, count: int, offsets: Any, targets: Any, weights:
     s.per_thread[thread].edges += edges
 
 
-def scan_in_edges(s: Frame, thread: int, count: int) -> None:
+def scan_in_edges(s: BothWays, thread: int, count: int) -> None:
     scan(s, thread, count, s.in_offsets, s.in_targets, s.in_weights)
 
 
-def skip_in_edges(s: Frame, thread: int, count: int) -> None:
+def skip_in_edges(s: Relaxing, thread: int, count: int) -> None:
     """Stands in for `scan_in_edges` where only one side is used."""
 
 
-def expand(s: Frame, thread: int, entries: Any, start: int, stop: int) -> None:
+def expand(s: BothWays, thread: int, entries: Array[Entry], start: int, stop: int) -> None:
     """Relax the edges of those entries whose vertex has not improved again since."""
     for at in range(start, stop):
         prefetch(s.values, entries[at][0])
@@ -88,7 +114,7 @@ def expand(s: Frame, thread: int, entries: Any, start: int, stop: int) -> None:
             prefetch(s.offsets, u)
             s.batch[thread * CHUNK + count] = u
             count += 1
-    if s.state[0].horizon < np.inf:
+    if s.state.horizon < np.inf:
         for at in range(thread * CHUNK, thread * CHUNK + count):
             poke(s.owing, s.batch[at], 1)
     if count:
@@ -97,19 +123,19 @@ def expand(s: Frame, thread: int, entries: Any, start: int, stop: int) -> None:
         scan_in_edges(s, thread, count)
 
 
-def relax(s: Frame, thread: int, chunk: int) -> None:
+def relax(s: BothWays, thread: int, chunk: int) -> None:
     """One slice of one thread's entries, and then what it sets off in the same bucket, if little.
 
     That is bucket fusion (Zhang and others, 2020): it saves most of the rounds on a road network.
     """
-    state = s.state[0]
+    state = s.state
     owner, part = divmod(chunk, state.slices)
     entries = s.buckets[owner * BUFFERS + state.source]
     start, stop = len(entries) * part // state.slices, len(entries) * (part + 1) // state.slices
     near = s.buckets[thread * BUFFERS + state.near]
     budget = s.per_thread[thread].edges + FUSED_EDGES
     fused = False
-    while not peek(s.team, CANCELLED):
+    while True:
         expand(s, thread, entries, start, stop)
         if fused:
             for at in range(stop, len(near)):
@@ -120,7 +146,7 @@ def relax(s: Frame, thread: int, chunk: int) -> None:
         entries, start, stop, fused = near, 0, len(near), True
 
 
-def seed(s: Frame, thread: int, chunk: int) -> None:
+def seed(s: Seeding, thread: int, chunk: int) -> None:
     """Deliver what some of `s.senders` sent in superstep 0."""
     for at in range(chunk * CHUNK, min((chunk + 1) * CHUNK, len(s.senders))):
         u = s.senders[at]

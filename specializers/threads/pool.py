@@ -65,11 +65,25 @@ def parallel(
             raise failure
 
 
+def detach(task: Callable[[int], object], thread: int) -> None:
+    """Start `task(thread)`, which must not raise, and do not wait for it."""
+    worker = _borrow()
+
+    def perform_and_return(thread: int) -> None:
+        task(thread)
+        _idle.append(worker)
+
+    worker.put((perform_and_return, thread, [], queue.SimpleQueue()))
+
+
 def for_ranges(
     task: Callable[[int, int], object], bounds: Sequence[int], threads: int | None = None
 ) -> None:
     """Call `task(start, stop)` for each pair of adjacent bounds; free threads take the next."""
     count = len(bounds) - 1
+    if count == 1:
+        task(bounds[0], bounds[1])
+        return
     tickets = itertools.count()
 
     def work(thread: int) -> None:

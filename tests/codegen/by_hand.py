@@ -4,7 +4,7 @@ import numpy as np
 
 from specializers.codegen.compute import compute_kernel
 from specializers.codegen.text import name_for
-from specializers.execution.records import BATCH, CONTROL, FAILURE_VALUES, THREAD
+from specializers.execution.records import BATCH, FAILURE_VALUES, Control, PerThread
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Facts
 from specializers.valuetypes import dtype_of
@@ -20,8 +20,8 @@ class Bench:
         self.fields = {name: np.zeros(size, dtype_of(kind)) for name, kind in fields.items()}
         self.frame = {
             **{name_for("field", name, fields): array for name, array in self.fields.items()},
-            "per_thread": np.zeros(1, THREAD),
-            "control": np.zeros(1, CONTROL),
+            "per_thread": PerThread.array(1),
+            "control": Control(),
             "batch": np.zeros(BATCH, np.int32),
             "flags": np.zeros(size, np.uint8),
             "team": np.zeros(8, np.int64),
@@ -34,9 +34,9 @@ class Bench:
 
     def run(self, vertices=(0,)):
         """Raise what a vertex did."""
-        threads = self.frame["per_thread"]
+        me = self.frame["per_thread"][0]
         self.frame["batch"][: len(vertices)] = vertices
-        threads["count"], threads["failed"] = len(vertices), 0
+        me.count, me.failed = len(vertices), 0
         self.call()
-        if code := threads["failed"][0]:
+        if code := me.failed:
             raise self.compute.failure(code - 1, self.frame["failure_values"])[0]

@@ -30,7 +30,7 @@ def test_the_failure_of_the_lowest_user_id_is_kept_whatever_the_order():
     bench.fields["x"][:] = [-1, 0, -2, -3, 0]
     with pytest.raises(KeyError, match="x is -2"):
         bench.run(range(5))
-    assert bench.frame["per_thread"]["failed_vertex"] == 1
+    assert bench.frame["per_thread"][0].failed_vertex == 1
     assert bench.fields["x"].tolist() == [-1, 7, -2, -3, 7]
 
 

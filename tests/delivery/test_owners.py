@@ -1,10 +1,10 @@
-"""Supersteps that the owners of territories run by themselves, against the interpreter."""
+"""Supersteps that the owners of stretches of ids run by themselves, against the interpreter."""
 
 import itertools
 
 import numpy as np
 import pytest
-from agreement import THREADS, assert_same, skewed_graph, small_territories
+from agreement import THREADS, assert_same, skewed_graph, small_stretches
 
 import gbsp
 from specializers.execution.stepper import Stepper
@@ -100,7 +100,7 @@ def fails_on_the_way(v: Walker, inbox, step):
     v.out_edges.send(1)
 
 
-AT_HOME = [
+BY_OWNERS = [
     goes_deaf,
     sometimes_sends,
     listens_by_the_clock,
@@ -118,25 +118,26 @@ def pushed_ahead(monkeypatch, fine_grain):
 
     def noting(self, workspace, *arguments):
         workspaces[:] = [workspace]
+        workspace.own_chunks.clear()
         start(self, workspace, *arguments)
 
     monkeypatch.setattr(Stepper, "__init__", noting)
-    return lambda: bool(workspaces[0].members["own_chunks"].lengths.any())
+    return lambda: bool(workspaces[0].own_chunks.lengths.any())
 
 
-@pytest.mark.parametrize("program", AT_HOME + AT_THE_BARRIER)
+@pytest.mark.parametrize("program", BY_OWNERS + AT_THE_BARRIER)
 def test_owners_give_the_interpreters_answer(program, pushed_ahead):
     g = skewed_graph(n=1500, m=5000)
     options = {"start": np.arange(1500) % 5 == 0, "max_steps": None if program is sleeps else STEPS}
     expected = program(g, engine="interpreter", **options)
     pushed = set()
     for bits, share, threads in itertools.product((0, 7, 12), (1, 2, 3), THREADS):
-        with small_territories(bits, share):
+        with small_stretches(bits, share):
             result = program(g, engine="compiled", schedule="push", threads=threads, **options)
         assert_same(result, expected, FIELDS, (bits, share, threads))
         assert (result.totals, result.supersteps) == (expected.totals, expected.supersteps)
         pushed.add(pushed_ahead())
-    assert any(pushed) == (program in AT_HOME)
+    assert any(pushed) == (program in BY_OWNERS)
 
 
 @pytest.mark.parametrize("dense", ["pull", "hubs", "bins", "partitions"])
@@ -149,7 +150,7 @@ def test_a_growing_frontier_is_handed_to_another_delivery(program, dense, pushed
     pushed, used = False, set()
     for bits, share in itertools.product((0, 9, 10), (0.1, 0.2, 0.3)):
         schedule = f"sparse=push dense={dense} dense_above={share}"
-        with small_territories(bits):
+        with small_stretches(bits):
             result = program(g, engine="compiled", schedule=schedule, threads=2, **options)
         assert_same(result, expected, FIELDS, (bits, share))
         pushed |= pushed_ahead()
@@ -164,7 +165,7 @@ def test_a_pinned_threshold_counts_what_owners_pushed(bits, pushed_ahead):
     options = {"start": [0], "engine": "compiled", "threads": 2}
     options["schedule"] = "sparse=push dense=pull dense_above=0.03"
     expected = [step.delivery for step in goes_deaf(g, **options).trace]
-    with small_territories(bits):
+    with small_stretches(bits):
         assert [step.delivery for step in goes_deaf(g, **options).trace] == expected
     assert pushed_ahead()
     assert "pull" in expected
@@ -173,7 +174,7 @@ def test_a_pinned_threshold_counts_what_owners_pushed(bits, pushed_ahead):
 @pytest.mark.parametrize("program", [listens_by_the_clock, sends_both_ways])
 def test_owners_leave_mail_for_a_checkpoint(program, pushed_ahead, tmp_path):
     g = skewed_graph()
-    with small_territories(5):
+    with small_stretches(5):
         for limit in (6, 12):
             found = program(
                 g, engine="compiled", schedule="push", max_steps=limit, checkpoint=tmp_path
@@ -191,7 +192,7 @@ def test_the_trace_counts_what_owners_pushed(pushed_ahead):
 
     expected = trace()
     assert not pushed_ahead()
-    with small_territories(3):
+    with small_stretches(3):
         assert trace() == expected
     assert pushed_ahead()
 
@@ -203,6 +204,6 @@ def test_the_lowest_failing_vertex_is_reported(pushed_ahead):
         return str(caught.value)
 
     expected = place(engine="interpreter")
-    with small_territories(2):
+    with small_stretches(2):
         assert place(engine="compiled", schedule="push", threads=2) == expected
     assert pushed_ahead()

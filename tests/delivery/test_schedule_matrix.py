@@ -14,7 +14,7 @@ from agreement import (
     assert_same,
     schedules,
     skewed_graph,
-    small_territories,
+    small_stretches,
 )
 
 import gbsp
@@ -145,32 +145,32 @@ def test_every_legal_schedule_gives_the_interpreters_answer(program, legal, fine
             program(g, engine="compiled", schedule=delivery)
 
 
-def by_territories(result):
-    return any("push_at_home" in path for path in result.explain().report.sources)
+def by_owners(result):
+    return any("push_owned" in path for path in result.explain().report.sources)
 
 
 @pytest.mark.parametrize(
     "program", [case[0] for case in CASES if case[0] is not vectors_by_unicast]
 )
-def test_territories_give_the_interpreters_answer(program, fine_grain):
+def test_owners_give_the_interpreters_answer(program, fine_grain):
     g = skewed_graph(weights=float)
     expected = program(g, engine="interpreter")
     for bits, options in itertools.product((0, 6, 12), schedules(["push"])):
-        with small_territories(bits, dense_share=4):
+        with small_stretches(bits, dense_share=4):
             result = program(g, engine="compiled", **options)
         assert_same(result, expected, FIELDS, (bits, options))
         assert (result.totals, result.supersteps) == (expected.totals, expected.supersteps)
-        assert by_territories(result)
+        assert by_owners(result)
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
-def test_territories_are_for_graphs_with_short_edges(shuffled):
+def test_owners_are_for_graphs_with_short_edges(shuffled):
     n = 1 << 18
     ids = np.random.default_rng(0).permutation(n) if shuffled else np.arange(n)
     g = gbsp.Graph.from_edges(ids[:-1], ids[1:], np.ones(n - 1), num_vertices=n)
     result = weighted_minimum(g, start={ids[0]: 0.0}, engine="compiled", schedule="push", threads=2)
     np.testing.assert_array_equal(result["value"][ids], np.arange(n))
-    assert by_territories(result) != shuffled
+    assert by_owners(result) != shuffled
 
 
 @gbsp.program

@@ -11,7 +11,7 @@ from agreement import (
     THREADS,
     always_searching,
     assert_same,
-    small_territories,
+    small_stretches,
 )
 from fuzz.claims import Analysed
 from fuzz.model import Model, TooWide, Undecided
@@ -75,7 +75,7 @@ def check_runs(case, folder, deliveries=DELIVERIES):
     shortcuts = ("priority", "union_find") if observer.program.facts.relaxation else ()
     planned = ("auto",) if shortcuts or deliveries == DELIVERIES else ()
     bits = int(rng.integers(4))
-    cutting = small_territories(bits, 1 + bits % 2) if rng.random() < 0.3 else nullcontext()
+    cutting = small_stretches(bits, 1 + bits % 2) if rng.random() < 0.3 else nullcontext()
     searching = always_searching() if rng.random() < 0.5 else nullcontext()
     ways = []
     for way in (*planned, *shortcuts, *deliveries):

@@ -10,7 +10,7 @@ from gbsp.algorithms import bfs, pagerank
 
 @pytest.fixture(autouse=True)
 def small_machine(monkeypatch):
-    for module in ("base", "cells", "hubs", "partitions", "route"):
+    for module in ("cells", "hubs", "partitions", "route"):
         monkeypatch.setattr(f"specializers.delivery.{module}.cache_sizes", lambda: (2**14, 2**17))
     monkeypatch.setattr("specializers.planning.planner._WORTH_TIMING", float("inf"))
 

@@ -34,7 +34,7 @@ def test_ctrl_c_stops_a_run_by_priority(threads, monkeypatch):
     runs, drive = [], Priority._drive
 
     def interrupt_once_under_way(run):
-        while not run._values["per_thread"]["edges"].any():
+        while not any(counts.edges for counts in run._queues.per_thread):
             time.sleep(0.001)
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
@@ -46,5 +46,5 @@ def test_ctrl_c_stops_a_run_by_priority(threads, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Priority, "_drive", watched)
         bellman_ford(g, start={0: 0.0}, threads=threads, schedule="priority bucket_width=1e12")
-    assert runs[0]._values["values"].max() > n - 1, "the run should not have got to its end"
+    assert runs[0]._queues.values.max() > n - 1, "the run should not have got to its end"
     assert bellman_ford(g, start={0: 0.0}, threads=threads)["dist"].max() == n - 1

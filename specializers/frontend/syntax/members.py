@@ -159,6 +159,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
             "stay_active": (_request, ir.StayActive()),
             "wake_when_idle": (_request, ir.WakeWhenIdle()),
             "wake_at": (_wake_at,),
+            "wake_in_phase": (_wake_in_phase,),
         }
     if owner is INBOX:
         return {"pick": (reductions.pick,)}
@@ -237,6 +238,10 @@ def _request(ctx: Context, request: ir.Stmt, /) -> Value:
 
 def _wake_at(ctx: Context, number: Value) -> Value:
     return _request(ctx, ir.WakeAt(as_int(ctx, number, "as a superstep")))
+
+
+def _wake_in_phase(ctx: Context, phase: Value) -> Value:
+    return _request(ctx, ir.WakeAt(as_int(ctx, phase, "as a phase"), in_phases=True))
 
 
 def _add(ctx: Context, name: str, /, value: Value) -> Value:

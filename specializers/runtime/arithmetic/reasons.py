@@ -38,6 +38,7 @@ class Reason(Enum):
     ITEM_RANGE = OverflowError, "{} does not fit in an item of this vector or array"
     NEGATIVE_POWER = ValueError, "Integers to negative integer powers are not allowed."
     PAST_SUPERSTEP = ValueError, "wake_at({}) needs a superstep after this one"
+    PAST_PHASE = ValueError, "wake_in_phase({}) needs a phase after this one"
     UNSORTABLE = ValueError, "cannot sort NaN, which has no place in the order"
     MEMORY = MemoryError, "no free memory for more lists, sets and dicts"
 

@@ -160,3 +160,9 @@ def recipient(checks: Checks, vertex: Value, count: Value) -> Value:
 def later_than(checks: Checks, number: Value, now: Value) -> Value:
     checks.require(number > now, Reason.PAST_SUPERSTEP, number)
     return number
+
+
+@operation("int64")
+def later_phase(checks: Checks, number: Value, now: Value) -> Value:
+    checks.require(number > now, Reason.PAST_PHASE, number)
+    return number

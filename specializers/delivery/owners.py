@@ -2,37 +2,48 @@
 
 The ids are cut into stretches, which the threads own in turn. An owner walks the edges of its own
 senders, and updates receivers in the same stretch plainly. It thus also keeps them in its cache
-from one superstep to the next. The few messages that stray over a border are delivered afterwards.
+from one superstep to the next. The few messages that cross a border are delivered afterwards.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
-from specializers.compiling.frame import Frame
+from specializers.compiling.frame import Lists, frame
 from specializers.delivery.hooks import carried, packet_of
 from specializers.delivery.mailboxes import hand_over
-from specializers.delivery.route import Route
 from specializers.execution import grain
 from specializers.execution.batches import owner_of
-from specializers.execution.owners import OWN_SENDERS, STRAYS
+from specializers.execution.frames import Delivering, Message
+from specializers.execution.owners import OWN_SENDERS, REMOTE
+from specializers.layout.frames import Rows
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.intrinsics import prefetch
 
 _ROWS_AHEAD = 16
 """Both ends of a row are prefetched: even a short one often lies across two cache lines."""
 _BETTER_STILL = 4
-"""Stretches grow until so many times fewer messages stray: each takes lines from another core."""
+"""Stretches grow until so many times fewer messages cross: each takes lines from another core."""
 
 
-def push_at_home(s: Frame, thread: int, chunk: int) -> None:
-    """A chunk for each owner, or OWN_SENDERS; and when those are done, the chunk STRAYS."""
-    if chunk == STRAYS:
-        for writer in range(len(s.strays)):
-            for i in range(len(s.strays[writer])):
-                v, message = s.strays[writer][i]
+@frame
+class Ownership:
+    owners: NDArray[np.int32]
+    stretch_bits: int
+
+
+@frame
+class Pushing(Delivering, Rows):
+    remote: Lists[tuple[int, Message]]
+
+
+def push_owned(s: Pushing, thread: int, chunk: int) -> None:
+    """A chunk for each owner, or OWN_SENDERS; and when those are done, the chunk REMOTE."""
+    if chunk == REMOTE:
+        for writer in range(len(s.remote)):
+            for i in range(len(s.remote[writer])):
+                v, message = s.remote[writer][i]
                 hand_over(s, owner_of(s, v), v, message)
-            resize(s.strays[writer], 0)
+            resize(s.remote[writer], 0)
         return
     all_own = chunk == OWN_SENDERS
     owner, spans = (thread, s.own_chunks[thread]) if all_own else (chunk, s.chunks[s.source])
@@ -48,21 +59,20 @@ def push_at_home(s: Frame, thread: int, chunk: int) -> None:
             for e in range(s.offsets[u], s.offsets[u + 1]):
                 v = s.targets[e]
                 if (v ^ u) >= 1 << s.stretch_bits:
-                    append(s.strays[owner], (v, carried(s, packet, v, e)))
+                    append(s.remote[owner], (v, carried(s, packet, v, e)))
                 else:
                     hand_over(s, owner, v, carried(s, packet, v, e))
 
 
-def territories(route: Route) -> dict[str, Any] | None:
-    """The members for `push_at_home`; None unless each thread can have many long stretches."""
-    owners, found = route.team.eager, None
-    bits = grain.STRETCH_BITS
-    while route.channel and route.num_vertices >> bits >= grain.STRETCHES_PER_THREAD * owners:
-        strays = np.minimum(route.edge_lengths / 2**bits, 1).mean()
-        if strays <= grain.STRAY_SHARE:
-            turns = np.arange((route.num_vertices >> bits) + 1, dtype=np.int32) % owners
-            found = {"owners": turns, "stretch_bits": bits}
-        if strays <= grain.STRAY_SHARE / _BETTER_STILL:
+def ownership(num_vertices: int, edge_lengths: NDArray[np.int64], owners: int) -> Ownership | None:
+    """None unless each thread can have many stretches, which few of these edges leave."""
+    found, bits = None, grain.STRETCH_BITS
+    while num_vertices >> bits >= grain.STRETCHES_PER_THREAD * owners:
+        crossing = np.minimum(edge_lengths / 2**bits, 1).mean()
+        if crossing <= grain.REMOTE_SHARE:
+            turns = np.arange((num_vertices >> bits) + 1, dtype=np.int32) % owners
+            found = Ownership(owners=turns, stretch_bits=bits)
+        if crossing <= grain.REMOTE_SHARE / _BETTER_STILL:
             break
         bits += 1
     return found

@@ -1,0 +1,77 @@
+"""What the loop, the planner and the deliveries know of each route, in Python and compiled."""
+
+from specializers.compiling.frame import Record, record
+
+PUSH, PULL, HUBS, BINS, PARTITIONS = range(5)
+"""In the order of `interface.DELIVERIES`."""
+
+FORMS = 2
+OPTIONS = 5 * FORMS
+"""Each delivery has a general form, and may have a special one: `delivery * FORMS + special`."""
+
+NOTHING, PLANNER = -1, -2
+"""In `Load.wanted`, beside the options."""
+
+
+@record(512)
+class Load(Record):
+    """The messages of one route."""
+
+    # What this superstep sent.
+    senders: int
+    edges: int
+    everyone: int  # They fill every edge.
+
+    # Who listens, as estimated from a sample.
+    surveyed: int
+    listeners: float  # How many vertices that an edge leads to admit mail.
+    edge_share: float  # The share of edges that lead to them.
+    edges_until_a_hit: float  # How many in-edges one reads until it meets a sender or runs out.
+
+    # How they travel.
+    wanted: int  # What Python has to price or prepare before the loop can go on.
+    chosen: int
+    unheard: int  # Nobody would listen, so they are not delivered.
+    first_chunk: int  # Of the round that is under way.
+    examined: int
+    latest: int  # The option that the planner chose last.
+    estimate: float  # What they should take; 0 if that is not to be checked.
+    spent: int
+    pace: float  # What they took over that, until the planner has learnt it.
+    fresh: int  # The planner has not been asked yet in this run.
+    sparse_used: int  # A bit for each delivery that it has chosen in such a superstep.
+    dense_used: int
+
+    # The kernels that the loop invokes.
+    deliver_address: int
+    deliver_block: int
+    choose_address: int
+    choose_block: int
+    push_address: int
+    push_block: int
+
+    # What costs depend on.
+    num_vertices: int
+    num_entries: int
+    is_channel: int
+    threads: int
+    cores: int
+    owners: int  # How many threads own stretches of ids; 0 if a push is cut by edges.
+    alone: int  # A push stays on one thread.
+    hubs: int
+    packets_per_edge: float
+    slot_bytes: int
+    packet_bytes: int
+    unicast_bytes: int
+    is_local: int  # Most edges join vertices so close in id that they share the cache.
+    hot_share: float  # How much of an array over the vertices is in frequent use.
+    level_two: int
+    last_level: int
+    passes: int  # Real inboxes are delivered twice.
+    word: int  # A slot is one number.
+    selective: int
+    tests_anew: int
+    one_is_enough: int
+    uses_weights: int
+    has_bins: int
+    search_above: float  # A pull tests many edges at once if it reads more than these until a hit.

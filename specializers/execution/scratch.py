@@ -1,0 +1,79 @@
+"""What every run needs, whatever its program and graph: the threads, and what each writes."""
+
+import os
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specializers.compiling.frame import Array, Members
+from specializers.execution.batches import Batching
+from specializers.execution.frames import Computing, Delivering
+from specializers.execution.loop import Looping
+from specializers.execution.records import BATCH_STRIDE, FAILURE_VALUES, Control, PerThread
+from specializers.interface import TRACE_DTYPE
+from specializers.ir.facts import MAX_CHANNELS
+from specializers.runtime.buffers import Buffers
+from specializers.threads.team import Team
+from specializers.valuetypes import I32, INT, TupleType, dtype_of
+
+ALARM = dtype_of(TupleType((INT, I32)))
+_CHUNK = dtype_of(TupleType((INT,) * 3))
+_TRACE_TUPLE = np.dtype([(f"f{i}", TRACE_DTYPE[i]) for i in range(len(TRACE_DTYPE.descr))])
+_LONGEST_TRACE_KEPT = 1 << 16
+
+_spare: dict[int, list["Scratch"]] = {}
+"""By number of threads."""
+
+
+class Scratch(Looping, Batching, Computing, Delivering):
+    """One run at a time has it. Members for what only some programs do are here too, empty."""
+
+    failure_values: NDArray[np.int64]
+    frontiers: Buffers
+    chunks: Buffers
+    own_chunks: Buffers
+    trace: Buffers
+    idlers: Buffers
+    alarm_heaps: Buffers
+    alarm_lists: Buffers
+
+    def __init__(self, threads: int) -> None:
+        self.workers = Team(threads)
+        self.team, self.threads = self.workers.words, threads
+        self.control = Control.array(1)[0]
+        self.per_thread = PerThread.array(threads)
+        self.batch = np.empty(threads * BATCH_STRIDE, np.int32)
+        self.failure_values = np.zeros(threads * FAILURE_VALUES, np.int64)
+        self.task, self.inbox_used = np.zeros(2, np.int64), np.zeros(1, np.int64)
+        self.frontiers = Buffers(np.int32, 2 * threads, "active vertices")
+        self.chunks = Buffers(_CHUNK, MAX_CHANNELS + 1)
+        self.own_chunks = Buffers(_CHUNK, threads)
+        self.trace = Buffers(_TRACE_TUPLE, 1, "trace records")
+        self.buffers = [self.frontiers, self.chunks, self.own_chunks, self.trace]
+
+        nobody: Array[int] = np.empty(0, np.int32)
+        self.owners, self.stretch_bits = np.zeros(1, np.int32), 31
+        self.renamed, self.user_ids, self.positions = False, nobody, nobody
+        self.unicast_counts = Buffers(np.uint8, threads)
+        self.idlers = self.alarm_lists = Buffers(np.int32, 2 * threads)
+        self.alarm_heaps = Buffers(ALARM, 2 * threads)
+        self.ring, self.alarm_numbers = 1, np.empty(0, np.int64)
+        self.phase_asked = self.alarm_numbers
+        self.members = Members.declared(self)
+
+
+def borrow(threads: int) -> Scratch:
+    try:
+        return _spare[threads].pop()
+    except (KeyError, IndexError):
+        return Scratch(threads)
+
+
+def give_back(scratch: Scratch) -> None:
+    """Only after a run that left it in order: between two supersteps, with nothing raised."""
+    if scratch.trace.lengths[0] <= _LONGEST_TRACE_KEPT:
+        _spare.setdefault(scratch.threads, []).append(scratch)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_spare.clear)
