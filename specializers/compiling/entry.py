@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import binding
+from llvmlite import binding, ir
 from numba import types
 
 from specializers.compiling.datatypes import (
@@ -22,11 +22,21 @@ from specializers.compiling.datatypes import (
     item_type,
     load_member,
 )
-from specializers.compiling.lowering import WORD, Inline, Intrinsic, cgutils, intrinsic
+from specializers.compiling.lowering import (
+    ADDRESS,
+    I32,
+    WORD,
+    Inline,
+    Intrinsic,
+    cgutils,
+    intrinsic,
+)
 from specializers.compiling.settings import BOUNDS_CHECKS
 from specializers.compiling.stand_ins import STAND_INS
 
 _BLOCK = Words("block")
+_ARRAY_OBJECT = ir.LiteralStructType([ADDRESS, I32, WORD.as_pointer(), WORD.as_pointer()])
+"""What follows the object's head in NumPy's C API: data, dimensions, shape and strides."""
 _OPTIONS = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
 
 
@@ -72,13 +82,17 @@ def _argument(context: Any, builder: Any, kind: Any, places: Iterator[Any]) -> A
     if not isinstance(kind, types.Array):
         stored = context.get_data_type(kind).as_pointer()
         return context.unpack_value(builder, kind, builder.bitcast(next(places), stored))
-    start, *sizes = (builder.load(next(places)) for _ in range(1 + 2 * kind.ndim))
+    fields = builder.load(builder.inttoptr(builder.load(next(places)), _ARRAY_OBJECT.as_pointer()))
+    start, _, *rows = (builder.extract_value(fields, at) for at in range(4))
+    shape, strides = (
+        [builder.load(builder.gep(row, [WORD(axis)])) for axis in range(kind.ndim)] for row in rows
+    )
     array = context.make_helper(builder, kind)
-    array.data = builder.inttoptr(start, array.data.type)
+    array.data = builder.bitcast(start, array.data.type)
     array.itemsize = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    array.nitems = reduce(builder.mul, sizes[: kind.ndim], WORD(1))
-    array.shape = cgutils.pack_array(builder, sizes[: kind.ndim], WORD)
-    array.strides = cgutils.pack_array(builder, sizes[kind.ndim :], WORD)
+    array.nitems = reduce(builder.mul, shape, WORD(1))
+    array.shape = cgutils.pack_array(builder, shape, WORD)
+    array.strides = cgutils.pack_array(builder, strides, WORD)
     return array._getvalue()
 
 
@@ -98,6 +112,7 @@ def _give(typing: Any, block: Any, result: Any) -> Any:
         values = cgutils.unpack_tuple(builder, args[1]) if several else args[1:]
         for at, (value, kind, code) in enumerate(zip(values, kinds, codes, strict=False), 1):
             word = context.cast(builder, value, kind, wide.get(code, types.int64))
+            word = builder.neg(word) if code == "?" else word  # True in every byte.
             builder.store(builder.bitcast(word, WORD), builder.gep(args[0], [WORD(at)]))
 
     return types.none(block, result), emit

@@ -1,6 +1,6 @@
 """Decorators for compiled functions over NumPy arrays, such as readers and layouts need."""
 
-import ctypes
+import array
 import functools
 import struct
 from collections.abc import Callable, Sequence
@@ -25,6 +25,7 @@ Argument = tuple[np.dtype[Any], int, str, bool] | np.dtype[Any] | None
 """The type of an array (item, dimensions, layout, writeable), of a number, or of None."""
 
 _BOOL, _INT = np.dtype(bool), np.dtype(np.int64)
+_OBJECT_HEAD = object.__basicsize__
 
 
 class Kernel(Generic[P, R]):
@@ -43,13 +44,11 @@ class Kernel(Generic[P, R]):
             raise TypeError("a kernel takes its arguments by position")
         kinds, words = _described(arguments)
         run = self._variants.get(kinds) or self._load(kinds)
-        block = (ctypes.c_int64 * len(words)).from_buffer_copy(
-            struct.pack(f"{len(words)}q", *words)
-        )
-        run(block, 0, 0)
+        block = array.array("q", words)
+        run(block.buffer_info()[0], 0, 0)
         if faults or not block[0]:
             raise SystemError(faults.pop() if faults else f"{self._function.__name__} raised")
-        return cast(R, _result(block))
+        return _result(block)  # type: ignore[no-any-return]
 
     def seconds_to_load(self, *arguments: object) -> float:
         """What the first call would wait. Without arguments, any variant at hand counts."""
@@ -61,7 +60,7 @@ class Kernel(Generic[P, R]):
     def _key(self, kinds: Sequence[Argument]) -> Key:
         function = self._function
         place = (function.__qualname__, function.__code__.co_firstlineno)
-        source = hashed((module_digest(function.__module__), place))
+        source = hashed((module_digest(function.__module__), place, _constants(function)))
         return Key(function.__name__, source, {str(at): _text(k) for at, k in enumerate(kinds)})
 
     def _load(self, kinds: tuple[Argument, ...]) -> Callable[..., None]:
@@ -86,8 +85,18 @@ def inline(function: F) -> F:
     return cast(F, Inline(function))
 
 
+def _constants(function: Callable[..., Any]) -> list[object]:
+    """Those that it or its helpers read. They may come from where a digest does not look."""
+    values = (function.__globals__.get(name) for name in function.__code__.co_names)
+    return [
+        _constants(value.function) if isinstance(value, Inline) else value
+        for value in values
+        if isinstance(value, Inline | int | float | tuple | np.generic)
+    ]
+
+
 def _described(arguments: Sequence[Any]) -> tuple[tuple[Argument, ...], list[int]]:
-    """The types, and the block: a word for a number; an array's address, shape and strides."""
+    """The types, and the block: a word for each number, and for each array its address."""
     kinds: list[Argument] = []
     words = [0] * RESULT_WORDS
     for value in arguments:
@@ -95,7 +104,7 @@ def _described(arguments: Sequence[Any]) -> tuple[tuple[Argument, ...], list[int
             flags = value.flags
             layout = "C" if flags.c_contiguous else "A"
             kinds.append((value.dtype, value.ndim, layout, flags.writeable))
-            words += (value.ctypes.data, *value.shape, *value.strides)
+            words.append(id(value) + _OBJECT_HEAD)
         elif isinstance(value, int):
             kinds.append(_BOOL if isinstance(value, bool) else _INT)
             words.append(value)
@@ -114,11 +123,14 @@ def _text(kind: Argument) -> str:
     return " ".join(map(str, kind)) if isinstance(kind, tuple) else str(kind)
 
 
-def _result(block: Any) -> Any:
+def _result(block: "array.array[int]") -> Any:
+    several, layout = _layout(block[0])
+    values = layout.unpack_from(block)
+    return values if several else values[0] if values else None
+
+
+@functools.cache
+def _layout(word: int) -> tuple[bool, struct.Struct]:
     """The format starts with "(" for a tuple, and otherwise with a space."""
-    form = bytes(block)[:8].rstrip(b"\0").decode()
-    values = tuple(
-        bool(block[at]) if code == "?" else struct.unpack_from(code, block, 8 * at)[0]
-        for at, code in enumerate(form[1:], 1)
-    )
-    return values if form[0] == "(" else values[0] if values else None
+    form = struct.pack("q", word).rstrip(b"\0").decode()
+    return form[0] == "(", struct.Struct(f"=8x{form[1:].replace('?', '?7x')}")

@@ -15,9 +15,9 @@ from specializers.compiling.settings import BOUNDS_CHECKS, SWITCHES, host
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ((?:specializers|gbsp)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
-_COMPILER = ("assembling", "datatypes", "entry", "internals", "jit", "lowering", "stand_ins")
-_WITHOUT_EFFECT = ("specializers.compiling.", "specializers.machine.")
-"""What these import is not followed: they fetch code or describe the machine, and emit none."""
+_PACKAGE = "specializers.compiling."
+_EMITTING = "assembling datatypes entry internals jit lowering stand_ins symbols"
+"""The package's other modules only fetch code, and have no part in a digest."""
 
 
 def hashed(value: object) -> str:
@@ -26,10 +26,10 @@ def hashed(value: object) -> str:
 
 def digest(source: str) -> str:
     """The same on every machine, so that the package can bring code with it."""
-    imported = {f"specializers.compiling.{name}" for name in _COMPILER}
+    imported = {_PACKAGE + name for name in _EMITTING.split()}
     pending = [*_imports(source), *(used for name in imported for used in _read(name)[1])]
     while pending:
-        if (module := pending.pop()) not in imported and not module.startswith(_WITHOUT_EFFECT):
+        if (module := pending.pop()) not in imported and not module.startswith(_PACKAGE):
             imported.add(module)
             pending += _read(module)[1]
     stamps = sorted(_read(module)[0] for module in imported)
