@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, pairwise
 from typing import Any
 
@@ -157,10 +158,15 @@ def items_of(kind: TupleType | RecordType, value: Any) -> Sequence[Any]:
     return [getattr(value, name) for name in kind.names]
 
 
-def fits(kind: Type, value: Any) -> bool:
-    """Whether the value and all in it have the classes that the type reads as."""
-    own = type(value)
+def fits(kind: Type, value: Any, loosely: bool = False) -> bool:
+    """Whether the value and all in it have the classes that the type reads as.
+
+    `loosely`, an int will do for a float, and a named tuple for a plain one.
+    """
+    own, inner = type(value), partial(fits, loosely=loosely)
     match kind:
+        case Scalar.FLOAT if loosely:
+            return own in (bool, int, float)
         case VectorType() | Scalar.U64:
             return bool(getattr(own, "_type", None) == kind)
         case Scalar():
@@ -168,25 +174,32 @@ def fits(kind: Type, value: Any) -> bool:
         case TextType():
             return own is str and (kind.options is None or value in kind.options)
         case UnionType():
-            return any(fits(option, value) for option in kind.options)
+            return any(inner(option, value) for option in kind.options)
         case TupleType():
-            alike = own is tuple and len(value) == len(kind.items)
-            return alike and all(map(fits, kind.items, value))
+            alike = (isinstance(value, tuple) if loosely else own is tuple) and len(value) == len(
+                kind.items
+            )
+            return alike and all(map(inner, kind.items, value))
         case RecordType() if own is kind.maker:
-            return all(map(fits, kind.items, items_of(kind, value)))
+            return all(map(inner, kind.items, items_of(kind, value)))
         case ListType() | SetType() if own is kind.maker:
-            return all(fits(kind.item, item) for item in value)
+            return all(inner(kind.item, item) for item in value)
         case DictType() if kind.maker in own.__mro__:
-            return all(fits(kind.key, k) and fits(kind.value, item) for k, item in value.items())
+            return all(inner(kind.key, k) and inner(kind.value, item) for k, item in value.items())
         case EnumType():
-            return own is kind.maker
+            return own is kind.maker and (kind.options is None or value in kind.options)
     return kind is NOTHING and value is None
 
 
 def option_of(kind: UnionType, value: Any) -> int:
-    """The place of the first option that the value fits, or else of the last."""
-    *earlier, _ = kind.options
-    return next((at for at, option in enumerate(earlier) if fits(option, value)), len(earlier))
+    """The place of the first option that the value fits, if only loosely."""
+    if kind.options[:-1] == (NOTHING,):
+        return int(value is not None)
+    for loosely in (False, True):
+        for place, option in enumerate(kind.options):
+            if fits(option, value, loosely):
+                return place
+    raise TypeError(f"expected a {kind}, not {value!r}")
 
 
 def _numbers(kind: Scalar | VectorType, values: Sequence[Any]) -> NDArray[Any]:

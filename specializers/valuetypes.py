@@ -46,7 +46,7 @@ class TupleType:
 
 @dataclass(frozen=True)
 class RecordType:
-    """A named tuple or a dataclass."""
+    """A named tuple, a dataclass, or an instance of a plain class."""
 
     maker: type
     names: tuple[str, ...]
@@ -58,7 +58,10 @@ class RecordType:
 
 @dataclass(frozen=True)
 class EnumType:
+    """One of these members, or with None any of its class."""
+
     maker: type[Enum]
+    options: tuple[Enum, ...] | None = None
 
     def __str__(self) -> str:
         return self.maker.__name__

@@ -96,7 +96,13 @@ def _options(kind: Type) -> tuple[Type, ...]:
 
 def _of_literals(values: tuple[Any, ...]) -> Type:
     texts = tuple(value for value in values if type(value) is str)
-    others = [type_of(type(value)) for value in values if type(value) is not str]
+    others = [
+        EnumType(type(value), tuple(each for each in type(value) if each in values))
+        if isinstance(value, enum.Enum)
+        else type_of(type(value))
+        for value in values
+        if type(value) is not str
+    ]
     return union_of([TextType(texts)] * bool(texts) + others)
 
 

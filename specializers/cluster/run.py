@@ -91,7 +91,7 @@ class RankRun(CompiledRun):
 
         def packed(mail: Mail) -> NDArray[Any]:
             batch = np.empty(len(mail.vertices), dtype)
-            batch["f0"], batch["f1"] = mail.vertices, as_array(self.workspace, mail)
+            batch["f0"], batch["f1"] = mail.vertices, as_array(self.workspace, self._stored(mail))
             return batch
 
         ours = exchange_unicasts(self._share, dtype, map(packed, unicasts))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.columns import Column
 from specializers.compiling.clock import compile_clock
 from specializers.execution import grain, loop, resuming
 from specializers.execution.program import Program, program_for
@@ -15,6 +16,7 @@ from specializers.execution.stepper import ENDLESS, PATIENCE, Stepper
 from specializers.execution.takeover import Prospect, take_over, wanted_shortcut
 from specializers.execution.totals import read_totals
 from specializers.execution.workspace import Workspace
+from specializers.frontend.records.crossing import Crossing
 from specializers.frontend.translate import translate
 from specializers.interface import TRACE_DTYPE, ProgramSpec, Report, Request
 from specializers.layout.reordered import reorder
@@ -36,8 +38,8 @@ def start(spec: ProgramSpec, topology: Topology, request: Request) -> "CompiledR
 
 def specialize(
     spec: ProgramSpec, topology: Topology, request: Request
-) -> tuple[Program, Mapping[str, object]]:
-    """The program as it is compiled for this graph and these inputs, and its captured values."""
+) -> tuple[Program, Mapping[str, object], Crossing | None]:
+    """The program as it is compiled for this graph and these inputs, and what it takes to run."""
     weights = topology.out.weights
     weight = None if weights is None else _DTYPE_NAMES[weights.dtype]
     translation = translate(spec, request, topology.directed, weight)
@@ -45,7 +47,7 @@ def specialize(
     if "least_weight" in program.facts.kernel.captures and "least_weight" not in captured:
         least, greatest = topology.out.weight_range
         captured = {**captured, "least_weight": least, "greatest_weight": greatest}
-    return program, captured
+    return program, captured, translation.crossing
 
 
 _DTYPE_NAMES = {np.dtype(name): name for name in ("int32", "int64", "float32", "float64")}
@@ -63,9 +65,10 @@ class CompiledRun:
 
     def __init__(self, spec: ProgramSpec, topology: Topology, request: Request) -> None:
         compiled_before = compile_clock.seconds
-        self._topology, self._request = topology, request
         self._schedule = parse_schedule(request.schedule)
-        program, self._captured = specialize(spec, topology, request)
+        program, self._captured, self._crossing = specialize(spec, topology, request)
+        request = self._crossing.lowered(request) if self._crossing else request
+        self._topology, self._request = topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None
         self._key = (program, request.threads, request.schedule)
@@ -124,7 +127,13 @@ class CompiledRun:
 
     def advance_noting(self, note: Callable[[Mail], None]) -> None:
         number = self.upcoming
-        self._before_delivery = lambda: resuming.note_mail(self.stepper, note)
+
+        def noted(mail: Mail) -> None:
+            note(
+                mail._replace(values=self._crossing.noted(mail.values)) if self._crossing else mail
+            )
+
+        self._before_delivery = lambda: resuming.note_mail(self.stepper, noted)
         try:
             while self.upcoming == number:
                 self.advance(number + 1)
@@ -136,12 +145,16 @@ class CompiledRun:
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         self._in_order = False
-        resuming.restore(self.stepper, snapshot, unicasts)
+        resuming.restore(self.stepper, snapshot, map(self._stored, unicasts))
         self._in_order = True
 
-    def fields(self) -> dict[str, NDArray[Any]]:
-        workspace = self.workspace
-        return {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
+    def _stored(self, mail: Mail) -> Mail:
+        return mail._replace(values=self._crossing.stored(mail.values)) if self._crossing else mail
+
+    def fields(self) -> Mapping[str, NDArray[Any] | Column]:
+        workspace, crossing = self.workspace, self._crossing
+        arrays = {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
+        return crossing.columns(arrays, self._topology.num_vertices) if crossing else arrays
 
     def totals(self) -> dict[str, int | float]:
         return read_totals(self.workspace.facts.kernel.totals, self.workspace.totals)

@@ -9,23 +9,36 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
+from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Census
 from specializers.frontend.model.flow import Flow
-from specializers.frontend.model.messages import MessageType
 from specializers.frontend.model.values import NONE, Scope, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
+from specializers.frontend.records.messages import MessageType
 from specializers.interface import ProgramSpec, Span, SpecializeError
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import Scalar
 
-_NEED_ITEMS = ("in a loop", "in len()", "with an index", "with this slice")
+_INTEGER, _SEQUENCE = ("__index__",), ("__iter__", "__getitem__")
+_PROTOCOLS = {
+    **dict.fromkeys(("as a vertex id", "as a superstep", "in range()"), _INTEGER),
+    **dict.fromkeys(("in a loop", "in reversed()", "after `in`"), _SEQUENCE),
+    "as a number": (*_INTEGER, "__float__", "isdigit"),
+    "as an index": (*_INTEGER, *_SEQUENCE),
+    **dict.fromkeys(("with an index", "with this slice"), ("__getitem__",)),
+    "in len()": ("__len__",),
+}
+"""For some roles, the members of which a class needs one to play it."""
 
 
 class IntWanted(NamedTuple):
     """In the journal where a float is, or may be, an error and an int would not be."""
 
     span: Span | None
+
+
+class ClassWanted:
+    """In the journal where an int would be told from a float, or a named tuple from a plain one."""
 
 
 class Context(Flow, ABC):
@@ -127,11 +140,14 @@ class Context(Flow, ABC):
     def want_int(self) -> None:
         self.journal.append(IntWanted(self.span))
 
+    def want_class(self) -> None:
+        self.journal.append(ClassWanted())
+
     def reject(self, value: Value, role: str) -> NoReturn:
-        """A value cannot play a role: None never can, and for others the interpreter will know."""
-        if value is NONE:
-            self.fail(TypeError, f"None cannot be used {role}")
-        if role in _NEED_ITEMS and isinstance(value, Expr) and isinstance(value.type, Scalar):
+        """A value cannot play a role: in Python too, if its class says so, or else only here."""
+        sort, needs = sort_of(value), _PROTOCOLS.get(role)
+        kind = sort and (python_class(value) or sort)
+        if value is NONE or (kind and needs and not any(hasattr(kind, name) for name in needs)):
             self.settle(value)
             self.fail(TypeError, f"{describe(value)} cannot be used {role}")
         self.refuse(f"{describe(value)} cannot be used {role} in compiled code")

@@ -2,34 +2,31 @@
 
 import ast
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
-from specializers.frontend.context import Context, IntWanted
+from specializers.columns import Column
+from specializers.frontend.context import ClassWanted, Context, IntWanted
 from specializers.frontend.model.families import Census, Restart
-from specializers.frontend.model.messages import (
-    ADVICE,
-    NO_KINDS,
-    UNKNOWABLE,
-    MessageType,
-    Sent,
-    check_widening,
-    kinds_given,
-)
 from specializers.frontend.model.values import INBOX, STEP, VERTEX_SELF, Static, Value, Variable
 from specializers.frontend.outside import captures
 from specializers.frontend.outside.captures import FUNCTION, PARAMETERS, Captures, Read
 from specializers.frontend.outside.source import source_of
+from specializers.frontend.records.crossing import Crossing
+from specializers.frontend.records.fields import kernel_fields
+from specializers.frontend.records.inference import NEVER, type_given
+from specializers.frontend.records.layouts import Texts
+from specializers.frontend.records.messages import ADVICE, UNKNOWABLE, MessageType, check_blurring
 from specializers.frontend.syntax import expressions, functions, statements
 from specializers.frontend.tidy import rename, tidy
 from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel
 from specializers.ir.walk import walk
-from specializers.valuetypes import FLOAT, INT, Type, is_numeric, is_plain, read_type
+from specializers.valuetypes import FLOAT, INT, TextType, Type, is_numeric, read_type, within
 
 _KEPT_PER_PROGRAM = 32
-_MAX_PASSES = 16
+_MAX_PASSES = 32
 _MAX_RESTARTS = 64
 
 
@@ -38,6 +35,8 @@ class Translation:
     kernel: Kernel
     captured: dict[str, object]
     """This run's value for each of the kernel's captures."""
+    crossing: Crossing | None
+    """None where the fields and messages are as the kernel has them."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,9 @@ class _Memo:
     reads: Sequence[Read]
     kernel: Kernel
     places: Mapping[str, int]
+    crossing: Crossing | None
+    blurred: Type | None
+    """The type of the messages, if some of those that were seen are converted to it."""
 
 
 _memos: WeakKeyDictionary[ProgramSpec, list[_Memo]] = WeakKeyDictionary()
@@ -57,16 +59,10 @@ def translate(
     spec: ProgramSpec, request: Request, directed: bool, weight: str | None
 ) -> Translation:
     """Raises SpecializeError for a program outside the compiled subset."""
-    for name, kind in spec.fields.items():
-        if not is_numeric(kind):
-            raise SpecializeError(f"the field {name} is a {kind}, which does not compile")
-    if spec.message and not is_plain(spec.message):
-        raise SpecializeError(f"messages declared as {spec.message} do not compile")
     given = request.first_messages
-    kinds = kinds_given(given, spec) if given is not None and not spec.message else NO_KINDS
-    names = frozenset(getattr(kind, "_fields", ()) for kind in set(map(type, given or ())))
-    code = spec.function.__code__
-    setting = (directed, weight, kinds, names, id(code), code)
+    seen = type_given(given, spec) if given is not None and not spec.message else NEVER
+    texts, code = _texts_given(spec, request), spec.function.__code__
+    setting = (directed, weight, seen, texts, id(code), code)
     memos = _memos.setdefault(spec, [])
     for memo in list(memos):
         if memo.setting == setting and (
@@ -75,17 +71,18 @@ def translate(
             break
     else:
         try:
-            first = MessageType(spec.message, kinds, names=names)
-            ctx = _translated(spec, request, first, directed, weight)
-            memo, found = _finish(ctx, setting), ctx.captures.found
+            first = MessageType(spec.message, seen, texts)
+            ctx, body = _translated(spec, request, first, directed, weight)
+            memo, found = _finish(ctx, body, setting), ctx.captures.found
         except RecursionError:
             raise SpecializeError("the program is nested too deeply; split it up") from None
         memos[:] = [memo, *memos[: _KEPT_PER_PROGRAM - 1]]
-    if given is not None and not spec.message and memo.kernel.message:
-        check_widening(given, kinds, memo.kernel.message)
+    if memo.blurred:
+        for message in given or ():
+            check_blurring(message, memo.blurred)
     types = memo.kernel.captures
     values = {name: captures.export(found[at], types[name]) for name, at in memo.places.items()}
-    return Translation(memo.kernel, values)
+    return Translation(memo.kernel, values, memo.crossing)
 
 
 class _Translator(Context):
@@ -130,7 +127,7 @@ class _Translator(Context):
 
 def _translated(
     spec: ProgramSpec, request: Request, first: MessageType, directed: bool, weight: str | None
-) -> _Translator:
+) -> tuple[_Translator, ir.Body]:
     shared = Captures(spec, request.parameters)
 
     lengths: dict[Hashable, set[int]] = {}
@@ -156,35 +153,38 @@ def _translated(
         """Translate until the type of what is received covers all that is sent."""
         for _ in range(_MAX_PASSES):
             ctx = one_pass(message)
-            for entry in ctx.journal:
-                if isinstance(entry, Sent):
-                    message = message.after(entry)
-            if message == ctx.message:
+            if (message := message.after(ctx.journal)) == ctx.message:
                 return ctx
         raise SpecializeError(f"the messages have no one type; {ADVICE}")
 
-    def is_faithful(ctx: _Translator) -> bool:
-        return not (ctx.message.widens_to_float and IntWanted in map(type, ctx.journal))
+    def needs_ints(ctx: _Translator) -> bool:
+        return IntWanted in map(type, ctx.journal) and ctx.message.widens_to_float
+
+    def could_tell(ctx: _Translator) -> bool:
+        return ClassWanted in map(type, ctx.journal) and ctx.message.is_blurred
 
     ctx = settled(first)
-    if not is_faithful(ctx):
+    if needs_ints(ctx) and not could_tell(ctx):
         # The floats may be stand-ins that are never sent, as in `min(inbox, default=inf)`.
-        ctx = settled(ctx.message.as_ints().including(first.kinds))
-    if not is_faithful(ctx):
-        raise SpecializeError(
-            f"some messages are ints and some floats, and the program needs an int; {ADVICE}",
-            next(entry.span for entry in ctx.journal if isinstance(entry, IntWanted)),
-        )
-    return ctx
-
-
-def _finish(ctx: _Translator, setting: object) -> _Memo:
+        ctx = settled(ctx.message.as_ints().including(first.seen))
     body = tidy(ctx.path.statements, ctx.flags)
-    for node in walk(body):
-        if node == UNKNOWABLE:
-            raise SpecializeError(
-                f"the messages have two types, and this would tell them apart; {ADVICE}", node.span
-            )
+    if needs_ints(ctx) or could_tell(ctx) or UNKNOWABLE in walk(body):
+        ctx = settled(replace(first, numbers="exact"))
+        body = tidy(ctx.path.statements, ctx.flags)
+    return ctx, body
+
+
+def _texts_given(spec: ProgramSpec, request: Request) -> Texts:
+    """The strings that a run starts with, in what is declared `str`."""
+    columns = [given for given in request.initial.values() if isinstance(given, Column)]
+    if spec.message and TextType() in within(spec.message):
+        columns.append(Column.of(spec.message, request.first_messages or ()))
+    kinds = [part.type for column in columns for part in column.within()]
+    found = [kind.options or ("",) for kind in kinds if isinstance(kind, TextType)]
+    return tuple(sorted({text for options in found for text in options}))
+
+
+def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
     used = [
         n.name if isinstance(n, ir.Capture) else n.array
         for n in walk(body)
@@ -204,7 +204,7 @@ def _finish(ctx: _Translator, setting: object) -> _Memo:
     kernel = Kernel(
         name=ctx.spec.function.__name__,
         body=body,
-        fields=ctx.spec.fields,
+        fields=kernel_fields(ctx.spec.fields),
         totals=ctx.spec.totals,
         message=message,
         locals=variables,
@@ -213,4 +213,8 @@ def _finish(ctx: _Translator, setting: object) -> _Memo:
         weight=ctx.weight,
     )
     places = {plain(name): ctx.captures.places[name] for name in used}
-    return _Memo(setting, ctx.captures.reads, kernel, places)
+    carried, crossing = ctx.message.carried, None
+    if carried != message or not all(map(is_numeric, ctx.spec.fields.values())):
+        crossing = Crossing(ctx.spec.fields, carried, ctx.message.texts)
+    blurred = carried if ctx.message.is_blurred else None
+    return _Memo(setting, ctx.captures.reads, kernel, places, crossing, blurred)

@@ -88,29 +88,11 @@ def indexing_the_inbox(v: State, inbox):
     v.n = inbox[0]
 
 
-@refused('v.edges.send("hello")', "numbers, vectors and tuples")
-def sending_text(v: State, inbox):
-    v.edges.send("hello")
-
-
-@refused("v.edges.send((1, 2))", "send one type of message")
-def two_kinds_of_message(v: State, inbox):
-    v.edges.send(1)
-    v.edges.send((1, 2))
-
-
-@refused("v.n = sum(inbox)", "some messages are ints and some floats")
-def ints_wanted_among_floats(v: State, inbox):
-    v.n = sum(inbox)
-    v.edges.send(1)
-    v.send(0, 0.5)
-
-
 @refused("either", "give it one type")
 def a_variable_of_two_types(v: State, inbox):
     either = 1
     if v.id:
-        either = (1, 2)
+        either = (e for e in v.edges)
     v.n = either == 1
 
 

@@ -9,7 +9,8 @@ from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import convert, op
 from specializers.frontend.model.families import Samples
-from specializers.frontend.model.joins import Clash, blank, unify
+from specializers.frontend.model.forms import blank
+from specializers.frontend.model.joins import Clash, unify
 from specializers.frontend.model.values import (
     INBOX,
     STEP,

@@ -92,7 +92,7 @@ def _each_message(ctx: Context, visit: Visit) -> None:
         message = Local(read_type(ctx.message.stored), ctx.name("message"))
         ctx.loop(
             lambda body: ir.ForInbox(message.name, body),
-            lambda: visit(ctx.message.received(message)),
+            lambda: ctx.each_form(ctx.message.received(message), visit),
             message.name,
         )
 

@@ -11,7 +11,7 @@ from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_iterators
 from specializers.frontend.model.build import const
-from specializers.frontend.model.joins import blank
+from specializers.frontend.model.forms import blank
 from specializers.frontend.model.values import (
     NONE,
     Container,

@@ -7,7 +7,8 @@ from contextlib import suppress
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
-from specializers.frontend.model.joins import types_of
+from specializers.frontend.model.forms import types_of
+from specializers.frontend.model.symbols import as_symbol, looked_up
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -21,7 +22,9 @@ from specializers.frontend.model.values import (
     Maybe,
     Mixed,
     Range,
+    Record,
     Static,
+    Symbol,
     Text,
     Value,
     Window,
@@ -29,6 +32,7 @@ from specializers.frontend.model.values import (
     tuple_items,
 )
 from specializers.frontend.outside.captures import item_of, spelling_of
+from specializers.frontend.records.operators import truth_of
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import (
     as_int,
@@ -98,6 +102,8 @@ def length(ctx: Context, value: Value) -> Expr:
         case Range(start=start, stop=stop, step=step):
             steps = calculate(ctx, "floordiv", calculate(ctx, "sub", start, stop), step)
             return calculate(ctx, "max", calculate(ctx, "sub", ZERO, steps), ZERO)
+    if (symbol := as_symbol(value)) and issubclass(symbol.maker, str):
+        return looked_up(symbol.code, list(map(len, symbol.options)))
     if value is INBOX:
         return build.select(has_mail(ctx), build.MAIL_COUNT.then, ZERO)
     ctx.reject(value, "in len()")
@@ -110,6 +116,8 @@ def truth(ctx: Context, value: Value) -> Expr:
         return has_mail(ctx)
     if value is NONE:
         return FALSE
+    if isinstance(value, Record | Symbol):
+        return truth_of(ctx, value)
     if isinstance(value, Text) and not value.values:
         return const(bool(value.template))
     if isinstance(value, Closure | AnyEdge) or (isinstance(value, Static) and _is_function(value)):

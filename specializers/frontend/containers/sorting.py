@@ -9,6 +9,7 @@ from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model.build import FALSE, op
+from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
     Container,
@@ -17,8 +18,8 @@ from specializers.frontend.model.values import (
     Value,
     class_of,
     parts,
-    tuple_items,
 )
+from specializers.frontend.records.operators import compared_items, orders_by_leaves
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, U64
 
@@ -70,7 +71,7 @@ def _rank(value: Value) -> Value:
         return _rank(value.wide)
     if isinstance(value, Expr) and value.type is U64:
         return _as_signed(value)
-    if (items := tuple_items(value)) is not None:
+    if (items := compared_items(value)) is not None:
         return Items(tuple(map(_rank, items)))
     return value
 
@@ -88,6 +89,9 @@ def _is_orderly(ctx: Context, shape: Value) -> bool:
     if isinstance(shape, Container) and class_of(shape) in (list, tuple):
         inner = layout_of(ctx, shape).columns[0].shape
         return inner is None or _is_orderly(ctx, inner)
-    if (items := tuple_items(shape)) is not None:
-        return all(_is_orderly(ctx, item) for item in items)
+    if (items := compared_items(shape)) is not None:
+        is_whole = len(items) == len(getattr(shape, "items", items))
+        return is_whole and all(_is_orderly(ctx, item) for item in items)
+    if as_symbol(shape):
+        return orders_by_leaves(shape)
     return isinstance(shape, Expr) and shape.type in (BOOL, INT, FLOAT)

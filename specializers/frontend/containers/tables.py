@@ -12,14 +12,18 @@ from specializers.frontend.containers.kinds import KINDS, Kind
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import TRUE, ZERO, const, convert, look, op
-from specializers.frontend.model.joins import blank
+from specializers.frontend.model.classes import maker_of, sort_of
+from specializers.frontend.model.forms import blank, forms_of
 from specializers.frontend.model.storage import Unreachable
+from specializers.frontend.model.symbols import as_symbol, number_in
 from specializers.frontend.model.values import (
     NONE,
     Container,
     Items,
     Maybe,
     Mixed,
+    Record,
+    Symbol,
     Text,
     Value,
     class_of,
@@ -28,6 +32,7 @@ from specializers.frontend.model.values import (
     parts,
     tuple_items,
 )
+from specializers.frontend.records.operators import check_key, check_keys_apart
 from specializers.frontend.scalars.coercions import expression, is_scalar
 from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.scalars.texts import as_text, raise_with
@@ -115,7 +120,7 @@ def no_such_key(ctx: Context, key: Value) -> NoReturn:
     if is_scalar(key):
         ctx.emit(ir.Raise(KeyError, None, (expression(key),), (None,)))
         raise Unreachable
-    if isinstance(key, Text) or (
+    if isinstance(key, Text | Symbol) or (
         0 < len(row := tuple_items(key) or ()) <= 4 and all(map(is_scalar, row))
     ):
         raise_with(ctx, KeyError, as_text(ctx, key))
@@ -127,6 +132,8 @@ def _split(
 ) -> tuple[list[Expr], list[Expr]]:
     column = layout_of(ctx, owner).columns[0]
     pairs = list(zip(column.encode(ctx, key, only_looks), column.leaves, strict=True))
+    for part in parts(column.shape or NONE):
+        check_keys_apart(ctx, [part])
     return [w for w, leaf in pairs if leaf.counts], [w for w, leaf in pairs if not leaf.counts]
 
 
@@ -144,13 +151,15 @@ def _search(ctx: Context, owner: Container, counting: Sequence[Expr]) -> Expr:
 
 def _require_hashable(ctx: Context, key: Value) -> None:
     if isinstance(key, Maybe):
-        if any(class_of(part) not in (None, tuple, frozenset) for part in parts(key)):
+        unsure = (class_of(p) not in (None, tuple, frozenset) or maker_of(p) for p in parts(key))
+        if any(unsure):
             ctx.cases(key, lambda case: _require_hashable(ctx, case))
     elif (maker := class_of(key)) not in (None, tuple, frozenset):
         ctx.fail(TypeError, f"unhashable type: '{maker.__name__}'")
     elif is_vector(key):
         ctx.refuse("a vector cannot be a key in compiled code; use tuple() on it")
-    for item in tuple_items(key) or ():
+    check_key(ctx, key)
+    for item in key.items if isinstance(key, Record) else tuple_items(key) or ():
         _require_hashable(ctx, item)
 
 
@@ -169,7 +178,14 @@ def _like(ctx: Context, key: Value, shape: Value) -> tuple[Expr, Value] | None:
     if blank(key) == blank(shape):
         return TRUE, key
     if isinstance(shape, Maybe):
-        return _like(ctx, key, shape.value) or _like(ctx, key, shape.absent)
+        likes = [like for _, form in forms_of(shape) if (like := _like(ctx, key, form))]
+        return (TRUE, key) if len(likes) > 1 else next(iter(likes), None)
+    key = number_in(key) if sort_of(shape) is float and not maker_of(shape) else key
+    tags = [s if isinstance(s, Symbol) else as_symbol(s) for s in (key, shape)]
+    if tags[0] and tags[1] and set(tags[0].options).isdisjoint(tags[1].options):
+        return None
+    if isinstance(key, Symbol) or isinstance(shape, Symbol):
+        check_keys_apart(ctx, [key, shape])
     numbers = [side.wide if isinstance(side, Mixed) else side for side in (key, shape)]
     if all(map(is_scalar, numbers)):
         return _as_type(ctx, expression(numbers[0]), expression(numbers[1]).type)

@@ -182,6 +182,11 @@ def itemgetter(index: Any, *others: Any) -> Any:
     return lambda row: tuple(row[at] for at in (index, *others)) if others else row[index]
 
 
+def attrgetter(name: str, *others: str) -> Any:
+    names = (name, *others)
+    return lambda row: tuple(getattr(row, n) for n in names) if others else getattr(row, name)
+
+
 FUNCTIONS: dict[object, Callable[..., Any]] = {
     math.factorial: factorial,
     math.perm: perm,
@@ -195,6 +200,7 @@ FUNCTIONS: dict[object, Callable[..., Any]] = {
     functools.reduce: reduce,
     iter: iter_,
     operator.itemgetter: itemgetter,
+    operator.attrgetter: attrgetter,
     **for_heaps.FUNCTIONS,
     **for_iterators.FUNCTIONS,
 }

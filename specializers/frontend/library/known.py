@@ -26,7 +26,6 @@ from specializers.frontend.model.values import (
     Value,
     is_list,
 )
-from specializers.frontend.outside.captures import attribute_of, item_of
 from specializers.frontend.scalars import numeric
 from specializers.frontend.scalars.arithmetic import OPERATORS, binary, unary
 from specializers.frontend.scalars.coercions import as_int
@@ -92,22 +91,6 @@ def _next(ctx: Context, iterator: Value, /, *default: Value) -> Value:
 
 def _str(ctx: Context, value: Value, /) -> Value:
     return ctx.settle(as_text(ctx, value))
-
-
-def _named_tuple(
-    ctx: Context, kind: Static, args: Sequence[Value], named: Mapping[str, Value]
-) -> Value:
-    names: tuple[str, ...] = kind.value._fields
-    defaults = ctx.captures.read(attribute_of, kind.read, "_field_defaults", "defaults")
-    assert isinstance(defaults, Static)
-    later = {
-        name: named.get(name) or ctx.captures.read(item_of, defaults.read, name, name)
-        for name in names[len(args) :]
-        if name in named or name in defaults.value
-    }
-    if len(args) + len(later) != len(names) or named.keys() - later.keys():
-        ctx.fail(TypeError, f"{kind.describe()}() takes {', '.join(names)}")
-    return ctx.settle(Items((*args, *later.values()), names=names))
 
 
 _TWO_FLOATS = {
@@ -178,16 +161,6 @@ def reads_whole(ctx: Context, callee: Value) -> bool:
     )
 
 
-def _is_named_tuple(kind: object) -> bool:
-    """Whether it is such a class, with no say of its own in how its instances behave."""
-    own = vars(kind).keys() if isinstance(kind, type) and kind.__bases__ == (tuple,) else set()
-    return "_fields" in own and not any(
-        name.startswith("__") and callable(vars(kind)[name])
-        for name in own - {"__new__", "__repr__", "__getnewargs__", "__replace__"}
-        if not name.startswith("__annotate")
-    )
-
-
 def call_library(
     ctx: Context, callee: Static, args: Sequence[Value], named: Mapping[str, Value]
 ) -> Value:
@@ -198,8 +171,6 @@ def call_library(
         return apply(ctx, name, _HANDLERS[function], args, named)
     if is_known(function) and function in equivalents.FUNCTIONS:
         return ctx.inline(equivalents.FUNCTIONS[function], *args, **named)
-    if _is_named_tuple(function):
-        return _named_tuple(ctx, callee, args, named)
     if kind := ctx.spec.type_of_class(function):
         return apply(ctx, name, (numeric.construct, kind), args, named)
     is_numpy = str(getattr(function, "__module__", None) or type(function).__module__)

@@ -7,7 +7,8 @@ from specializers.frontend.containers.sequences import has_mail, length, truth, 
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
-from specializers.frontend.model.messages import UNKNOWABLE
+from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -20,11 +21,15 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Mixed,
+    Symbol,
     Text,
     Value,
     is_vector,
     leaves,
+    parts,
 )
+from specializers.frontend.records.messages import UNKNOWABLE
+from specializers.frontend.records.operators import ranked, unranked
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import choose, compare, packed, same_item
@@ -122,7 +127,7 @@ def extreme(
             best = choose(ctx, name, best, item)
         return best
     term = _term(ctx, iterable) if key is NONE else None
-    fold = term and _chosen("min" if name == "min" else "max", term)
+    fold = term and _chosen_alike(ctx, "min" if name == "min" else "max", term)
     default = ctx.settle(default) if fold else ctx.pin(default)
 
     def empty(_: Value) -> Value:
@@ -131,7 +136,7 @@ def extreme(
         return default
 
     if fold:
-        return _folded(ctx, iterable, lambda: fold, empty)
+        return _folded(ctx, iterable, fold, empty)
     best = _best(ctx, name, iterable, ctx.pin(key))
     if isinstance(best, Maybe) and best.absent is UNBOUND:
         return ctx.cases(best, lambda case: empty(case) if case is UNBOUND else case)
@@ -141,12 +146,31 @@ def extreme(
 def _chosen(name: ir.FoldOp, term: Value) -> Value | None:
     if isinstance(term, Mixed) and term.is_wide == UNKNOWABLE:
         return Mixed(UNKNOWABLE, Fold(term.wide.type, name, term.wide), term.narrow)
+    if any(python_class(part) not in (None, bool, int, float, tuple) for part in parts(term)):
+        whole = ranked(term)
+        return whole and unranked(term, Fold(whole.type, name, whole))
     whole = packed(term)
-    if not whole or whole.type is NUMBER:
+    return Fold(whole.type, name, whole) if whole and whole.type is not NUMBER else None
+
+
+def _chosen_alike(ctx: Context, name: ir.FoldOp, term: Value) -> Callable[[], Value] | None:
+    """Messages of different sorts have no order, so all must have one form, or Python raises."""
+    forms = forms_of(term)
+    folds = [_chosen(name, form) for _, form in forms]
+    if len(forms) == 1:
+        return None if (only := folds[0]) is None else lambda: only
+    sorts = {sort_of(form) for _, form in forms}
+    if None in folds or None in sorts or len(sorts) < len(forms):
         return None
-    fold = Fold(whole.type, name, whole)
-    named = isinstance(term, Items) and term.names
-    return Items(build.unpack(fold), names=named) if named else fold
+
+    def from_form(at: int) -> Value:
+        if at == len(forms):
+            ctx.fail(TypeError, f"{name}() cannot compare messages of different types")
+        return ctx.branch(
+            Fold(BOOL, "and", forms[at][0]), lambda: folds[at], lambda: from_form(at + 1)
+        )
+
+    return lambda: from_form(0)
 
 
 def _best(ctx: Context, name: str, iterable: Value, key: Value) -> Value:
@@ -229,7 +253,7 @@ def is_member(ctx: Context, item: Value, container: Value) -> Expr:
         return expression(ctx.cases(container, lambda case: is_member(ctx, item, case)))
     if isinstance(container, Container):
         return container.kind.contains(ctx, container, item)
-    if isinstance(container, Text) or (
+    if isinstance(container, Text | Symbol) or (
         isinstance(container, Array) and container.ndim - len(container.indices) > 1
     ):
         ctx.reject(container, "after `in`")

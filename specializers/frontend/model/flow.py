@@ -6,8 +6,10 @@ from typing import NoReturn
 
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, HAS_MAIL, TRUE, negate
-from specializers.frontend.model.joins import Clash, blank, narrowed, unify
+from specializers.frontend.model.forms import blank
+from specializers.frontend.model.joins import Clash, chosen, narrowed, unify
 from specializers.frontend.model.storage import Move, Open, Path, Storage, Unreachable
+from specializers.frontend.model.symbols import constant, is_among
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -17,6 +19,7 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Mixed,
+    Symbol,
     Value,
     Variable,
     keep_edges,
@@ -26,9 +29,11 @@ from specializers.frontend.model.values import (
 )
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import BOOL, FLOAT, INT
 
 Action = Callable[[], Value | None]
 _MAX_ROUNDS = 24
+_MAX_OPTIONS = 48
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,8 @@ class Flow(Storage):
                 yield from self._implied(negate(inner.test))
                 yield from self._implied(negate(inner.otherwise))
             case ir.Op(op="not", args=(atom,)) | atom:
-                if atom == HAS_MAIL or (isinstance(atom, ir.Local) and atom.name in self.flags):
+                is_named = isinstance(atom, ir.Local | ir.Field)
+                if atom == HAS_MAIL or (is_named and build.names_in(atom) <= self.flags):
                     yield test
 
     def branch(self, test: Expr, then: Action, otherwise: Action = nothing) -> Value:
@@ -120,20 +126,53 @@ class Flow(Storage):
         ends = [end for end in map(self._follow_perhaps, (then, otherwise), paths) if end]
         if len(ends) == 2 and all(map(self._is_plain, ends)):
             results = self._unify_results([end.result for end in ends])
-            chosen = zip_leaves(lambda _, pair: build.select(test, *pair), results)
-            if leaves(chosen) or not build.can_raise(test):
-                return chosen
+            result = chosen(test, *results)
+            if leaves(result) or not build.can_raise(test):
+                return result
         self.emit(ir.If(test, (Open(paths[0].statements),), (Open(paths[1].statements),)))
         return self._merge(ends)
 
     def require(self, test: Expr, error: type[BaseException], text: str, *values: Expr) -> None:
         self.branch(negate(test), lambda: self.fail(error, text, *values))
 
-    def cases(self, value: Mixed | Maybe, use: Callable[[Value], Value | None]) -> Value:
-        """Translate a use once for each form that the value can have."""
+    def two_forms(self, value: Value) -> tuple[Expr, Value, Value]:
+        """A test, and what a Maybe, a Mixed or a NUMBER is if that holds and if it does not."""
         if isinstance(value, Maybe):
-            return self.branch(value.present, lambda: use(value.value), lambda: use(value.absent))
-        return self.branch(value.is_wide, lambda: use(value.wide), lambda: use(narrowed(value)))
+            return value.present, value.value, value.absent
+        if isinstance(value, Mixed):
+            return value.is_wide, value.wide, narrowed(value)
+        assert isinstance(value, Expr)
+        number = self.pin_leaf(value)
+        forms = build.convert(number, FLOAT), build.op("to_int", INT, number)
+        return build.op("is_float", BOOL, number), *forms
+
+    def cases(self, value: Value, use: Callable[[Value], Value | None]) -> Value:
+        """Translate a use once for each of those two forms, or for each option of a Symbol."""
+        if not isinstance(value, Symbol):
+            test, first, second = self.two_forms(value)
+            return self.branch(test, lambda: use(first), lambda: use(second))
+        if len(value.options) > _MAX_OPTIONS:
+            self.refuse(
+                f"this is one of over {_MAX_OPTIONS} strings or members; number them instead"
+            )
+
+        def from_place(at: int) -> Value:
+            is_last = at == len(value.options) - 1
+            test = (
+                TRUE if is_last else is_among(value, [at == n for n in range(len(value.options))])
+            )
+            return self.branch(
+                test, lambda: use(constant(value.options[at])), lambda: from_place(at + 1)
+            )
+
+        return from_place(0)
+
+    def each_form(self, value: Value, use: Callable[[Value], object]) -> None:
+        """Translate statements once for each link of a chain of Maybes."""
+        if isinstance(value, Maybe):
+            self.cases(value, lambda form: self.each_form(form, use))
+        else:
+            use(value)
 
     def block(self, hint: str, action: Callable[[str], Value | None]) -> Value:
         """Translate an action that can `jump` to its own end, by the label that it is given."""
@@ -227,7 +266,8 @@ class Flow(Storage):
 
     def _widen(self, head: Path, end: Path, newest: int, bound: Sequence[str]) -> bool:
         """Make room at a loop's head for what comes round; say whether that changed anything."""
-        changed = False
+        changed = not head.known <= end.known
+        head.known &= end.known
         for key, value in end.variables.items():
             before = head.variables.get(key, UNBOUND)
             if key.scope > newest or value is before or isinstance(before, Conflict):

@@ -2,42 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, TRUE, ZERO, convert
+from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Restart
+from specializers.frontend.model.forms import blank, family, forms_of, grouped, types_of
+from specializers.frontend.model.symbols import as_symbol, code_among, in_order, one_of
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
     AnyEdge,
-    Array,
-    Closure,
     Conflict,
     Container,
-    Edges,
     Huge,
     Items,
     Marker,
     Maybe,
-    Method,
     Mixed,
-    Static,
-    Text,
+    Record,
+    Symbol,
     Value,
-    Window,
-    class_of,
     describe,
     is_list,
     keep_edges,
-    map_leaves,
     tuple_items,
+    zip_leaves,
 )
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Scalar, Type, VectorType
 
-_CHOICES = (Array, Closure, Edges, Method, Static, Text, Window)
-"""Shapes that are chosen among at run time, by translating each use once for each."""
-_MOST_CHOICES = 12
+_MOST_CHOICES = 24
 
 
 class Clash(Exception):
@@ -56,9 +52,11 @@ def unify(values: Sequence[Value]) -> list[Value]:
             return _unify_maybes(values, absent)
     if (containers := _unify_containers(values)) is not None:
         return containers
-    rows = [items for value in values if (items := tuple_items(value)) is not None]
-    if len(rows) == len(values) and len(set(map(len, rows))) == 1:
-        return _unify_tuples(rows, packed=any(isinstance(value, Expr) for value in values))
+    if Maybe not in map(type, values) and len(grouped(values)) == 1:
+        if isinstance(values[0], Record) or tuple_items(values[0]) is not None:
+            return _unify_items(values)
+        if as_symbol(values[0]):
+            return _unify_symbols(values)
     if all(isinstance(value, AnyEdge) for value in values):
         kept = list(map(keep_edges, values))
         if all(blank(edge) == blank(kept[0]) for edge in kept):
@@ -68,17 +66,13 @@ def unify(values: Sequence[Value]) -> list[Value]:
         if len(words) == len(values):
             return list(words)
     numbers = [_decided(value) for value in values if isinstance(value, Expr | Mixed)]
-    if len(numbers) == len(values) and (unified := _unify_numbers(numbers)):
+    if (
+        len(numbers) == len(values)
+        and tuple not in map(python_class, values)
+        and (unified := _unify_numbers(numbers))
+    ):
         return unified
-    if all(isinstance(form, _CHOICES) or class_of(form) for v in values for form in _forms(v)):
-        return _unify_choices(values)
-    first, *others = dict.fromkeys(map(describe, values))
-    raise Clash(f"{first} on one path and {others[0] if others else 'a different one'} on another")
-
-
-def blank(value: Value) -> Value:
-    """The shape alone, with zeros for leaves."""
-    return map_leaves(lambda leaf: build.zero(leaf.type), value)
+    return _unify_choices(values)
 
 
 def narrowed(value: Mixed) -> Expr:
@@ -92,13 +86,6 @@ def as_number(value: Expr | Mixed) -> Expr:
     if isinstance(value, Mixed):
         return build.select(value.is_wide, as_number(value.wide), as_number(narrowed(value)))
     return convert(value, NUMBER)
-
-
-def types_of(value: Expr | Mixed) -> set[Type]:
-    """The types that Python could find it to have."""
-    if isinstance(value, Mixed):
-        return {value.narrow} if value.is_wide == FALSE else {value.narrow, value.wide.type}
-    return {INT, FLOAT} if value.type is NUMBER else {value.type}
 
 
 def _decided(value: Expr | Mixed) -> Expr | Mixed:
@@ -133,13 +120,9 @@ def _as_word(value: Value) -> Mixed | None:
     return None
 
 
-def _forms(value: Value) -> list[Value]:
-    return [value.value, *_forms(value.absent)] if isinstance(value, Maybe) else [value]
-
-
 def _unify_containers(values: Sequence[Value]) -> list[Value] | None:
     """Containers of one kind share their families. A list must be built to meet another."""
-    forms = [form for value in values for form in _forms(value)]
+    forms = [form for value in values for _, form in forms_of(value)]
     lists = list(filter(is_list, forms))
     if any(blank(each) != blank(lists[0]) for each in lists):
         origins = [each.origin for each in lists if isinstance(each, Items) and each.origin]
@@ -162,36 +145,72 @@ def _unify_containers(values: Sequence[Value]) -> list[Value] | None:
 
 
 def _unify_choices(values: Sequence[Value]) -> list[Value]:
-    shapes: list[Value] = []
-    for form in (blank(form) for value in values for form in _forms(value)):
-        shapes += [form] * (form not in shapes)
-    if len(shapes) > _MOST_CHOICES:
+    """As a chain of Maybes, with a link for each group. A use is translated once for each."""
+    members = [(at, *form) for at, value in enumerate(values) for form in forms_of(value)]
+    numbers = [form for _, _, form in members if family(form) is float]
+    by_type = all(isinstance(n, Expr | Mixed) for n in numbers) and not _are_one_number(numbers)
+    if by_type:
+        members = [
+            (at, build.both(test, own), each)
+            for at, test, form in members
+            for own, each in (_typed_forms(form) if family(form) is float else [(TRUE, form)])
+        ]
+    groups = grouped([form for _, _, form in members], by_type)
+    is_unknown = any(family(form) is None for _, _, form in members)
+    if is_unknown or (len(groups) == 1 and Maybe not in map(type, values)):
+        first, *others = dict.fromkeys(map(describe, values))
+        other = others[0] if others else "a different one"
+        raise Clash(f"{first} on one path and {other} on another")
+    if len(groups) > _MOST_CHOICES:
         raise Clash(f"one of over {_MOST_CHOICES} things that are chosen at run time")
-
-    def fitted(value: Value) -> Value:
-        options: list[tuple[Expr, Value]] = []
-        undecided: Expr = TRUE
-        while isinstance(value, Maybe):
-            options.append((build.both(undecided, value.present), value.value))
-            undecided = build.both(undecided, build.negate(value.present))
-            value = value.absent
-        options.append((undecided, value))
-        *earlier, (_, chosen) = (
-            next((option for option in options if blank(option[1]) == shape), (FALSE, shape))
-            for shape in shapes
-        )
-        for test, form in reversed(earlier):
-            chosen = Maybe(test, form, chosen)
-        return chosen
-
-    return list(map(fitted, values))
+    chains: list[Value | None] = [None] * len(values)
+    for group in reversed(groups):
+        forms = unify([members[place][2] for place in group])
+        links: list[tuple[Expr, Value]] = [(FALSE, blank(forms[0]))] * len(values)
+        for place, form in zip(group, forms, strict=True):
+            at, test, _ = members[place]
+            known, earlier = links[at]
+            form = form if known == FALSE else chosen(known, earlier, form)
+            links[at] = build.either(known, test), form
+        pairs = zip(links, chains, strict=True)
+        chains = [Maybe(*link, rest) if rest else link[1] for link, rest in pairs]
+    return list(filter(None, chains))
 
 
-def _unify_tuples(rows: list[tuple[Value, ...]], packed: bool) -> list[Value]:
+def _are_one_number(numbers: Sequence[Any]) -> bool:
+    return bool(not numbers or _unify_numbers(list(map(_decided, numbers))))
+
+
+def _typed_forms(number: Any) -> list[tuple[Expr, Expr]]:
+    """For numbers that no one type can hold, such as a bool, an int and a float."""
+    if isinstance(number, Mixed):
+        return [(number.is_wide, number.wide), (build.negate(number.is_wide), narrowed(number))]
+    if number.type is not NUMBER:
+        return [(TRUE, number)]
+    is_float = build.op("is_float", BOOL, number)
+    whole = build.select(is_float, ZERO, build.op("to_int", INT, number))
+    return [(is_float, convert(number, FLOAT)), (build.negate(is_float), whole)]
+
+
+def chosen(test: Expr, then: Value, otherwise: Value) -> Value:
+    """One of two values of the same shape."""
+    return zip_leaves(lambda _, pair: build.select(test, *pair), [then, otherwise])
+
+
+def _unify_items(values: Sequence[Value]) -> list[Value]:
+    rows = [v.items if isinstance(v, Record) else tuple_items(v) or () for v in values]
     unified = list(zip(*map(unify, zip(*rows, strict=True)), strict=True))
-    if packed and all(isinstance(item, Expr) for item in unified[0]):
+    shapes = [value for value in values if isinstance(value, Items | Record)]
+    if len(shapes) < len(values) and all(isinstance(item, Expr) for item in unified[0]):
         return [build.pack(*row) for row in unified]
-    return [Items(row) for row in unified]
+    return [replace(shapes[0], items=row) if shapes else Items(row) for row in unified]
+
+
+def _unify_symbols(values: Sequence[Value]) -> list[Value]:
+    symbols = list(filter(None, (v if isinstance(v, Symbol) else as_symbol(v) for v in values)))
+    maker = symbols[0].maker
+    options = in_order(maker, (option for symbol in symbols for option in symbol.options))
+    return [one_of(code_among(symbol, options), maker, options) for symbol in symbols]
 
 
 def _unify_numbers(values: list[Expr | Mixed]) -> list[Value] | None:

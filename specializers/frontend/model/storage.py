@@ -51,7 +51,7 @@ class Storage:
         self.journal: list[object] = []
         """Names written, jumps and sends so far; cut back when a translation is tried again."""
         self.flags: set[str] = set()
-        """Locals that only say which form a value has."""
+        """Locals, and fields after a dot, that only say which form a value has."""
         self._serial = 0
         self._homes: dict[tuple[Variable, str, Type], Local] = {}
         self._mutable: set[str] = set()
@@ -79,13 +79,18 @@ class Storage:
         path = path or self.path
         path.statements.append(dataclasses.replace(statement, span=self.span))
         if isinstance(statement, ir.SetField):
-            self.journal.append(f".{statement.name}")
+            self._note_write(f".{statement.name}", path)
+            if f".{statement.name}" in self.flags and isinstance(statement.value, ir.Const):
+                flag = ir.Field(statement.value.type, statement.name)
+                path.known |= {flag if statement.value.value else build.negate(flag)}
         elif isinstance(statement, ir.Change):
             self.journal.append(CONTENTS)
         elif isinstance(statement, ir.Assign):
-            self.journal.append(statement.name)
-            written = statement.name
-            path.known = frozenset(t for t in path.known if written not in build.names_in(t))
+            self._note_write(statement.name, path)
+
+    def _note_write(self, name: str, path: Path) -> None:
+        self.journal.append(name)
+        path.known = frozenset(test for test in path.known if name not in build.names_in(test))
 
     def home(self, variable: Variable, label: str, kind: Type) -> Local:
         if (variable, label, kind) not in self._homes:

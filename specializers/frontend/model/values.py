@@ -35,6 +35,10 @@ class Shape:
         """What the name of the local that holds a part adds to its variable's name."""
         return f"_{part}"
 
+    def python_class(self) -> type | None:
+        """What `type()` would give, if that is known."""
+        return None
+
 
 Value = Expr | Shape
 
@@ -64,6 +68,9 @@ class Static(Shape):
         name = getattr(self.value, "__name__", None)
         return name if isinstance(name, str) else f"a {type(self.value).__name__}"
 
+    def python_class(self) -> type | None:
+        return type(self.value)
+
 
 @dataclass(frozen=True)
 class Text(Shape):
@@ -79,6 +86,27 @@ class Text(Shape):
     def describe(self) -> str:
         return "a string"
 
+    def python_class(self) -> type | None:
+        return str
+
+
+@dataclass(frozen=True)
+class Symbol(Shape):
+    """A member of an enum, or one of several strings: the option at the place `code`."""
+
+    code: Expr
+    maker: type
+    options: tuple[Any, ...]
+
+    def describe(self) -> str:
+        return "a string" if self.maker is str else f"a {self.maker.__name__}"
+
+    def label(self, part: str) -> str:
+        return ""
+
+    def python_class(self) -> type | None:
+        return self.maker
+
 
 @dataclass(frozen=True)
 class Huge(Shape):
@@ -89,6 +117,9 @@ class Huge(Shape):
 
     def describe(self) -> str:
         return "an integer beyond 64 bits"
+
+    def python_class(self) -> type | None:
+        return int
 
 
 @dataclass(frozen=True)
@@ -144,16 +175,54 @@ class Items(Shape):
 
     items: tuple[Value, ...]
     is_list: bool = False
-    names: tuple[str, ...] = ()
-    """Those of a named tuple."""
+    maker: type | None = None
+    """The class of a named tuple."""
     origin: Family | None = field(default=None, compare=False, kw_only=True)
     """That of a list, if it has to be built after all."""
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return getattr(self.maker, "_fields", ())
+
     def describe(self) -> str:
+        if self.maker:
+            return f"a {self.maker.__name__}"
         return "a list" if self.is_list else f"a tuple of {len(self.items)}"
 
     def label(self, part: str) -> str:
         return f"_{part.removeprefix('items')}"
+
+    def python_class(self) -> type | None:
+        return self.maker or (list if self.is_list else tuple)
+
+
+@dataclass(frozen=True)
+class Record(Shape):
+    """An instance of a dataclass or of a plain class, whose attributes are never assigned to."""
+
+    maker: type
+    names: tuple[str, ...]
+    items: tuple[Value, ...]
+
+    def describe(self) -> str:
+        return f"a {self.maker.__name__}"
+
+    def label(self, part: str) -> str:
+        return f"_{part.removeprefix('items')}"
+
+    def python_class(self) -> type | None:
+        return self.maker
+
+
+@dataclass(frozen=True)
+class Building(Shape):
+    """The `self` of an `__init__`. Its attributes are the variables of a scope."""
+
+    maker: type
+    scope: int
+
+    def describe(self) -> str:
+        return f"a {self.maker.__name__} that is still being made"
 
 
 @dataclass(frozen=True)
@@ -230,6 +299,9 @@ class Range(Shape):
     def describe(self) -> str:
         return "a range"
 
+    def python_class(self) -> type | None:
+        return range
+
 
 @dataclass(frozen=True)
 class Container(Shape):
@@ -249,6 +321,10 @@ class Container(Shape):
 
     def label(self, part: str) -> str:
         return ""
+
+    def python_class(self) -> type | None:
+        """A dict may also be of one of its subclasses."""
+        return None if self.kind.is_view else self.kind.maker
 
 
 @dataclass(frozen=True)
@@ -295,7 +371,7 @@ class Method(Shape):
 
 @dataclass(frozen=True)
 class Bound(Shape):
-    """A method of the user's own class of vertices or steps."""
+    """A method of one of the user's own classes."""
 
     function: Static
     owner: Value
@@ -431,8 +507,8 @@ def keep_edges(value: Value) -> Value:
     """The value with its edges cut loose from their loops."""
     if isinstance(value, Edge):
         return KeptEdge(value.weight, value.neighbor, value.ours)
-    if isinstance(value, Items):
+    if isinstance(value, Items | Record):
         return dataclasses.replace(value, items=tuple(map(keep_edges, value.items)))
     if isinstance(value, Maybe):
-        return dataclasses.replace(value, value=keep_edges(value.value))
+        return Maybe(value.present, keep_edges(value.value), keep_edges(value.absent))
     return value

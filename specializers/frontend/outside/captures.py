@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from specializers.frontend.model.build import INT_RANGE, U64_RANGE
+from specializers.frontend.model.symbols import constant
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -22,7 +23,6 @@ from specializers.frontend.model.values import (
     Huge,
     Items,
     Static,
-    Text,
     Value,
 )
 from specializers.interface import ProgramSpec
@@ -87,6 +87,11 @@ def class_member(owner: type, name: str) -> object:
     return inspect.getattr_static(owner, name, UNBOUND)
 
 
+def held_by_member(_: object, key: tuple[type[enum.Enum], str, str]) -> object:
+    kind, member, name = key
+    return vars(kind[member]).get(name, UNBOUND)
+
+
 def loaded_module(_: object, name: str) -> object:
     return sys.modules.get(name, UNBOUND)
 
@@ -117,9 +122,11 @@ def _signature(value: Any, spec: ProgramSpec) -> object:
     kind = type(value)
     if kind in _PLAIN:
         return _PLAIN[kind]
-    if kind is int or isinstance(value, np.integer | enum.IntEnum):
+    if kind is int or isinstance(value, np.integer):
         number = int(value)
         return INT if number in INT_RANGE else _HUGE if number in U64_RANGE else (int, number)
+    if isinstance(value, enum.Enum) and not isinstance(value, enum.Flag):
+        return kind, value.name
     if kind is FunctionType:
         return id(value.__code__), value.__code__
     if kind is str or kind is BuiltinFunctionType or isinstance(value, type):
@@ -185,10 +192,12 @@ class Captures:
             return Huge(Capture(kind, name)) if signature is _HUGE else Capture(kind, name)
         if value is None or value is UNBOUND:
             return NONE if value is None else UNBOUND
-        if type(value) is str:
-            return Text.of(value)
+        if type(value) is str or (
+            isinstance(value, enum.Enum) and not isinstance(value, enum.Flag)
+        ):
+            return constant(value)
         names = getattr(type(value), "_fields", ()) if isinstance(value, tuple) else ()
         if (type(value) is tuple or names) and len(value) <= MAX_TUPLE:
             items = [self.read(item_of, place, at, f"{hint}_{at}") for at in range(len(value))]
-            return Items(tuple(items), names=names)
+            return Items(tuple(items), maker=type(value) if names else None)
         return Static(place, value)

@@ -8,6 +8,8 @@ from specializers.frontend.containers.kinds import KINDS, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ZERO, convert, op
+from specializers.frontend.model.classes import sort_of
+from specializers.frontend.model.symbols import number_in
 from specializers.frontend.model.values import (
     Huge,
     Items,
@@ -16,10 +18,13 @@ from specializers.frontend.model.values import (
     Text,
     Value,
     class_of,
+    describe,
     is_u64,
     is_vector,
     tuple_items,
 )
+from specializers.frontend.records.instances import special
+from specializers.frontend.records.operators import calculated
 from specializers.frontend.scalars.coercions import (
     as_float,
     as_int,
@@ -81,6 +86,10 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
         return ctx.cases(left, lambda case: binary(ctx, name, case, right))
     if isinstance(right, Maybe | Mixed):
         return ctx.cases(right, lambda case: binary(ctx, name, left, case))
+    if result := calculated(ctx, name, OPERATORS[name], left, right):
+        return result
+    if (numbers := (number_in(left), number_in(right))) != (left, right):
+        return binary(ctx, name, *numbers)
     if is_vector(left) or is_vector(right):
         return _vectors(ctx, name, left, right)
     if joined := _sequences(ctx, name, left, right):
@@ -101,7 +110,9 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
 
 
 def unary(ctx: Context, name: str, value: Value) -> Value:
-    if folded := fold(ctx, UNARY[name], value):
+    if result := special(ctx, value, f"__{name}__"):
+        return result
+    if folded := fold(ctx, UNARY[name], value := number_in(value)):
         return folded
     if isinstance(value, Mixed) and value.wide.type is INT:
         value = value.wide
@@ -113,6 +124,8 @@ def unary(ctx: Context, name: str, value: Value) -> Value:
 
 
 def _unary(ctx: Context, name: str, value: Value) -> Expr:
+    if sort_of(value) not in (None, float, dict):
+        ctx.fail(TypeError, f"{describe(value)} is no number")
     if not isinstance(value, Expr) or not (
         is_scalar(value) or (is_vector(value) and name == "neg")
     ):

@@ -3,9 +3,10 @@
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, TRUE, convert, op
+from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.joins import as_number
+from specializers.frontend.model.symbols import number_in
 from specializers.frontend.model.values import (
-    NONE,
     Huge,
     Maybe,
     Mixed,
@@ -61,6 +62,7 @@ def scalar(ctx: Context, value: Value, role: str) -> Expr:
     """A scalar that equals the value, for a use that does not depend on its type."""
     if isinstance(value, Maybe):
         return expression(ctx.cases(value, lambda case: scalar(ctx, case, role)))
+    value = number_in(value)
     if isinstance(value, Huge) and fits_u64(value):
         return value.bits
     if isinstance(value, Mixed) and not is_vector(value.wide):
@@ -102,14 +104,14 @@ def store(ctx: Context, value: Value, kind: Type, place: str, exact: bool = Fals
     """The value as the declared type of a field, total or message."""
     if isinstance(value, Maybe) or (isinstance(value, Mixed) and not _takes_both(value, kind)):
         return expression(ctx.cases(value, lambda case: store(ctx, case, kind, place, exact)))
-    if isinstance(value, Static):
+    if isinstance(value := number_in(value), Static):
         ctx.reject(value, f"in {place}")
     if isinstance(kind, TupleType):
         return _store_tuple(ctx, value, kind, place, exact)
     if isinstance(kind, VectorType):
         if isinstance(value, Expr) and value.type == kind:
             return value
-        if value is not NONE and not is_scalar(value):
+        if sort_of(value) in (None, list, tuple):
             ctx.refuse(f"{place} holds a {kind}, not {describe(value)}; build one with its class")
     elif isinstance(value, Huge) and kind not in (BOOL, FLOAT, F32):
         if kind is U64 and fits_u64(value):
@@ -149,7 +151,10 @@ def _store_tuple(ctx: Context, value: Value, kind: TupleType, place: str, exact:
     if isinstance(value, Expr) and value.type == kind:
         return value
     items = tuple_items(value)
-    if items is None or len(items) != len(kind.items):
+    if items is None and sort_of(value) is None:
         ctx.refuse(f"{place} holds a {kind}, not {describe(value)}")
+    if items is None or len(items) != len(kind.items):
+        ctx.settle(value)
+        ctx.fail(TypeError, f"{place} holds a {kind}, not {describe(value)}")
     pairs = zip(items, kind.items, strict=True)
     return build.pack(*(store(ctx, item, part, place, exact) for item, part in pairs))

@@ -8,26 +8,29 @@ from specializers.frontend.containers.kinds import Kind, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
-from specializers.frontend.model.joins import as_number, blank
+from specializers.frontend.model.classes import compares_by_itself, maker_of, sort_of
+from specializers.frontend.model.forms import blank
+from specializers.frontend.model.joins import as_number
 from specializers.frontend.model.values import (
     NONE,
     Huge,
     Maybe,
     Mixed,
     Static,
-    Text,
     Value,
     class_of,
     describe,
     is_vector,
     tuple_items,
 )
+from specializers.frontend.records.operators import compared, same_object
 from specializers.frontend.scalars.arithmetic import fold
 from specializers.frontend.scalars.coercions import expression, is_scalar, literal_value, scalar
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER
 
 ORDERINGS = {name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
+_SINGULAR = (BuiltinFunctionType, type, type(NotImplemented))
 _ROLE = "in this comparison"
 _SAYS_THERE_IS_MAIL = {("gt", 0), ("ge", 1), ("ne", 0)}
 _SAYS_THERE_IS_NONE = {("le", 0), ("lt", 1), ("eq", 0)}
@@ -40,10 +43,13 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
         return expression(ctx.cases(left, lambda case: compare(ctx, name, case, right)))
     if _needs_cases(right) and isinstance(right, Maybe | Mixed):
         return expression(ctx.cases(right, lambda case: compare(ctx, name, left, case)))
+    if isinstance(outcome := compared(ctx, name, ORDERINGS[name], left, right), Expr):
+        return outcome
+    left, right = outcome
+    if folded := fold(ctx, ORDERINGS[name], left, right):
+        return expression(folded)
     if kind := kind_of(left) or kind_of(right):
         return _compare_containers(ctx, kind, name, left, right)
-    if name in ("eq", "ne") and (equal := _plainly_equal(ctx, left, right)) is not None:
-        return build.const(equal == (name == "eq"))
     if name in ("eq", "ne") and is_vector(left) and blank(left) == blank(right):
         return op(name, BOOL, expression(left), expression(right))
     first, second = tuple_items(left), tuple_items(right)
@@ -66,9 +72,7 @@ def _compare_containers(ctx: Context, kind: Kind, name: str, left: Value, right:
     if outcome := kind.compare(ctx, name, left, right):
         return expression(outcome)
     for side in (left, right):
-        if not (
-            class_of(side) or is_scalar(side) or side is NONE or isinstance(side, Mixed | Text)
-        ):
+        if not (class_of(side) or sort_of(side)):
             ctx.reject(side, _ROLE)
         ctx.settle(side)
     if name not in ("eq", "ne"):
@@ -104,18 +108,24 @@ def identical(ctx: Context, left: Value, right: Value) -> Expr:
         left, right = right, left
     if isinstance(left, Maybe) or (isinstance(left, Mixed) and right is not NONE):
         return expression(ctx.cases(left, lambda case: identical(ctx, case, right)))
+    if isinstance(right, Maybe):
+        return expression(ctx.cases(right, lambda case: identical(ctx, left, case)))
     if right is NONE:
         ctx.settle(left)
         return build.const(left is NONE)
+    if same := same_object(ctx, left, right):
+        return same
     if right in (TRUE, FALSE) and isinstance(left, Expr):
         if left.type is BOOL:
             return left if right == TRUE else negate(left)
         ctx.settle(left)
         return FALSE
     objects = [side.value for side in (left, right) if isinstance(side, Static)]
-    if len(objects) == 2 and any(isinstance(one, BuiltinFunctionType | type) for one in objects):
+    if len(objects) == 2 and any(isinstance(one, _SINGULAR) for one in objects):
         return build.const(objects[0] is objects[1])
-    ctx.refuse("`is` compiles only with None, True and False; use ==")
+    if objects == [NotImplemented]:
+        return FALSE
+    ctx.refuse("`is` compiles only with None, True, False, classes and members of enums; use ==")
 
 
 def choose(ctx: Context, name: str, first: Value, second: Value) -> Value:
@@ -146,27 +156,6 @@ def _comparable(ctx: Context, value: Value) -> Expr:
     return scalar(ctx, value, _ROLE)
 
 
-def _plainly_equal(ctx: Context, left: Value, right: Value) -> bool | None:
-    """Equality that is settled by what the two values are; None if it is not."""
-
-    def sort(value: Value) -> object:
-        if isinstance(value, Text) and not value.values:
-            return value.template
-        if is_scalar(value) or isinstance(value, Mixed | Huge):
-            return float
-        items = tuple_items(value)
-        return NONE if value is NONE else None if items is None else len(items)
-
-    first, second = sort(left), sort(right)
-    if first is None or second is None:
-        return None
-    if first == second:
-        return True if first is NONE or isinstance(first, str) else None
-    ctx.settle(left)
-    ctx.settle(right)
-    return False
-
-
 def _compare_tuples(ctx: Context, name: str, left: Value, right: Value) -> Expr:
     first, second = packed(left), packed(right)
     # A strict ordering stays one operation that cannot raise, so that it can be part of a fold.
@@ -179,7 +168,7 @@ def _compare_tuples(ctx: Context, name: str, left: Value, right: Value) -> Expr:
 
 def packed(value: Value) -> Expr | None:
     """A scalar, or a tuple of such, as one expression."""
-    if not (items := tuple_items(value)):
+    if not (items := tuple_items(value)) or compares_by_itself(maker_of(value)):
         return expression(value) if is_scalar(value) else None
     found = [part for part in map(packed, items) if part]
     if len(found) < len(items):

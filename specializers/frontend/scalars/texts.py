@@ -3,15 +3,19 @@
 import ast
 import re
 from collections.abc import Sequence
+from itertools import count
 from string import Formatter
 from typing import NoReturn
 
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import op
+from specializers.frontend.model.classes import maker_of
+from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
     Maybe,
     Mixed,
+    Symbol,
     Text,
     Value,
     describe,
@@ -49,7 +53,7 @@ def _hole(ctx: Context, hole: ast.FormattedValue, value: Value) -> Text:
 def _shown(ctx: Context, value: Value, conversion: str, style: Text) -> Text:
     if isinstance(value, Text) and not value.values:
         return Text.of(f"{{{conversion}:{style.template}}}".format(value.template.format()))
-    if is_scalar(value) or isinstance(value, Mixed | Maybe):
+    if is_scalar(value) or isinstance(value, Mixed | Maybe | Symbol):
         return Text(f"{{{conversion}{':' if style.template else ''}{style.template}}}", (value,))
     if style.template or (conversion and isinstance(value, Text)):
         ctx.reject(value, "with this format")
@@ -111,17 +115,32 @@ def as_text(ctx: Context, value: Value) -> Text:
         return value
     if value is NONE:
         return Text("None")
-    if (items := tuple_items(value)) is not None and not any(isinstance(i, Text) for i in items):
+    items = None if maker_of(value) else tuple_items(value)
+    if items is not None and not any(isinstance(item, Text | Symbol) for item in items):
         pieces = [piece for item in items for piece in (Text(", "), as_text(ctx, item))]
         return _join([Text("("), *pieces[1:], Text(",)" if len(items) == 1 else ")")])
-    if is_scalar(value) or isinstance(value, Mixed | Maybe):
+    if is_scalar(value) or isinstance(value, Mixed | Maybe | Symbol):
         return Text("{}", (value,))
     ctx.reject(value, "in a string")
 
 
+def _filled(text: Text, at: int, known: object) -> Text:
+    """With one of its values written in."""
+    pieces, holes = [], count()
+    for before, name, style, conversion in Formatter().parse(text.template):
+        hole = "{" + f"!{conversion}" * bool(conversion) + f":{style}" * bool(style) + "}"
+        if name is not None and next(holes) == at:
+            hole = Text.of(hole.format(known)).template
+        pieces += [Text.of(before).template, hole * (name is not None)]
+    return Text("".join(pieces), text.values[:at] + text.values[at + 1 :])
+
+
 def raise_with(ctx: Context, error: type[BaseException], text: Text) -> NoReturn:
     for at, value in enumerate(text.values):
-        if isinstance(value, Mixed | Maybe):
+        options = symbol.options if (symbol := as_symbol(value)) else (None,) * (value is NONE)
+        if len(options) == 1:
+            raise_with(ctx, error, _filled(text, at, options[0]))
+        if isinstance(value, Mixed | Maybe | Symbol):
 
             def again(case: Value, at: int = at) -> None:
                 values = (*text.values[:at], case, *text.values[at + 1 :])

@@ -33,6 +33,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.outside.captures import attribute_of, default_of, item_of, keys_of
 from specializers.frontend.outside.source import Definition, Source, source_of
+from specializers.frontend.records.library import call_concerning_classes
 from specializers.frontend.syntax.members import attribute, call_method
 from specializers.frontend.syntax.names import local_names, own_nodes
 from specializers.interface import SpecializeError
@@ -56,6 +57,8 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         scope = open_scope(ctx, callee.node, callee.scope.source, callee.scope)
         given = _match(ctx, callee.node, args, named, lambda name: defaults.get(name, UNBOUND))
         return _inline(ctx, callee.node, scope, given)
+    if result := call_concerning_classes(ctx, callee, args, named):
+        return result
     if not isinstance(callee, Static):
         ctx.reject(callee, "as a function")
     if isinstance(callee.value, MethodType):

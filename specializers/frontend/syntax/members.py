@@ -1,9 +1,11 @@
 """Attributes and methods: of the vertex, edges, the inbox and the step, and of captured objects."""
 
+import dataclasses
 import difflib
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
-from types import FunctionType, MemberDescriptorType, ModuleType
+from enum import EnumMeta
+from types import MemberDescriptorType, ModuleType
 from typing import NoReturn
 
 from specializers.frontend.containers.iteration import each
@@ -13,7 +15,7 @@ from specializers.frontend.context import Context
 from specializers.frontend.library import reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.build import const
-from specializers.frontend.model.messages import Sent, kinds_of
+from specializers.frontend.model.classes import maker_of, python_class, sort_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -22,7 +24,6 @@ from specializers.frontend.model.values import (
     VERTEX_SELF,
     AnyEdge,
     Array,
-    Bound,
     Common,
     Container,
     Digits,
@@ -35,18 +36,28 @@ from specializers.frontend.model.values import (
     Mixed,
     Range,
     Static,
+    Symbol,
     Text,
     Total,
     Value,
     describe,
     tuple_items,
 )
-from specializers.frontend.outside.captures import SPEC, attribute_of, class_member
+from specializers.frontend.outside.captures import SPEC, attribute_of
+from specializers.frontend.records.fields import get_field, set_field
+from specializers.frontend.records.instances import (
+    class_attribute,
+    class_named,
+    own_attribute,
+    set_own_attribute,
+)
+from specializers.frontend.records.members import member_attribute_of
+from specializers.frontend.records.packing import outgoing
 from specializers.frontend.scalars import numeric, texts
 from specializers.frontend.scalars.coercions import as_int, is_scalar, store
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Side
-from specializers.valuetypes import FLOAT, INT, read_type
+from specializers.valuetypes import FLOAT, INT
 
 _STEP_PROPERTIES: tuple[ir.PropertyName, ...] = ("number", "phase", "num_vertices", "num_edges")
 
@@ -58,39 +69,59 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
         ctx.fail(AttributeError, f"'NoneType' object has no attribute '{name}'")
     if isinstance(owner, Static):
         return _captured_attribute(ctx, owner, name)
+    if owner is VERTEX_SELF and name in ctx.spec.fields:
+        return get_field(ctx, name)
+    if isinstance(owner, Symbol) and (found := member_attribute_of(ctx, owner, name)):
+        return found
+    if found := own_attribute(ctx, owner, name):
+        return found
     members = _members(ctx, owner)
     if name in members:
         return members[name]
     if name in _methods(owner):
         return Method(owner, name)
-    if owner in (VERTEX_SELF, STEP) and (found := _class_attribute(ctx, owner, name)):
-        return found
+    if owner in (VERTEX_SELF, STEP):
+        if found := class_attribute(ctx, _own_class(ctx, owner), owner, name):
+            return found
+        members = {
+            **members,
+            **dict.fromkeys(ctx.spec.fields if owner is VERTEX_SELF else (), NONE),
+        }
+    _check_absence(ctx, owner, name)
     if isinstance(owner, KeptEdge) and name.startswith("common_"):
         ctx.refuse(f"{name} compiles only for the edge that a loop over edges is at")
     _unknown(ctx, owner, name, [*members, *_methods(owner)])
 
 
-def _class_attribute(ctx: Context, owner: Value, name: str) -> Value | None:
-    """A method, property or constant that the user's own class of vertices or steps defines."""
-    read = ctx.captures.read
-    kind = read(attribute_of, SPEC, "step_class" if owner is STEP else "vertex_class", "class")
+def _own_class(ctx: Context, owner: Value) -> Static:
+    name = "step_class" if owner is STEP else "vertex_class"
+    kind = ctx.captures.read(attribute_of, SPEC, name, "class")
     assert isinstance(kind, Static)
-    found = read(class_member, kind.read, name, name)
-    if not isinstance(found, Static):
-        return None if found is UNBOUND else found
-    if isinstance(found.value, property):
-        return ctx.call(read(attribute_of, found.read, "fget", name), [owner], {})
-    if isinstance(found.value, FunctionType):
-        return Bound(found, owner)
-    return read(attribute_of, kind.read, name, name)
+    return kind
+
+
+def _check_absence(ctx: Context, owner: Value, name: str) -> None:
+    """Raise Python's error, if the owner's class shows that it has no such attribute."""
+    sort = sort_of(owner)
+    classes = [kind] if (kind := python_class(owner)) else [int, float]
+    if sort in (None, dict) or any(hasattr(kind, name) for kind in classes):
+        return
+    if sort is tuple and not maker_of(owner):
+        ctx.want_class()
+    text = f"'{classes[0].__name__}' object has no attribute '{name}'"
+    if classes[0] is int and (name in ctx.spec.fields or name in _members(ctx, VERTEX_SELF)):
+        text = f"an id has no .{name}: a vertex cannot look at another, so have that one send it"
+    ctx.settle(owner)
+    ctx.fail(AttributeError, text)
 
 
 def set_attribute(ctx: Context, owner: Value, name: str, value: Value) -> None:
     if owner is not VERTEX_SELF:
-        ctx.refuse(f"compiled code can assign only to a vertex's fields, not to {describe(owner)}")
-    if name not in ctx.spec.fields:
+        set_own_attribute(ctx, owner, name, value)
+    elif name in ctx.spec.fields:
+        set_field(ctx, name, value)
+    else:
         _unknown(ctx, owner, name, ctx.spec.fields, "field")
-    ctx.emit(ir.SetField(name, store(ctx, value, ctx.spec.fields[name], f"the field {name}")))
 
 
 def _unknown(
@@ -110,7 +141,6 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
             "out_edges": Edges(("out",)),
             "in_edges": Edges((incoming,)),
             "edges": Edges(("out", "in") if ctx.directed else ("out",)),
-            **{name: ir.Field(read_type(kind), name) for name, kind in ctx.spec.fields.items()},
         }
     if owner is STEP:
         properties: dict[str, Value] = {name: ir.Property(INT, name) for name in _STEP_PROPERTIES}
@@ -123,8 +153,6 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
             return {"neighbor": owner.neighbor, "weight": owner.weight, **common}
         case Edge() | KeptEdge():
             return {"neighbor": owner.neighbor, "weight": owner.weight}
-        case Items():
-            return dict(zip(owner.names, owner.items, strict=False))
         case Container():
             return owner.kind.attributes(ctx, owner)
         case Range():
@@ -140,8 +168,10 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
 
 
 def _captured_attribute(ctx: Context, owner: Static, name: str) -> Value:
-    if not isinstance(owner.value, ModuleType):
+    if not isinstance(owner.value, ModuleType | EnumMeta):
         stored = inspect.getattr_static(owner.value, name, None)
+        if isinstance(stored, property) and dataclasses.is_dataclass(kind := type(owner.value)):
+            return class_attribute(ctx, class_named(ctx, kind), owner, name) or NONE
         computed = inspect.isdatadescriptor(stored) and type(stored) is not MemberDescriptorType
         if computed or (stored is None and hasattr(type(owner.value), "__getattr__")):
             ctx.refuse(f"{name} is computed by {owner.describe()}; pass its value as a parameter")
@@ -185,27 +215,13 @@ def call_method(
     return apply(ctx, method.name, _methods(method.owner)[method.name], args, named)
 
 
-def _outgoing(ctx: Context, message: Value) -> Expr:
-    if ctx.message.declared:
-        return store(ctx, message, ctx.message.declared, "a message")
-    if isinstance(message, Maybe) or (kinds := kinds_of(message)) is None:
-        ctx.refuse(
-            f"{describe(message)} cannot be sent by compiled code, whose messages are numbers, "
-            "vectors and tuples of them"
-        )
-    ctx.journal.append(Sent(kinds, message.names if isinstance(message, Items) else (), ctx.span))
-    stored = ctx.message.including(kinds).stored
-    assert stored
-    return store(ctx, message, stored, "a message", exact=True)
-
-
 def _send_to(ctx: Context, to: Value, message: Value) -> Value:
-    ctx.emit(ir.SendTo(as_int(ctx, to, "as a vertex id"), _outgoing(ctx, message)))
+    ctx.emit(ir.SendTo(as_int(ctx, to, "as a vertex id"), outgoing(ctx, message)))
     return NONE
 
 
 def _send_along(ctx: Context, edges: Value, /, message: Value) -> Value:
-    sent = _outgoing(ctx, message)
+    sent = outgoing(ctx, message)
 
     def along(edge: Value) -> None:
         assert isinstance(edge, Edge | KeptEdge)

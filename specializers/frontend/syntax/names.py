@@ -35,6 +35,8 @@ def local_names(definition: Definition) -> frozenset[str]:
                 names.add(name)
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.MatchAs(name=str(name)):
                 names.add(name)
+            case ast.MatchStar(name=str(name)):
+                names.add(name)
             case ast.alias(name=name, asname=alias):
                 names.add(alias or name.partition(".")[0])
     declared = (n for n in own_nodes(definition) if isinstance(n, ast.Global | ast.Nonlocal))

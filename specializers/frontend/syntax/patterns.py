@@ -1,57 +1,179 @@
-"""The patterns of `match`: values, names, alternatives and tuples."""
+"""The patterns of `match`. One is first tested, and its names are bound once it has matched."""
 
 import ast
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from specializers.frontend.containers.entries import made_here
+from specializers.frontend.containers.lists import list_
+from specializers.frontend.containers.sequences import length, subscript, written_out
+from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
+from specializers.frontend.library.reductions import is_member
 from specializers.frontend.model.build import FALSE, TRUE, const
-from specializers.frontend.model.values import NONE, Maybe, Mixed, Value, tuple_items
-from specializers.frontend.scalars.coercions import expression, is_scalar
+from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.values import NONE, Items, Maybe, Mixed, Static, Value, is_vector
+from specializers.frontend.records.library import is_instance
+from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare, identical
+from specializers.frontend.syntax.members import attribute
 from specializers.frontend.syntax.names import set_name
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import NUMBER
 
 _Test = Callable[[], Expr]
+_Part = tuple[ast.pattern, Callable[[], Value]]
+_MATCH_THEMSELVES = (bool, int, float, str, tuple, list, set, frozenset, dict)
 
 
-def chooses(ctx: Context, case: ast.match_case, subject: Value) -> Expr:
-    """Whether this case is the one. Its names are bound if the pattern matches."""
-    names: dict[str, Value] = {}
+def match_cases(
+    ctx: Context,
+    subject: Value,
+    cases: Sequence[ast.match_case],
+    run: Callable[[Sequence[ast.stmt]], None],
+) -> None:
+    if not cases:
+        return
+    pattern, guard, body = cases[0].pattern, cases[0].guard, cases[0].body
 
-    def guard() -> Expr:
-        for name, value in names.items():
-            set_name(ctx, name, value)
-        return ctx.condition(case.guard) if case.guard else TRUE
+    def guarded() -> Expr:
+        _bind(ctx, pattern, subject)
+        return ctx.condition(guard) if guard else TRUE
 
-    return _all(ctx, [partial(_matches, ctx, case.pattern, subject, names), guard])
+    def chosen() -> None:
+        if not guard:
+            _bind(ctx, pattern, subject)
+        run(body)
+
+    test = _all(ctx, [partial(_matches, ctx, pattern, subject), *([guarded] if guard else [])])
+    ctx.branch(test, chosen, lambda: match_cases(ctx, subject, cases[1:], run))
 
 
-def _matches(ctx: Context, pattern: ast.pattern, subject: Value, names: dict[str, Value]) -> Expr:
+def _matches(ctx: Context, pattern: ast.pattern, subject: Value) -> Expr:
     match pattern:
         case ast.MatchValue():
             return compare(ctx, "eq", subject, ctx.evaluate(pattern.value))
         case ast.MatchSingleton(value=value):
             return identical(ctx, subject, NONE if value is None else const(value))
         case ast.MatchAs():
-            if pattern.name and names.setdefault(pattern.name, subject) is not subject:
-                ctx.refuse(f"{pattern.name} is bound in two alternatives; give each its own case")
-            return _matches(ctx, pattern.pattern, subject, names) if pattern.pattern else TRUE
+            return _matches(ctx, pattern.pattern, subject) if pattern.pattern else TRUE
         case ast.MatchOr():
-            tests = [partial(_matches, ctx, each, subject, names) for each in pattern.patterns]
-            return _any(ctx, tests)
-        case ast.MatchSequence(patterns=parts) if ast.MatchStar not in map(type, parts):
-            if isinstance(subject, Maybe) and subject.absent is NONE:
-                inner = partial(_matches, ctx, pattern, subject.value, names)
-                return _all(ctx, [lambda: subject.present, inner])
-            if is_scalar(subject) or isinstance(subject, Mixed) or subject is NONE:
-                return FALSE
-            if (items := tuple_items(subject)) is not None:
-                if len(items) != len(parts):
-                    return FALSE
-                pairs = zip(parts, items, strict=True)
-                return _all(ctx, [partial(_matches, ctx, *pair, names) for pair in pairs])
-    ctx.refuse("this `match` does not compile; patterns are values, names and tuples of them")
+            return _any(ctx, [partial(_matches, ctx, each, subject) for each in pattern.patterns])
+    if _has_forms(pattern, subject):
+        return expression(ctx.cases(subject, partial(_matches, ctx, pattern)))
+
+    def inner() -> Expr:
+        parts = _parts(ctx, pattern, subject)
+        return _all(ctx, [partial(_part_matches, ctx, part) for part in parts])
+
+    return _all(ctx, [partial(_has_outline, ctx, pattern, subject), inner])
+
+
+def _part_matches(ctx: Context, part: _Part) -> Expr:
+    pattern, read = part
+    takes_any = isinstance(pattern, ast.MatchAs) and not pattern.pattern
+    return TRUE if takes_any else _matches(ctx, pattern, ctx.pin(read()))
+
+
+def _has_forms(pattern: ast.pattern, subject: Value) -> bool:
+    is_number = isinstance(subject, Mixed) or getattr(subject, "type", None) is NUMBER
+    return isinstance(subject, Maybe) or (is_number and isinstance(pattern, ast.MatchClass))
+
+
+def _has_outline(ctx: Context, pattern: ast.pattern, subject: Value) -> Expr:
+    """Whether the subject has the class, and the length, keys or attributes, that are asked for."""
+    kind = python_class(subject)
+    if isinstance(pattern, ast.MatchClass):
+        test = is_instance(ctx, subject, ctx.evaluate(pattern.cls))
+        known = {*getattr(subject, "names", ()), *dir(kind)}
+        return test if isinstance(subject, Static) or known >= {*pattern.kwd_attrs} else FALSE
+    if isinstance(subject, Static) or not (sort_of(subject) or kind or is_vector(subject)):
+        ctx.reject(subject, "with this pattern")
+    if isinstance(pattern, ast.MatchMapping):
+        if pattern.rest:
+            ctx.refuse("** in a pattern does not compile; name the keys")
+        keys = [partial(is_member, ctx, ctx.evaluate(key), subject) for key in pattern.keys]
+        return _all(ctx, keys) if kind and issubclass(kind, dict) else FALSE
+    assert isinstance(pattern, ast.MatchSequence)
+    if not kind or not issubclass(kind, tuple | list | deque | range):
+        return FALSE
+    stars = sum(isinstance(part, ast.MatchStar) for part in pattern.patterns)
+    count = const(len(pattern.patterns) - stars)
+    return compare(ctx, "ge" if stars else "eq", length(ctx, subject), count)
+
+
+def _parts(ctx: Context, pattern: ast.pattern, subject: Value) -> Iterator[_Part]:
+    """Each inner pattern with the way to its value, for a subject that has the outline."""
+    match pattern:
+        case ast.MatchMapping():
+            for key, part in zip(pattern.keys, pattern.patterns, strict=True):
+                yield part, partial(subscript, ctx, subject, ctx.evaluate(key))
+        case ast.MatchClass():
+            kind = ctx.evaluate(pattern.cls)
+            assert isinstance(kind, Static)
+            names, given = getattr(kind.value, "__match_args__", None), pattern.patterns
+            if names is None and issubclass(kind.value, _MATCH_THEMSELVES) and len(given) == 1:
+                yield given[0], lambda: subject
+                given = []
+            names = [*(names or ())[: len(given)], *pattern.kwd_attrs]
+            if len(set(names)) < len(given) + len(pattern.kwd_attrs):
+                ctx.fail(TypeError, f"{kind.describe()}() is given too many sub-patterns")
+            for name, part in zip(names, [*given, *pattern.kwd_patterns], strict=True):
+                yield part, partial(attribute, ctx, subject, name)
+        case ast.MatchSequence(patterns=parts):
+            offset = 0
+            for at, part in enumerate(parts):
+                if isinstance(part, ast.MatchStar):
+                    offset = len(parts)
+                    rest = partial(_rest, ctx, subject, at, len(parts) - 1 - at)
+                    yield ast.MatchAs(None, part.name), rest
+                else:
+                    yield part, partial(subscript, ctx, subject, const(at - offset))
+
+
+def _rest(ctx: Context, subject: Value, before: int, after: int) -> Value:
+    if (items := written_out(subject)) is not None:
+        return made_here(ctx, Items(items[before : len(items) - after], is_list=True))
+    return sliced(ctx, list_(ctx, subject), const(before), const(-after) if after else NONE, NONE)
+
+
+def _bind(ctx: Context, pattern: ast.pattern, subject: Value) -> None:
+    named = (ast.MatchAs, ast.MatchStar)
+    if not any(isinstance(node, named) and node.name for node in ast.walk(pattern)):
+        return
+    if _has_forms(pattern, subject) and (
+        pattern.pattern if isinstance(pattern, ast.MatchAs) else True
+    ):
+        _bind_a_form(ctx, pattern, subject)
+    elif isinstance(pattern, ast.MatchAs):
+        if pattern.pattern:
+            _bind(ctx, pattern.pattern, subject)
+        if pattern.name:
+            set_name(ctx, pattern.name, subject)
+    elif isinstance(pattern, ast.MatchOr):
+        options = [each for each in pattern.patterns if _may_match(ctx, each, subject)]
+        first, others = options[0], ast.MatchOr(options[1:])
+        test = _matches(ctx, first, subject) if others.patterns else TRUE
+        ctx.branch(test, partial(_bind, ctx, first, subject), partial(_bind, ctx, others, subject))
+    else:
+        for part, read in _parts(ctx, pattern, subject):
+            if not isinstance(part, ast.MatchAs) or part.name or part.pattern:
+                _bind(ctx, part, ctx.pin(read()))
+
+
+def _bind_a_form(ctx: Context, pattern: ast.pattern, subject: Value) -> None:
+    """Forms that cannot have matched are left out, so that the names do not get their types."""
+    _, *forms = ctx.two_forms(subject)
+    possible = [form for form in forms if _may_match(ctx, pattern, form)]
+    if len(possible) == 1:
+        _bind(ctx, pattern, possible[0])
+    else:
+        ctx.cases(subject, partial(_bind, ctx, pattern))
+
+
+def _may_match(ctx: Context, pattern: ast.pattern, subject: Value) -> bool:
+    return ctx.preview(partial(_matches, ctx, pattern, subject)) not in (FALSE, None)
 
 
 def _all(ctx: Context, tests: Sequence[_Test]) -> Expr:

@@ -41,7 +41,7 @@ from specializers.frontend.syntax.expressions import BINARY
 from specializers.frontend.syntax.functions import define
 from specializers.frontend.syntax.members import attribute, set_attribute
 from specializers.frontend.syntax.names import set_name
-from specializers.frontend.syntax.patterns import chooses
+from specializers.frontend.syntax.patterns import match_cases
 from specializers.ir import nodes as ir
 
 _REFUSED: dict[type[ast.AST], str] = {
@@ -96,7 +96,8 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
         case ast.Expr(value=ast.ListComp() as loop):
             each(ctx, generator(ctx, loop), ctx.settle)
         case ast.Match():
-            _match(ctx, ctx.pin(ctx.evaluate(node.subject)), node.cases, exits)
+            subject = ctx.pin(ctx.evaluate(node.subject))
+            match_cases(ctx, subject, node.cases, lambda body: execute(ctx, body, exits))
         case ast.Expr():
             ctx.settle(ctx.evaluate(node.value))
         case ast.Assign():
@@ -166,15 +167,6 @@ def _delete(ctx: Context, target: ast.expr) -> None:
         assign(ctx, target, UNBOUND)
     else:
         ctx.refuse("`del` compiles only for a variable, an item or a slice")
-
-
-def _match(ctx: Context, subject: Value, cases: Sequence[ast.match_case], exits: Exits) -> None:
-    if cases:
-        ctx.branch(
-            chooses(ctx, cases[0], subject),
-            lambda: execute(ctx, cases[0].body, exits),
-            lambda: _match(ctx, subject, cases[1:], exits),
-        )
 
 
 def _unpack(ctx: Context, targets: Sequence[ast.expr], value: Value) -> None:

@@ -1,0 +1,83 @@
+"""Strings and members of enums, which at run time are places in a short list of options."""
+
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from typing import Any
+
+from specializers.frontend.model.build import FALSE, ZERO, const, negate, op, select
+from specializers.frontend.model.values import Symbol, Text, Value
+from specializers.interface import SpecializeError
+from specializers.ir.nodes import Const, Expr
+from specializers.valuetypes import BOOL, INT
+
+_FEW, _MOST_RUNS = 4, 64
+
+
+def constant(option: str | Enum) -> Value:
+    return Symbol(ZERO, type(option), (option,)) if isinstance(option, Enum) else Text.of(option)
+
+
+def one_of(code: Expr, maker: type, options: Sequence[Any]) -> Value:
+    return constant(options[0]) if len(options) == 1 else Symbol(code, maker, tuple(options))
+
+
+def as_symbol(value: Value) -> Symbol | None:
+    """A constant string as well; with only the option that it is known to be, if it is."""
+    if isinstance(value, Text) and not value.values:
+        return Symbol(ZERO, str, (value.template.format(),))
+    if isinstance(value, Symbol) and isinstance(value.code, Const):
+        return Symbol(ZERO, value.maker, (value.options[int(value.code.value)],))
+    return value if isinstance(value, Symbol) else None
+
+
+def in_order(maker: Any, options: Iterable[Any]) -> tuple[Any, ...]:
+    """Strings as they compare, and members as their class lists them."""
+    wanted = set(options)
+    return tuple(sorted(wanted) if maker is str else (each for each in maker if each in wanted))
+
+
+def code_among(symbol: Symbol, options: Sequence[Any]) -> Expr:
+    """Its place among other options, or 0 where it is none of them."""
+    places = {option: place for place, option in enumerate(options)}
+    return looked_up(symbol.code, [places.get(option, 0) for option in symbol.options])
+
+
+def looked_up(code: Expr, table: Sequence[int]) -> Expr:
+    """`table[code]`, in a form that cannot raise."""
+    if isinstance(code, Const):
+        return const(table[int(code.value)])
+    if len(table) <= _FEW and list(table) != list(range(len(table))):
+        found: Expr = const(table[-1])
+        for place in reversed(range(len(table) - 1)):
+            found = select(op("eq", BOOL, code, const(place)), const(table[place]), found)
+        return found
+    starts = [at for at in range(len(table)) if not at or table[at] != table[at - 1] + 1]
+    if len(starts) > _MOST_RUNS:
+        raise SpecializeError("this is one of too many strings or members; number them instead")
+
+    def shifted(start: int) -> Expr:
+        return code if table[start] == start else op("add", INT, code, const(table[start] - start))
+
+    found = shifted(0)
+    for start in starts[1:]:
+        found = select(op("lt", BOOL, code, const(start)), found, shifted(start))
+    return found
+
+
+def is_among(symbol: Symbol, outcomes: Sequence[bool]) -> Expr:
+    """A test with one outcome for each option."""
+    if isinstance(symbol.code, Const):
+        return const(outcomes[int(symbol.code.value)])
+    if 2 * sum(outcomes) > len(outcomes):
+        return negate(is_among(symbol, [not outcome for outcome in outcomes]))
+    test: Expr = FALSE
+    for place in (place for place, outcome in enumerate(outcomes) if outcome):
+        test = select(op("eq", BOOL, symbol.code, const(place)), const(True), test)
+    return test
+
+
+def number_in(value: Value) -> Value:
+    """What a member of an `IntEnum` is in arithmetic; any other value as it is."""
+    if isinstance(value, Symbol) and issubclass(value.maker, int):
+        return looked_up(value.code, list(map(int, value.options)))
+    return value

@@ -1,0 +1,154 @@
+"""Between the columns that cross the seam and the plain arrays that a kernel works on."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specializers.columns import Column
+from specializers.frontend.records.layouts import (
+    Texts,
+    leaves_of,
+    options_of,
+    stored_type,
+    variants_of,
+)
+from specializers.interface import Request
+from specializers.valuetypes import (
+    NOTHING,
+    EnumType,
+    RecordType,
+    TextType,
+    TupleType,
+    Type,
+    UnionType,
+    dtype_of,
+    is_numeric,
+    is_plain,
+)
+
+Array = NDArray[Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class Crossing:
+    """For a program with a field that is no number, or messages that are not plain."""
+
+    fields: Mapping[str, Type]
+    message: Type | None
+    texts: Texts
+
+    def lowered(self, request: Request) -> Request:
+        """With a value for each of the kernel's fields, and first messages as it stores them."""
+        initial = {}
+        for name, kind in self.fields.items():
+            given = request.initial[name]
+            if is_numeric(kind):
+                initial[name] = given
+                continue
+            for leaf, array in zip(leaves_of(kind), self.leaves(given, kind), strict=True):
+                initial[name + leaf.path] = array[0] if len(given) == 1 else array
+        first = request.first_messages
+        first = first if first is None else self.stored(first)
+        return dataclasses.replace(request, initial=initial, first_messages=first)
+
+    def columns(self, arrays: Mapping[str, Array], rows: int) -> dict[str, Array | Column]:
+        """The program's fields, from the kernel's."""
+        return {
+            name: arrays[name]
+            if is_numeric(kind)
+            else self.column(kind, (arrays[name + leaf.path] for leaf in leaves_of(kind)), rows)
+            for name, kind in self.fields.items()
+        }
+
+    def stored(self, messages: Any) -> Any:
+        """Python values, or the records of an older checkpoint, as an array of messages."""
+        if not self.message or is_plain(self.message):
+            return messages
+        if isinstance(messages, np.ndarray):
+            found = list(_leaves_in(messages))
+        else:
+            found = self.leaves(Column.of(self.message, messages), self.message)
+        array = np.zeros(len(messages), dtype_of(stored_type(self.message)))
+        for target, leaf in zip(_leaves_in(array), found, strict=False):
+            target[...] = leaf
+        return array
+
+    def noted(self, messages: Any) -> Any:
+        """An array of messages, as a checkpoint takes them."""
+        if not self.message or is_plain(self.message):
+            return messages
+        return self.column(self.message, _leaves_in(messages), len(messages))
+
+    def leaves(self, column: Column, kind: Type) -> list[Array]:
+        match kind:
+            case TupleType() | RecordType():
+                pairs = zip(column.parts, kind.items, strict=True)
+                return [array for pair in pairs for array in self.leaves(*pair)]
+            case UnionType():
+                return self._union_leaves(column, kind)
+            case TextType() | EnumType():
+                codes = _places(_listed(column.type), options_of(kind, self.texts))
+                return [codes[column.own]] * len(leaves_of(kind))
+        return [] if kind is NOTHING else [column.own]
+
+    def column(self, kind: Type, leaves: Iterator[Array], rows: int) -> Column:
+        nothing = np.zeros(rows, np.int8)
+        match kind:
+            case TupleType() | RecordType():
+                return Column(
+                    kind, nothing, tuple(self.column(k, leaves, rows) for k in kind.items)
+                )
+            case UnionType():
+                return self._union_column(kind, leaves, rows)
+            case TextType() | EnumType():
+                codes, options = (
+                    next(leaves) if leaves_of(kind) else nothing,
+                    options_of(kind, self.texts),
+                )
+                if isinstance(kind, TextType):
+                    return Column(TextType(options), codes)
+                return Column(kind, _places(options, _listed(kind))[codes])
+        return Column(kind, nothing if kind is NOTHING else next(leaves))
+
+    def _union_leaves(self, column: Column, kind: UnionType) -> list[Array]:
+        variants = variants_of(kind)
+        tags = column.own - variants.has_flag
+        slots = [np.zeros(len(column), dtype_of(slot.stored)) for slot in variants.slots]
+        for tag, part in enumerate(column.parts[variants.has_flag :]):
+            chosen, own = tags == tag, self.leaves(part, variants.options[tag])
+            for at, array in zip(variants.places[tag], own, strict=True):
+                slots[at][chosen] = array[chosen]
+        return [tags >= 0] * variants.has_flag + [tags.clip(0)] * variants.has_tag + slots
+
+    def _union_column(self, kind: UnionType, leaves: Iterator[Array], rows: int) -> Column:
+        variants = variants_of(kind)
+        flag = next(leaves) if variants.has_flag else 0
+        own = np.zeros(rows, np.int32) + flag + (next(leaves) if variants.has_tag else 0)
+        slots = [next(leaves) for _ in variants.slots]
+        parts = [Column(NOTHING, np.zeros(rows, np.int8))] * variants.has_flag
+        for option, places in zip(variants.options, variants.places, strict=True):
+            arrays = [slots[at].copy() if variants.has_tag else slots[at] for at in places]
+            for array in arrays if variants.has_tag else ():
+                array[own != len(parts)] = 0
+            parts.append(self.column(option, iter(arrays), rows))
+        return Column(kind, own, tuple(parts))
+
+
+def _listed(kind: Any) -> Sequence[Any]:
+    """What the places in a column of strings or members refer to."""
+    return list(kind.maker) if isinstance(kind, EnumType) else kind.options
+
+
+def _places(options: Sequence[Any], among: Sequence[Any]) -> NDArray[np.int32]:
+    places = {option: place for place, option in enumerate(among)}
+    return np.array([places.get(option, 0) for option in options] or [0], np.int32)
+
+
+def _leaves_in(array: Array) -> Iterator[Array]:
+    if not array.dtype.names:
+        yield array
+    for name in array.dtype.names or ():
+        yield from _leaves_in(array[name])
