@@ -1,6 +1,6 @@
 """The graph that programs run on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
@@ -54,6 +54,7 @@ class Graph:
         targets: Any,
         weights: Any = None,
         *,
+        attributes: Mapping[str, Any] | None = None,
         directed: bool = True,
         num_vertices: int | None = None,
         bipartite: bool = False,
@@ -66,6 +67,9 @@ class Graph:
         "keep" or "drop". Under `duplicates="auto"`, repeats merge only if there are no weights;
         "keep" keeps them all, and "first", "last", "min", "max" and "sum" merge their weights.
         `bipartite=True` keeps sources and targets apart, as `("source", 1)` and `("target", 1)`.
+
+        `attributes` maps names to columns of numbers or bools, which a program reads as `e.name`.
+        Parallel edges with attributes stay apart, as those with weights do.
         """
         check_choices(loops, duplicates)
         labels = None
@@ -83,6 +87,7 @@ class Graph:
             directed=directed,
             loops=loops,
             duplicates=duplicates,
+            attributes=attributes,
         )
         return cls(topology, labels, notes)
 
@@ -195,6 +200,11 @@ class Graph:
         return self._topology.out.weight_range
 
     @property
+    def attributes(self) -> list[str]:
+        """The names of the numbers and bools that each edge has besides its weight."""
+        return list(self._topology.out.attributes)
+
+    @property
     def labels(self) -> NDArray[Any]:
         """Each vertex's label, by id: a read-only array of int64 or of Python objects."""
         return self._labels.array
@@ -273,6 +283,7 @@ class Graph:
         kind = ("directed" if self.directed else "undirected") + ", weighted" * self.weighted
         vertices = "1 vertex" if self.num_vertices == 1 else f"{self.num_vertices:,} vertices"
         edges = "1 edge" if self.num_edges == 1 else f"{self.num_edges:,} edges"
+        kind += f", with {', '.join(self.attributes)}" * bool(self.attributes)
         return f"<Graph: {vertices}, {edges}, {kind}>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -23,5 +23,7 @@ def graph_html(g: "Graph") -> str:
         rows.append(("out-degree" if g.directed else "degree", spread))
     weighed = g.weighted and g.num_edges
     rows.append(("weights", " to ".join(map(brief, g.weight_range)) if weighed else "none"))
+    if g.attributes:
+        rows.append(("attributes", ", ".join(brief(name, 24) for name in g.attributes)))
     title = "Directed graph" if g.directed else "Undirected graph"
     return card(title, sizes, table((), rows, left=(0, 1)), *map(aside, g._notes))

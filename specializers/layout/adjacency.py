@@ -1,11 +1,13 @@
 """One direction of a graph's edges, in compressed sparse rows."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.layout.attributes import NO_ATTRIBUTES, Attributes, entry_numbers
 from specializers.threads.lazy import cached_property
 from specializers.threads.pool import for_ranges, split_by_edges
 
@@ -29,6 +31,7 @@ class Adjacency:
     offsets: NDArray[np.int64]
     targets: NDArray[np.int32]
     weights: NDArray[Any] | None = None
+    attributes: Attributes = field(default_factory=lambda: NO_ATTRIBUTES, kw_only=True)
 
     @property
     def num_vertices(self) -> int:
@@ -41,7 +44,7 @@ class Adjacency:
     @property
     def nbytes(self) -> int:
         weights = 0 if self.weights is None else self.weights.nbytes
-        return self.offsets.nbytes + self.targets.nbytes + weights
+        return self.offsets.nbytes + self.targets.nbytes + weights + self.attributes.nbytes
 
     @cached_property
     def weight_range(self) -> tuple[Any, Any]:
@@ -79,3 +82,31 @@ class Adjacency:
 
     def degrees(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
+
+    def origins(self, move: "Move") -> NDArray[Any]:
+        """For each entry of the rows that `move` makes of these, where it lies in these."""
+        numbers = move(Adjacency(self.offsets, self.targets, entry_numbers(self.num_entries)))
+        assert numbers.weights is not None
+        return numbers.weights
+
+    def moved(self, move: "Move") -> "Adjacency":
+        """The rows that `move` makes of these. Each attribute follows when it is first read."""
+        if not self.attributes:
+            return move(self)
+        rows = move(Adjacency(self.offsets, self.targets, self.weights))
+        return replace(rows, attributes=Attributes(self.attributes, lambda: self.origins(move)))
+
+    def weighted_by(self, attribute: str) -> "Adjacency":
+        """For kernels: parallel edges may not ascend by these weights, which may be bools."""
+        if attribute not in self._reweighted:
+            rows = Adjacency(self.offsets, self.targets, self.attributes[attribute])
+            self._reweighted[attribute] = rows
+        return self._reweighted[attribute]
+
+    @cached_property
+    def _reweighted(self) -> dict[str, "Adjacency"]:
+        return {}
+
+
+Move = Callable[[Adjacency], Adjacency]
+"""It rearranges entries with their weights, in a way that does not depend on the weights."""

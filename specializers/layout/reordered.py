@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.compiling.jit import kernel
-from specializers.layout.adjacency import Adjacency
+from specializers.layout.adjacency import Adjacency, Move
 from specializers.layout.counting import inverse, rank
 from specializers.layout.packing import are_hubs, total_degrees
 from specializers.layout.rabbit import rabbit_order
@@ -62,14 +62,22 @@ class _Moved(Topology):
 
     def __init__(self, original: Topology, user_ids: Any, positions: Any, threads: int | None):
         self._original, self._order = original.out, (user_ids, positions)
-        out = _move(original.out, user_ids, positions, threads)
+        out = original.out.moved(self._way_to("out", threads))
         super().__init__(out, directed=original.directed, num_edges=original.num_edges)
 
     def in_edges(self, threads: int | None = None) -> Adjacency:
         def build() -> Adjacency:
-            return _move(transpose(self._original, threads), *self._order, threads)
+            return self._original.moved(self._way_to("in", threads))
 
         return self.layout(IN_EDGES, build) if self.directed else self.out
+
+    def origins(self, side: str, threads: int | None = None) -> NDArray[Any] | None:
+        way = self._way_to(side, threads)
+        return self.layout(("origins", side), lambda: self._original.origins(way))
+
+    def _way_to(self, side: str, threads: int | None) -> Move:
+        order = self._order
+        return lambda out: _move(out if side == "out" else transpose(out, threads), *order, threads)
 
 
 def _degree_sort(degrees: NDArray[np.int64]) -> NDArray[Any]:

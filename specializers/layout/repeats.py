@@ -3,6 +3,7 @@
 An edge is a key here: its row and its target, packed so that keys sort as rows are laid out.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,10 +31,10 @@ def sort_and_merge(
     if first.all():
         return keys, weights
     if rule == "keep":
-        _order_by_weight(first, weights, order)
+        order_by_weight(first, weights, order)
         if turned is None:
             return keys, weights
-        kept = _unpaired(first, weights, turned[order])
+        kept = unpaired([keys, weights], turned[order])
     elif rule in ("first", "last"):
         kept = first if rule == "first" else np.roll(first, -1)
     else:
@@ -48,7 +49,7 @@ def run_starts(values: NDArray[Any]) -> _Mask:
     return starts
 
 
-def _order_by_weight(first: _Mask, weights: NDArray[Any], order: NDArray[np.int64]) -> None:
+def order_by_weight(first: _Mask, weights: NDArray[Any], order: NDArray[Any]) -> None:
     """Sort both arrays within the runs, usually few, whose weights do not ascend already."""
     descents = ~(first[1:] | (weights[:-1] <= weights[1:]))
     if descents.any():
@@ -60,12 +61,16 @@ def _order_by_weight(first: _Mask, weights: NDArray[Any], order: NDArray[np.int6
         weights[places], order[places] = weights[moved], order[moved]
 
 
-def _unpaired(first: _Mask, weights: NDArray[Any], turned: _Mask) -> _Mask:
-    """Among equal edges, keep those that were written the more frequent way round."""
-    new_weight = run_starts(weights)
-    new_weight[1:] &= ~(np.isnan(weights[1:]) & np.isnan(weights[:-1]))
-    starts = np.flatnonzero(first | new_weight)
-    sizes = np.diff(starts, append=len(weights))
+def unpaired(columns: Sequence[NDArray[Any]], turned: _Mask) -> _Mask:
+    """Among adjacent edges equal in all columns, those written the more frequent way round."""
+    first = np.zeros(len(turned), bool)
+    for column in columns:
+        differs = run_starts(column)
+        if column.dtype.kind == "f":
+            differs[1:] &= ~(np.isnan(column[1:]) & np.isnan(column[:-1]))
+        first |= differs
+    starts = np.flatnonzero(first)
+    sizes = np.diff(starts, append=len(turned))
     mostly_turned = 2 * np.add.reduceat(turned, starts, dtype=np.int64) > sizes
     kept: _Mask = turned == np.repeat(mostly_turned, sizes)
     return kept

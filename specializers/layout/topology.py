@@ -6,6 +6,8 @@ import weakref
 from collections.abc import Callable, Hashable
 from typing import Any, Protocol, TypeVar
 
+from numpy.typing import NDArray
+
 from specializers.layout.adjacency import Adjacency
 
 
@@ -51,6 +53,20 @@ class Topology:
         from specializers.layout.transpose import transpose
 
         return self.layout(IN_EDGES, lambda: transpose(self.out, threads))
+
+    def rows(self, side: str, threads: int | None = None) -> Adjacency:
+        return self.out if side == "out" else self.in_edges(threads)
+
+    def origins(self, side: str, threads: int | None = None) -> NDArray[Any] | None:
+        """Where each entry of a side lies among the user's out-edges; None if just there."""
+        if side == "out":
+            return None
+        from specializers.layout.transpose import transpose
+
+        def trace() -> NDArray[Any]:
+            return self.out.origins(lambda rows: transpose(rows, threads))
+
+        return self.layout(("origins", side), trace)
 
     def layout(self, key: Hashable, build: Callable[[], L]) -> L:
         """The layout kept under `key`, built once even if several threads ask."""

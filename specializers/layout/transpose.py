@@ -1,9 +1,12 @@
 """Turning edges round. A stable sort by target leaves each new row in ascending order."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from specializers.compiling.prices import repays
 from specializers.layout.adjacency import Adjacency
+from specializers.layout.attributes import Attributes
 from specializers.layout.rows import is_small, offsets_of, sealed, sort_stably, sources_of
 from specializers.machine.resources import require_memory
 
@@ -13,6 +16,10 @@ _IN_CACHE, _IN_BUCKETS, _BY_NUMPY = 3.0, 10.0, 25.0
 
 def transpose(adjacency: Adjacency, threads: int | None = None) -> Adjacency:
     """Every edge reversed."""
+    return adjacency.moved(lambda rows: _transpose(rows, threads))
+
+
+def _transpose(adjacency: Adjacency, threads: int | None) -> Adjacency:
     require_memory(adjacency.nbytes, "reversing the edges", "out-edges alone need no second copy")
     if _goes_in_one_call(adjacency):
         from specializers.layout.in_cache import TURN, turn_in_cache
@@ -34,7 +41,8 @@ def _goes_in_one_call(adjacency: Adjacency) -> bool:
 
 def symmetrize(upper: Adjacency, threads: int | None = None) -> Adjacency:
     """An undirected graph's rows, from rows that hold each edge at its lesser end only."""
-    return _turn(upper, True, threads)
+    rows = upper.moved(lambda edges: _turn(edges, True, threads))
+    return replace(rows, attributes=Attributes(dict(rows.attributes)))  # So that `upper` can go.
 
 
 def _turn(edges: Adjacency, mirror: bool, threads: int | None) -> Adjacency:

@@ -30,7 +30,7 @@ def fill(array: NDArray[Any], value: Any, threads: int) -> None:
     _in_parts(lambda start, stop: np.copyto(array[start:stop], source[start:stop]), array, threads)
 
 
-def gathered(values: NDArray[Any], indices: NDArray[np.int32], threads: int) -> NDArray[Any]:
+def gathered(values: NDArray[Any], indices: NDArray[Any], threads: int) -> NDArray[Any]:
     """`values[indices]`."""
     array = recycled(len(indices), (values.dtype, values.shape[1:]))
 
