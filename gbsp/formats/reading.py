@@ -107,7 +107,7 @@ def read(
     if bipartite:
         found = found.two_sided()
     if weight is False:
-        found = found._replace(weights=None)
+        found = found._replace(weights=None, distinct=False)
     if directed is None and found.directed is None:
         found = found.noting(NO_DIRECTION)
     return Graph(*found.assembled(directed, loops, duplicates))

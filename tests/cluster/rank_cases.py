@@ -254,6 +254,8 @@ def write_files(folder):
         + text("{} {} {}"),
         "roads.gr": "p sp 45 900\n" + text("a {} {} {}"),
         "path.graph": "3 2\n2\n1 3\n2\n",
+        "counted.txt": "45 900\n" + text("{} {}"),
+        "square.csv": ",a,b,c\na,0,2,0\nb,1,0,1\nc,0,3,0\n",
         "bad-row.txt": text("{} {}") + "x\n2 3\n",
         "doubtful.txt": text("a{} b{}") + "#c d\n",
         "cut-off.gr": "p sp 45 901\n" + text("a {} {} {}"),
@@ -268,10 +270,12 @@ def write_files(folder):
     *("plain.txt", "weighted.txt", "sparse.txt", "from-zero.el", "names.csv", "quoted.csv"),
     *("late-word.txt", "late-float.txt", "late-large.txt", "floats.txt", "one-row.txt"),
     *("empty.txt", "matrix.mtx", "roads.gr", "path.graph", "packed.txt.gz"),
+    *("counted.txt", "square.csv"),
 )
 def read(on, name):
     g = on.read(on.folder / name)
-    assert any("Rank 0" in note for note in g._notes) == (isinstance(on, Ranks) and "path" in name)
+    alone = name in ("path.graph", "counted.txt", "square.csv")
+    assert any("Rank 0" in note for note in g._notes) == (isinstance(on, Ranks) and alone)
     choices = [{"directed": False}, {"directed": True, "weight": False, "loops": "drop"}]
     if name in ("weighted.txt", "plain.txt", "packed.txt.gz"):
         rules = ("first", "last", "min", "sum", "keep")

@@ -78,6 +78,8 @@ READ = [
     ("graph [ node [ id 1 ] edge [ source 1 target 1 ] ] graph [ ]", {"part": 0}, [(1, 1)]),
     ("% trees\n" + PAJEK + "*Matrix\n0 2 0\n0 0 1\n0 0 0\n", {}, ABC),
     (PAJEK + "*Arcs\n1 2 2 c Red\n2 3 c Blue\n*Partition p\n*Vertices 3\n1\n1\n2\n", {}, ABC),
+    (PAJEK + "*Edges\n1 2 2\n2 1 2\n", {}, ABC[:1] * 2),
+    (as_json(directed=False, edges=[["a", "b", 2.0], ["b", "a", 2.0]]), {}, ABC[:1] * 2),
     (PAJEK + "*Edgeslist\n2 1 3\n", {}, [("a", "b"), ("b", "c")]),
     (PAJEK + "*Arcs\n1 2\n*Edges\n2 3\n", {}, [("a", "b"), ("b", "c"), ("c", "b")]),
     (PAJEK.replace("3\n", "3 1\n", 1) + "*Matrix\n0 1\n", {}, [("a", "c")]),

@@ -59,6 +59,17 @@ def test_a_labelled_matrix(tmp_path, options):
     assert edges(silently(tmp_path / "g.txt")) == nonzeros(matrix, NAMES)
 
 
+def test_a_matrix_as_people_type_it(tmp_path):
+    def said(content):
+        return complaints(saved(tmp_path, "g.csv", content))[1][0]
+
+    typed = "Trade in 2024\n\n,A,B,C\na,-,2,n/a\nb,,,3\nc,1\n"
+    expected = [("a", "b", 2), ("b", "c", 3), ("c", "a", 1)]
+    assert edges(silently(saved(tmp_path, "g.csv", typed))) == expected
+    assert "'Total' labels only a row" in said(typed + "Total,1,2,3\n")
+    assert "'#REF!' is not a number" in said(typed.replace("3", "#REF!"))
+
+
 def test_a_matrix_of_two_modes(tmp_path):
     path = saved(tmp_path, "g.csv", ",E1,E2,E3\nAnn,1,0,1\nBob,0,1,\n")
     assert edges(silently(path)) == [("Ann", "E1"), ("Ann", "E3"), ("Bob", "E2")]

@@ -100,6 +100,7 @@ def read(source: Source, options: Options) -> EdgeList:
         weights=None if (weights == 1).all() else weights
     )
     kinds = [edge.undirected for edge in listed] or [not rest or "arcs" not in rest[-1].kind]
+    edges = edges._replace(distinct=edges.weights is not None and all(kinds))
     return edges.partly_undirected(np.array(kinds)).noting(*text.notes)
 
 

@@ -72,7 +72,9 @@ class Network:
         names = [*{**self._values, **self.defaults}] if self._undirected else []
         if (weight := self._weight(names, options.weight)) is not None:
             advice = "; weight=False leaves the weights out"
-            edges = edges._replace(weights=self._column(weight, advice))
+            # An undirected edge is listed once here, so its mirror image is another.
+            weights = self._column(weight, advice)
+            edges = edges._replace(weights=weights, distinct=all(self._undirected))
         elif options.weight is None:
             spare = [at for at, name in enumerate(names) if self._is_measure(name)]
             source.doubts += unused_numbers(names, spare)

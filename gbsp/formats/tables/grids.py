@@ -24,7 +24,9 @@ from gbsp.graph.labels import encode
 from gbsp.graph.sides import sided
 
 
-def read_grid(chunks: Iterable[Chunk], dialect: Dialect, options: Options) -> EdgeList:
+def read_grid(
+    chunks: Iterable[Chunk], dialect: Dialect, options: Options, doubts: list[str]
+) -> EdgeList:
     rows = [
         row
         for chunk in whole_records(chunk.from_line(dialect.first_line) for chunk in chunks)
@@ -47,7 +49,20 @@ def read_grid(chunks: Iterable[Chunk], dialect: Dialect, options: Options) -> Ed
     texts = [row[at] for row, places in zip(cells, filled, strict=True) for at in places]
     values = _numbers(texts, lines[sources], dialect, options)
     edges = of_cells(sources, targets, values, (len(cells), width), options, beside, above)
+    if beside and above and options.bipartite is None:
+        doubts += _stray_labels(beside, above)
     return unguarded(edges)
+
+
+def _stray_labels(beside: list[str], above: list[str]) -> list[str]:
+    """Rows and columns are the same vertices, or wholly others; a row of totals is neither."""
+    both = {*map(unmangled, beside)} & {*map(unmangled, above)}
+    strays = [label for label in (*beside, *above) if both and unmangled(label) not in both]
+    return [
+        f"{shown(label)} labels only a row or only a column of the matrix; pass bipartite=False "
+        "if it is a vertex like the others, or bipartite=True if rows and columns are two sets"
+        for label in strays[:1]
+    ]
 
 
 def layout_of(height: int, width: int, options: Options, *, labelled: bool = False) -> str:
@@ -79,6 +94,8 @@ def of_cells(
     note = f"The table was read as a matrix of {height:,} by {width:,}."
     edges = EdgeList(range(height), sources[kept], targets[kept], weights, notes=(note,))
     for labels in (beside or [], above or []):
+        if "" in labels:
+            raise FormatError("a row or a column of the matrix has no label")
         if len(set(labels)) < len(labels):
             twice = next(label for label in labels if labels.count(label) > 1)
             raise FormatError(f"two rows or two columns of the matrix are called {shown(twice)}")

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from gbsp.formats.tables.header import is_number
 from gbsp.graph.conversions.columns import is_pair, is_weight_name, names_both_ends
 
-NO_EDGE = frozenset(("", "0", "-", "NA", "nan", "NaN"))
+NO_EDGE = frozenset(("", "0", "-", "NA", "N/A", "n/a", "nan", "NaN"))
+_MOST_TITLES = 6
 _TOO_WIDE = 8
 """A table with so many columns, and no more rows than that, is no list of edges."""
 _SQUARE = 'the table is square; pass layout="matrix" for an adjacency matrix, or layout="edges"'
@@ -39,6 +40,9 @@ def guess_layout(rows: list[list[str]], *, more: bool) -> Guess:
     if names_both_ends(rows[0]) or (len(rows) > 4 * len(rows[0]) and len(rows[0]) < 4):
         return Guess()
     above, beside, cells = margins(rows)
+    words = [label for label in beside or () if not is_number(label)]
+    if above and 2 < len({*words}) == len(cells) <= len(above) and are_among(words, above):
+        return Guess(True)  # Whatever the cells are: one that is no number is then the fault.
     if not cells or not all(map(_is_cell, {cell for row in cells for cell in row})):
         return Guess()
     width = len(above) if above else max(map(len, cells))
@@ -59,6 +63,15 @@ def guess_layout(rows: list[list[str]], *, more: bool) -> Guess:
     listed = paired or any(map(is_weight_name, above)) or any(map(is_number, beside))
     cornered = not rows[0][0] or len(rows[0]) == width
     return Guess(cornered and width >= 3 and not listed and len(set(beside)) == len(beside))
+
+
+def count_titles(rows: list[list[str]]) -> int:
+    """How many short rows of words stand above what may be a matrix."""
+    width = max(map(len, rows))
+    for at, row in enumerate(rows[:_MOST_TITLES]):
+        if len(row) >= width - 1 or is_number(row[0]):
+            return at
+    return 0
 
 
 def guess_from_numbers(values: NDArray[Any]) -> Guess:
@@ -98,7 +111,7 @@ def are_among(labels: Sequence[str], names: Sequence[str]) -> bool:
 
 def unmangled(name: str) -> str:
     """R heads the column of `1` with `X1` or `V1`, and that of `a b` with `a.b`."""
-    return re.sub(r"\W", ".", re.sub(r"^[XV](?=\d)", "", name))
+    return re.sub(r"\W", ".", re.sub(r"^[XV](?=\d)", "", name).casefold())
 
 
 def _like_matrix(values: NDArray[Any]) -> bool:

@@ -35,7 +35,8 @@ def read_table(source: Source, options: Options) -> EdgeList:
     if dialect.grid:
         from gbsp.formats.tables.grids import read_grid
 
-        edges = read_grid(text, dialect, options)._replace(directed=dialect.claims.directed)
+        edges = read_grid(text, dialect, options, source.doubts)
+        edges = edges._replace(directed=dialect.claims.directed)
         source.doubts += doubts_of_labels(edges, options)
     else:
         edges = read_rows(source, text, dialect, options)

@@ -27,7 +27,7 @@ from gbsp.formats.tables.header import (
     names_columns,
     split_header,
 )
-from gbsp.formats.tables.layouts import guess_layout
+from gbsp.formats.tables.layouts import count_titles, guess_layout
 from gbsp.formats.text.chunks import Chunk
 from gbsp.formats.text.fields import BLANKS, records
 from gbsp.graph.conversions.columns import is_bookkeeping, is_pair, names_both_ends, simplified
@@ -70,8 +70,9 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
     if not (declared or options.layout or columns_given or _commented_ends(comments)):
         more = len(rows) == _SAMPLE_ROWS or len(start.data) >= SAMPLE_BYTES
         grid, doubt = guess_layout([fields for _, fields in rows], more=more)
-        if grid:
-            return replace(dialect, grid=True)
+        titles = 0 if grid else count_titles([fields for _, fields in rows])
+        if grid or (titles and guess_layout([row for _, row in rows[titles:]], more=more).grid):
+            return replace(dialect, grid=True, first_line=rows[titles][0])
         doubts = (doubt,) if doubt else dialect.doubts
         dialect = replace(dialect, guessed=True, doubts=doubts)
     if not declared and (counts := find_counts(rows, options, separated=separator != BLANKS)):
