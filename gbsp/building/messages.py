@@ -1,17 +1,21 @@
 """A program for each usual kind of message. Programs whose messages travel alike share deliveries.
 
-Each way of reading an inbox is paired with ints and floats, and with each way of sending.
+A kind is a way of reading the inbox, a value, and a way of sending it.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import gbsp
 
+Part = Callable[..., Any]
+
 
 class Listener(gbsp.Vertex):
     heard: float = 0.0
+    turns: int = 0
     done: bool = False
 
 
@@ -49,37 +53,73 @@ def _median(inbox: Any) -> Any:
     return sorted(inbox)[len(inbox) // 2]
 
 
-def _listening(read: Callable[[Any], Any], send: Callable[..., None], kind: type) -> gbsp.Program:
+def _commonest(inbox: Any) -> Any:
+    return Counter(inbox).most_common(1)[0][0]
+
+
+def _real(v: Listener) -> float:
+    return v.heard
+
+
+def _whole(v: Listener) -> int:
+    return v.turns
+
+
+def _own_id(v: Listener) -> int:
+    return v.id
+
+
+def _one(v: Listener) -> int:
+    return 1
+
+
+def _signal(v: Listener) -> bool:
+    return True
+
+
+def _always(read: Part, value: Part, send: Part) -> gbsp.Program:
     @gbsp.program
-    def always(v: Listener, inbox: Any) -> None:
+    def listen(v: Listener, inbox: Any) -> None:
+        v.turns += 1
         if inbox:
             v.heard = read(inbox)
-        send(v, kind(v.id))
+        send(v, value(v))
 
-    return always
+    return listen
 
 
-def _once(read: Callable[[Any], Any], send: Callable[..., None], kind: type) -> gbsp.Program:
+def _once(read: Part, value: Part, send: Part) -> gbsp.Program:
     @gbsp.program
-    def once(v: Listener, inbox: Any) -> None:
+    def listen(v: Listener, inbox: Any) -> None:
         if not v.done:
             v.done = True
             v.heard = read(inbox)
-            send(v, kind(v.id))
+            send(v, value(v))
 
-    return once
+    return listen
+
+
+_READINGS: list[tuple[Part, Part, tuple[Part, ...]]] = [
+    (_always, _real, (min, max, sum, _mean, _median)),
+    (_always, _whole, (min, max, sum, _mean, _median, _commonest)),
+    (_always, _own_id, (min, max, _median)),
+    (_always, _one, (sum, len)),
+    (_once, _signal, (_presence,)),
+    (_once, _own_id, (_any_one, min)),
+]
+_WEIGHTED: list[tuple[Part, Part]] = [(min, _plus_weight), (sum, _times_weight)]
 
 
 def usual_messages() -> Iterator[tuple[str, Callable[..., object]]]:
     """Each takes a graph and run options."""
-    plain = (_along_edges, _to_one)
-    readings: list[Callable[[Any], Any]] = [min, max, sum, len, _mean, _median]
-    cases: list[tuple[Any, ...]] = [
-        *((_listening, r, s, kind) for r in readings for s in plain for kind in (int, float)),
-        (_listening, min, _plus_weight, float),
-        (_listening, sum, _times_weight, float),
-        *((_once, r, s, kind) for r, kind in ((_presence, bool), (_any_one, int)) for s in plain),
+    cases = [
+        (make, read, value, send)
+        for make, value, readings in _READINGS
+        for read in readings
+        for send in (_along_edges, _to_one)
     ]
-    for make, read, send, kind in cases:
-        name = " ".join(part.__name__.strip("_") for part in (make, read, send, kind))
-        yield name, partial(make(read, send, kind), start={0: kind(1)})
+    cases += [(_always, read, _real, send) for read, send in _WEIGHTED]
+    for make, read, value, send in cases:
+        name = " ".join(part.__name__.strip("_") for part in (make, read, value, send))
+        first = value.__annotations__["return"](1)
+        yield name, partial(make(read, value, send), start={0: first})

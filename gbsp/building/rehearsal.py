@@ -4,6 +4,7 @@ No list of kernels is kept: they are whatever these runs ask for. Several proces
 at once with the same cache folder, and share the work.
 """
 
+import contextlib
 import fnmatch
 import inspect
 import sys
@@ -11,6 +12,7 @@ import tempfile
 import traceback
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +23,11 @@ from gbsp import algorithms
 from gbsp.building.messages import usual_messages
 from specializers.host import cache_folder, ship_what_is_compiled
 
-_SMALL, _LARGE = 8, 17
-"""Scales of graphs. The larger is past the size up to which NumPy stands in for kernels."""
+_SMALL, _LARGE, _WIDE = 8, 17, 20
+"""Scales of graphs: past the size up to which NumPy stands in for kernels, and past the cache."""
 _ON_LARGE_GRAPHS = ("bfs", "components", "pagerank", "sssp", "triangle_count")
 _WEIGHTS = ("int32", "float64")
+_SCHEDULES = ("auto", "push", "pull")
 _OPTIONS: dict[str, Any] = {"engine": "compiled", "threads": 2, "progress": False}
 
 
@@ -74,29 +77,31 @@ def _edges(scale: int) -> tuple[Any, Any]:
     return ends[0], ends[1]
 
 
-def _call(algorithm: Callable[..., Any], g: gbsp.Graph, **options: Any) -> None:
-    parameters = inspect.signature(algorithm).parameters
-    given = {"source": 0, "sources": [0, 1]}
-    algorithm(g, **{name: given[name] for name in given if name in parameters}, **options)
+def arguments_for(algorithm: Callable[..., Any], g: gbsp.Graph) -> dict[str, Any]:
+    """For the library's parameters that have no default, or whose default means a long run."""
+    given = {"source": 0, "sources": [0, 1], "communities": np.arange(g.num_vertices) % 2}
+    return {name: given[name] for name in given.keys() & inspect.signature(algorithm).parameters}
+
+
+def _call(algorithm: Callable[..., Any], g: gbsp.Graph, schedule: str = "auto") -> None:
+    """Not every algorithm takes every graph, or every schedule."""
+    with contextlib.suppress(ValueError):
+        algorithm(g, **arguments_for(algorithm, g), schedule=schedule, **_OPTIONS)
 
 
 def _run_on_small_graphs(algorithm: Callable[..., Any]) -> None:
     """A run of another size or shape may want any of these schedules."""
-    for directed in (True, False):
-        for weights in (None, *_WEIGHTS):
-            for schedule in ("auto", "push", "pull"):
-                try:
-                    _call(
-                        algorithm, _graph(_SMALL, directed, weights), schedule=schedule, **_OPTIONS
-                    )
-                except gbsp.ScheduleError:
-                    continue
+    for directed, weights, schedule in product((True, False), (None, *_WEIGHTS), _SCHEDULES):
+        _call(algorithm, _graph(_SMALL, directed, weights), schedule)
 
 
 def _run_on_large_graphs(algorithm: Callable[..., Any]) -> None:
     for directed in (True, False):
-        _call(algorithm, _graph(_LARGE, directed, None), **_OPTIONS)
-    _call(algorithm, gbsp.generate.kronecker(_LARGE, weighted=True), **_OPTIONS)
+        _call(algorithm, _graph(_LARGE, directed, None))
+    for spec in (f"kronecker:{_LARGE}", f"uniform:{_WIDE},degree=2", f"grid:{_WIDE}"):
+        _call(
+            algorithm, gbsp.generate.from_spec(spec + ",weighted" * (algorithm is algorithms.sssp))
+        )
 
 
 def _send(run: Callable[..., object]) -> None:

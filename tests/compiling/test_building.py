@@ -3,6 +3,7 @@
 import base64
 import csv
 import hashlib
+import inspect
 import json
 import os
 import shutil
@@ -13,6 +14,8 @@ from pathlib import Path
 
 import pytest
 
+import gbsp
+from gbsp.building.rehearsal import arguments_for
 from specializers.compiling.settings import Target
 
 ROOT = Path(__file__).parents[2]
@@ -79,6 +82,14 @@ def test_the_build_goes_on_if_it_cannot_compile(tmp_path):
         assert "gbsp/__init__.py" in archive.namelist()
         assert not any("shipped" in name for name in archive.namelist())
     assert "compiled on first use" in said
+
+
+@pytest.mark.parametrize("name", gbsp.algorithms.__all__)
+def test_the_build_knows_what_to_pass_to_an_algorithm(name):
+    algorithm, g = getattr(gbsp.algorithms, name), gbsp.generate.grid(2)
+    parameters = list(inspect.signature(algorithm).parameters.values())[1:]
+    needed = {p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD}
+    assert needed <= arguments_for(algorithm, g).keys()
 
 
 def test_which_code_a_cpu_can_run():

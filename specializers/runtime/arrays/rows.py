@@ -76,7 +76,9 @@ class RowBuilder(ir.IRBuilder):  # type: ignore[misc]
 
     def place_of(self, row: Held) -> Any:
         if any(self._upsets(write, row) for write in self._writes[row.writes :]):
-            copy = cgutils.alloca_once(self, row.type)
+            with self.goto_entry_block():
+                self.position_at_start(self.block)  # An argument is read in that very block.
+                copy = self.alloca(row.type)
             with self.goto_block(row.place.parent):
                 self.position_after(row.place)
                 self._copy(copy, row.place)
