@@ -11,6 +11,7 @@ from gbsp.interpreter.captures import Captures
 from gbsp.interpreter.edges import Network
 from gbsp.interpreter.places import trim
 from gbsp.interpreter.post import Inbox, Post, snapshot
+from gbsp.interpreter.reach import Reach
 from gbsp.interpreter.slips import reword
 from gbsp.interpreter.states import States
 from gbsp.interpreter.totals import Tally, new_step
@@ -29,7 +30,7 @@ class InterpretedRun:
     def __init__(self, declaration: Declaration, topology: Topology, request: Request) -> None:
         spec, n = declaration.spec, topology.num_vertices
         self._spec = spec
-        captures = Captures(spec.function)
+        self._captures = captures = Captures(Reach(declaration, request))
         self._function = captures.plain(spec.function)
         self._parameters = {key: captures.plain(value) for key, value in request.parameters.items()}
         self._post = Post(converter(spec.message, n) if spec.message else snapshot)
@@ -52,8 +53,9 @@ class InterpretedRun:
         return not self._inboxes
 
     def advance(self, until: int) -> None:
-        while self._inboxes and self._post.number < until:
-            self._superstep()
+        with self._captures.lent():
+            while self._inboxes and self._post.number < until:
+                self._superstep()
         if self._inboxes:
             self.supersteps = until
 
@@ -74,7 +76,8 @@ class InterpretedRun:
         return self._post.number
 
     def advance_noting(self, note: Callable[[Mail], None]) -> None:
-        self._superstep()
+        with self._captures.lent():
+            self._superstep()
         receivers = [vertex for vertex, inbox in self._inboxes.items() for _ in inbox]
         messages = [message for inbox in self._inboxes.values() for message in inbox]
         note(Mail("to", np.array(receivers, np.int32), messages))
