@@ -144,7 +144,7 @@ def _real(values: Any, one: str, several: str) -> NDArray[Any]:
         values = values.to_pylist()
     elif hasattr(values, "null_count") and callable(values.null_count) and values.null_count():
         values = values.to_list()
-    elif np.ma.is_masked(values):
+    elif hasattr(values, "mask") and np.ma.is_masked(values):
         values = values.tolist()
     elif hasattr(values, "isna") and values.ndim == 1 and values.isna().any():
         raise missing(one, int(np.argmax(values.isna())))

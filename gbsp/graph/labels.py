@@ -53,7 +53,7 @@ def column(values: Any, side: str) -> Any:
         if isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
             raise TypeError(f"the {side}s must be a sequence, not {type(values).__name__}")
         return _list_column(list(values), side)
-    if np.ma.is_masked(values):
+    if hasattr(values, "mask") and np.ma.is_masked(values):
         raise missing(side, int(np.argmax(values.mask)))
     array = np.asarray(values)
     if array.ndim != 1:

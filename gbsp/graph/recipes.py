@@ -76,7 +76,7 @@ class Recipe(ABC):
     def _keys(self) -> NDArray[np.uint64]:
         return self._stream(_KEYS, 0).random_raw(4)
 
-    def _stream(self, purpose: int, block: int) -> np.random.BitGenerator:
+    def _stream(self, purpose: int, block: int) -> "np.random.BitGenerator":
         """NumPy promises that the raw output of a bit generator never changes."""
         return np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(purpose, block)))
 
@@ -125,6 +125,6 @@ class Grid(Recipe):
         return sources, np.where(inside & (targets >= 0), targets, sources)
 
 
-def _draw(stream: np.random.BitGenerator, count: int, dtype: str) -> NDArray[Any]:
+def _draw(stream: "np.random.BitGenerator", count: int, dtype: str) -> NDArray[Any]:
     words = -(-count * np.dtype(dtype).itemsize // 8)
     return stream.random_raw(words).astype("<u8", copy=False).view(dtype)[:count]

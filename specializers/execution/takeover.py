@@ -15,7 +15,6 @@ from specializers.ir.facts import Facts
 from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import contains
 from specializers.planning.schedule import Schedule
-from specializers.shortcuts.choose import check_shortcut, find_shortcut, seconds_to_load
 from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
 _SAVED_PER_EDGE = 20.0
@@ -24,7 +23,10 @@ _SAVED_PER_EDGE = 20.0
 
 def wanted_shortcut(facts: Facts, request: Request, schedule: Schedule) -> str | None:
     """The name of a shortcut to insist on, "auto" for any that applies, or None."""
-    check_shortcut(facts, schedule.shortcut)
+    if schedule.shortcut:
+        from specializers.shortcuts.choose import check_shortcut
+
+        check_shortcut(facts, schedule.shortcut)
     obstacle = None
     if request.max_steps is not None or request.observed:
         obstacle = "max_steps, steps() and checkpoints need the supersteps as they are written"
@@ -74,6 +76,8 @@ class Prospect:
             saved = self._expected + self._account.spent
             lacking = prices.price(prices.SECONDS_TO_ASK) - saved
             if lacking <= 0:
+                from specializers.shortcuts.choose import seconds_to_load
+
                 lacking = prices.price(seconds_to_load(self._program)) - saved
             self._account.at_hand = lacking <= 0
         self.patience = int(min(PATIENCE, lacking)) if lacking > 0 else PATIENCE
@@ -90,6 +94,8 @@ def take_over(
     workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule, word: str
 ) -> Shortcut | None:
     """Call this when superstep 0 has computed, and none of its messages is delivered."""
+    from specializers.shortcuts.choose import find_shortcut
+
     control, channels = workspace.control, len(workspace.facts.channels)
     waiting = control.stayed or control.idlers or control.alarm != NEVER
     waiting = waiting or bool(workspace.phase_asked.any())

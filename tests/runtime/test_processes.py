@@ -60,7 +60,8 @@ from specializers.compiling import cachefolder
 stored = []
 cachefolder.store = lambda name, content: stored.append(name)
 g = gbsp.Graph.from_edges(range(499), range(1, 500))
-print(bfs(g, 7, engine="compiled")["depth"][-1], "numba" in sys.modules, stored)
+depth = bfs(g, 7, engine="compiled")["depth"][-1]
+print(depth, {"numba", "lark", "specializers.shortcuts.choose"} & set(sys.modules), stored)
 """
 
 
@@ -94,7 +95,7 @@ def test_eight_processes_share_an_empty_cache_and_truncated_files_are_replaced(t
 
 def test_a_second_process_compiles_nothing_and_adds_no_files(tmp_path):
     bfs(gbsp.Graph.from_edges(range(9), range(1, 10)), 0, engine="compiled")
-    assert output(launch(tmp_path, SEARCH, PYTHONHASHSEED=1234)) == "492 False []"
+    assert output(launch(tmp_path, SEARCH, PYTHONHASHSEED=1234)) == "492 set() []"
 
 
 def test_it_runs_without_a_writable_home(tmp_path):
