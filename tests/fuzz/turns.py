@@ -9,8 +9,10 @@ import gbsp
 from gbsp.interpreter.captures import Captures
 from gbsp.interpreter.edges import Network
 from gbsp.interpreter.post import snapshot
+from gbsp.interpreter.reach import Reach
 from gbsp.interpreter.vertices import Dice, vertex_class
 from gbsp.language.storing import converter
+from specializers.interface import Request
 
 _FULLY_PERMUTED = 4
 
@@ -98,7 +100,8 @@ class Turns:
         message = self.spec.message
         self.effects = Effects(converter(message, graph.num_vertices) if message else snapshot)
         self._dice = Dice(0)
-        self.function = Captures(self.spec.function).plain(self.spec.function)
+        reach = Reach(declaration, Request(self.parameters, {}))
+        self.function = Captures(reach).plain(self.spec.function)
         self._vertex = vertex_class(declaration, Network(graph._topology, self.effects), self._dice)
         self._picks = "pick" in self.spec.function.__code__.co_names
 
