@@ -303,3 +303,12 @@ def test_a_checkpoint_holds_them_and_messages_of_the_programs_own_classes(tmp_pa
     assert [row(resumed, label) for label in "abcd"] == [row(whole, label) for label in "abcd"]
     with pytest.raises(gbsp.CheckpointError, match="the initial state has changed"):
         relay(G, **options | {"state": {"seen": {1}}})
+
+
+def test_undeclared_labels_that_are_searched_for_ids_draw_a_warning():
+    @gbsp.program
+    def mark(v: Marked, inbox, seeds):
+        v.marked = v.id in seeds
+
+    with pytest.warns(UserWarning, match=r"holds 'b'.* `seeds: set\[gbsp.VertexId\]`"):
+        mark(G, seeds={"b"}, **ENGINE)
