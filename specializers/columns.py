@@ -132,6 +132,20 @@ class Column:
             yield from part.within()
 
 
+class LazyColumn(Column):
+    """It is made when it is first looked at."""
+
+    def __init__(self, make: Callable[[], Column]) -> None:
+        object.__setattr__(self, "_make", make)
+
+    def __getattribute__(self, name: str) -> Any:
+        own = object.__getattribute__(self, "__dict__")
+        if name != "__class__" and "_make" in own:
+            own.update(vars(own["_make"]()))
+            own.pop("_make", None)
+        return object.__getattribute__(self, name)
+
+
 def made(kind: TupleType | RecordType | ContainerType, items: Iterable[Any]) -> Any:
     """A value from its items, or a dict from its pairs. None of the user's code is run."""
     if isinstance(kind, TupleType):

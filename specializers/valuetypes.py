@@ -4,7 +4,7 @@ A type's `maker` is the Python class of its values.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
@@ -189,3 +189,17 @@ def dtype_of(stored: Type) -> np.dtype[Any]:
         return np.dtype(items, align=True)
     assert isinstance(stored, Scalar), stored
     return np.dtype(_DTYPES[stored])
+
+
+def widened(kind: Type) -> Type:
+    """With each number, at any depth, as it reads."""
+    match kind:
+        case TupleType() | RecordType():
+            return replace(kind, items=tuple(map(widened, kind.items)))
+        case UnionType():
+            return UnionType(tuple(map(widened, kind.options)))
+        case ListType() | SetType():
+            return replace(kind, item=widened(kind.item))
+        case DictType():
+            return replace(kind, key=widened(kind.key), value=widened(kind.value))
+    return read_type(kind)

@@ -15,11 +15,12 @@ from specializers.execution.resuming import as_array
 from specializers.execution.run import CompiledRun
 from specializers.execution.scratch import Scratch
 from specializers.execution.workspace import Workspace
-from specializers.interface import ProgramSpec, Report, Request, ScheduleError
+from specializers.interface import ProgramSpec, Report, Request, ScheduleError, SpecializeError
 from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
 from specializers.planning.parser import parse_schedule
 from specializers.snapshot import Mail, Snapshot
+from specializers.valuetypes import ContainerType, within
 
 _TURN_SECONDS = 0.1
 _WAYS = {
@@ -63,6 +64,13 @@ class RankRun(CompiledRun):
         pinned = dataclasses.replace(schedule, reorder="none", shortcut="none")
         with self._world.together("starting a run"):
             super().__init__(spec, share, dataclasses.replace(request, schedule=str(pinned)))
+            message = self._crossing and self._crossing.message
+            for part in within(message) if message else ():
+                if isinstance(part, ContainerType):
+                    raise SpecializeError(
+                        f"a {part} cannot be sent between ranks; send its items one by one, or "
+                        "as a tuple or vector of fixed length"
+                    )
         self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from specializers.codegen.captures import capture_members
 from specializers.codegen.common import COMMON_NAMES, Question, common_members
-from specializers.codegen.containers import routines_for
+from specializers.codegen.containers import changes_fields, routines_for
 from specializers.codegen.control import structured
 from specializers.codegen.counting import counted
 from specializers.codegen.effects import Effects
@@ -15,6 +15,7 @@ from specializers.codegen.names import NAMES
 from specializers.codegen.text import Lines, constant, name_for
 from specializers.compiling.module import Template
 from specializers.containers.heap import Heap
+from specializers.containers.packer import PACKER
 from specializers.containers.threads import HEAP_WORDS
 from specializers.interface import Span
 from specializers.ir import nodes as ir
@@ -55,11 +56,16 @@ class Compute:
             return node.exception(*arguments), node.span
         return node.exception(node.text.format(*shown)), node.span
 
-    def inputs(self, captured: Mapping[str, Any], threads: int) -> dict[str, Any]:
+    def inputs(
+        self, captured: Mapping[str, Any], threads: int, num_vertices: int
+    ) -> dict[str, Any]:
         """The frame members that only generated code knows of, and that each run needs anew."""
         inputs = capture_members(self.kernel, captured)
         if self.uses_heap:
-            inputs |= Heap(routines_for(self.kernel), threads).members()
+            heap = Heap(routines_for(self.kernel), threads, num_vertices)
+            inputs |= heap.members()
+            if self.kernel.holders:
+                captured[PACKER].hold(heap.field_chunks)
         return inputs
 
     def members(self, topology: Topology, user_ids: Any, threads: int) -> dict[str, Any]:
@@ -148,7 +154,12 @@ def _ending(writer: Effects) -> list[str]:
     listens, flags = writer.facts.listens, "after"
     if listens is not None and lasting(listens):
         flags = f"after | choose({writer.text(listens)}, 0, DEAF)"
-    lines = [f"s.flags[v] = {flags}", *["end_turn(heap)"] * writer.uses_heap]
+    lines = [f"s.flags[v] = {flags}"]
+    if changes_fields(kernel := writer.kernel):
+        arrays = (name_for("field", name, kernel.fields) for name in kernel.holders)
+        places = (f"place_in(s.{array}, v)" for array in arrays)
+        lines.append(writer.call("keep_fields", [writer.heap(), "v", *places], ir.Node()))
+    lines += ["end_turn(heap)"] * writer.uses_heap
     if contains(writer.kernel.body, ir.StayActive):
         lines += ["s.batch[first + stayed] = v", "stayed += as_bool(after & AWAKE)"]
     return lines

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from specializers.containers import threads
+from specializers.containers.heap import table_routines
 from specializers.ir import nodes as ir
 from specializers.ir.walk import walk
 
@@ -44,4 +45,16 @@ def container_text(
 def routines_for(kernel: ir.Kernel) -> set[int]:
     used = {node.op for node in walk(kernel.body) if isinstance(node, ir.Look | ir.Change)}
     calls = _CALLS | _SAFE_CALLS
-    return {threads.REFILL}.union(*(calls.get(op, ()) for op in used))
+    routines = {threads.REFILL}.union(*(calls.get(op, ()) for op in used))
+    if changes_fields(kernel):
+        routines |= {threads.KEEP, threads.MEASURE, threads.CLONE}
+    return routines | table_routines(kernel.held)
+
+
+def changes_fields(kernel: ir.Kernel) -> bool:
+    """Whether a turn can leave a field holding something in the turn's arena."""
+    return any(
+        (isinstance(node, ir.Change) and node.lasts)
+        or (isinstance(node, ir.SetField) and node.name in kernel.holders)
+        for node in walk(kernel.body)
+    )

@@ -137,6 +137,11 @@ class Flow(TurnExpressions):
             continues.add(body[0].label)
             self._assigned_at[body[0].label] = []
             body = body[0].body
+        if isinstance(loop, ir.ForInbox | ir.ForEdges) and any(map(_adds_key, walk(body))):
+            count = "mail - first_message"
+            if isinstance(loop, ir.ForEdges):
+                count = self.member("out_degree" if loop.side == "out" else "in_degree")
+            self.out.add(f"expect_keys({self.heap()}, {count})")
         header, *opening = self._opening(loop)
         endless, long = isinstance(loop, ir.Loop), self._may_be_long(loop)
         self.polls |= endless or long
@@ -229,6 +234,10 @@ class Flow(TurnExpressions):
             f"{at} = {start} + {hits}[thread * s.longest_row + {hit}]",
             f"{self.place(loop.ours)} = {ours if _needs_place(loop) else at}",
         ]
+
+
+def _adds_key(node: ir.Node) -> bool:
+    return isinstance(node, ir.Change) and node.op == "put_entry" and not node.lasts
 
 
 def _sorts(node: ir.Node) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from specializers.compiling.lowering import ADDRESS, I32, WORD, cgutils
+from specializers.compiling.lowering import ADDRESS, I32, WORD, cgutils, intrinsic, types
 from specializers.containers import threads
 from specializers.containers.headers import (
     CAPACITY,
@@ -23,8 +23,9 @@ from specializers.containers.headers import (
     KEYS_MASK,
     LENGTH,
     LIMIT,
+    MOVED,
     NO_INDEX,
-    SEEN,
+    PRIVATE,
     SHIFT,
     USED,
 )
@@ -34,6 +35,7 @@ from specializers.containers.words import Words, called, mixed, real_of
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import DOUBLE, Value, branch, repeat
+from specializers.runtime.views import item_pointer
 
 _WORTH_CLEARING = 64
 """A table's storage is used again if it was an eighth full, or has no more room than this."""
@@ -77,6 +79,13 @@ def _write(entry: Words, first: Value | int, parts: Sequence[Any]) -> None:
         first = first + _words_of(part)
 
 
+def _on_the_stack(heap: Value, numbers: Sequence[Value]) -> Value:
+    room = cgutils.alloca_once(heap.builder, WORD, size=len(numbers))
+    address = heap.like(heap.builder.ptrtoint(room, WORD))
+    _write(Words(address), 0, numbers)
+    return address
+
+
 def _is_table(form: Value) -> Value:
     return ((form >> KEYS_AT) & KEYS_MASK).differs(0)
 
@@ -109,7 +118,7 @@ def _new(checks: Checks, heap: Value, form: Value) -> Value:
     handle = take_bytes(checks, heap, heap.like(HEADER_BYTES))
     header = Words(handle)
     header[LENGTH] = header[USED] = 0
-    header[FORM], header[SEEN] = form, 0
+    header[FORM], header[MOVED] = form, PRIVATE
     header[SHIFT] = _is_table(form).select(form.like(NO_INDEX), -1)
     _empty(handle, form)
     return handle
@@ -151,7 +160,6 @@ def renew_container(checks: Checks, heap: Value, form: Value, dead: Value) -> Va
     def reused() -> Value:
         _clear(dead, form)
         Words(dead)[FORM] = form
-        Words(heap)[threads.REMEMBERED] = 0
         return dead
 
     handle: Value = branch(dead.differs(0), reused, lambda: _new(checks, heap, form))
@@ -227,10 +235,7 @@ def find_key(checks: Checks, handle: Value, width: Value, key: Any) -> Value:
 @operation("int64")
 def find_nested_key(checks: Checks, heap: Value, handle: Value, key: Any) -> Value:
     """The same for a key that holds containers."""
-    room = cgutils.alloca_once(heap.builder, WORD, size=_count(key))
-    address = heap.like(heap.builder.ptrtoint(room, WORD))
-    _write(Words(address), 0, key)
-    return called(heap, threads.FIND, handle, address)
+    return called(heap, threads.FIND, handle, _on_the_stack(heap, key))
 
 
 def _put(
@@ -377,8 +382,10 @@ def expect_keys(checks: Checks, heap: Value, count: Value) -> None:
 
 
 @operation("none")
-def keep_fields(checks: Checks, heap: Value, v: Value, superstep: Value) -> None:
-    checks.require(called(heap, threads.KEEP, v, superstep).differs(0), Reason.MEMORY)
+def keep_fields(checks: Checks, heap: Value, v: Value, *places: Value) -> None:
+    """The places are the addresses of the vertex's fields that are containers."""
+    kept = called(heap, threads.KEEP, v, _on_the_stack(heap, places), len(places))
+    checks.require(kept.differs(0), Reason.MEMORY)
 
 
 @operation("none")
@@ -386,3 +393,13 @@ def end_turn(checks: Checks, heap: Value) -> None:
     own = Words(heap)
     own[TOP], own[END] = own[threads.FIRST_TOP], own[threads.FIRST_END]
     own[CHUNK], own[threads.REMEMBERED] = own[threads.FIRST_CHUNK], 0
+
+
+@intrinsic
+def place_in(typing: Any, array: Any, index: Any) -> Any:
+    """The address of an item."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ptrtoint(item_pointer(context, builder, array, *args), WORD)
+
+    return types.int64(array, types.int64), emit

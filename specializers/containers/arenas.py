@@ -7,6 +7,7 @@ from specializers.containers.threads import (
     CHUNK,
     CHUNKS,
     END,
+    FIELD_ARENA,
     FIRST_CHUNK,
     FIRST_END,
     FIRST_TOP,
@@ -27,6 +28,8 @@ SMALLEST_CHUNK = 1 << 16
 class Refilling:
     chunks: Lists[int]
     """Of bytes. Each is sized when an arena first comes to it."""
+    field_chunks: Lists[int]
+    """Those of the arena for fields, which outlives the run."""
 
 
 def allocate(heap: int, arena: int, size: int) -> int:
@@ -47,7 +50,9 @@ def refill(s: Refilling, heap: int, arena: int) -> None:
     if number == CHUNKS:
         return
     place = (own[THREAD] * ARENAS + arena // ARENA_WORDS) * CHUNKS + number
-    chunk = s.chunks[place]
+    chunk = (
+        s.field_chunks[own[THREAD] * CHUNKS + number] if arena == FIELD_ARENA else s.chunks[place]
+    )
     if len(chunk) < size:
         usual = SMALLEST_CHUNK
         for _ in range(number):

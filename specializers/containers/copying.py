@@ -2,8 +2,7 @@
 
 All that a turn makes or enlarges lies in the turn's arena. Each vertex has one *block* for what
 its fields hold. After a turn, whatever they reach outside the block is moved into it; when it is
-full, all that they reach is moved to a new one, and the garbage stays behind. That also
-parts a container that they reach twice, as a turn must leave each field its own.
+full, all that they reach is moved to a new one, and the garbage stays behind.
 """
 
 from specializers.compiling.frame import Array, frame
@@ -18,8 +17,10 @@ from specializers.containers.headers import (
     HANDLE_BITS,
     HEADER_BYTES,
     LENGTH,
+    MOVED,
     PERMANENT,
-    SEEN,
+    PRIVATE,
+    SHARED,
     USED,
     keys_of,
     kind_of,
@@ -47,8 +48,8 @@ from specializers.containers.threads import (
     RESULT,
     SECOND,
     SUPERSTEP,
+    THIRD,
     TOP,
-    TWICE,
 )
 from specializers.containers.words import run, words
 
@@ -59,12 +60,10 @@ SIZE, FILLED, BLOCK_HEADER_BYTES = 0, 1, 16
 @frame
 class Keeping:
     blocks: Array[int]
-    roots: Array[tuple[int, int]]
-    """For each field that is a container, where vertex 0's handle is, and the bytes to the next."""
 
 
 def is_left_alone(handle: int) -> bool:
-    return not handle or words(handle)[SEEN] == PERMANENT
+    return not handle or words(handle)[MOVED] == PERMANENT
 
 
 def is_outside(heap: int, address: int) -> bool:
@@ -83,15 +82,12 @@ def room_for(heap: int, handle: int) -> int:
 
 
 def measure(s: object, heap: int, handle: int) -> None:
-    """At least as many bytes as `clone` will take. Notes a container that the block holds twice."""
+    """At least as many bytes as `clone` will take."""
     size = 0
     if not is_left_alone(handle):
         header = words(handle)
         form, data = header[FORM], words(header[DATA])
         size = HEADER_BYTES * is_outside(heap, handle)
-        if not size:
-            words(heap)[TWICE] |= header[SEEN] == words(heap)[KEEPING]
-            header[SEEN] = words(heap)[KEEPING]
         if size or has_entries_outside(heap, handle):
             size += storage_bytes(form, room_for(heap, handle))
         for word in range(min(width_of(form), DESCRIBED_WORDS) if form & HANDLE_BITS else 0):
@@ -102,10 +98,13 @@ def measure(s: object, heap: int, handle: int) -> None:
 
 
 def clone(s: object, heap: int, handle: int) -> None:
-    """Copy to CURSOR all that lies outside LOW to HIGH."""
+    """Copy to CURSOR all that lies outside LOW to HIGH. Kept twice, a container stays one."""
     own = words(heap)
     if is_left_alone(handle):
         own[RESULT] = handle
+        return
+    if words(handle)[MOVED] > 0:
+        own[RESULT] = words(handle)[MOVED]
         return
     old, made = words(handle), handle
     form, moves = old[FORM], is_outside(heap, handle) or has_entries_outside(heap, handle)
@@ -114,9 +113,11 @@ def clone(s: object, heap: int, handle: int) -> None:
     if is_outside(heap, handle):
         made = own[CURSOR]
         own[CURSOR] += HEADER_BYTES
-        for word in range(SEEN):
+        for word in range(MOVED):
             words(made)[word] = old[word]
-        words(made)[SEEN] = 0
+        words(made)[MOVED] = PRIVATE if own[KEEPING] else SHARED
+        if own[KEEPING] and old[MOVED] == PRIVATE:
+            old[MOVED] = made
     if moves:
         capacity = room_for(heap, handle)
         move_entries(handle, made, own[CURSOR], capacity)
@@ -140,7 +141,7 @@ def post(s: object, heap: int, handle: int) -> None:
     own = words(heap)
     for at in range(min(own[REMEMBERED], MOST_REMEMBERED)):
         if own[POSTED + 2 * at] == handle:
-            own[RESULT] = own[POSTED + 2 * at + 1]
+            remember(heap, handle, own[POSTED + 2 * at + 1])
             return
     is_first = own[SUPERSTEP] != own[SECOND]
     own[SUPERSTEP] = own[SECOND]
@@ -151,7 +152,12 @@ def post(s: object, heap: int, handle: int) -> None:
     own[KEEPING] = own[LOW] = own[HIGH] = 0
     size = run(heap, MEASURE, handle)
     own[CURSOR] = allocate(heap, arena, size)
-    made = run(heap, CLONE, handle) if own[CURSOR] or not size else 0
+    remember(heap, handle, run(heap, CLONE, handle) if own[CURSOR] or not size else 0)
+
+
+def remember(heap: int, handle: int, made: int) -> None:
+    """Give this copy as the result, and keep it among the latest."""
+    own = words(heap)
     at = POSTED + 2 * (own[REMEMBERED] % MOST_REMEMBERED)
     own[at], own[at + 1], own[RESULT] = handle, made, made
     own[REMEMBERED] += 1
@@ -162,25 +168,25 @@ def block_bytes(size: int) -> int:
     return 2 + (size & 1) << 6 + (size >> 1)
 
 
-def outside_bytes(s: Keeping, heap: int, v: int) -> int:
+def outside_bytes(heap: int, places: Array[int], count: int) -> int:
     size = 0
-    for root in range(len(s.roots)):
-        first, stride = s.roots[root]
-        size += run(heap, MEASURE, words(first + v * stride)[0])
+    for at in range(count):
+        size += run(heap, MEASURE, words(places[at])[0])
     return size
 
 
 def keep(s: Keeping, heap: int, v: int) -> None:
-    """After a vertex's turn in superstep SECOND. Says whether there was memory."""
+    """After a turn, for the THIRD fields that SECOND locates. Says whether there was memory."""
     own = words(heap)
+    places, count = words(own[SECOND]), own[THIRD]
     block = old = s.blocks[v]
-    own[KEEPING], own[TWICE], own[LOW] = own[SECOND] + 1, 0, old
+    own[KEEPING], own[LOW] = 1, old
     own[HIGH] = old + block_bytes(words(old)[SIZE]) if old else 0
-    needed = outside_bytes(s, heap, v)
-    if own[TWICE] or (needed and (not old or words(old)[FILLED] + needed > own[HIGH])):
+    needed = outside_bytes(heap, places, count)
+    if needed and (not old or words(old)[FILLED] + needed > own[HIGH]):
         if old:
             own[LOW] = own[HIGH] = 0
-            needed = outside_bytes(s, heap, v)
+            needed = outside_bytes(heap, places, count)
             needed += needed >> 2
         size = 0
         while block_bytes(size) < BLOCK_HEADER_BYTES + needed:
@@ -197,9 +203,8 @@ def keep(s: Keeping, heap: int, v: int) -> None:
         s.blocks[v] = block
     if needed:
         own[CURSOR] = words(block)[FILLED]
-        for root in range(len(s.roots)):
-            first, stride = s.roots[root]
-            words(first + v * stride)[0] = run(heap, CLONE, words(first + v * stride)[0])
+        for at in range(count):
+            words(places[at])[0] = run(heap, CLONE, words(places[at])[0])
         words(block)[FILLED] = own[CURSOR]
     if old and block != old:
         free = FREE_BLOCKS + words(old)[SIZE]

@@ -25,7 +25,7 @@ from specializers.containers.threads import (
 )
 from specializers.containers.words import run, words
 
-FIRST_CAPACITY, LARGEST_GUESS = 8, 256
+FIRST_CAPACITY, LARGEST_GUESS = 8, 1 << 15
 MOST_KEYS = 2**31 - 2
 
 
@@ -68,7 +68,7 @@ def grow(s: object, heap: int, handle: int) -> None:
             if 2 * length < header[CAPACITY]:
                 own[RESULT] = 1
                 return
-        # A turn's first table is often a tally of its mail.
+        # A table that is filled from mail or edges may get a key from each.
         capacity, own[EXPECTED] = max(capacity, min(own[EXPECTED], LARGEST_GUESS)), 0
     elif at_front:
         capacity = length + min(header[CAPACITY] - length, front)

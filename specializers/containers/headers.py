@@ -8,18 +8,18 @@ A slot holds an entry's position plus one, or 0.
 
 from collections.abc import Sequence
 
-LENGTH, DATA, CAPACITY, INDEX, SHIFT, USED, FORM, SEEN = range(8)
+LENGTH, DATA, CAPACITY, INDEX, SHIFT, USED, FORM, MOVED = range(8)
 """The words of a header.
 
 `SHIFT` turns a hash into a slot. `USED` counts a table's entries along with the gaps that `del`
-has left. `SEEN` tells in which superstep a field was last found to hold the container.
+has left. `MOVED` is the handle of a copy that takes this one's place, or else says who may see it.
 """
 FRONT, LIMIT = INDEX, SHIFT
 """Without an index: how many entries would fit before `DATA`, and a deque's `maxlen` or -1."""
 HEADER_BYTES = 64
 
-PERMANENT = -1
-"""The `SEEN` of a container from outside, which nothing changes and all may share."""
+PRIVATE, SHARED, PERMANENT = 0, -1, -2
+"""One vertex's own; a message, which lasts a superstep; from outside, for the whole run."""
 
 NO_INDEX = 63
 """The `SHIFT` of a table without room, whose index is its own `CAPACITY`: two empty slots."""
@@ -33,6 +33,9 @@ DESCRIBED_WORDS = 19
 HANDLE_BITS = sum(HANDLE << KINDS_AT + 2 * word for word in range(DESCRIBED_WORDS))
 ORDERED = 1 << 62
 """Set in the form of a dict, whose entries keep their order when one is removed."""
+
+PLAIN, COUNTER, FIRST_FACTORY = range(3)
+"""The flavours of a dict. A defaultdict has one for each factory that the program uses."""
 
 
 def form_of(kinds: Sequence[int], keys: int = 0, flavour: int = 0, ordered: bool = False) -> int:

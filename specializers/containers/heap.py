@@ -1,16 +1,19 @@
 """All that one run holds for its containers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from specializers.compiling.frame import Call
+from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
 from specializers.containers import arenas, contents, copying, growing, sorting, tables, threads
 from specializers.containers.integer_sort import sort_integers
+from specializers.containers.words import run
 from specializers.machine.arrays import aligned_zeros
 from specializers.runtime.buffers import Buffers
+from specializers.valuetypes import ContainerType, DictType, SetType, Type, parts_of, within
 
 _ROUTINES: dict[int, Callable[..., None]] = {
     threads.REFILL: arenas.refill,
@@ -33,34 +36,60 @@ _ROUTINES: dict[int, Callable[..., None]] = {
 
 
 @cache
-def _template(routine: int) -> Template:
-    return Template(_ROUTINES[routine])
+def _template(routine: Callable[..., None]) -> Template:
+    return Template(routine)
+
+
+@frame
+class Applying:
+    handles: Array[int]
+
+
+def apply_to_each(s: Applying, heap: int, routine: int) -> None:
+    for at in range(len(s.handles)):
+        run(heap, routine, s.handles[at])
+
+
+def table_routines(kinds: Iterable[Type]) -> set[int]:
+    """Those that it takes to copy or to index containers of these types."""
+    found = {
+        part for kind in kinds for part in within(kind) if isinstance(part, SetType | DictType)
+    }
+    keys = {part for table in found for part in within(parts_of(table)[0])}
+    nested = any(isinstance(part, ContainerType) for part in keys)
+    return {*[threads.REINDEX, threads.CLOSE_GAPS] * bool(found), *[threads.HASH] * nested}
 
 
 class Heap:
     """Only the routines that are asked for are compiled."""
 
-    def __init__(self, routines: Iterable[int], thread_count: int) -> None:
+    def __init__(self, routines: Set[int], thread_count: int, num_vertices: int = 0) -> None:
         self._words = aligned_zeros(thread_count, (np.int64, threads.HEAP_WORDS))
         self._words[:, threads.THREAD] = np.arange(thread_count)
-        self._chunks = Buffers(
-            np.uint8, thread_count * threads.ARENAS * threads.CHUNKS, "lists, sets and dicts"
-        )
+        count, purpose = thread_count * threads.CHUNKS, "lists, sets and dicts"
+        self._chunks = Buffers(np.uint8, count * threads.ARENAS, purpose)
+        self.field_chunks = Buffers(np.uint8, count, f"{purpose} in fields")
         self._spare = Buffers(np.int64, thread_count, "items to sort")
-        self._frames = [arenas.Refilling(chunks=self._chunks), sorting.Sorting(spare=self._spare)]
-        self._calls: dict[int, Call] = {}
-        self._provide(routines)
+        frames = (
+            arenas.Refilling(chunks=self._chunks, field_chunks=self.field_chunks),
+            sorting.Sorting(spare=self._spare),
+            copying.Keeping(blocks=np.zeros(num_vertices * (threads.KEEP in routines), np.int64)),
+        )
+        self._calls = {routine: _template(_ROUTINES[routine]).bind(*frames) for routine in routines}
+        for routine, call in self._calls.items():
+            self._words[:, routine : routine + 2] = call.handle
 
     def members(self) -> dict[str, object]:
-        """What `compute` knows of it. A run's other Buffers are checked along with these."""
+        """What `compute` knows of it, and what the run must hold and check."""
         return {
             "heaps": self._words.ctypes.data,
-            "heap_chunks": self._chunks,
-            "heap_spare": self._spare,
             "_heap": self,
+            "heap_chunks": self._chunks,
+            "heap_field_chunks": self.field_chunks,
+            "heap_spare": self._spare,
         }
 
-    def _provide(self, routines: Iterable[int]) -> None:
-        for routine in sorted(set(routines) - self._calls.keys()):
-            call = self._calls[routine] = _template(routine).bind(*self._frames)
-            self._words[:, routine : routine + 2] = call.handle
+    def apply(self, routine: int, handles: NDArray[np.int64]) -> None:
+        """Run one that takes no memory, from Python."""
+        call = _template(apply_to_each).bind(Applying(handles=np.ascontiguousarray(handles)))
+        call(self._words.ctypes.data, routine)

@@ -21,13 +21,12 @@ CHUNKS = 80
     LOW,
     HIGH,
     CURSOR,
-    TWICE,
     KEEPING,
     REMEMBERED,
     EXPECTED,
     THREAD,
     POSTED,
-) = range(ARENAS * ARENA_WORDS, ARENAS * ARENA_WORDS + 17)
+) = range(ARENAS * ARENA_WORDS, ARENAS * ARENA_WORDS + 16)
 """`SECOND`, `THIRD` and `RESULT` serve calls of routines; `LOW` to `KEEPING`, one copy."""
 
 MOST_REMEMBERED = 8

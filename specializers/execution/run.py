@@ -67,7 +67,9 @@ class CompiledRun:
         compiled_before = compile_clock.seconds
         self._schedule = parse_schedule(request.schedule)
         program, self._captured, self._crossing = specialize(spec, topology, request)
-        request = self._crossing.lowered(request) if self._crossing else request
+        request = (
+            self._crossing.lowered(request, topology.num_vertices) if self._crossing else request
+        )
         self._topology, self._request = topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None

@@ -97,7 +97,7 @@ class Workspace(Scratch):
         known = self.facts.kernel.fields
         self.fields = {name: self._initial(name, request.initial[name]) for name in known}
         inputs = {name_for("field", name, known): array for name, array in self.fields.items()}
-        inputs |= self.program.compute.inputs(captured, self.threads)
+        inputs |= self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
         self.set_inputs(inputs | {"seed": signed(request.random_seed)})
 
     def set_inputs(self, inputs: Mapping[str, object]) -> None:

@@ -7,17 +7,21 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from specializers.frontend.model.classes import python_class, sort_of
-from specializers.frontend.model.families import Census
+from specializers.frontend.model.families import Census, Home
 from specializers.frontend.model.flow import Flow
-from specializers.frontend.model.values import NONE, Scope, Value, describe
+from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
 from specializers.frontend.records.messages import MessageType
 from specializers.interface import ProgramSpec, Span, SpecializeError
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import ContainerType
+
+if TYPE_CHECKING:
+    from specializers.frontend.records.packing import Place
 
 _INTEGER, _SEQUENCE = ("__index__",), ("__iter__", "__getitem__")
 _PROTOCOLS = {
@@ -63,6 +67,8 @@ class Context(Flow, ABC):
         self.trail: Hashable = ()
         """The way to this place, through calls and all; the same in each translation."""
         self._sites: Counter[Hashable] = Counter()
+        self.visited: list[tuple[Container, Value, Expr]] = []
+        """For each loop around this place that is over a dict: the dict, the key, its position."""
         self.has_nonlocal = False
         self.sources: dict[int, Source] = {}
         """Of the functions met so far, by the read that found each."""
@@ -84,6 +90,17 @@ class Context(Flow, ABC):
     @abstractmethod
     def run(self, body: Sequence[ast.stmt], end: str) -> Value:
         """Translate a function's body, whose `return` jumps to the label `end`."""
+
+    @abstractmethod
+    def adopted(self, value: Value, home: Home) -> Value:
+        """With a container for each handle in it."""
+
+    @abstractmethod
+    def handle_for(self, value: Value, kind: ContainerType, place: "Place") -> Expr | None:
+        """The value as a container of this type; None if it is of another class."""
+
+    def received(self, message: Expr) -> Value:
+        return self.adopted(self.message.received(message), "message")
 
     def inline(self, equivalent: Callable[..., Any], /, *args: Value, **named: Value) -> Value:
         """Call a function from `equivalents.py`, which may take less than the original does."""

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from specializers.columns import Column
+from specializers.containers.packer import PACKER
+from specializers.frontend.containers import copies, declared, keeping
 from specializers.frontend.context import ClassWanted, Context, IntWanted
-from specializers.frontend.model.families import Census, Restart
+from specializers.frontend.model.families import Census, Home, Restart
 from specializers.frontend.model.values import INBOX, STEP, VERTEX_SELF, Static, Value, Variable
 from specializers.frontend.outside import captures
 from specializers.frontend.outside.captures import FUNCTION, PARAMETERS, Captures, Read
@@ -15,15 +17,26 @@ from specializers.frontend.outside.source import source_of
 from specializers.frontend.records.crossing import Crossing
 from specializers.frontend.records.fields import kernel_fields
 from specializers.frontend.records.inference import NEVER, type_given
-from specializers.frontend.records.layouts import Texts
+from specializers.frontend.records.layouts import Texts, leaves_of
 from specializers.frontend.records.messages import ADVICE, UNKNOWABLE, MessageType, check_blurring
+from specializers.frontend.records.packing import Place
 from specializers.frontend.syntax import expressions, functions, statements
 from specializers.frontend.tidy import rename, tidy
 from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel
 from specializers.ir.walk import walk
-from specializers.valuetypes import FLOAT, INT, TextType, Type, is_numeric, read_type, within
+from specializers.valuetypes import (
+    FLOAT,
+    INT,
+    NOTHING,
+    ContainerType,
+    TextType,
+    Type,
+    is_numeric,
+    read_type,
+    within,
+)
 
 _KEPT_PER_PROGRAM = 32
 _MAX_PASSES = 32
@@ -47,6 +60,8 @@ class _Memo:
     reads: Sequence[Read]
     kernel: Kernel
     places: Mapping[str, int]
+    held: Mapping[str, ContainerType]
+    """The captures that are containers."""
     crossing: Crossing | None
     blurred: Type | None
     """The type of the messages, if some of those that were seen are converted to it."""
@@ -80,9 +95,16 @@ def translate(
     if memo.blurred:
         for message in given or ():
             check_blurring(message, memo.blurred)
-    types = memo.kernel.captures
-    values = {name: captures.export(found[at], types[name]) for name, at in memo.places.items()}
-    return Translation(memo.kernel, values, memo.crossing)
+    types, crossing = memo.kernel.captures, memo.crossing and memo.crossing.anew()
+    values = {
+        name: crossing.handle(found[at], memo.held[name])
+        if crossing and name in memo.held
+        else captures.export(found[at], types[name])
+        for name, at in memo.places.items()
+    }
+    if crossing:
+        values[PACKER] = crossing.packer
+    return Translation(memo.kernel, values, crossing)
 
 
 class _Translator(Context):
@@ -101,6 +123,12 @@ class _Translator(Context):
     def run(self, body: Sequence[ast.stmt], end: str) -> Value:
         return statements.run_helper(self, body, statements.Exits(end))
 
+    def adopted(self, value: Value, home: Home) -> Value:
+        return declared.adopted(self, value, home)
+
+    def handle_for(self, value: Value, kind: ContainerType, place: Place) -> Expr | None:
+        return keeping.handle_for(self, value, kind, place)
+
     def run_program(self, parameters: Mapping[str, object]) -> None:
         function = self.spec.function
         source = source_of(function)
@@ -115,6 +143,8 @@ class _Translator(Context):
             if node.args.vararg or node.args.kwarg or set(own) - parameters.keys():
                 self.refuse("a compiled program names each of its parameters, without * or **")
             given += (self.captures.read(captures.item_of, PARAMETERS, name, name) for name in own)
+            if self.census.copies_mail:
+                given[1] = copies.own_mail(self)
             for name, value in zip(names, given, strict=True):
                 self.bind(Variable(self.scope.number, name), value)
         body = (
@@ -211,10 +241,23 @@ def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
         captures={plain(name): ctx.captures.types[name] for name in used},
         directed=ctx.directed,
         weight=ctx.weight,
+        holders=tuple(
+            name + leaf.path
+            for name, kind in ctx.spec.fields.items()
+            for leaf in leaves_of(kind)
+            if isinstance(leaf.type, ContainerType)
+        ),
+        held=frozenset(
+            part
+            for kind in (*ctx.spec.fields.values(), ctx.message.carried or NOTHING)
+            for part in within(kind)
+            if isinstance(part, ContainerType)
+        ),
     )
     places = {plain(name): ctx.captures.places[name] for name in used}
     carried, crossing = ctx.message.carried, None
-    if carried != message or not all(map(is_numeric, ctx.spec.fields.values())):
-        crossing = Crossing(ctx.spec.fields, carried, ctx.message.texts)
+    held = {plain(name): ctx.captures.held[name] for name in used if name in ctx.captures.held}
+    if held or carried != message or not all(map(is_numeric, ctx.spec.fields.values())):
+        crossing = Crossing(ctx.spec.fields, carried, ctx.message.texts, tuple(ctx.census.flavours))
     blurred = carried if ctx.message.is_blurred else None
-    return _Memo(setting, ctx.captures.reads, kernel, places, crossing, blurred)
+    return _Memo(setting, ctx.captures.reads, kernel, places, held, crossing, blurred)

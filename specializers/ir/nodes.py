@@ -354,3 +354,7 @@ class Kernel:
     directed: bool
     weight: str | None
     """The name of the weights' dtype; None on a graph without weights."""
+    holders: tuple[str, ...] = ()
+    """The fields whose INT is a container's handle."""
+    held: frozenset[Type] = frozenset()
+    """The types of the containers in fields and messages."""

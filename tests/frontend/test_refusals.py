@@ -50,9 +50,9 @@ def writing_an_array(v: State, inbox):
     ARRAY[v.id] = 1
 
 
-@refused("LIST[v.id]", "use a NumPy array")
-def a_list_from_outside(v: State, inbox):
-    v.n = LIST[v.id]
+@refused("LIST.append(v.id)", "keep it in a field")
+def changing_a_list_from_outside(v: State, inbox):
+    LIST.append(v.id)
 
 
 @refused("COUNT += 1", "use a field or a total")

@@ -71,7 +71,7 @@ def _if_too_long(ctx: Context, items: Container, name: str, operand: Value) -> N
         )
 
 
-def deque_(ctx: Context, iterable: Value = Items(()), maxlen: Value = NONE) -> Value:  # noqa: B008
+def deque_(ctx: Context, iterable: Value = Items(()), maxlen: Value = NONE) -> Container:  # noqa: B008
     iterable, made = ctx.settle(iterable), entries.new(ctx, DEQUE)
 
     def bound(limit: Value) -> None:

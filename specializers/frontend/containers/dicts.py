@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TypeGuard
 
+from specializers.containers.headers import COUNTER, PLAIN
 from specializers.frontend.containers import entries, tables
 from specializers.frontend.containers.entries import changing, layout_of
-from specializers.frontend.containers.flavours import COUNTER, PLAIN, by_flavour, default_of
+from specializers.frontend.containers.flavours import by_flavour, default_of
 from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import KINDS, Handler, Kind, Visit, handled, said_again
 from specializers.frontend.containers.sequences import calculate
@@ -42,7 +43,13 @@ class _OfDict(Kind):
 
         def visit_at(at: Value) -> Value | None:
             row = tuple(entries.read_at(ctx, owner, at, column) for column in self.shown)
-            return visit(Items(row) if len(row) == 2 else row[0])
+            outer = ctx.visited
+            if not self.shown[0] and "gaps" not in owner.family.traits:
+                ctx.visited = [*outer, (owner, row[0], expression(at))]
+            try:
+                return visit(Items(row) if len(row) == 2 else row[0])
+            finally:
+                ctx.visited = outer
 
         complaint = "dictionary changed size during iteration"
         entries.each_position(ctx, owner, visit_at, backwards, complaint)

@@ -5,6 +5,7 @@ from functools import partial
 
 from specializers.containers.headers import DESCRIBED_WORDS, HANDLE, WIDTH_MASK, form_of
 from specializers.frontend.containers.columns import Column, Inferred, Leaf, leaf_of
+from specializers.frontend.containers.declared import Declared
 from specializers.frontend.containers.iteration import each, each_number
 from specializers.frontend.containers.kinds import KINDS, Kind, Visit
 from specializers.frontend.containers.sequences import calculate, length
@@ -17,7 +18,7 @@ from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import INT
+from specializers.valuetypes import INT, parts_of
 
 
 class Layout:
@@ -25,10 +26,12 @@ class Layout:
 
     def __init__(self, ctx: Context, kind: Kind, family: Family) -> None:
         self.kind = kind
-        self.columns: list[Column] = [
-            Inferred(ctx, samples, partial(built, ctx))
-            for samples in family.samples[: kind.columns]
-        ]
+        self.columns: Sequence[Column]
+        if family.declared:
+            self.columns = [Declared(ctx, part, family) for part in parts_of(family.declared[0])]
+        else:
+            samples = family.samples[: kind.columns]
+            self.columns = [Inferred(ctx, each, partial(built, ctx)) for each in samples]
 
     def groups(self) -> tuple[list[Leaf], list[Leaf], list[Leaf]]:
         first, last = list(self.columns[0].leaves), list(self.columns[-1].leaves)

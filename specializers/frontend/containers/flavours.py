@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Callable
 
-from specializers.containers.headers import FLAVOUR_MASK
+from specializers.containers.headers import COUNTER, FIRST_FACTORY, PLAIN
 from specializers.frontend.containers.tables import no_such_key
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import ZERO, const, look
@@ -17,14 +17,9 @@ from specializers.frontend.model.values import (
     Variable,
     leaves,
 )
-from specializers.frontend.outside.captures import FUNCTION, itself
 from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.syntax.names import local_names
 from specializers.ir import nodes as ir
-from specializers.valuetypes import DictType
-
-PLAIN, COUNTER, AS_DECLARED, FIRST_FACTORY = range(4)
-"""AS_DECLARED is a defaultdict with the factory of its family's type."""
 
 
 def flavour_for(ctx: Context, factory: Value) -> int:
@@ -33,13 +28,8 @@ def flavour_for(ctx: Context, factory: Value) -> int:
         return PLAIN
     if not isinstance(factory, Static | Closure):
         ctx.reject(factory, "as a defaultdict's factory")
-    known = ctx.census.flavours
-    name = (factory.node, ctx.site("factory")) if isinstance(factory, Closure) else factory.read
-    known[name] = factory
-    flavour = FIRST_FACTORY + list(known).index(name)
-    if flavour > FLAVOUR_MASK:
-        ctx.refuse("the program has too many kinds of defaultdict to compile")
-    return flavour
+    name = factory.value if isinstance(factory, Static) else (factory.node, ctx.site("factory"))
+    return ctx.census.flavour_for(name, factory)
 
 
 def by_flavour(ctx: Context, owner: Container, use: Callable[[int], Value | None]) -> Value:
@@ -59,11 +49,6 @@ def default_of(ctx: Context, owner: Container, flavour: int, key: Value) -> Valu
         return ZERO
     if flavour == PLAIN:
         no_such_key(ctx, key)
-    if flavour == AS_DECLARED:
-        assert owner.family.declared
-        declared = owner.family.declared[0]
-        assert isinstance(declared, DictType)
-        return ctx.call(ctx.captures.read(itself, FUNCTION, declared.factory, "factory"), [], {})
     factory = list(ctx.census.flavours.values())[flavour - FIRST_FACTORY]
     if isinstance(factory, Closure) and not _can_call(ctx, factory, owner):
         ctx.refuse(

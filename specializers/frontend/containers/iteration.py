@@ -1,7 +1,8 @@
 """Visiting each item of whatever can be looped over."""
 
 import ast
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -88,11 +89,17 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
 
 
 def _each_message(ctx: Context, visit: Visit) -> None:
+    site = ctx.site("messages")
+
+    def visit_form(places: Iterator[int], form: Value) -> None:
+        with ctx.along((site, next(places))):
+            visit(form)
+
     if ctx.message.stored and has_mail(ctx) != FALSE:
         message = Local(read_type(ctx.message.stored), ctx.name("message"))
         ctx.loop(
             lambda body: ir.ForInbox(message.name, body),
-            lambda: ctx.each_form(ctx.message.received(message), visit),
+            lambda: ctx.each_form(ctx.received(message), partial(visit_form, itertools.count())),
             message.name,
         )
 

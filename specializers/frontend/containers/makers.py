@@ -1,9 +1,10 @@
 """The classes and displays that make containers, and operands of unknown number."""
 
 import ast
+import copy
 from collections import Counter, defaultdict, deque
 
-from specializers.frontend.containers import deques, dicts, entries, lists, sets, sorting
+from specializers.frontend.containers import copies, deques, dicts, entries, lists, sets, sorting
 from specializers.frontend.containers.flavours import flavour_for
 from specializers.frontend.containers.iteration import has_fixed_length, unrolled
 from specializers.frontend.containers.kinds import Handler
@@ -112,6 +113,8 @@ MAKERS: dict[object, Handler] = {
     deque: (deques.deque_,),
     dict: (dicts.dict_,),
     dict.fromkeys: (dicts.fromkeys,),
+    copy.copy: (copies.copy,),
+    copy.deepcopy: (copies.deepcopy,),
     Counter: (dicts.counter,),
     defaultdict: (_defaultdict,),
     for_iterators.is_written_as: (_is_written_as,),

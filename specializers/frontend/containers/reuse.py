@@ -51,6 +51,8 @@ def _passed_on(value: ir.Node) -> Iterator[str]:
 def _stored(node: ir.Node) -> Iterator[str]:
     if isinstance(node, ir.SetField):
         yield from _passed_on(node.value)
+    elif isinstance(node, ir.Look) and node.op == "copy_to_send":
+        yield from _passed_on(node.args[0])  # Its copy is remembered by its handle.
     elif isinstance(node, ir.Change) and node.op != "sort_entries":
         for operand in node.args[1:]:
             yield from _passed_on(operand)

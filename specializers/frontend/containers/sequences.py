@@ -12,6 +12,7 @@ from specializers.frontend.model.symbols import as_symbol, looked_up
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
+    UNBOUND,
     AnyEdge,
     Array,
     Closure,
@@ -31,7 +32,7 @@ from specializers.frontend.model.values import (
     is_vector,
     tuple_items,
 )
-from specializers.frontend.outside.captures import item_of, spelling_of
+from specializers.frontend.outside.captures import entry_of, item_of, spelling_of
 from specializers.frontend.records.operators import truth_of
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import (
@@ -195,10 +196,7 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):
         return kind
     if isinstance(sequence, Static):
-        ctx.refuse(
-            f"{sequence.describe()} from outside the program cannot be indexed in compiled code; "
-            "use a NumPy array of numbers"
-        )
+        return _item_from_outside(ctx, sequence, index)
     if not is_indexable(sequence):
         ctx.reject(sequence, "with an index")
     if isinstance(sequence, Array) and (indices := tuple_items(index)):
@@ -213,6 +211,22 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
     if isinstance(sequence, Window | Range):
         place = _checked(ctx, place, length(ctx, sequence))
     return element(ctx, sequence, place)
+
+
+def _item_from_outside(ctx: Context, table: Static, key: Value) -> Value:
+    """Of a dict of arrays, functions or the like, by a key that is written out."""
+    if type(table.value) is dict and isinstance(key, Symbol) and len(key.options) > 1:
+        return ctx.cases(key, lambda case: _item_from_outside(ctx, table, case))
+    known = symbol.options[0] if (symbol := as_symbol(key)) else literal_value(key)
+    if type(table.value) is not dict or known is None:
+        ctx.refuse(
+            f"{table.describe()} from outside the program can be indexed in compiled code only if "
+            "it holds numbers, strings, and tuples, records or containers of them; use an array"
+        )
+    found = ctx.captures.read(entry_of, table.read, known, str(known))
+    if found is UNBOUND:
+        ctx.fail(KeyError, Text.of(str(known)).template)
+    return found
 
 
 def _vector_class(ctx: Context, generic: Static, index: Value) -> Value | None:

@@ -83,6 +83,12 @@ def find(ctx: Context, owner: Container, key: Value) -> Expr:
     def search() -> Expr:
         return _search(ctx, owner, _split(ctx, owner, key, only_looks=True)[0])
 
+    for other, visited, position in ctx.visited:
+        if visited == key and other.family is owner.family:
+            is_same = (
+                TRUE if other.handle == owner.handle else op("eq", BOOL, other.handle, owner.handle)
+            )
+            return expression(ctx.branch(is_same, lambda: position, search))  # noqa: B023
     return expression(ctx.branch(possible, search, lambda: MISSING))
 
 
@@ -104,14 +110,18 @@ def put(ctx: Context, owner: Container, place: Place, value: Sequence[Expr] = ()
 
 
 def remove_at(ctx: Context, owner: Container, position: Expr) -> None:
-    if owner.kind.columns == 2:
-        owner.family.note("gaps")
-    change(ctx, owner, "remove_entry", position)
+    _shrink(ctx, owner, "remove_entry", position)
 
 
 def clear(ctx: Context, owner: Container, /) -> Value:
-    change(ctx, entries.changing(ctx, owner), "clear_table")
+    _shrink(ctx, entries.changing(ctx, owner), "clear_table")
     return NONE
+
+
+def _shrink(ctx: Context, owner: Container, name: str, *operands: Expr) -> None:
+    if owner.kind.columns == 2:
+        owner.family.note("gaps")
+    change(ctx, owner, name, *operands)
 
 
 def no_such_key(ctx: Context, key: Value) -> NoReturn:

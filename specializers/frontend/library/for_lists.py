@@ -37,6 +37,12 @@ def index(items: Any, value: Any, start: int = 0, stop: Any = None) -> int:
     raise ValueError("the value is not in the list")
 
 
+def pick(messages: Any) -> Any:
+    if not messages:
+        raise ValueError("pick() from an empty inbox")
+    return messages[0]
+
+
 def copy(items: Any) -> Any:
     return list(items)
 

@@ -46,7 +46,7 @@ def _term(ctx: Context, iterable: Value, finish: Finish = lambda item: item) -> 
     """Each item as an expression of the Message, if the iterable has one for each message."""
     if not ctx.message.stored:
         return None
-    message = ctx.message.received(ir.Message(read_type(ctx.message.stored)))
+    message = ctx.received(ir.Message(read_type(ctx.message.stored)))
     term = None
     if iterable is INBOX:
         term = ctx.try_plain(lambda: finish(message))
@@ -205,8 +205,8 @@ def pick(ctx: Context) -> Value:
     assert ctx.message.stored
     message = ir.Message(read_type(ctx.message.stored))
     picked = Fold(message.type, "pick", message)
-    received = ctx.message.received(picked)
-    return received if received is picked else ctx.message.received(ctx.pin_leaf(picked))
+    received = ctx.received(picked)
+    return received if received is picked else ctx.received(ctx.pin_leaf(picked))
 
 
 def search(ctx: Context, iterable: Value, wanted: bool, test: Callable[[Value], Expr]) -> Expr:

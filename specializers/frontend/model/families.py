@@ -8,6 +8,7 @@ in a variable, a field or another container. Translation is repeated until nothi
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from specializers.containers.headers import FIRST_FACTORY, FLAVOUR_MASK
 from specializers.interface import SpecializeError
 from specializers.valuetypes import ContainerType
 
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     from specializers.frontend.model.values import Value
 
 T = TypeVar("T")
-Home = Literal["field", "message", "outside"]
+Home = Literal["field", "message", "outside", "draft"]
+"""A draft is a container that is converted so that it can be sent."""
 Trait = Home | Literal["built", "changed", "gaps", "bounded", "sent"]
 """Beside where a member may live: a list display must be `built` and not only known by its items;
 a member is `changed` once made, has `gaps` from `del`, is `bounded` by `maxlen`, or is `sent`."""
@@ -103,6 +105,13 @@ class Census:
         if fact not in known:
             known.add(fact)
             self.revision += 1
+
+    def flavour_for(self, name: Hashable, factory: "Value") -> int:
+        self.flavours[name] = factory
+        flavour = FIRST_FACTORY + list(self.flavours).index(name)
+        if flavour > FLAVOUR_MASK:
+            raise SpecializeError("the program has too many kinds of defaultdict to compile")
+        return flavour
 
     def copy_mail(self) -> None:
         """Start again, if what is received has so far been taken to stay as it came."""

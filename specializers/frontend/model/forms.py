@@ -8,6 +8,7 @@ from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
+    INBOX,
     AnyEdge,
     Array,
     Closure,
@@ -17,6 +18,7 @@ from specializers.frontend.model.values import (
     Maybe,
     Method,
     Mixed,
+    Range,
     Record,
     Static,
     Symbol,
@@ -30,7 +32,7 @@ from specializers.frontend.model.values import (
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import FLOAT, INT, NUMBER, Type
 
-_CHOICES = (Array, Closure, Edges, Method, Static, Text, Window)
+_CHOICES = (Array, Closure, Edges, Method, Range, Static, Text, Window)
 """Shapes that are chosen among at run time, by translating each use once for each."""
 
 
@@ -72,7 +74,9 @@ def family(form: Value) -> Hashable:
     if isinstance(form, Expr | Mixed | Huge | AnyEdge):
         return AnyEdge if isinstance(form, AnyEdge) else float
     return (
-        _Alone(blank(form)) if isinstance(form, _CHOICES) or is_list(form) else python_class(form)
+        _Alone(blank(form))
+        if isinstance(form, _CHOICES) or is_list(form) or form is INBOX
+        else python_class(form)
     )
 
 

@@ -121,10 +121,11 @@ def _as_word(value: Value) -> Mixed | None:
 
 
 def _unify_containers(values: Sequence[Value]) -> list[Value] | None:
-    """Containers of one kind share their families. A list must be built to meet another."""
+    """Containers of one kind share their families. Lists of like items are built, to meet."""
     forms = [form for value in values for _, form in forms_of(value)]
     lists = list(filter(is_list, forms))
-    if any(blank(each) != blank(lists[0]) for each in lists):
+    sorts = {family(item) for each in lists if isinstance(each, Items) for item in each.items}
+    if len(sorts) == 1 and any(blank(each) != blank(lists[0]) for each in lists):
         origins = [each.origin for each in lists if isinstance(each, Items) and each.origin]
         for origin in origins:
             origin.note("built")

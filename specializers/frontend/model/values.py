@@ -15,7 +15,7 @@ from specializers.frontend.model.build import unpack
 from specializers.frontend.model.families import Family
 from specializers.frontend.outside.source import Definition, Source
 from specializers.ir.nodes import Expr, Side
-from specializers.valuetypes import U64, Scalar, TupleType, VectorType
+from specializers.valuetypes import U64, ContainerType, Scalar, TupleType, VectorType
 
 if TYPE_CHECKING:
     from specializers.frontend.containers.kinds import Kind
@@ -325,6 +325,14 @@ class Container(Shape):
     def python_class(self) -> type | None:
         """A dict may also be of one of its subclasses."""
         return None if self.kind.is_view else self.kind.maker
+
+
+@dataclass(frozen=True)
+class Handle(Shape):
+    """A container of this type, until it is known where it lives."""
+
+    handle: Expr
+    type: ContainerType
 
 
 @dataclass(frozen=True)

@@ -20,14 +20,16 @@ from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
     Array,
+    Handle,
     Huge,
     Items,
     Static,
     Value,
 )
+from specializers.frontend.records.inference import type_held
 from specializers.interface import ProgramSpec
 from specializers.ir.nodes import Capture, CapturedArray
-from specializers.valuetypes import BOOL, FLOAT, INT, U64, Scalar, Type, VectorType
+from specializers.valuetypes import BOOL, FLOAT, INT, U64, ContainerType, Scalar, Type, VectorType
 
 Getter = Callable[[Any, Any], object]
 FUNCTION, PARAMETERS, SPEC = range(3)
@@ -70,6 +72,10 @@ def item_of(owner: Any, key: object) -> object:
     return owner[key]
 
 
+def entry_of(owner: Any, key: object) -> object:
+    return owner.get(key, UNBOUND)
+
+
 def itself(_: object, value: object) -> object:
     return value
 
@@ -90,6 +96,19 @@ def class_member(owner: type, name: str) -> object:
 def held_by_member(_: object, key: tuple[type[enum.Enum], str, str]) -> object:
     kind, member, name = key
     return vars(kind[member]).get(name, UNBOUND)
+
+
+class _Contents(NamedTuple):
+    container: object
+
+
+def contents_of(owner: object, _: object) -> object:
+    """The signature of this read is the container's type, or None."""
+    return _Contents(owner)
+
+
+def length_of(owner: Any, _: object) -> object:
+    return repr(len(owner))
 
 
 def loaded_module(_: object, name: str) -> object:
@@ -122,6 +141,8 @@ def _signature(value: Any, spec: ProgramSpec) -> object:
     kind = type(value)
     if kind in _PLAIN:
         return _PLAIN[kind]
+    if kind is _Contents:
+        return type_held(value.container, spec)
     if kind is int or isinstance(value, np.integer):
         number = int(value)
         return INT if number in INT_RANGE else _HUGE if number in U64_RANGE else (int, number)
@@ -167,6 +188,10 @@ class Captures:
         self.types: dict[str, Type | CapturedArray] = {}
         self.places: dict[str, int] = {}
         """For each capture, its index in `found`."""
+        self.held: dict[str, ContainerType] = {}
+        """The captures that are containers."""
+        self._hints: dict[int, str] = {}
+        self._handles: dict[int, Handle | None] = {}
         self._spec = spec
         self._values: dict[tuple[Getter, int, object], Value] = {}
 
@@ -179,6 +204,19 @@ class Captures:
             self.found.append(value)
             self._values[getter, owner, key] = self._adopt(value, signature, hint)
         return self._values[getter, owner, key]
+
+    def handle_of(self, owner: Static) -> Handle | None:
+        """None if its items have no type."""
+        if owner.read not in self._handles:
+            kind = type_held(owner.value, self._spec)
+            self.reads.append(Read(contents_of, owner.read, None, kind))
+            self.found.append(None)
+            self._handles[owner.read] = None
+            if kind:
+                name = f"{self._hints[owner.read]}#c{owner.read}"
+                self.types[name], self.places[name], self.held[name] = INT, owner.read, kind
+                self._handles[owner.read] = Handle(Capture(INT, name), kind)
+        return self._handles[owner.read]
 
     def _adopt(self, value: Any, signature: object, hint: str) -> Value:
         place = len(self.found) - 1
@@ -200,4 +238,5 @@ class Captures:
         if (type(value) is tuple or names) and len(value) <= MAX_TUPLE:
             items = [self.read(item_of, place, at, f"{hint}_{at}") for at in range(len(value))]
             return Items(tuple(items), maker=type(value) if names else None)
+        self._hints[place] = hint
         return Static(place, value)

@@ -2,12 +2,15 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.columns import Column
+from specializers.columns import Column, LazyColumn
+from specializers.containers.headers import PERMANENT, PRIVATE, SHARED
+from specializers.containers.packer import Packer
 from specializers.frontend.records.layouts import (
     Texts,
     leaves_of,
@@ -18,6 +21,7 @@ from specializers.frontend.records.layouts import (
 from specializers.interface import Request
 from specializers.valuetypes import (
     NOTHING,
+    ContainerType,
     EnumType,
     RecordType,
     TextType,
@@ -27,6 +31,7 @@ from specializers.valuetypes import (
     dtype_of,
     is_numeric,
     is_plain,
+    parts_of,
 )
 
 Array = NDArray[Any]
@@ -39,8 +44,22 @@ class Crossing:
     fields: Mapping[str, Type]
     message: Type | None
     texts: Texts
+    factories: Sequence[object]
+    """Those of the program's defaultdicts."""
+    owner: int = PRIVATE
+    """Who may see the containers that are packed."""
+    packer: Packer = dataclasses.field(default_factory=lambda: Packer(()))
 
-    def lowered(self, request: Request) -> Request:
+    def anew(self) -> "Crossing":
+        """For one run, whose containers it will hold."""
+        return dataclasses.replace(self, packer=Packer(self.factories))
+
+    def handle(self, container: object, kind: ContainerType) -> int:
+        """That of a copy which all vertices share."""
+        shared = dataclasses.replace(self, owner=PERMANENT)
+        return int(shared.leaves(Column.of(kind, [container]), kind)[0][0])
+
+    def lowered(self, request: Request, num_vertices: int) -> Request:
         """With a value for each of the kernel's fields, and first messages as it stores them."""
         initial = {}
         for name, kind in self.fields.items():
@@ -48,6 +67,8 @@ class Crossing:
             if is_numeric(kind):
                 initial[name] = given
                 continue
+            if len(given) == 1 and _has_containers(kind):
+                given = given.take(np.zeros(num_vertices, np.int64))
             for leaf, array in zip(leaves_of(kind), self.leaves(given, kind), strict=True):
                 initial[name + leaf.path] = array[0] if len(given) == 1 else array
         first = request.first_messages
@@ -56,12 +77,16 @@ class Crossing:
 
     def columns(self, arrays: Mapping[str, Array], rows: int) -> dict[str, Array | Column]:
         """The program's fields, from the kernel's."""
-        return {
-            name: arrays[name]
-            if is_numeric(kind)
-            else self.column(kind, (arrays[name + leaf.path] for leaf in leaves_of(kind)), rows)
-            for name, kind in self.fields.items()
-        }
+        found: dict[str, Array | Column] = {}
+        for name, kind in self.fields.items():
+            own = [arrays[name + leaf.path] for leaf in leaves_of(kind)]
+            if is_numeric(kind):
+                found[name] = own[0]
+            elif _has_containers(kind):
+                found[name] = LazyColumn(partial(self.column, kind, iter(own), rows))
+            else:
+                found[name] = self.column(kind, iter(own), rows)
+        return found
 
     def stored(self, messages: Any) -> Any:
         """Python values, or the records of an older checkpoint, as an array of messages."""
@@ -70,7 +95,8 @@ class Crossing:
         if isinstance(messages, np.ndarray):
             found = list(_leaves_in(messages))
         else:
-            found = self.leaves(Column.of(self.message, messages), self.message)
+            shared = dataclasses.replace(self, owner=SHARED)
+            found = shared.leaves(Column.of(self.message, messages), self.message)
         array = np.zeros(len(messages), dtype_of(stored_type(self.message)))
         for target, leaf in zip(_leaves_in(array), found, strict=False):
             target[...] = leaf
@@ -92,6 +118,10 @@ class Crossing:
             case TextType() | EnumType():
                 codes = _places(_listed(column.type), options_of(kind, self.texts))
                 return [codes[column.own]] * len(leaves_of(kind))
+        if isinstance(kind, ContainerType):
+            pairs = zip(column.parts, parts_of(kind), strict=True)
+            arrays = [array for pair in pairs for array in self.leaves(*pair)]
+            return [self.packer.pack(kind, _leaf_types(kind), column.own, arrays, self.owner)]
         return [] if kind is NOTHING else [column.own]
 
     def column(self, kind: Type, leaves: Iterator[Array], rows: int) -> Column:
@@ -111,6 +141,12 @@ class Crossing:
                 if isinstance(kind, TextType):
                     return Column(TextType(options), codes)
                 return Column(kind, _places(options, _listed(kind))[codes])
+        if isinstance(kind, ContainerType):
+            starts, arrays = self.packer.unpack(kind, _leaf_types(kind), next(leaves))
+            inner = iter(arrays)
+            return Column(
+                kind, starts, tuple(self.column(k, inner, starts[-1]) for k in parts_of(kind))
+            )
         return Column(kind, nothing if kind is NOTHING else next(leaves))
 
     def _union_leaves(self, column: Column, kind: UnionType) -> list[Array]:
@@ -135,6 +171,14 @@ class Crossing:
                 array[own != len(parts)] = 0
             parts.append(self.column(option, iter(arrays), rows))
         return Column(kind, own, tuple(parts))
+
+
+def _has_containers(kind: Type) -> bool:
+    return any(isinstance(leaf.type, ContainerType) for leaf in leaves_of(kind))
+
+
+def _leaf_types(kind: ContainerType) -> list[list[Type]]:
+    return [[leaf.type for leaf in leaves_of(part)] for part in parts_of(kind)]
 
 
 def _listed(kind: Any) -> Sequence[Any]:

@@ -21,7 +21,7 @@ def get_field(ctx: Context, name: str) -> Value:
     kind = ctx.spec.fields[name]
     found = (ir.Field(read_type(leaf.stored), name + leaf.path) for leaf in leaves_of(kind))
     ctx.flags.add(f".{name}{IS_SET}")
-    return ctx.narrow(assembled(kind, found, ctx.message.texts))
+    return ctx.narrow(ctx.adopted(assembled(kind, found, ctx.message.texts), "field"))
 
 
 def set_field(ctx: Context, name: str, value: Value) -> None:

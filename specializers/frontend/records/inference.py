@@ -5,7 +5,7 @@ union, so that what follows a tag is known once the tag is.
 """
 
 import dataclasses
-from collections import defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, Flag
 from itertools import chain
@@ -14,9 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from specializers.columns import fits
+from specializers.containers.headers import COUNTER
 from specializers.frontend.model.forms import types_of
 from specializers.frontend.model.symbols import as_symbol, in_order
-from specializers.frontend.model.values import NONE, Items, Maybe, Mixed, Record, Value
+from specializers.frontend.model.values import NONE, Container, Items, Maybe, Mixed, Record, Value
 from specializers.interface import ProgramSpec, SpecializeError
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import (
@@ -24,7 +26,9 @@ from specializers.valuetypes import (
     FLOAT,
     INT,
     NOTHING,
+    NUMBER,
     U64,
+    ContainerType,
     DictType,
     EnumType,
     ListType,
@@ -36,11 +40,13 @@ from specializers.valuetypes import (
     UnionType,
     VectorType,
     parts_of,
+    widened,
+    within,
 )
 
 NEVER = UnionType(())
 """The type of no value at all."""
-_MOST_TAGS = 16
+_MOST_TAGS, _LONGEST_RECORD = 16, 16
 _NUMBERS = {BOOL: (bool, np.bool_), INT: (int, np.integer), FLOAT: (float, np.floating)}
 
 
@@ -60,7 +66,47 @@ def type_of(value: Value) -> Type | None:
         if len(items) < len(value.items):
             return None
         return RecordType(value.maker, value.names, items) if value.maker else _tuple(items)
+    if isinstance(value, Items):
+        return (item := _of_items(value.items)) and ListType(item)
+    if isinstance(value, Container):
+        return None if value.kind.is_view else _of_container(value)
     return NOTHING if value is NONE else None
+
+
+def _of_items(items: Sequence[Value]) -> Type | None:
+    kinds = list(filter(None, map(type_of, items)))
+    if len(kinds) < len(items):
+        return None
+    return joined([rebuilt(joined(kinds), spelt_out)])
+
+
+def _of_container(value: Container) -> Type | None:
+    family, maker = value.family, value.kind.maker
+    if family.declared:
+        return widened(family.declared[0])
+    first, second = (_of_items(samples.values) for samples in family.samples)
+    if first is None or second is None or "bounded" in family.traits:
+        return None
+    if maker is dict:
+        return DictType(first, second, Counter if family.flavours == {COUNTER} else dict)
+    return SetType(first, maker) if value.kind.is_table else ListType(first, maker)
+
+
+def spelt_out(options: Sequence[Type]) -> list[Type]:
+    return [kind for one in options for kind in ((INT, FLOAT) if one is NUMBER else (one,))]
+
+
+def type_held(container: Any, spec: ProgramSpec) -> ContainerType | None:
+    """That of a container from outside, if compiled code can hold its items."""
+    try:
+        kind = type_given([list(container) if type(container) is tuple else container], spec)
+    except (SpecializeError, RecursionError):
+        return None
+    assert isinstance(kind, ContainerType)
+    if type(container) is tuple:
+        kind = dataclasses.replace(kind, maker=tuple)
+    has_union = any(isinstance(part, UnionType) and part != NEVER for part in within(kind))
+    return None if has_union and not fits(kind, container) else kind
 
 
 def type_given(values: Sequence[Any], spec: ProgramSpec) -> Type:
@@ -85,7 +131,17 @@ def joined(kinds: Iterable[Type]) -> Type:
     for kind in kinds:
         for option in chain.from_iterable(map(_by_tag, options_in(kind))):
             families[_family(option)].append(option)
-    return union(map(_merged, families.values()))
+    options = list(map(_merged, families.values()))
+    if open_tuple := next(
+        (o for o in options if isinstance(o, ListType) and o.maker is tuple), None
+    ):
+        options = [option for option in options if not _is_case_of(option, open_tuple)]
+    return union(options)
+
+
+def _is_case_of(kind: Type, open_tuple: ListType) -> bool:
+    is_tuple = isinstance(kind, TupleType) or kind == _tuple(())
+    return is_tuple and all(item == open_tuple.item for item in parts_of(kind))
 
 
 def compacted(kind: Type) -> Type:
@@ -136,13 +192,24 @@ def _given_alike(values: Sequence[Any], spec: ProgramSpec) -> Type:
         if number is INT and not -(2**63) <= min(values) <= max(values) < 2**63:
             raise SpecializeError("a first message is an integer beyond 64 bits")
         return number
-    if kind in (list, set, frozenset):
+    if kind in (list, set, frozenset, deque) or (kind is tuple and _vary_in_length(values)):
         item = type_given(list(chain.from_iterable(values)), spec)
-        return ListType(item) if kind is list else SetType(item, kind)
-    if kind is dict:
+        if kind is deque:
+            return joined(ListType(item, deque, value.maxlen) for value in values)
+        return SetType(item, kind) if kind in (set, frozenset) else ListType(item, kind)
+    if kind in (dict, Counter, defaultdict):
         held = list(chain.from_iterable(map(dict.values, values)))
-        return DictType(type_given(list(chain.from_iterable(values)), spec), type_given(held, spec))
+        parts = type_given(list(chain.from_iterable(values)), spec), type_given(held, spec)
+        factories = {getattr(value, "default_factory", None) for value in values}
+        return joined(DictType(*parts, kind, factory) for factory in factories)
     return NOTHING if kind is NoneType else _given_records(kind, values, spec)
+
+
+def _vary_in_length(rows: Sequence[Any]) -> bool:
+    """Whether they are better seen as sequences than as records of a few shapes."""
+    lengths = set(map(len, rows))
+    is_long = len(lengths) > 2 or max(lengths) > _LONGEST_RECORD
+    return is_long and len(set(map(type, chain.from_iterable(rows)))) == 1
 
 
 def _given_records(kind: type, values: Sequence[Any], spec: ProgramSpec) -> Type:

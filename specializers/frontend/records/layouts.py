@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 from specializers.frontend.model import build
 from specializers.frontend.model.symbols import one_of
-from specializers.frontend.model.values import NONE, Items, Maybe, Record, Value
-from specializers.interface import SpecializeError
+from specializers.frontend.model.values import NONE, Handle, Items, Maybe, Record, Value
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import (
     BOOL,
@@ -130,7 +129,7 @@ def assembled(kind: Type, leaves: Iterator[Expr], texts: Texts) -> Value:
             code = next(leaves) if leaves_of(kind) else build.ZERO
             return one_of(code, getattr(kind, "maker", str), options_of(kind, texts))
     if isinstance(kind, ContainerType):
-        raise SpecializeError(f"a {kind} in a field or a message does not compile")
+        return Handle(next(leaves), kind)
     return NONE if kind is NOTHING else next(leaves)
 
 

@@ -18,6 +18,7 @@ from specializers.frontend.records.inference import (
     joined,
     options_in,
     rebuilt,
+    spelt_out,
     union,
 )
 from specializers.frontend.records.layouts import Texts, stored_type, unpacked
@@ -73,7 +74,7 @@ class MessageType:
         if self.declared or self.seen == NEVER:
             return self.declared
         if self.numbers == "exact":
-            return compacted(rebuilt(self.seen, _spelt_out))
+            return compacted(rebuilt(self.seen, spelt_out))
         blurred = rebuilt(self._unnamed, self._with_one_number)
         whole = rebuilt(blurred, _with_one_integer)
         return whole if is_plain(whole) else compacted(blurred)
@@ -142,12 +143,6 @@ def check_blurring(message: Any, kind: Type) -> None:
         exact = message in U64_RANGE if kind is U64 else float(message) == message
         if not exact:
             raise SpecializeError(f"the first message {message} is no exact {kind}; {ADVICE}")
-
-
-def _spelt_out(options: Sequence[Type]) -> list[Type]:
-    return [
-        kind for option in options for kind in ((INT, FLOAT) if option is NUMBER else (option,))
-    ]
 
 
 def _with_one_integer(options: Sequence[Type]) -> Sequence[Type]:

@@ -8,6 +8,7 @@ from typing import NoReturn
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.families import Home
 from specializers.frontend.model.symbols import as_symbol, code_among, is_among
 from specializers.frontend.model.values import (
     NONE,
@@ -66,6 +67,8 @@ class Place:
     is_message: bool = False
     exact: bool = False
     """Whether an int that no float equals is an error."""
+    home: Home = "field"
+    """Where a container in the value will live, unless it is sent."""
 
 
 def outgoing(ctx: Context, message: Value) -> Expr:
@@ -76,7 +79,8 @@ def outgoing(ctx: Context, message: Value) -> Expr:
     if (kind := type_of(message)) is None:
         ctx.refuse(
             f"{describe(message)} cannot be sent by compiled code, whose messages are numbers, "
-            "vectors, None, constant strings, members of enums, and tuples and records of them"
+            "vectors, None, constant strings, members of enums, and tuples, records and "
+            "containers of them"
         )
     ctx.journal.append(Sent(kind))
     carried = ctx.message.including(kind).carried
@@ -107,8 +111,8 @@ def flattened(ctx: Context, value: Value, kind: Type, place: Place) -> list[Expr
         case TupleType() | RecordType() if (items := _items_for(kind, value)) is not None:
             pairs = zip(items, kind.items, strict=True)
             return [leaf for pair in pairs for leaf in flattened(ctx, *pair, place)]
-    if isinstance(kind, ContainerType):
-        ctx.refuse(f"a {kind} in a field or a message does not compile")
+    if isinstance(kind, ContainerType) and (handle := ctx.handle_for(value, kind, place)):
+        return [handle]
     return [] if kind is NOTHING and value is NONE else _mismatch(ctx, value, kind, place)
 
 
@@ -209,6 +213,8 @@ def _may_take(kind: Type, own: Type, exactly: bool) -> bool:
         return kind.options is None or not set(kind.options).isdisjoint(own.options or ())
     if isinstance(kind, TupleType | RecordType) and isinstance(own, TupleType | RecordType):
         is_alike = not exactly and all(issubclass(maker, tuple) for maker in makers)
+    elif isinstance(kind, ListType) and kind.maker is tuple and makers[1] is tuple:
+        return all(_may_take(kind.item, item, exactly) for item in parts_of(own))
     elif isinstance(kind, ContainerType) and type(own) is type(kind):
         is_alike = not exactly and not isinstance(kind, ListType)
     else:

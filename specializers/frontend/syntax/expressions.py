@@ -8,6 +8,7 @@ from specializers.frontend.containers import makers
 from specializers.frontend.containers.entries import collect, made_here
 from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.lists import list_
+from specializers.frontend.containers.outside import from_outside
 from specializers.frontend.containers.sequences import subscript, truth
 from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
@@ -68,7 +69,7 @@ _COMPARE: dict[type[ast.AST], str] = {
 
 def evaluate(ctx: Context, node: ast.expr) -> Value:
     with ctx.at(node):
-        value = made_here(ctx, _evaluate(ctx, node))
+        value = made_here(ctx, from_outside(ctx, _evaluate(ctx, node)))
         if isinstance(value, Expr) and value.span is None:
             return dataclasses.replace(value, span=ctx.span)
         return value
@@ -217,7 +218,7 @@ def _subscripts(ctx: Context, node: ast.expr, indices: list[ast.expr]) -> Value:
         found, *places = ctx.evaluate_all(indices, [found])
         return subscript(ctx, found, Items(tuple(places)))
     for index in indices:
-        found = subscript(ctx, *ctx.evaluate_all([index], [found]))
+        found = from_outside(ctx, subscript(ctx, *ctx.evaluate_all([index], [found])))
     return found
 
 
