@@ -33,10 +33,18 @@ IGRAPH = """
 import gzip, sys
 sys.modules["matplotlib"] = None  # Where it is installed, igraph spends most of its time on it.
 import igraph
-with gzip.open(sys.argv[1], "rt") as lines:
-    g = igraph.Graph.TupleList((line.split() for line in lines if line[0] != "#"), directed=True)
+with gzip.open(sys.argv[1], "rt") as file:
+    lines = [line for line in file if line[0] != "#"]
+{}
 print(max(g.pagerank()))
 """
+FROM_PAIRS = "g = igraph.Graph.TupleList(map(str.split, lines), directed=True)"
+FROM_A_COPY = """
+with open("edges.txt", "w") as copy:
+    copy.writelines(lines)
+g = igraph.Graph.Read_Ncol("edges.txt")
+"""
+"""igraph's own parser is quicker, but takes neither gzip nor comments."""
 
 SKETCHES = """
 import sys, time, gbsp
@@ -97,7 +105,12 @@ class Bench:
 def rank(bench: Bench, site: Path, graph: Path) -> None:
     warm = bench.folder()
     bench.run(site, RANK, graph, cache=warm)
-    scripts = {"igraph": (IGRAPH, warm), "first": (RANK, None), "warm": (RANK, warm)}
+    scripts = {
+        "igraph": (IGRAPH.format(FROM_PAIRS), warm),
+        "igraph, through a plain copy": (IGRAPH.format(FROM_A_COPY), warm),
+        "first": (RANK, None),
+        "warm": (RANK, warm),
+    }
     trials = [
         [bench.run(site, code, graph, cache=cache) for code, cache in scripts.values()]
         for _ in range(TRIALS)

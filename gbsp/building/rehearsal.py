@@ -23,7 +23,7 @@ from gbsp import algorithms
 from gbsp.building.messages import usual_messages
 from specializers.host import cache_folder, ship_what_is_compiled
 
-_SMALL, _LARGE, _WIDE = 8, 17, 20
+_SMALL, _LARGE, _WIDE = 8, 18, 20
 """Scales of graphs: past the size up to which NumPy stands in for kernels, and past the cache."""
 _ON_LARGE_GRAPHS = ("bfs", "components", "pagerank", "sssp", "triangle_count")
 _WEIGHTS = ("int32", "float64")

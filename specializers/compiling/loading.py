@@ -23,9 +23,9 @@ shipping_for: list[Target] = []
 """What is compiled goes into the package, for each of these."""
 
 # Rough times on a current core. They are weighed against runs that are far shorter or far longer.
-_SECONDS_TO_START_NUMBA = 0.4
-_SECONDS_PER_KERNEL = 0.03
-_SECONDS_PER_LINE = 0.004
+_SECONDS_TO_START_NUMBA = 0.3
+_SECONDS_PER_KERNEL = 0.02
+_SECONDS_PER_LINE = 0.0015
 
 _addresses: dict[str, int] = {}
 

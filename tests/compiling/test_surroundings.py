@@ -49,6 +49,16 @@ def test_switching_numba_off_for_other_code_leaves_kernels_working(tmp_path):
     assert run(tmp_path, KERNELS + check, NUMBA_DISABLE_JIT="1") == ("22\nTrue", "")
 
 
+def test_the_users_own_numba_code_finds_all_of_numba_afterwards(tmp_path):
+    first = KERNELS.partition("@kernel")[0] + (
+        "Template(add).bind({'items': np.arange(4), 'amount': 30})()\n"
+        "import sys, numba\n"
+        "print('numba.np.arraymath' in sys.modules)\n"
+        "print(numba.njit(lambda n: {n: np.arange(n).max() % 3}[n])(6))"
+    )
+    assert run(tmp_path, first, NUMBA_OPT="0", NUMBA_CPU_NAME="generic") == ("False\n2", "")
+
+
 def test_code_without_bounds_checks_is_not_taken_for_code_with_them(tmp_path):
     stray = "try:\n    print(look(items[:2], 2))\nexcept SystemError:\n    print('caught')"
     assert run(tmp_path, KERNELS + stray, GBSP_BOUNDS_CHECK="0")[0] == "22\n22"
