@@ -23,6 +23,7 @@ from specializers.ir.facts import Facts
 from specializers.ir.walk import contains, walk
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.reasons import REASONS
+from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
 
 __all__ = ["Compute", "capture_members", "compute_kernel", "lasting"]
@@ -56,13 +57,17 @@ class Compute:
             return node.exception(*arguments), node.span
         return node.exception(node.text.format(*shown)), node.span
 
+    @cached_property
+    def _routines(self) -> set[int]:
+        return routines_for(self.kernel)
+
     def inputs(
         self, captured: Mapping[str, Any], threads: int, num_vertices: int
     ) -> dict[str, Any]:
         """The frame members that only generated code knows of, and that each run needs anew."""
         inputs = capture_members(self.kernel, captured)
         if self.uses_heap:
-            heap = Heap(routines_for(self.kernel), threads, num_vertices)
+            heap = Heap(self._routines, threads, num_vertices)
             inputs |= heap.members()
             if self.kernel.holders:
                 captured[PACKER].hold(heap.field_chunks)

@@ -34,7 +34,7 @@ HANDLE_BITS = sum(HANDLE << KINDS_AT + 2 * word for word in range(DESCRIBED_WORD
 ORDERED = 1 << 62
 """Set in the form of a dict, whose entries keep their order when one is removed."""
 
-PLAIN, COUNTER, FIRST_FACTORY = range(3)
+PLAIN, COUNTER, ORDERED_DICT, FIRST_FACTORY = range(4)
 """The flavours of a dict. A defaultdict has one for each factory that the program uses."""
 
 

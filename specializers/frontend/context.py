@@ -69,6 +69,8 @@ class Context(Flow, ABC):
         self._sites: Counter[Hashable] = Counter()
         self.visited: list[tuple[Container, Value, Expr]] = []
         """For each loop around this place that is over a dict: the dict, the key, its position."""
+        self.on_yield: Callable[[Value], Value | None] | None = None
+        """What the reader of the generator that is being inlined does with an item."""
         self.has_nonlocal = False
         self.sources: dict[int, Source] = {}
         """Of the functions met so far, by the read that found each."""

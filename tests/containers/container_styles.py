@@ -4,7 +4,7 @@ import bisect
 import heapq
 import itertools
 import statistics
-from collections import Counter, defaultdict, deque
+from collections import Counter, OrderedDict, defaultdict, deque
 
 
 def dicts(xs, note):
@@ -130,6 +130,22 @@ def iterators(xs, note):
     note(*itertools.islice(itertools.count(3, 2), len(xs)))
 
 
+def generators(xs, note):
+    def pairs(items):
+        for at, first in enumerate(items):
+            if first % 5 == 0:
+                return
+            yield from ((first, second) for second in items[at + 1 :])
+
+    for (a, b), rank in zip(pairs(xs), range(9), strict=False):
+        note(a, b, rank)
+    for x, rank in zip(xs, itertools.count(5), strict=False):
+        note(x * rank, hash((-x, 2**62 + x, tuple(xs), frozenset(xs))))
+    latest = OrderedDict((x % 7, x) for x in xs)
+    latest.move_to_end(xs[0] % 7)
+    note(latest.popitem(last=False)[1], int(statistics.mean(x / 3 for x in xs) * 2**55))
+
+
 def ranks_with_none(xs, note):
     rows = [(x % 3, None if x % 3 else x, x) for x in set(xs)]
     note(*[row[2] for row in sorted(rows, reverse=True)])
@@ -137,5 +153,5 @@ def ranks_with_none(xs, note):
 
 STYLES = (
     *(dicts, counters, defaults, sets, nested_keys),
-    *(lists, deques, heaps, iterators, ranks_with_none),
+    *(lists, deques, heaps, iterators, generators, ranks_with_none),
 )

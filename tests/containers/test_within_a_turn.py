@@ -2,7 +2,6 @@
 
 from collections import deque
 
-import numpy as np
 import pytest
 from agreement import skewed_graph
 from container_styles import STYLES
@@ -12,13 +11,13 @@ import gbsp
 
 class Noted(gbsp.Vertex):
     digest: int = 0
+    noted: list[int]
 
 
 @gbsp.program
 def noting(v: Noted, inbox, style):
     def note(*numbers):
-        for number in numbers:
-            v.digest = (v.digest * 1009 + number) % 1_000_000_007
+        v.noted.extend(numbers)
 
     style([v.id, *(e.neighbor for e in v.edges)], note)
 
@@ -26,9 +25,9 @@ def noting(v: Noted, inbox, style):
 @pytest.mark.parametrize("style", STYLES, ids=lambda style: style.__name__)
 def test_it_agrees_with_the_interpreter(style):
     g = skewed_graph(n=200, m=1500)
-    expected = noting(g, style=style, engine="interpreter")["digest"]
-    assert len(set(expected)) > 50
-    np.testing.assert_array_equal(noting(g, style=style, engine="compiled")["digest"], expected)
+    expected = noting(g, style=style, engine="interpreter")["noted"].tolist()
+    assert len(set(map(tuple, expected))) > 50
+    assert noting(g, style=style, engine="compiled")["noted"].tolist() == expected
 
 
 @gbsp.program

@@ -4,18 +4,19 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TypeGuard
 
-from specializers.containers.headers import COUNTER, PLAIN
+from specializers.containers.headers import COUNTER, ORDERED_DICT, PLAIN
 from specializers.frontend.containers import entries, tables
 from specializers.frontend.containers.entries import changing, layout_of
 from specializers.frontend.containers.flavours import by_flavour, default_of
 from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import KINDS, Handler, Kind, Visit, handled, said_again
-from specializers.frontend.containers.sequences import calculate
+from specializers.frontend.containers.outside import entry_from_outside
+from specializers.frontend.containers.sequences import calculate, truth
 from specializers.frontend.containers.sets import SetLike
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_dicts, for_sets
 from specializers.frontend.library.reductions import search
-from specializers.frontend.model.build import ONE, ZERO
+from specializers.frontend.model.build import ONE, TRUE, ZERO, select
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -29,6 +30,8 @@ from specializers.frontend.model.values import (
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare, same_item
 from specializers.ir.nodes import Expr
+
+_NO_PAIRS = Items(())
 
 
 class _OfDict(Kind):
@@ -99,16 +102,23 @@ class Dict(_OfDict, tables.Table):
         }
         if COUNTER in owner.family.flavours:
             methods |= said_again(owner, *counting) | handled(owner, subtract)
+        if ORDERED_DICT in owner.family.flavours:
+            methods |= said_again(owner, for_dicts.move_to_end)
         return methods
 
     def subscript(self, ctx: Context, owner: Container, index: Value) -> Value:
+        if known := entry_from_outside(ctx, owner, index):
+            return known
         owner, key = entries.held(ctx, owner), ctx.pin(index)
 
         def missing(flavour: int) -> Value:
-            value = default_of(ctx, owner, flavour, key)
-            if flavour != COUNTER:
-                value = ctx.pin(entries.made_here(ctx, value))
+            value = ctx.pin(entries.made_here(ctx, default_of(ctx, owner, flavour, key)))
+            # Nothing can tell that a default was not stored in a dict that is only indexed.
+            traits = owner.family.traits
+            if flavour != COUNTER and ("outside" not in traits or "surveyed" in traits):
                 self.set_item(ctx, owner, key, value)
+            elif flavour != COUNTER:
+                layout_of(ctx, owner).columns[1].encode(ctx, value)
             return value
 
         return _look_up(ctx, owner, key, lambda: by_flavour(ctx, owner, missing))
@@ -159,6 +169,12 @@ class Dict(_OfDict, tables.Table):
 
         return by_flavour(ctx, first, lambda a: by_flavour(ctx, second, partial(combine, a)))
 
+    def unary(self, ctx: Context, name: str, owner: Container) -> Value:
+        if name not in ("pos", "neg") or owner.family.flavours != {COUNTER}:
+            ctx.reject(owner, "in this arithmetic")
+        nothing = entries.new(ctx, DICT, flavour=COUNTER)
+        return self.binary(ctx, "add" if name == "pos" else "sub", nothing, owner) or NONE
+
     def in_place(self, ctx: Context, name: str, owner: Container, operand: Value) -> bool:
         owner, operand = entries.held(ctx, owner), ctx.pin(operand)
 
@@ -181,6 +197,15 @@ class Dict(_OfDict, tables.Table):
             orderings = (
                 for_dicts.COUNTER_ORDERINGS if ours == theirs == COUNTER else for_dicts.ORDERINGS
             )
+            if ours == theirs == ORDERED_DICT and name in orderings:
+                return compare(
+                    ctx,
+                    name,
+                    *(
+                        entries.collect(ctx, KINDS[list], _view(PAIRS, ctx, side))
+                        for side in (left, right)
+                    ),
+                )
             if name not in orderings:
                 ctx.fail(TypeError, "dicts have no order")
             return ctx.inline(orderings[name], left, right)
@@ -241,11 +266,21 @@ def dict_(ctx: Context, source: Value | None = None, /, **named: Value) -> Value
     return merged(ctx, PLAIN, *([source] if source else []), **named)
 
 
+def ordered_dict(ctx: Context, source: Value = _NO_PAIRS, /, **named: Value) -> Value:
+    return merged(ctx, ORDERED_DICT, source, **named)
+
+
 def fromkeys(ctx: Context, keys: Value, value: Value = NONE, /) -> Value:
     return merged(ctx, PLAIN, ctx.inline(for_dicts.paired, keys, value))
 
 
-def counter(ctx: Context, source: Value = NONE, /) -> Value:
+def counter(ctx: Context, source: Value = NONE, /, **named: Value) -> Value:
+    if named and source is not NONE:
+        ctx.refuse(
+            "Counter() compiles with an iterable or with keywords; use update() for the rest"
+        )
+    if named:
+        return merged(ctx, COUNTER, **named)
     if _is_dict(source):
         return merged(ctx, COUNTER, source)
     source, made = ctx.settle(source), entries.new(ctx, DICT, flavour=COUNTER)
@@ -265,6 +300,9 @@ def _count(ctx: Context, owner: Container, source: Value, tally: Callable[..., N
 
 def get(ctx: Context, owner: Container, key: Value, default: Value = NONE, /) -> Value:
     key, default = ctx.settle(key), ctx.settle(default)
+    owner.survey()
+    if known := entry_from_outside(ctx, owner, key, default):
+        return known
     return _look_up(ctx, owner, key, lambda: default)
 
 
@@ -293,16 +331,19 @@ def pop(ctx: Context, owner: Container, key: Value, default: Value = UNBOUND, /)
     return ctx.branch(tables.is_found(ctx, position), taken, missing)
 
 
-def popitem(ctx: Context, owner: Container, /) -> Value:
+def popitem(ctx: Context, owner: Container, /, last: Value = TRUE) -> Value:
     count = entries.gapless_length(ctx, changing(ctx, owner))
     ctx.require(compare(ctx, "gt", count, ZERO), KeyError, "popitem(): dictionary is empty")
-    last = ctx.pin_leaf(calculate(ctx, "sub", count, ONE))
-    taken = Items(tuple(entries.read_at(ctx, owner, last, column) for column in (0, 1)))
-    tables.remove_at(ctx, owner, last)
+    end = ctx.pin_leaf(select(truth(ctx, last), calculate(ctx, "sub", count, ONE), ZERO))
+    taken = Items(tuple(entries.read_at(ctx, owner, end, column) for column in (0, 1)))
+    tables.remove_at(ctx, owner, end)
     return taken
 
 
-def update(ctx: Context, owner: Container, source: Value, /) -> Value:
+def update(ctx: Context, owner: Container, source: Value = _NO_PAIRS, /, **named: Value) -> Value:
+    if named:
+        update(ctx, owner, source)
+        source = dict_(ctx, **named)
     owner = entries.held(ctx, changing(ctx, owner))
 
     def apply(flavour: int) -> None:

@@ -177,6 +177,7 @@ def each_position(
     ctx: Context, owner: Container, visit: Visit, backwards: bool, complaint: str
 ) -> None:
     """Visit the positions of a container that must keep its size meanwhile."""
+    owner.survey()
     if is_never_filled(ctx, owner):
         return
     site, mark = ctx.site("loop"), len(ctx.journal)

@@ -47,7 +47,7 @@ def by_flavour(ctx: Context, owner: Container, use: Callable[[int], Value | None
 def default_of(ctx: Context, owner: Container, flavour: int, key: Value) -> Value:
     if flavour == COUNTER:
         return ZERO
-    if flavour == PLAIN:
+    if flavour < FIRST_FACTORY:
         no_such_key(ctx, key)
     factory = list(ctx.census.flavours.values())[flavour - FIRST_FACTORY]
     if isinstance(factory, Closure) and not _can_call(ctx, factory, owner):

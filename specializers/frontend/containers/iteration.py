@@ -2,7 +2,7 @@
 
 import ast
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -80,6 +80,9 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
     elif isinstance(iterable, Adapter):
         consume(ctx, iterable)
         _each_adapted(ctx, iterable, visit)
+    elif isinstance(iterable, Lazy):
+        consume(ctx, iterable)
+        iterable.each(ctx, visit)
     elif isinstance(iterable, Container):
         iterable.kind.each(ctx, iterable, visit)
     elif is_indexable(iterable):
@@ -219,6 +222,7 @@ def _each_adapted(ctx: Context, adapter: Adapter, visit: Visit) -> None:
         _each_zipped(ctx, sources, lambda items: visit(ctx.call(argument, items, {})))
     else:
         if argument == build.TRUE:
+            sources = [ctx.inline(for_lists.copy, s) if isinstance(s, Lazy) else s for s in sources]
             _require_equal_lengths(ctx, sources)
         _each_zipped(ctx, sources, lambda items: visit(Items(tuple(items))))
 
@@ -248,7 +252,38 @@ def _require_equal_lengths(ctx: Context, sources: Sequence[Value]) -> None:
 def _listed(ctx: Context, source: Value) -> Value:
     is_stream = source is INBOX or isinstance(source, Edges | Common)
     is_stream |= isinstance(source, Container | Maybe) and not is_indexable(source)
+    is_stream |= isinstance(source, Generator) and _only_computes(source)
     return ctx.inline(for_lists.copy, source) if is_stream else source
+
+
+def _only_computes(generator: Generator) -> bool:
+    """Whether it ends, and reading it early changes nothing."""
+    acts = any(isinstance(node, ast.Call | ast.NamedExpr) for node in ast.walk(generator.node))
+    return not (acts or generator.scope.source.stands_at or isinstance(generator.sources[0], Lazy))
+
+
+def _each_zipped_behind(
+    ctx: Context,
+    sources: Sequence[Value],
+    leader: int,
+    visit: Callable[[list[Value]], Value | None],
+    end: str,
+) -> None:
+    """The one iterator leads, but is not asked for an item that those before it lack."""
+    rows = {at: _listed(ctx, source) for at, source in enumerate(sources) if at != leader}
+
+    def stop_at(count: Expr, places: Iterable[int]) -> None:
+        for at in places:
+            ctx.branch(compare(ctx, "ge", count, length(ctx, rows[at])), lambda: ctx.jump(end))
+
+    def step(count: Expr, item: Value) -> None:
+        stop_at(count, rows)
+        row = [element(ctx, rows[at], count) if at in rows else item for at in range(len(sources))]
+        visit([ctx.pin(part) for part in row])
+        stop_at(calculate(ctx, "add", count, ONE), range(leader))
+
+    stop_at(ZERO, range(leader))
+    each_counted(ctx, sources[leader], ZERO, step)
 
 
 def _each_zipped(
@@ -258,10 +293,14 @@ def _each_zipped(
     if len(sources) == 1:
         each(ctx, sources[0], lambda item: visit([item]))
         return
+    lazy = [at for at, source in enumerate(sources) if isinstance(source, Lazy)]
+    if len(lazy) == 1 and lazy != [0]:
+        ctx.block("zip", partial(_each_zipped_behind, ctx, sources, lazy[0], visit))
+        return
     sources = [sources[0], *(_listed(ctx, source) for source in sources[1:])]
     streams = [at for at, source in enumerate(sources) if not is_indexable(source)]
     if any(streams):
-        ctx.refuse("in zip(), only the first argument can be an iterator; use list() on the others")
+        ctx.refuse("in zip(), only one argument can be an iterator; use list() on the others")
     lengths = [length(ctx, source) for source in sources[1:]]
 
     def step(end: str, count: Expr, item: Value) -> None:

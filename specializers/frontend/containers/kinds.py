@@ -67,6 +67,13 @@ class Kind:
         """One operand is of this kind. None if the operator does not take the two."""
         return None
 
+    def unary(self, ctx: Context, name: str, owner: Container) -> Value:
+        ctx.fail(TypeError, f"{self} cannot be used in arithmetic")
+
+    def identical(self, ctx: Context, left: Value, right: Value) -> Expr:
+        """`left is right`, for two containers that can be changed."""
+        raise NotImplementedError
+
     def in_place(self, ctx: Context, name: str, owner: Container, operand: Value) -> bool:
         """Do `owner += operand` or the like, if that changes the container itself."""
         return False

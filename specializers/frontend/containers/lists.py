@@ -27,7 +27,7 @@ from specializers.frontend.scalars.coercions import as_int, expression, literal_
 from specializers.frontend.scalars.comparisons import compare, same_item
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import INT
+from specializers.valuetypes import BOOL, INT
 
 
 class Row(Kind):
@@ -111,6 +111,15 @@ class List(Row):
 
     def delete(self, ctx: Context, owner: Value, index: Value) -> None:
         ctx.inline(for_lists.pop, entries.built(ctx, owner), index)
+
+    def identical(self, ctx: Context, left: Value, right: Value) -> Expr:
+        first, second = entries.built(ctx, left), entries.built(ctx, right)
+        for side in (first, second):
+            if side.kind.is_view or "outside" in side.family.traits:
+                ctx.refuse(f"`is` does not compile for {side.kind} of this origin; use ==")
+            if "message" in side.family.traits:
+                ctx.census.copy_mail()
+        return op("eq", BOOL, first.handle, second.handle)
 
     def in_place(self, ctx: Context, name: str, owner: Value, operand: Value) -> bool:
         if name == "add":

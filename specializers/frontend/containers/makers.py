@@ -2,7 +2,7 @@
 
 import ast
 import copy
-from collections import Counter, defaultdict, deque
+from collections import Counter, OrderedDict, defaultdict, deque
 
 from specializers.frontend.containers import copies, deques, dicts, entries, lists, sets, sorting
 from specializers.frontend.containers.flavours import flavour_for
@@ -115,6 +115,7 @@ MAKERS: dict[object, Handler] = {
     dict.fromkeys: (dicts.fromkeys,),
     copy.copy: (copies.copy,),
     copy.deepcopy: (copies.deepcopy,),
+    OrderedDict: (dicts.ordered_dict,),
     Counter: (dicts.counter,),
     defaultdict: (_defaultdict,),
     for_iterators.is_written_as: (_is_written_as,),

@@ -5,8 +5,10 @@ from collections import Counter, defaultdict, deque
 from specializers.frontend.containers.declared import adopted
 from specializers.frontend.containers.entries import built
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import Items, Static, Value
-from specializers.frontend.outside.captures import MAX_TUPLE, item_of, length_of
+from specializers.frontend.model.symbols import as_symbol
+from specializers.frontend.model.values import UNBOUND, Container, Items, Static, Value
+from specializers.frontend.outside.captures import MAX_TUPLE, entry_of, item_of, length_of
+from specializers.ir.nodes import Capture
 
 _CLASSES = (list, tuple, set, frozenset, dict, Counter, defaultdict, deque)
 
@@ -25,3 +27,15 @@ def from_outside(ctx: Context, value: Value) -> Value:
         unrolled = Items(tuple(items), is_list=True, origin=origin)
         return built(ctx, unrolled) if "built" in origin.root.traits else unrolled
     return value
+
+
+def entry_from_outside(
+    ctx: Context, table: Container, key: Value, default: Value | None = None
+) -> Value | None:
+    """In a dict of settings, the value for a string that is written out has its own type."""
+    symbol, captures = as_symbol(key), ctx.captures
+    if not isinstance(table.handle, Capture) or not symbol or len(symbol.options) > 1:
+        return None
+    place, name = captures.places[table.handle.name], symbol.options[0]
+    found = captures.read(entry_of, place, name, str(name))
+    return default if found is UNBOUND else found

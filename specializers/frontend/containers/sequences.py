@@ -95,6 +95,7 @@ def length(ctx: Context, value: Value) -> Expr:
         case Array():
             return ir.Extent(INT, value.name, len(value.indices))
         case Container():
+            value.survey()
             return build.look("length_of", value.handle)
         case Window():
             return value.length

@@ -52,6 +52,7 @@ class Table(Kind):
     is_table = True
 
     def contains(self, ctx: Context, owner: Container, item: Value) -> Expr:
+        owner.survey()
         return is_found(ctx, find(ctx, owner, item))
 
 

@@ -28,6 +28,13 @@ def unequal(first: Any, second: Any) -> bool:
     return not equal(first, second)
 
 
+def move_to_end(table: Any, key: Any, last: bool = True) -> None:
+    table[key] = table.pop(key)
+    if not last:
+        for other in list(table)[:-1]:
+            table[other] = table.pop(other)
+
+
 def add_counts(counts: Any, pairs: Any) -> None:
     for key, count in pairs:
         counts[key] += count

@@ -62,27 +62,45 @@ def islice(iterable: Any, first: Any, *others: Any) -> Any:
     step = (others[1] or 1) if len(others) > 1 else 1
     if start < 0 or step < 1 or (stop is not None and stop < 0):
         raise ValueError("indices for islice() must not be negative")
-    taken = []
+    return _sliced(iterable, start, stop, step)
+
+
+def _sliced(iterable: Any, start: int, stop: Any, step: int) -> Any:
     if stop != 0:
         for at, item in enumerate(iterable):
             if at >= start and (at - start) % step == 0:
-                taken.append(item)
+                yield item
             if at + 1 == stop:
                 break
-    return iter(taken)
 
 
 def takewhile(predicate: Any, iterable: Any) -> Any:
-    taken = []
     for item in iterable:
         if not predicate(item):
             break
-        taken.append(item)
-    return iter(taken)
+        yield item
+
+
+def dropwhile(predicate: Any, iterable: Any) -> Any:
+    dropping = True
+    for item in iterable:
+        dropping = dropping and bool(predicate(item))
+        if not dropping:
+            yield item
+
+
+def filterfalse(predicate: Any, iterable: Any) -> Any:
+    return (item for item in iterable if not (item if predicate is None else predicate(item)))
+
+
+def zip_longest(*iterables: Any, fillvalue: Any = None) -> Any:
+    rows = tuple(list(each) for each in iterables)
+    places = range(max((len(row) for row in rows), default=0))
+    return (tuple(row[at] if at < len(row) else fillvalue for row in rows) for at in places)
 
 
 def compress(data: Any, selectors: Any) -> Any:
-    return (item for item, chosen in zip(data, list(selectors), strict=False) if chosen)
+    return (item for item, chosen in zip(data, selectors, strict=False) if chosen)
 
 
 def starmap(function: Any, iterable: Any) -> Any:
@@ -176,6 +194,19 @@ def fmean(data: Any) -> float:
     return math.fsum(items) / len(items)
 
 
+def mean(data: Any) -> Any:
+    """Python's is the exact quotient, rounded once. What the first rounding lost is added back."""
+    items = list(data)
+    _require_data(items)
+    total, n = sum(items), len(items)
+    if isinstance(total, int):
+        return total / n if total % n else total // n
+    rough = math.fsum(items) / n
+    if not math.isfinite(rough):
+        return rough
+    return rough + math.fsum(chain(items, repeat(-rough, n))) / n
+
+
 def median(data: Any) -> Any:
     items = sorted(data)
     _require_data(items)
@@ -209,9 +240,10 @@ def multimode(data: Any) -> Any:
 
 _OF_ITERTOOLS = (
     *(count, repeat, cycle, accumulate, chain, pairwise, islice, takewhile, compress, starmap),
+    *(dropwhile, filterfalse, zip_longest),
     *(groupby, product, combinations, combinations_with_replacement, permutations),
 )
-_OF_STATISTICS = (fmean, median, median_low, median_high, mode, multimode)
+_OF_STATISTICS = (fmean, mean, median, median_low, median_high, mode, multimode)
 FUNCTIONS: dict[object, Callable[..., Any]] = {
     **{getattr(itertools, function.__name__): function for function in _OF_ITERTOOLS},
     **{getattr(statistics, function.__name__): function for function in _OF_STATISTICS},

@@ -11,7 +11,7 @@ from specializers.frontend.containers.iteration import new_iterator
 from specializers.frontend.containers.kinds import Handler
 from specializers.frontend.containers.sequences import is_indexable, length, truth
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents, for_iterators, for_lists, reductions
+from specializers.frontend.library import equivalents, for_iterators, for_lists, hashes, reductions
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
@@ -126,6 +126,7 @@ _HANDLERS: dict[object, Handler] = {
     float: (numeric.float_,),
     round: (numeric.round_,),
     divmod: (numeric.divmod_,),
+    hash: (hashes.hash_,),
     len: (reductions.len_,),
     sum: (reductions.sum_,),
     min: (reductions.extreme, "min"),

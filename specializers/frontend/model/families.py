@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Home = Literal["field", "message", "outside", "draft"]
 """A draft is a container that is converted so that it can be sent."""
-Trait = Home | Literal["built", "changed", "gaps", "bounded", "sent"]
+Trait = Home | Literal["built", "changed", "gaps", "bounded", "sent", "surveyed"]
 """Beside where a member may live: a list display must be `built` and not only known by its items;
 a member is `changed` once made, has `gaps` from `del`, is `bounded` by `maxlen`, or is `sent`."""
 

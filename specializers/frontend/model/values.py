@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from specializers.containers.headers import FIRST_FACTORY
 from specializers.frontend.model.build import unpack
 from specializers.frontend.model.families import Family
 from specializers.frontend.outside.source import Definition, Source
@@ -316,6 +317,11 @@ class Container(Shape):
     def family(self) -> Family:
         return functools.reduce(Family.join, sorted(self.families, key=Family.age)).root
 
+    def survey(self) -> None:
+        """Call this where the program could see which keys a defaultdict from outside has."""
+        if "outside" in self.family.traits and max(self.family.flavours) >= FIRST_FACTORY:
+            self.family.note("surveyed")
+
     def describe(self) -> str:
         return str(self.kind)
 
@@ -418,6 +424,10 @@ class Lazy(Shape):
 
     state: Variable
     sources: tuple[Value, ...]
+
+    def each(self, ctx: Any, visit: Callable[[Value], Value | None]) -> None:
+        """For those that `iteration.py` does not know."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

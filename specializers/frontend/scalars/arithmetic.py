@@ -11,6 +11,7 @@ from specializers.frontend.model.build import ZERO, convert, op
 from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.symbols import number_in
 from specializers.frontend.model.values import (
+    Container,
     Huge,
     Items,
     Maybe,
@@ -120,6 +121,8 @@ def unary(ctx: Context, name: str, value: Value) -> Value:
         return Mixed(value.is_wide, _unary(ctx, name, value.wide), INT, value.zero)
     if isinstance(value, Maybe | Mixed):
         return ctx.cases(value, lambda case: unary(ctx, name, case))
+    if isinstance(value, Container):
+        return value.kind.unary(ctx, name, value)
     return _unary(ctx, name, value)
 
 

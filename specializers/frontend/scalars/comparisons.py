@@ -1,10 +1,11 @@
 """Comparing two values, and choosing the lesser or greater."""
 
 import operator
+from collections import deque
 from collections.abc import Sequence
 from types import BuiltinFunctionType
 
-from specializers.frontend.containers.kinds import Kind, kind_of
+from specializers.frontend.containers.kinds import KINDS, Kind, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
@@ -113,6 +114,8 @@ def identical(ctx: Context, left: Value, right: Value) -> Expr:
     if right is NONE:
         ctx.settle(left)
         return build.const(left is NONE)
+    if {class_of(left), class_of(right)} <= {list, set, dict, deque}:
+        return KINDS[list].identical(ctx, left, right)
     if same := same_object(ctx, left, right):
         return same
     if right in (TRUE, FALSE) and isinstance(left, Expr):

@@ -123,6 +123,8 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             return _subscripts(ctx, node, [])
         case ast.Call():
             return evaluate_call(ctx, node)
+        case ast.Yield() | ast.YieldFrom():
+            ctx.refuse("`yield` compiles only as a statement of its own")
         case ast.Lambda():
             return define(ctx, node)
         case ast.GeneratorExp():

@@ -34,15 +34,11 @@ from specializers.frontend.model.values import (
 from specializers.frontend.outside.captures import attribute_of, default_of, item_of, keys_of
 from specializers.frontend.outside.source import Definition, Source, source_of
 from specializers.frontend.records.library import call_concerning_classes
+from specializers.frontend.syntax import generators
 from specializers.frontend.syntax.members import attribute, call_method
 from specializers.frontend.syntax.names import local_names, own_nodes
 from specializers.interface import SpecializeError
 from specializers.ir.nodes import Expr, Local
-
-_REFUSED: dict[type[ast.AST], str] = {
-    ast.Yield: "`yield` does not compile; return a generator expression instead",
-    ast.YieldFrom: "`yield from` does not compile; return a generator expression instead",
-}
 
 
 def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str, Value]) -> Value:
@@ -132,8 +128,6 @@ def _call_helper(
 
 def open_scope(ctx: Context, node: Definition, source: Source, outer: Scope | Static) -> Scope:
     for inner in own_nodes(node):
-        if type(inner) in _REFUSED and isinstance(inner, ast.expr | ast.stmt):
-            raise SpecializeError(_REFUSED[type(inner)], source.span(inner))
         if isinstance(inner, ast.Global) and isinstance(outer, Scope):
             raise SpecializeError(
                 "`global` does not compile in an inner function", source.span(inner)
@@ -191,6 +185,8 @@ def _match(
 
 def _inline(ctx: Context, node: Definition, scope: Scope, given: Mapping[str, Value]) -> Value:
     title = getattr(node, "name", "function")
+    if generators.is_generator(node):
+        return generators.start(ctx, node, scope, given)
     if node in ctx.calls:
         ctx.refuse(f"{title}() calls itself, and recursion does not compile; use a loop")
     # A helper cannot assign to its caller's variables, so it can read them in place, unless

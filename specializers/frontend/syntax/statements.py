@@ -39,6 +39,7 @@ from specializers.frontend.scalars.texts import as_text, raise_with
 from specializers.frontend.syntax.arguments import generator
 from specializers.frontend.syntax.expressions import BINARY
 from specializers.frontend.syntax.functions import define
+from specializers.frontend.syntax.generators import yield_
 from specializers.frontend.syntax.members import attribute, set_attribute
 from specializers.frontend.syntax.names import set_name
 from specializers.frontend.syntax.patterns import match_cases
@@ -98,6 +99,8 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
         case ast.Match():
             subject = ctx.pin(ctx.evaluate(node.subject))
             match_cases(ctx, subject, node.cases, lambda body: execute(ctx, body, exits))
+        case ast.Expr(value=ast.Yield() | ast.YieldFrom() as given):
+            yield_(ctx, given)
         case ast.Expr():
             ctx.settle(ctx.evaluate(node.value))
         case ast.Assign():

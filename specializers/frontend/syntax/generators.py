@@ -1,0 +1,73 @@
+"""Helpers that `yield`. The loop that reads one becomes the body of each of its yields."""
+
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from specializers.frontend.containers.iteration import each, new_iterator
+from specializers.frontend.containers.kinds import Visit
+from specializers.frontend.context import Context
+from specializers.frontend.model.values import NONE, Lazy, Scope, Value, Variable
+from specializers.frontend.outside.source import Definition
+from specializers.frontend.syntax.names import own_nodes
+
+
+def is_generator(node: Definition) -> bool:
+    return any(isinstance(inner, ast.Yield | ast.YieldFrom) for inner in own_nodes(node))
+
+
+@dataclass(frozen=True)
+class Yielding(Lazy):
+    """A call of such a helper. Its `sources` are the arguments."""
+
+    node: ast.FunctionDef
+    scope: Scope
+    names: tuple[str, ...]
+
+    def each(self, ctx: Context, visit: Visit) -> None:
+        if self.node in ctx.calls:
+            ctx.refuse(
+                f"{self.node.name}() calls itself, and recursion does not compile; use a loop"
+            )
+        reader = ctx.scope, ctx.calls, ctx.on_yield
+        scope = Scope(ctx.serial(), self.scope.source, self.scope.names, self.scope.outer)
+        for name, value in zip(self.names, self.sources, strict=True):
+            ctx.bind(Variable(scope.number, name), value)
+
+        def hand_over(item: Value) -> None:
+            _as(ctx, reader, lambda: visit(ctx.pin(item)))
+
+        own = scope, [*ctx.calls, self.node], hand_over
+        _as(ctx, own, lambda: ctx.block(self.node.name, lambda end: ctx.run(self.node.body, end)))
+        ctx.forget(scope.number)
+
+
+def _as(
+    ctx: Context, who: tuple[Scope, list[ast.AST], Visit | None], action: Callable[[], object]
+) -> None:
+    outer = ctx.scope, ctx.calls, ctx.on_yield
+    ctx.scope, ctx.calls, ctx.on_yield = who
+    try:
+        action()
+    finally:
+        ctx.scope, ctx.calls, ctx.on_yield = outer
+
+
+def start(ctx: Context, node: Definition, scope: Scope, given: Mapping[str, Value]) -> Value:
+    guarded = (inner for inner in own_nodes(node) if isinstance(inner, ast.Try))
+    if isinstance(node, ast.Lambda) or any(
+        isinstance(part, ast.Yield | ast.YieldFrom) for inner in guarded for part in ast.walk(inner)
+    ):
+        ctx.refuse("`yield` does not compile in a lambda or under `try`; yield after it")
+    return Yielding(new_iterator(ctx), tuple(given.values()), node, scope, tuple(given))
+
+
+def yield_(ctx: Context, node: ast.Yield | ast.YieldFrom) -> Value:
+    if ctx.on_yield is None:
+        ctx.refuse("a program cannot `yield`; move that to a helper, and loop over its call")
+    value = ctx.evaluate(node.value) if node.value else NONE
+    if isinstance(node, ast.YieldFrom):
+        each(ctx, value, ctx.on_yield)
+    else:
+        ctx.on_yield(value)
+    return NONE
