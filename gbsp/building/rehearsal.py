@@ -122,7 +122,7 @@ def _read_tables() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
-        for label in (lambda ids: ids + 1, lambda ids: ids * 1_000_003, named):
+        for label in (partial(np.add, 1), partial(np.multiply, 1_000_003), named):
             table = {"source": label(sources), "target": label(targets), "weight": targets / 7}
             csv.write_csv(pa.table(table), path)
             for directed in (True, False):

@@ -38,6 +38,7 @@ _BLOCK = Words("block")
 _ARRAY_OBJECT = ir.LiteralStructType([ADDRESS, I32, WORD.as_pointer(), WORD.as_pointer()])
 """What follows the object's head in NumPy's C API: data, dimensions, shape and strides."""
 _OPTIONS = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
+_warned_of: list[str] = []
 
 
 def compile_entry(function: Any, members: Mapping[str, tuple[str, Any]]) -> tuple[Any, str]:
@@ -138,7 +139,9 @@ def _compile(entry: Any, frame: Any) -> tuple[Any, str]:
                 _publish_member(name)
         signature = types.none(frame, types.int64, types.int64)
         compiled = numba.cfunc(signature, **_OPTIONS)(_for_public_path(entry))
-    warnings.warn(_slow_warning(trouble), stacklevel=1)
+    if not _warned_of:  # Numba keeps resetting Python's own memory of warnings.
+        warnings.warn(_slow_warning(trouble), stacklevel=1)
+        _warned_of.append(repr(trouble))
     return binding.parse_assembly(compiled.inspect_llvm()), compiled.native_name
 
 

@@ -12,6 +12,7 @@ from specializers.compiling.codecache import Key, ObjectCode
 from specializers.compiling.settings import Target, host, switch
 from specializers.compiling.shelter import sheltered
 from specializers.compiling.symbols import SYMBOLS
+from specializers.interface import SpecializeError
 from specializers.threads.lazy import uncollected
 
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
@@ -68,7 +69,10 @@ def _compile(key: Key, compile_it: Compile) -> ObjectCode:
     from specializers.compiling.assembling import assemble
 
     with uncollected():
-        module, name = compile_it()
+        try:
+            module, name = compile_it()
+        except (AttributeError, ImportError) as error:  # Even Numba's public path has changed.
+            raise SpecializeError(f"the installed Numba cannot compile it: {error}") from error
         with module:
             codes = [
                 ObjectCode(key.types, *assemble(module, name, key.symbol, _machine_for(target)))

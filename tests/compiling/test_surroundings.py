@@ -76,8 +76,20 @@ def test_code_without_bounds_checks_is_not_taken_for_code_with_them(tmp_path):
 def test_without_a_private_name_it_warns_and_takes_the_public_path(tmp_path, change):
     printed, warned = run(tmp_path, f"import numba, types\n{WARM}\n{change}\n{KERNELS}")
     assert printed == "22"
-    assert "RuntimeWarning: GBSP's quick way of compiling does not work" in warned
+    assert warned.count("RuntimeWarning: GBSP's quick way of compiling does not work") == 1
     assert "Traceback" not in warned
+
+
+def test_without_a_working_numba_a_program_is_interpreted_after_a_warning(tmp_path):
+    script = (
+        "import sys, gbsp\n"
+        "sys.modules['numba.extending'] = None\n"
+        "result = gbsp.algorithms.bfs(gbsp.Graph.from_edges([0], [1]), 0)\n"
+        "print(result.engine, result['depth'])"
+    )
+    printed, warned = run(tmp_path, script)
+    assert printed == "interpreter [0 1]"
+    assert "the installed Numba cannot compile it" in warned
 
 
 INTERRUPTED = """
