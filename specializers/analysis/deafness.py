@@ -23,7 +23,9 @@ def find_listeners(kernel: ir.Kernel) -> tuple[ir.Expr | None, Finding]:
     # Without wake-ups only mail runs a vertex. With them, it may run after its mail was dropped.
     start = Path() if contains(kernel.body, *WAKE_UPS) else Path(tests={HAS_MAIL: True})
     try:
-        tree = Explorer(prover.hazards, prover.acts).explore(kernel.body, start)
+        tree = Explorer(prover.hazards, prover.acts, decides=prover.decides).explore(
+            kernel.body, start
+        )
     except Unproved as failure:
         return None, Finding(NAME, False, failure.reason, _ADVICE, failure.span)
     listens = prover.may_act(tree)
@@ -42,6 +44,9 @@ class _Prover:
 
     def acts(self, path: Path) -> bool:
         return self.first_act(path) is not None
+
+    def decides(self, test: ir.Expr, then: Tree) -> bool:
+        return not _is_about_state(test) and self.may_act(then) == TRUE
 
     def first_act(self, path: Path) -> ir.Node | None:
         """Something on the path that can be noticed: a raise is such a thing."""
@@ -67,10 +72,14 @@ class _Prover:
             return ir.Const(BOOL, self.acts(tree))
         then, otherwise = self.may_act(tree.then), self.may_act(tree.otherwise)
         test = tree.test
-        if mentions(test, HAS_MAIL) or not made_of(test, ir.Field, ir.Property, ir.TotalValue):
+        if not _is_about_state(test):
             return either(then, otherwise)
         decided = select(test, then, otherwise)
         if self.hazards.safe(test) or then == otherwise:
             return decided
         overflows = Guards(self.hazards).may_raise(test)
         return either(then, otherwise) if overflows == TRUE else select(overflows, TRUE, decided)
+
+
+def _is_about_state(test: ir.Expr) -> bool:
+    return not mentions(test, HAS_MAIL) and made_of(test, ir.Field, ir.Property, ir.TotalValue)

@@ -120,7 +120,7 @@ class Explorer:
 
     A path is cut short as soon as `enough` says so. `simplify` sees every expression node, and
     can bring in what the caller takes for granted. `reads_containers` is for a body that changes
-    none.
+    none. Where `decides` says that one side of a test tells all, the other is left out.
     """
 
     def __init__(
@@ -129,7 +129,9 @@ class Explorer:
         enough: Callable[[Path], bool] = lambda _: False,
         simplify: Callable[[ir.Expr], ir.Expr] = lambda node: node,
         reads_containers: bool = False,
+        decides: Callable[[ir.Expr, Tree], bool] = lambda test, then: False,
     ) -> None:
+        self._decides = decides
         self._reads_containers = reads_containers
         self._simplify = simplify
         self._hazards = hazards
@@ -203,11 +205,10 @@ class Explorer:
             return yes(path) if known else no(path)
         if next(self._tests) > _MAX_TESTS or len(path.tests) > _MAX_DEPTH:
             raise Unproved("there are too many branches to follow", test.span)
-        return Branch(
-            test,
-            yes(replace(path, tests={**path.tests, test: True})),
-            no(replace(path, tests={**path.tests, test: False})),
-        )
+        then = yes(replace(path, tests={**path.tests, test: True}))
+        if self._decides(test, then):
+            return then
+        return Branch(test, then, no(replace(path, tests={**path.tests, test: False})))
 
     def _step(self, statement: ir.Stmt, path: Path) -> Path:
         variable = target(statement, self._hazards.kernel)

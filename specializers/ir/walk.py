@@ -1,6 +1,5 @@
 """Visiting and rebuilding the IR."""
 
-import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -18,9 +17,15 @@ def children(node: Node) -> Iterator[Node]:
 
 def walk(root: Node | tuple[Node, ...]) -> Iterator[Node]:
     """Every node at or under `root`, parents first."""
-    for node in root if isinstance(root, tuple) else (root,):
+    waiting = list(reversed(root)) if isinstance(root, tuple) else [root]
+    while waiting:
+        node = waiting.pop()
         yield node
-        yield from walk(tuple(children(node)))
+        for value in reversed(vars(node).values()):
+            if isinstance(value, Node):
+                waiting.append(value)
+            elif isinstance(value, tuple):
+                waiting += [item for item in reversed(value) if isinstance(item, Node)]
 
 
 def contains(root: Node | tuple[Node, ...], *kinds: type[Node]) -> bool:
@@ -35,9 +40,15 @@ def rewrite(root: T, change: Callable[[Any], Any]) -> T:
 
 def _rewrite(value: Any, change: Callable[[Any], Any]) -> Any:
     if isinstance(value, tuple):
-        results = (_rewrite(item, change) for item in value)
-        return tuple(x for item in results for x in (item if isinstance(item, tuple) else (item,)))
-    if isinstance(value, Node):
-        parts = {name: _rewrite(part, change) for name, part in vars(value).items()}
-        return change(dataclasses.replace(value, **parts))
-    return value
+        items: list[Any] = []
+        for item in value:
+            item = _rewrite(item, change)
+            items += item if isinstance(item, tuple) else (item,)
+        return tuple(items)
+    if not isinstance(value, Node):
+        return value
+    copy = object.__new__(type(value))  # `dataclasses.replace` would take most of the time.
+    parts = vars(copy)
+    for name, part in vars(value).items():
+        parts[name] = _rewrite(part, change) if isinstance(part, tuple | Node) else part
+    return change(copy)

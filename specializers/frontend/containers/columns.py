@@ -77,7 +77,13 @@ class Inferred(Column):
         self._take_shape(ctx)
 
     def _take_shape(self, ctx: Context) -> None:
-        self.shape = _alike(ctx, self._samples.values)[0] if self._samples.values else None
+        samples = self._samples
+        if samples.shaped[0] != samples.values:
+            samples.shaped = (
+                list(samples.values),
+                _alike(ctx, samples.values)[0] if samples.values else None,
+            )
+        self.shape = samples.shaped[1]
         self.leaves = list(_leaves(self.shape)) if self.shape else []
 
     def encode(self, ctx: Context, value: Value, only_looks: bool = False) -> list[Expr]:

@@ -28,7 +28,7 @@ class OwnMail(lists.List):
         return "the inbox"
 
     def methods(self, owner: Any) -> Mapping[str, Handler]:
-        return said_again(owner, for_lists.pick)
+        return said_again(owner, for_lists.pick, for_lists.count)
 
 
 _OWN_MAIL = OwnMail()

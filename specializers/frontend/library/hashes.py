@@ -29,9 +29,7 @@ def hash_(ctx: Context, value: Value, /) -> Value:
         )
         return _unless_minus_one(ctx, rest, -2)
     if class_of(value) not in (tuple, frozenset) or own_method(maker_of(value), "__hash__"):
-        ctx.refuse(
-            f"hash() of {describe(value)} does not compile; hash ints, or tuples of them"
-        )
+        ctx.refuse(f"hash() of {describe(value)} does not compile; hash ints, or tuples of them")
     value, is_tuple = ctx.pin(value), class_of(value) is tuple
     so_far = ctx.variable("hashed")
     ctx.bind(so_far, Const(U64, _XX5 if is_tuple else 0))

@@ -32,6 +32,8 @@ class Samples:
 
     def __init__(self) -> None:
         self.values: list[Value] = []
+        self.shaped: tuple[list[Value], Value | None] = [], None
+        """The values as they were when their one shape was last worked out, and that shape."""
         self.open_tuples: set[tuple[int, ...]] = set()
         """Where in a value there is a tuple of any length."""
 

@@ -45,7 +45,7 @@ def unify(values: Sequence[Value]) -> list[Value]:
     for value in values:
         if isinstance(value, Conflict):
             raise Clash(value.reason)
-    if all(blank(value) == blank(values[0]) for value in values[1:]):
+    if all(value == values[0] or blank(value) == blank(values[0]) for value in values[1:]):
         return list(values)
     for absent in (UNBOUND, NONE):
         if any(value is absent or _is_maybe(value, absent) for value in values):

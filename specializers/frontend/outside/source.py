@@ -108,13 +108,14 @@ def _definition(code: CodeType, lines: tuple[str, ...]) -> Definition | None:
     for piecemeal in (False, True):
         tree, codes = _compiled(lines, flags, rewritten, piecemeal)
         if code in codes:
-            found = [
-                node
-                for node in ast.walk(tree)
-                if isinstance(node, ast.FunctionDef | ast.Lambda) and _defines(node, code)
-            ]
+            found = [node for node in _definitions(tree) if _defines(node, code)]
             return found[-1] if found else None
     return None
+
+
+@lru_cache(maxsize=64)
+def _definitions(tree: ast.AST) -> list[Definition]:
+    return [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Lambda)]
 
 
 def _defines(node: Definition, code: CodeType) -> bool:

@@ -9,10 +9,10 @@ from types import MemberDescriptorType, ModuleType
 from typing import NoReturn
 
 from specializers.frontend.containers.iteration import each
-from specializers.frontend.containers.kinds import KINDS, Handler, kind_of
+from specializers.frontend.containers.kinds import KINDS, Handler, kind_of, said_again
 from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
-from specializers.frontend.library import reductions
+from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.build import const
 from specializers.frontend.model.classes import maker_of, python_class, sort_of
@@ -192,7 +192,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
             "wake_in_phase": (_wake_in_phase,),
         }
     if owner is INBOX:
-        return {"pick": (reductions.pick,)}
+        return {"pick": (reductions.pick,), **said_again(owner, for_lists.count)}
     if isinstance(owner, Edges | AnyEdge):
         return {"send": (_send_along, owner)}
     if isinstance(owner, Total):
