@@ -15,6 +15,7 @@ from specializers.valuetypes import (
     FLOAT,
     NOTHING,
     U64,
+    ArrayType,
     ContainerType,
     DictType,
     EnumType,
@@ -28,6 +29,7 @@ from specializers.valuetypes import (
     UnionType,
     VectorType,
     dtype_of,
+    plain_array,
 )
 
 ReadNumbers = Callable[[Type, NDArray[Any]], list[Any]]
@@ -40,6 +42,7 @@ class Column:
 
     type            own                                     parts
     scalar, vector  the values, as `dtype_of` has them
+    array           the items of each, as a row
     enum, text      each row's place in the class or `options`
     None            a zero per row
     tuple, record   a zero per row                          one per item
@@ -60,6 +63,9 @@ class Column:
         match kind:
             case Scalar() | VectorType():
                 return Column(kind, _numbers(kind, values))
+            case ArrayType():
+                flat = [None if value is None else value.ravel() for value in values]
+                return Column(kind, _numbers(plain_array(kind), flat))
             case EnumType():
                 return Column(kind, _places(kind.maker, values))
             case TextType():
@@ -108,6 +114,8 @@ class Column:
         match kind:
             case Scalar() | VectorType():
                 return read(kind, self.own)
+            case ArrayType():
+                return [row.astype(kind.dtype).reshape(kind.shape) for row in self.own]
             case EnumType() | TextType():
                 table = list(kind.maker if isinstance(kind, EnumType) else kind.options or ())
                 return [table[place] for place in self.own.tolist()]
@@ -181,6 +189,8 @@ def fits(kind: Type, value: Any, loosely: bool = False) -> bool:
     match kind:
         case Scalar.FLOAT if loosely:
             return own in (bool, int, float)
+        case ArrayType():
+            return own is np.ndarray and (value.dtype, value.shape) == (kind.dtype, kind.shape)
         case VectorType() | Scalar.U64:
             return bool(getattr(own, "_type", None) == kind)
         case Scalar():

@@ -3,6 +3,7 @@
 A type's `maker` is the Python class of its values.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -34,6 +35,22 @@ class VectorType:
 
     def __str__(self) -> str:
         return f"Vector[{self.element}, {self.length}]"
+
+
+@dataclass(frozen=True)
+class ArrayType:
+    """A NumPy array of numbers. It is inferred for messages, and never declared."""
+
+    dtype: str
+    shape: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return f"{self.dtype} array of shape {self.shape}"
+
+    @property
+    def is_like_a_vector(self) -> bool:
+        """Whether some vector has elements of this dtype."""
+        return self.dtype in ("float64", "float32", "int64", "int32", "uint64")
 
 
 @dataclass(frozen=True)
@@ -133,7 +150,9 @@ class Special(Enum):
 
 
 ContainerType = ListType | SetType | DictType
-_FixedType = Scalar | VectorType | TupleType | RecordType | EnumType | TextType | Special
+_FixedType = (
+    Scalar | VectorType | ArrayType | TupleType | RecordType | EnumType | TextType | Special
+)
 Type = _FixedType | UnionType | ContainerType
 BOOL, INT, FLOAT, U64, I32, F32, VERTEX, NUMBER = Scalar
 NOTHING, OPAQUE = Special
@@ -178,6 +197,14 @@ def read_type(stored: Type) -> Type:
     if isinstance(stored, TupleType):
         return TupleType(tuple(map(read_type, stored.items)))
     return _READS_AS.get(stored, stored) if isinstance(stored, Scalar) else stored
+
+
+def plain_array(kind: ArrayType) -> VectorType:
+    """The vector that holds an array's items, in the narrowest elements that there are for them."""
+    holds = (
+        each for each in (BOOL, I32, INT, U64, F32, FLOAT) if np.can_cast(kind.dtype, _DTYPES[each])
+    )
+    return VectorType(next(holds), math.prod(kind.shape))
 
 
 def dtype_of(stored: Type) -> np.dtype[Any]:

@@ -111,7 +111,10 @@ def compare_tallies(g: gbsp.Graph, interpreted_rounds: int) -> None:
     run = partial(propagate, g, threads=THREADS, progress=False)
     compiled = partial(run, engine="compiled")
     with ThreadPoolExecutor(THREADS) as pool:
-        rivals = (partial(compiled, rounds=ROUNDS), partial(propagate_by_hand, matrix, pool, ROUNDS))
+        rivals = (
+            partial(compiled, rounds=ROUNDS),
+            partial(propagate_by_hand, matrix, pool, ROUNDS),
+        )
         np.testing.assert_array_equal(compiled(rounds=ROUNDS)["label"], rivals[1]())
         trials = [[seconds_of(rival) for rival in rivals] for _ in range(TRIALS)]
     ours, by_hand = map(statistics.median, zip(*trials, strict=True))
@@ -120,7 +123,9 @@ def compare_tallies(g: gbsp.Graph, interpreted_rounds: int) -> None:
         short = partial(compiled, rounds=interpreted_rounds)
         ours = statistics.median(seconds_of(short) for _ in range(TRIALS))
         slow = seconds_of(partial(run, rounds=interpreted_rounds, engine="interpreter"))
-        print(f"{interpreted_rounds}: {ours:.3f} s, interpreted {slow:.1f} s, {slow / ours:.0f} times")
+        print(
+            f"{interpreted_rounds}: {ours:.3f} s, interpreted {slow:.1f} s, {slow / ours:.0f} times"
+        )
 
 
 def measure_memory(g: gbsp.Graph) -> None:

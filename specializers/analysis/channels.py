@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from specializers.analysis.guards import WEIGHT_BOUNDS, Guards
-from specializers.analysis.hazards import Hazards, TooWide
+from specializers.analysis.hazards import Hazards
 from specializers.analysis.logic import substitute, when
 from specializers.analysis.outbox import Outbox
 from specializers.analysis.paths import (
@@ -19,6 +19,7 @@ from specializers.analysis.variables import AnyLoop, Liveness, Scope, assigned, 
 from specializers.interface import Finding
 from specializers.ir import nodes as ir
 from specializers.ir.facts import MAX_CHANNELS, Channel
+from specializers.ir.formulas import TooWide
 from specializers.ir.walk import contains, rewrite, walk
 from specializers.valuetypes import BOOL, INT
 

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from specializers.analysis.hazards import EXACT_IN_FLOAT, LIMITS, Hazards, TooWide
+from specializers.analysis.hazards import EXACT_IN_FLOAT, LIMITS, Hazards
 from specializers.analysis.logic import TRUE, any_of, convert, either, negate
 from specializers.ir import nodes as ir
+from specializers.ir.formulas import TooWide
 from specializers.ir.walk import contains
 from specializers.valuetypes import BOOL, FLOAT, I32, INT, NUMBER
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from specializers.ir import nodes as ir
-from specializers.ir.formulas import Formula
+from specializers.ir.formulas import Formula, TooWide
 from specializers.ir.operators import COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
 from specializers.ir.walk import walk
 from specializers.valuetypes import (
@@ -40,13 +40,20 @@ _NEVER_RAISE = (
     | MATH_TO_BOOL
     | ELEMENTWISE
     | {"and", "or", "xor", "invert", "bit_count", "bit_length", "min", "max", "not", "truth"}
-    | {"to_float", "to_f32", "tuple", "vector", "dot", "fabs", "copysign", "atan", "atan2"}
+    | {
+        "attempt",
+        "to_float",
+        "to_f32",
+        "tuple",
+        "vector",
+        "dot",
+        "fabs",
+        "copysign",
+        "atan",
+        "atan2",
+    }
     | {"tanh", "erf", "erfc", "cbrt", "asinh"}
 )
-
-
-class TooWide(OverflowError):
-    """Arithmetic that leaves 64 bits. Python would carry on, so nothing is lost by skipping it."""
 
 
 def within(inner: Range, outer: Range) -> bool:

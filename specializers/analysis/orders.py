@@ -47,7 +47,7 @@ def of_builtins(body: ir.Body) -> Orders:
     """For the calls of `min` and `max`, in a body whose loops have not been folded."""
     orders: Orders = {}
     for node in walk(body):
-        if isinstance(node, ir.Fold) and node.op in CHOICES:
+        if isinstance(node, ir.Fold) and node.op in CHOICES and not node.nan_wins:
             orders |= of_extreme(node.op, node.term, node.span)
     return orders
 
@@ -66,7 +66,7 @@ def in_stored_order(kernel: ir.Kernel) -> ir.Kernel:
 
     def mark(node: ir.Node) -> ir.Node:
         if isinstance(node, ir.Fold) and node.op in CHOICES and holds_floats(node.type):
-            return replace(node, in_order=True)
+            return replace(node, in_order=not node.nan_wins)
         return node
 
     return replace(kernel, body=rewrite(kernel.body, mark))

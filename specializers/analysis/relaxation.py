@@ -10,13 +10,14 @@ from functools import partial
 from typing import Literal
 
 from specializers.analysis.chains import links
-from specializers.analysis.hazards import Hazards, TooWide
+from specializers.analysis.hazards import Hazards
 from specializers.analysis.logic import HAS_MAIL, TRUE, convert, plain, substitute, transform
 from specializers.analysis.paths import Explorer, Path, Unproved, as_read, paths
 from specializers.analysis.variables import made_of, operands
 from specializers.interface import Finding
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Channel, Relaxation
+from specializers.ir.formulas import TooWide
 from specializers.ir.operators import CHOICES, COMPARISONS
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, NUMBER, VERTEX, read_type

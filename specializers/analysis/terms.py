@@ -2,12 +2,12 @@
 
 from math import inf, nan
 
-from specializers.analysis.hazards import LIMITS, Hazards, TooWide
+from specializers.analysis.hazards import LIMITS, Hazards
 from specializers.analysis.logic import HAS_MAIL, TRUE, as_choice, either, negate, plain, select
 from specializers.analysis.paths import Unproved
 from specializers.analysis.variables import made_of
 from specializers.ir import nodes as ir
-from specializers.ir.formulas import formula, table
+from specializers.ir.formulas import TooWide, formula, table
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, TupleType, Type, VectorType
 

@@ -11,7 +11,7 @@ from specializers.valuetypes import INT, Type, read_type
 Variable = ir.Local | ir.Field
 ID = ir.Property(INT, "id")
 AnyLoop = ir.Loop | ir.ForRange | ir.ForInbox | ir.ForEdges | ir.ForCommon
-_COMPUTED = (ir.Const, ir.Capture, ir.Op, ir.Select, ir.Convert)
+_COMPUTED = (ir.Const, ir.Capture, ir.Address, ir.Op, ir.Select, ir.Convert)
 
 
 class Scope:

@@ -38,5 +38,5 @@ def capture_members(kernel: Kernel, captured: Mapping[str, Any]) -> dict[str, An
         elif isinstance(kind, Scalar):
             members[member] = float(value) if kind == FLOAT else signed(int(value))
         else:
-            members[member] = np.array([list(value)], dtype_of(kind).base)
+            members[member] = np.array([value], dtype_of(kind).base)
     return members

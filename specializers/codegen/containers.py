@@ -12,6 +12,7 @@ _NESTED = (threads.HASH, threads.SAME, threads.FIND)
 _CALLS: dict[str, tuple[int, ...]] = {
     "new_container": (),
     "renew_container": (),
+    "new_array": (),
     "append_entry": (threads.GROW,),
     "prepend_entry": (threads.GROW,),
     "put_entry": _TABLE,
@@ -35,6 +36,8 @@ def container_text(
     heap: Callable[[], str],
     call: Callable[[str, Sequence[str], ir.Node], str],
 ) -> str:
+    if node.op in ("arena", "write_array"):
+        return operands[0] if operands else "0"
     if node.op in _CALLS:
         return call(node.op, [heap(), *operands], node)
     if node.op in _SAFE_CALLS:

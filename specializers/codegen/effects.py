@@ -78,7 +78,7 @@ class Effects(Flow):
 
     def _assign_vector(self, local: ir.Local, value: ir.Expr) -> None:
         work = as_formula(value, lambda _: False)
-        if work and work.amends and work.args[0] == local:
+        if work and work.amends and work.args[0] == local and "x0" not in str(work.term):
             operands = [identifier(local.name), *self.operands(work.args[1:])]
             self.out.add(self.formula(work, operands, in_place=True))
         else:

@@ -17,8 +17,10 @@ from specializers.codegen.text import (
 )
 from specializers.codegen.vectors import as_formula, formula_arguments
 from specializers.ir import nodes as ir
+from specializers.ir.attempts import Attempt, trial_operands
 from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Expr, Kernel
+from specializers.runtime.arithmetic.reasons import reasons_for
 from specializers.valuetypes import (
     BOOL,
     F32,
@@ -56,6 +58,8 @@ def expression_function(
     value = writer.text(expr)
     out = Lines()
     with out.suite(f"def {name}({', '.join(parameters)})"):
+        if writer.tries:
+            out.add("trial = no_trouble()")
         if writer.checks:
             out.add("trouble = no_trouble()", f"outcome = {value}")
             with out.suite("if failed(trouble)"):
@@ -72,9 +76,13 @@ def user_id(position: str) -> str:
 class Expressions:
     """What any kernel can evaluate; `compute` adds locals, edges and the inbox."""
 
-    def __init__(self, kernel: Kernel, leaves: Mapping[Expr, str], *, checked: bool) -> None:
+    def __init__(
+        self, kernel: Kernel, leaves: Mapping[Expr, str], *, checked: bool, trouble: str = "trouble"
+    ) -> None:
+        self.trouble = trouble
         self.kernel = kernel
         self.checks = 0
+        self.tries = False
         self._leaves = leaves
         self._checked = checked
         self._serial = 0
@@ -104,6 +112,10 @@ class Expressions:
                 index = list(self.kernel.totals).index(expr.name)
                 hint = name_for("value", expr.name, self.kernel.totals)
                 return self.steady(f"s.totals[{index}].{member}", hint)
+            case ir.Address():
+                return f"address_of_items({captured_value(self.kernel, expr.array)})"
+            case Attempt():
+                return self._attempt(expr)
             case ir.Op():
                 return operation_text(expr, self.operands(expr.args), self.call)
             case ir.Select():
@@ -120,7 +132,7 @@ class Expressions:
     def call(self, function: str, arguments: Sequence[str], site: ir.Node) -> str:
         """A call of an operation that can fail."""
         self.checks += self._checked
-        return f"{function}({', '.join([*arguments, *['trouble'] * self._checked])})"
+        return f"{function}({', '.join([*arguments, *[self.trouble] * self._checked])})"
 
     def formula(self, work: Formula, operands: Sequence[str], in_place: bool = False) -> str:
         arguments = formula_arguments(work, operands, in_place)
@@ -131,6 +143,11 @@ class Expressions:
     def steady(self, text: str, hint: str) -> str:
         """Text whose value is the same for all vertices of a superstep."""
         return text
+
+    def trial_trouble(self) -> str:
+        """Where an operation that is only tried notes its failure."""
+        self.tries = True
+        return "trial"
 
     def fresh(self, hint: str) -> str:
         self._serial += 1
@@ -180,6 +197,13 @@ class Expressions:
             case ir.Convert() if expr.value.type in (VERTEX, INT):
                 return expr.type == VERTEX or self.is_vertex(expr.value)
         return expr.type == VERTEX
+
+    def _attempt(self, expr: Attempt) -> str:
+        pairs = zip(trial_operands(expr.args), map(atom, self.operands(expr.args)), strict=True)
+        trial = Expressions(self.kernel, dict(pairs), checked=True, trouble=self.trial_trouble())
+        outcome = trial.text(expr.trial.operation)
+        reasons = reasons_for(expr.trial.error)
+        return f"failed_for({trial.trouble}, {reasons}, {outcome})"
 
     def _element(self, expr: ir.Element) -> str:
         place = ""

@@ -82,6 +82,9 @@ class TurnExpressions(Expressions):
             self.steady_names[text] = hint if unique else self.fresh(hint)
         return self.steady_names[text]
 
+    def trial_trouble(self) -> str:
+        return self.steady("no_trouble()", "trial")
+
     def member(self, name: ir.PropertyName) -> str:
         return "has_mail" if name == "has_mail" else super().member(name)
 
@@ -196,7 +199,7 @@ class TurnExpressions(Expressions):
             return f"{'smaller' if fold.op == 'min' else 'larger'}({so_far}, {term})"
         if fold.op in ("min", "max"):
             term = self.named(term, "term")
-            nan = "last" if fold.op == "min" else "first"
+            nan = "last" if (fold.op == "min") != fold.nan_wins else "first"
             pair = f"{term}, {so_far}" if fold.op == "min" else f"{so_far}, {term}"
             return f"choose(below_with_nan_{nan}({pair}), {term}, {so_far})"
         return f"{so_far} {BIT_SYMBOLS[fold.op]} {atom(term)}"

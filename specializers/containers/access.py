@@ -114,6 +114,15 @@ def take_bytes(checks: Checks, heap: Value, size: Value) -> Value:
     return address
 
 
+@operation("int64")
+def new_array(checks: Checks, heap: Value, itemsize: Value, *extents: Value) -> Value:
+    size, rough = itemsize, itemsize.real()
+    for extent in extents:
+        size, rough = size * extent, rough * extent.real()
+    checks.require(rough < 2.0**48, Reason.MEMORY)
+    return take_bytes(checks, heap, (size + 8) & -8)
+
+
 def _new(checks: Checks, heap: Value, form: Value) -> Value:
     handle = take_bytes(checks, heap, heap.like(HEADER_BYTES))
     header = Words(handle)

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+from specializers.frontend.model.catching import Catching
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Census, Home
-from specializers.frontend.model.flow import Flow
 from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
@@ -21,6 +21,7 @@ from specializers.ir.nodes import Expr
 from specializers.valuetypes import ContainerType
 
 if TYPE_CHECKING:
+    from specializers.frontend.arrays.entrance import NumPy
     from specializers.frontend.records.packing import Place
 
 _INTEGER, _SEQUENCE = ("__index__",), ("__iter__", "__getitem__")
@@ -45,8 +46,9 @@ class ClassWanted:
     """In the journal where an int would be told from a float, or a named tuple from a plain one."""
 
 
-class Context(Flow, ABC):
+class Context(Catching, ABC):
     scope: Scope
+    numpy: "NumPy"
 
     def __init__(
         self,

@@ -7,19 +7,20 @@ from typing import Any
 from specializers.frontend.containers.reuse import reusing_containers
 from specializers.frontend.model.build import can_raise, names_in, negate
 from specializers.frontend.model.storage import Open
+from specializers.frontend.widening import check_narrow, widened
 from specializers.interface import Span
 from specializers.ir import nodes as ir
-from specializers.ir.containers import MAKERS
 from specializers.ir.nodes import Body, Expr, Stmt
 from specializers.ir.walk import children, rewrite, walk
 
 _LOOPS = (ir.ForRange, ir.ForInbox, ir.ForEdges, ir.ForCommon)
 
 
-def tidy(statements: list[Stmt], flags: Set[str]) -> Body:
-    body = _close(Open(statements), None)
-    pruner = _Pruner(flags)
+def tidy(statements: list[Stmt], flags: Set[str], is_mask: Callable[[Expr], bool]) -> Body:
+    body, shadowed = widened(_close(Open(statements), None), is_mask)
+    pruner = _Pruner(flags | shadowed)
     body = reusing_containers(pruner.prune(body, frozenset())[0], pruner.live_at)
+    check_narrow(body)
     return _fall_out(rewrite(body, _simplify), ir.Return(), restructure=False)
 
 
@@ -58,7 +59,7 @@ class _Pruner:
 
     def _statement(self, node: Stmt, live: frozenset[str]) -> tuple[Stmt | None, frozenset[str]]:
         if isinstance(node, ir.Assign):
-            if isinstance(node.value, ir.Look) and node.value.op in MAKERS:
+            if isinstance(node.value, ir.Look) and node.value.op == "new_container":
                 self.live_at.setdefault(node.name, set()).update(live - {node.name})
             needed = node.name in live or (node.name not in self._flags and can_raise(node.value))
             return node if needed else None, live - {node.name}

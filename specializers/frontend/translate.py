@@ -7,10 +7,20 @@ from weakref import WeakKeyDictionary
 
 from specializers.columns import Column
 from specializers.containers.packer import PACKER
+from specializers.frontend.arrays.entrance import NumPy
 from specializers.frontend.containers import copies, declared, keeping
 from specializers.frontend.context import ClassWanted, Context, IntWanted
 from specializers.frontend.model.families import Census, Home, Restart
-from specializers.frontend.model.values import INBOX, STEP, VERTEX_SELF, Static, Value, Variable
+from specializers.frontend.model.joins import word_of
+from specializers.frontend.model.values import (
+    INBOX,
+    STEP,
+    VERTEX_SELF,
+    Static,
+    Text,
+    Value,
+    Variable,
+)
 from specializers.frontend.outside import captures
 from specializers.frontend.outside.captures import FUNCTION, PARAMETERS, Captures, Read
 from specializers.frontend.outside.source import source_of
@@ -21,6 +31,7 @@ from specializers.frontend.records.layouts import Texts, leaves_of
 from specializers.frontend.records.messages import ADVICE, UNKNOWABLE, MessageType, check_blurring
 from specializers.frontend.records.packing import Place
 from specializers.frontend.syntax import expressions, functions, statements
+from specializers.frontend.syntax.handling import Exits
 from specializers.frontend.tidy import rename, tidy
 from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
@@ -121,7 +132,19 @@ class _Translator(Context):
         return functions.call(self, callee, args, named)
 
     def run(self, body: Sequence[ast.stmt], end: str) -> Value:
-        return statements.run_helper(self, body, statements.Exits(end))
+        return statements.run_helper(self, body, Exits(end))
+
+    def finished(self) -> ir.Body:
+        body = tidy(self.path.statements, self.flags, self.is_mask)
+        self.census.aliases.check_readings(body)
+        return body
+
+    def is_mask(self, value: Expr) -> bool:
+        """Whether it is an int that is known not to be negative."""
+        if isinstance(value, ir.Capture):
+            place = self.captures.places[value.name]
+            return self.captures.read(captures.sign_of, place, None, "sign") == Text("+")
+        return word_of(value) is not None
 
     def adopted(self, value: Value, home: Home) -> Value:
         return declared.adopted(self, value, home)
@@ -130,7 +153,7 @@ class _Translator(Context):
         return keeping.handle_for(self, value, kind, place)
 
     def run_program(self, parameters: Mapping[str, object]) -> None:
-        function = self.spec.function
+        function, self.numpy = self.spec.function, NumPy(self)
         source = source_of(function)
         node = source.node
         self.scope = functions.open_scope(self, node, source, Static(FUNCTION, function))
@@ -152,7 +175,7 @@ class _Translator(Context):
             if isinstance(node, ast.FunctionDef)
             else [ast.copy_location(ast.Expr(node.body), node.body)]
         )
-        self.follow(lambda: statements.execute(self, body, statements.Exits()), self.path)
+        self.follow(lambda: statements.execute(self, body, Exits()), self.path)
 
 
 def _translated(
@@ -197,10 +220,10 @@ def _translated(
     if needs_ints(ctx) and not could_tell(ctx):
         # The floats may be stand-ins that are never sent, as in `min(inbox, default=inf)`.
         ctx = settled(ctx.message.as_ints().including(first.seen))
-    body = tidy(ctx.path.statements, ctx.flags)
+    body = ctx.finished()
     if needs_ints(ctx) or could_tell(ctx) or UNKNOWABLE in walk(body):
         ctx = settled(replace(first, numbers="exact"))
-        body = tidy(ctx.path.statements, ctx.flags)
+        body = ctx.finished()
     return ctx, body
 
 
@@ -218,7 +241,7 @@ def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
     used = [
         n.name if isinstance(n, ir.Capture) else n.array
         for n in walk(body)
-        if isinstance(n, ir.Capture | ir.Element | ir.Extent)
+        if isinstance(n, ir.Capture | ir.Element | ir.Extent | ir.Address)
     ]
     body, plain = rename(body)
     message = ctx.message.stored

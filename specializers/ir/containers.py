@@ -17,10 +17,13 @@ LOOKS = {
     "find_key": "handle, width, key",
     "find_nested_key": "handle, key",
     "copy_to_send": "handle, superstep",
+    "new_array": "bytes of an item, then each extent",
+    "arena": "",
 }
-"""After `gapless_length`, a dict's entries are at the positions below its length."""
+"""After `gapless_length`, a dict's entries are at the positions below its length.
+A Formula that reads an array in the arena has `arena` among its operands."""
 
-MAKERS = frozenset({"new_container", "renew_container"})
+MAKERS = frozenset({"new_container", "renew_container", "new_array"})
 """These differ at each evaluation, so they stand only as the whole value of an Assign.
 `renew_container` may use the container that its local had, which nothing else will read."""
 
@@ -39,6 +42,7 @@ CHANGES = {
     "remove_entry": "handle, position",
     "clear_table": "handle",
     "forget_copies": "",
+    "write_array": "a Formula that does the writing",
 }
 
 CONTENTS = "[]"

@@ -18,6 +18,10 @@ _INFIX = ("+", "*", "//", "%")
 _serials = count()
 
 
+class TooWide(OverflowError):
+    """Arithmetic that leaves 64 bits. Python would carry on, so nothing is lost by skipping it."""
+
+
 @dataclass(frozen=True)
 class Term:
     """A call of a function of `runtime/arrays/`, or without arguments a name or a literal."""
@@ -75,7 +79,7 @@ def times(first: Part, second: Part) -> Part:
 
 
 def loop(op: str, *args: Part, body: Callable[[Term], Part]) -> Term:
-    """`each`, `reduce` or `position`. The first argument is how many rounds there are."""
+    """`each`, `reduce`, `position` or `compress`. The first argument counts the rounds."""
     index = f"index{next(_serials)}"
     return Term(op, (*args, body(Term(index))), index)
 
@@ -109,14 +113,16 @@ def formula(
 
 def fused(outer: Formula) -> Formula:
     """With the work of elementwise operands done where their items are read, if that is once."""
+    if outer.amends:  # An operand may read what is being changed.
+        return outer
     body: Part = _opened(outer.term, outer)
-    for inner in outer.args[outer.amends :]:
+    for inner in outer.args:
         if isinstance(inner, Formula) and (item := _item_of(inner)):
             reads = [part for part, _ in _walk(body) if inner in part.args]
             in_one_loop = [part for part, depth in _walk(body) if part in reads and depth <= 1]
             if len(reads) == len(in_one_loop) == 1 and reads[0].op == "at":
                 body = _swapped(body, reads[0], item(reads[0].args[1]))
-    made = formula(outer.type, body, outer.raises, outer.args[0] if outer.amends else None)
+    made = formula(outer.type, body, outer.raises)
     return replace(made, span=outer.span)
 
 

@@ -75,6 +75,13 @@ class Extent(Expr):
 
 
 @dataclass(frozen=True)
+class Address(Expr):
+    """Where a captured array's items start, for a Formula."""
+
+    array: str
+
+
+@dataclass(frozen=True)
 class Field(Expr):
     """A field of this vertex, as its `read_type`."""
 

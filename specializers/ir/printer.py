@@ -113,6 +113,8 @@ def _expression(node: Expr) -> str:
             return f"{node.array}[{_list(*node.indices)}]"
         case ir.Extent():
             return f"{node.array}.shape[{node.axis}]"
+        case ir.Address():
+            return node.array
         case ir.Field():
             return f"v.{node.name}"
         case ir.Property():

@@ -40,12 +40,7 @@ def printing(v: State, inbox):
     v.n = 0 * print("é", v.id)
 
 
-@refused("np.sqrt(v.id)", "use `math`")
-def a_numpy_function(v: State, inbox):
-    v.n = int(np.sqrt(v.id))
-
-
-@refused("ARRAY[v.id] = 1", "keep what must last in a field")
+@refused("ARRAY[v.id] = 1", "keep the values in a field")
 def writing_an_array(v: State, inbox):
     ARRAY[v.id] = 1
 
@@ -59,14 +54,6 @@ def changing_a_list_from_outside(v: State, inbox):
 def writing_a_global(v: State, inbox):
     global COUNT
     COUNT += 1
-
-
-@refused("try:", "test for the case beforehand")
-def catching(v: State, inbox):
-    try:
-        v.n = 1 // v.id
-    except ZeroDivisionError:
-        v.n = 0
 
 
 def depth(n):

@@ -9,12 +9,14 @@ import operator
 from types import SimpleNamespace
 
 import container_model as containers
+import formula_model as formulas
 
 import gbsp
 from gbsp.language.scalars import to_f32
 from gbsp.language.storing import converter
-from gbsp.language.vector import vector_class
 from specializers.ir import nodes as ir
+from specializers.ir.attempts import Attempt
+from specializers.ir.formulas import Formula
 from specializers.valuetypes import FLOAT, INT, NUMBER, U64, TupleType, VectorType
 
 
@@ -65,6 +67,7 @@ class Model:
         self.facts, self.captured, self.v, self.step, self.inbox = facts, captured, v, step, inbox
         self.known = known or {}
         self._used_channels = set()
+        self._memory = formulas.Memory()
 
     def turn(self):
         self._folded = {fold: self._fold(fold) for fold in self.facts.folds or () if self.inbox}
@@ -92,7 +95,13 @@ class Model:
                 return self.known[node.name]
             case ir.Op(op="vector"):
                 items = [self.value(item) for item in node.args]
-                return vector_class(node.type)(items or [0.0] * node.type.length)
+                return formulas.vector(node.type, items or [0] * node.type.length)
+            case Formula():
+                return self._formula(node)
+            case Attempt():
+                return self._attempt(node)
+            case ir.Op(type=VectorType()) if node.op in formulas.ELEMENTWISE:
+                return _elementwise(node, *map(self.value, node.args))
             case ir.Op():
                 return _fitting(_operator(node.op)(*map(self.value, node.args)))
             case ir.Select():
@@ -119,9 +128,31 @@ class Model:
                 raise BrokenPromise("an empty inbox is folded")
             case ir.Fold():
                 return self._folded[node] if node in self._folded else self._fold(node)
+            case ir.Address():
+                return self._memory.address_of(self.captured[node.array])
+            case ir.Extent():
+                return self.captured[node.array].shape[node.axis]
+            case ir.Look(op="arena"):
+                return 0
+            case ir.Look(op="new_array"):
+                return self._memory.new_array(*map(self.value, node.args))
             case ir.Look():
                 return getattr(containers, node.op)(*map(self.value, node.args))
         raise NotImplementedError(node)
+
+    def _formula(self, node):
+        try:
+            return formulas.evaluate(node, list(map(self.value, node.args)), self._memory)
+        except formulas.BeyondWords:
+            raise TooWide from None
+
+    def _attempt(self, node):
+        self.known |= {f"operand{at}": self.value(each) for at, each in enumerate(node.args)}
+        try:
+            self.value(node.trial.operation)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            return isinstance(error, node.trial.error)
+        return False
 
     def _convert(self, value, to, exact):
         if isinstance(to, TupleType):
@@ -148,6 +179,8 @@ class Model:
         if fold.op in ("min", "max") and not fold.in_order:
             nan_is_greatest = (fold.op == "min") != fold.nan_wins
             return _operator(fold.op)(terms, key=lambda term: _rank(term, nan_is_greatest))
+        if isinstance(fold.type, VectorType) and fold.op in formulas.ELEMENTWISE:
+            return functools.reduce(functools.partial(_elementwise, fold), terms)
         total = functools.reduce(_operator(fold.op), terms)
         return _fitting(int(total) if fold.type == INT else total)
 
@@ -199,6 +232,8 @@ class Model:
                 v.wake_when_idle()
             case ir.DrawRandom():
                 known[node.name] = v.random()
+            case ir.Change(op="write_array"):
+                value(node.args[0])
             case ir.Change():
                 self._change(node)
             case _:
@@ -226,6 +261,10 @@ class Model:
                 edge.send(postman.promised(channel.message, e=edge, **outbox))
             except TooWide:
                 raise BrokenPromise("a message overflows on its way") from None
+
+
+def _elementwise(node, first, second):
+    return formulas.vector(node.type, formulas.ELEMENTWISE[node.op](first, second))
 
 
 def _fitting(value):

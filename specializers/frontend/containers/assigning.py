@@ -8,13 +8,15 @@ from specializers.frontend.containers.kinds import kind_of
 from specializers.frontend.containers.sequences import subscript
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
+from specializers.frontend.model.arrays import Packed, Stored
 from specializers.frontend.model.build import names_in
+from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
+    NONE,
     Array,
     Container,
     Maybe,
     Value,
-    Window,
     class_of,
     describe,
     leaves,
@@ -24,7 +26,9 @@ from specializers.ir.containers import CONTENTS
 
 
 def assign(ctx: Context, target: ast.Subscript, value: Value) -> None:
-    if isinstance(target.slice, ast.Slice):
+    if ctx.numpy.assign(target, value):
+        return
+    if isinstance(target.slice, ast.Slice) and not _is_array(ctx, target.value):
         value, *cut = _cut(ctx, target.value, target.slice, [value])
         ctx.inline(for_lists.set_slice, *cut, value)
     else:
@@ -35,6 +39,8 @@ def assign(ctx: Context, target: ast.Subscript, value: Value) -> None:
 def set_item(ctx: Context, owner: Value, index: Value, item: Value) -> None:
     if isinstance(owner, Maybe):
         ctx.cases(owner, lambda case: set_item(ctx, case, index, item))
+    elif ctx.numpy.is_array(owner):
+        ctx.numpy.set_item(owner, index, item)
     else:
         owner = _changeable(ctx, owner)
         owner.kind.set_item(ctx, owner, index, item)
@@ -70,8 +76,8 @@ def in_place(ctx: Context, name: str, old: Value, operand: Value) -> Value:
     """What `old += operand` assigns."""
     if isinstance(old, Maybe):
         return ctx.cases(old, lambda case: in_place(ctx, name, case, operand))
-    if isinstance(old, Array | Window):
-        ctx.refuse("this would change an array in place; write it as an assignment")
+    if isinstance(old, Array | Packed | Stored):
+        return ctx.numpy.update(name, old, operand)
     if kind_of(old):
         if isinstance(operand, Maybe):
             return ctx.cases(operand, lambda case: in_place(ctx, name, old, case))
@@ -81,6 +87,11 @@ def in_place(ctx: Context, name: str, old: Value, operand: Value) -> Value:
         if old.kind.in_place(ctx, name, old, operand):
             return old
     return made_here(ctx, binary(ctx, name, old, operand))
+
+
+def _is_array(ctx: Context, node: ast.expr) -> bool:
+    found = ctx.preview(partial(ctx.evaluate, node))
+    return any(ctx.numpy.is_array(form) for _, form in forms_of(found or NONE))
 
 
 def _reads_containers(value: Value) -> bool:

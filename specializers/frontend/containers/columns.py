@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from specializers.containers.headers import HANDLE, REAL, WHOLE
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import ArrayOr, Packed
 from specializers.frontend.model.build import convert, op
 from specializers.frontend.model.families import Samples
 from specializers.frontend.model.forms import blank
@@ -88,6 +89,9 @@ class Inferred(Column):
 
     def encode(self, ctx: Context, value: Value, only_looks: bool = False) -> list[Expr]:
         value = self._storable(ctx, keep_edges(value), ())
+        for part in parts(value):
+            if isinstance(part, Packed):
+                ctx.census.aliases.share(part)
         fitted = _alike(ctx, [*self._samples.values, value])[-1]
         if self.shape is None or blank(fitted) != blank(self.shape):
             self._samples.values.append(value)
@@ -166,12 +170,17 @@ def _plain_leaves(value: Value) -> Value:
 
 
 def _leaves(shape: Value) -> Iterator[Leaf]:
-    inside = list(parts(shape))
-    for before, part in zip([None, *inside], inside, strict=False):
-        if isinstance(part, Expr) and isinstance(before, Container):
-            yield Leaf(INT, HANDLE)
-        elif isinstance(part, Expr):
-            yield leaf_of(part.type, counts=not isinstance(before, Mixed))
+    if isinstance(shape, Expr):
+        yield leaf_of(shape.type)
+    elif isinstance(shape, Container):
+        yield Leaf(INT, HANDLE)
+    else:
+        for name, part in vars(shape).items():
+            for item in part if isinstance(part, tuple) else (part,):
+                if name in ("is_wide", "is_numpy"):
+                    yield leaf_of(BOOL, counts=False)
+                elif isinstance(item, Expr | Shape):
+                    yield from _leaves(item)
 
 
 def _canonical(value: Value) -> Value:
@@ -183,7 +192,7 @@ def _canonical(value: Value) -> Value:
     if not isinstance(value, Shape):
         return value
     value = map_parts(lambda _, part: _canonical(part), value)
-    if isinstance(value, Maybe):
+    if isinstance(value, Maybe) and not isinstance(value, ArrayOr):
         test = value.present
         return replace(
             value,

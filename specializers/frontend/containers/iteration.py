@@ -246,7 +246,7 @@ def each_counted(
 def _require_equal_lengths(ctx: Context, sources: Sequence[Value]) -> None:
     for source in sources[1:]:
         equal = compare(ctx, "eq", length(ctx, sources[0]), length(ctx, source))
-        ctx.require(equal, ValueError, "the arguments of zip() differ in length")
+        ctx.require_for_ourselves(equal, ValueError, "the arguments of zip() differ in length")
 
 
 def _listed(ctx: Context, source: Value) -> Value:

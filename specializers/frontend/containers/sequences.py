@@ -6,9 +6,10 @@ from contextlib import suppress
 
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import Packed, Stored, is_number
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
-from specializers.frontend.model.forms import types_of
-from specializers.frontend.model.symbols import as_symbol, looked_up
+from specializers.frontend.model.forms import forms_of, types_of
+from specializers.frontend.model.symbols import as_symbol, looked_up, number_in
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -28,7 +29,6 @@ from specializers.frontend.model.values import (
     Symbol,
     Text,
     Value,
-    Window,
     is_vector,
     tuple_items,
 )
@@ -46,7 +46,7 @@ from specializers.frontend.scalars.coercions import (
 from specializers.frontend.scalars.comparisons import choose, compare, packed
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Side
-from specializers.valuetypes import BOOL, FLOAT, INT, VectorType
+from specializers.valuetypes import BOOL, FLOAT, INT, VectorType, read_type
 
 
 def calculate(ctx: Context, name: str, left: Expr, right: Expr) -> Expr:
@@ -68,7 +68,7 @@ def written_out(value: Value) -> tuple[Value, ...] | None:
 
 
 def is_indexable(value: Value) -> bool:
-    indexable = isinstance(value, Array | Range | Window)
+    indexable = isinstance(value, Array | Range | Packed | Stored)
     indexable |= isinstance(value, Container) and value.kind.is_row
     return indexable or is_vector(value) or written_out(value) is not None
 
@@ -97,8 +97,8 @@ def length(ctx: Context, value: Value) -> Expr:
         case Container():
             value.survey()
             return build.look("length_of", value.handle)
-        case Window():
-            return value.length
+        case Packed() | Stored():
+            return ctx.numpy.length(value)
         case Range() if (value.start, value.step) == (ZERO, ONE):
             return calculate(ctx, "max", value.stop, ZERO)
         case Range(start=start, stop=stop, step=step):
@@ -118,6 +118,10 @@ def truth(ctx: Context, value: Value) -> Expr:
         return has_mail(ctx)
     if value is NONE:
         return FALSE
+    if isinstance(value, Packed | Stored | Array):
+        return ctx.numpy.truth(value)
+    if is_vector(value):
+        return number_truth(length(ctx, value))
     if isinstance(value, Record | Symbol):
         return truth_of(ctx, value)
     if isinstance(value, Text) and not value.values:
@@ -143,14 +147,14 @@ def element(ctx: Context, sequence: Value, index: Expr) -> Value:
             return ir.Element(kind, name, indices)
         case Container():
             return sequence.kind.element(ctx, sequence, index)
-        case Window(source=source, start=start, step=step):
-            return element(ctx, source, _along(ctx, start, const(step), index))
+        case Packed() | Stored():
+            return ctx.numpy.element(sequence, index)
         case Range(start=start, step=step):
             return _along(ctx, start, step, index)
-        case Expr(type=VectorType(length=count)):
+        case Expr(type=VectorType(element=kind, length=count)):
             if isinstance(index, ir.Const):
                 index = _checked(ctx, index, const(count))
-            return op("item", FLOAT, sequence, index)
+            return op("item", read_type(kind), sequence, index)
     return _tuple_item(ctx, sequence, index)
 
 
@@ -192,6 +196,10 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         return ctx.cases(sequence, lambda case: subscript(ctx, case, index))
     if isinstance(sequence, Container):
         return sequence.kind.subscript(ctx, sequence, index)
+    if isinstance(sequence, Packed | Stored) or (
+        ctx.numpy.is_array(sequence) and not is_plain_index(sequence, index)
+    ):
+        return ctx.numpy.subscript(sequence, index)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):
@@ -204,12 +212,8 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         return _array_item(ctx, sequence, indices)
     if isinstance(sequence, Array):
         return _array_item(ctx, sequence, [index])
-    place = (
-        _array_index(ctx, index)
-        if isinstance(sequence, Window)
-        else as_int(ctx, index, "as an index")
-    )
-    if isinstance(sequence, Window | Range):
+    place = as_int(ctx, index, "as an index")
+    if isinstance(sequence, Range):
         place = _checked(ctx, place, length(ctx, sequence))
     return element(ctx, sequence, place)
 
@@ -248,7 +252,19 @@ def _vector_class(ctx: Context, generic: Static, index: Value) -> Value | None:
     return None
 
 
-def _array_index(ctx: Context, index: Value) -> Expr:
+def is_plain_index(array: Value, index: Value) -> bool:
+    """Whether it is a number, or for an array from outside a number for each of its first axes."""
+    indices = (isinstance(array, Array) and tuple_items(index)) or (index,)
+    return all(
+        is_number(number_in(form))
+        for each in indices
+        for _, form in forms_of(each)
+        if form is not NONE or each is NONE
+    )
+
+
+def array_index(ctx: Context, index: Value) -> Expr:
+    index = number_in(index)
     kinds = types_of(index) if isinstance(index, Expr | Mixed) else set()
     if BOOL in kinds or index is NONE:
         ctx.refuse("NumPy reads a bool or None as a new axis, not as an index; use int()")
@@ -264,7 +280,7 @@ def _array_item(ctx: Context, array: Array, indices: Sequence[Value]) -> Value:
         ctx.fail(IndexError, f"too many indices for an array of {remaining} dimensions")
     found: Value = array
     for index in indices:
-        place = _array_index(ctx, index)
+        place = array_index(ctx, index)
         if len(indices) < remaining:
             place = _checked(ctx, place, length(ctx, found))
         found = element(ctx, found, place)

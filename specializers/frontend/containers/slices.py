@@ -1,4 +1,4 @@
-"""Slices: copies of containers, and windows onto arrays."""
+"""Slices: copies of containers, and ranges."""
 
 from typing import Any
 
@@ -9,13 +9,12 @@ from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
-    Array,
     Container,
+    Cut,
     Items,
     Maybe,
     Range,
     Value,
-    Window,
 )
 from specializers.frontend.scalars.coercions import (
     as_int,
@@ -40,7 +39,9 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
         sequence, start, stop = map(ctx.pin, (sequence, start, stop))
         places = Range(ZERO, ctx.pin_leaf(length(ctx, sequence)), ONE)
         return kind.slice(ctx, sequence, sliced(ctx, places, start, stop, step))
-    if not isinstance(sequence, Array | Range | Window):
+    if ctx.numpy.is_array(sequence):
+        return ctx.numpy.subscript(sequence, Cut(start, stop, step))
+    if not isinstance(sequence, Range):
         ctx.reject(sequence, "with this slice")
     stride = 1 if step is NONE else bounds[2]
     if type(stride) is not int or not stride:
@@ -62,16 +63,5 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
 
     first = clamp(start, lowest if stride > 0 else highest)
     last = clamp(stop, highest if stride > 0 else lowest)
-    if isinstance(sequence, Range):
-        first, last = (expression(element(ctx, sequence, end)) for end in (first, last))
-        return Range(first, last, calculate(ctx, "mul", sequence.step, const(stride)))
-    reach = calculate(ctx, "sub", *((last, first) if stride > 0 else (first, last)))
-    reach = calculate(ctx, "add", reach, const(abs(stride) - 1))
-    taken = calculate(ctx, "floordiv", reach, const(abs(stride)))
-    if isinstance(sequence, Window):
-        first = calculate(
-            ctx, "add", sequence.start, calculate(ctx, "mul", first, const(sequence.step))
-        )
-        stride *= sequence.step
-        sequence = sequence.source
-    return Window(sequence, first, stride, calculate(ctx, "max", taken, ZERO))
+    first, last = (expression(element(ctx, sequence, end)) for end in (first, last))
+    return Range(first, last, calculate(ctx, "mul", sequence.step, const(stride)))

@@ -8,11 +8,14 @@ from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
+from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, op
+from specializers.frontend.model.joins import word_of
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
     Container,
+    Huge,
     Items,
     Mixed,
     Value,
@@ -69,6 +72,10 @@ def _rank(value: Value) -> Value:
     """A value that orders as this one does."""
     if isinstance(value, Mixed):
         return _rank(value.wide)
+    if isinstance(value, Huge) and (word := word_of(value)):
+        return _rank(word)
+    if isinstance(value, NumPyNumber):
+        return _rank(value.value)
     if isinstance(value, Expr) and value.type is U64:
         return _as_signed(value)
     if (items := compared_items(value)) is not None:

@@ -11,6 +11,7 @@ from specializers.frontend.containers.entries import change, layout_of
 from specializers.frontend.containers.kinds import KINDS, Kind
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
 from specializers.frontend.model.build import TRUE, ZERO, const, convert, look, op
 from specializers.frontend.model.classes import maker_of, sort_of
 from specializers.frontend.model.forms import blank, forms_of
@@ -165,6 +166,8 @@ def _require_hashable(ctx: Context, key: Value) -> None:
         unsure = (class_of(p) not in (None, tuple, frozenset) or maker_of(p) for p in parts(key))
         if any(unsure):
             ctx.cases(key, lambda case: _require_hashable(ctx, case))
+    elif isinstance(key, Packed | Stored):
+        ctx.fail(TypeError, "unhashable type: 'numpy.ndarray'")
     elif (maker := class_of(key)) not in (None, tuple, frozenset):
         ctx.fail(TypeError, f"unhashable type: '{maker.__name__}'")
     elif is_vector(key):
@@ -191,6 +194,9 @@ def _like(ctx: Context, key: Value, shape: Value) -> tuple[Expr, Value] | None:
     if isinstance(shape, Maybe):
         likes = [like for _, form in forms_of(shape) if (like := _like(ctx, key, form))]
         return (TRUE, key) if len(likes) > 1 else next(iter(likes), None)
+    if isinstance(shape, NumPyNumber):
+        plain = _like(ctx, key, shape.value)
+        return plain and (plain[0], replace(shape, value=plain[1]))
     key = number_in(key) if sort_of(shape) is float and not maker_of(shape) else key
     tags = [s if isinstance(s, Symbol) else as_symbol(s) for s in (key, shape)]
     if tags[0] and tags[1] and set(tags[0].options).isdisjoint(tags[1].options):

@@ -29,7 +29,7 @@ from specializers.frontend.model.values import (
 from specializers.frontend.scalars import numeric
 from specializers.frontend.scalars.arithmetic import OPERATORS, binary, unary
 from specializers.frontend.scalars.coercions import as_int
-from specializers.frontend.scalars.comparisons import ORDERINGS, compare
+from specializers.frontend.scalars.comparisons import ORDERINGS, compare, comparison
 from specializers.frontend.scalars.texts import as_text
 from specializers.ir.nodes import Const
 from specializers.ir.operators import MATH_TO_BOOL, MATH_TO_FLOAT
@@ -108,7 +108,7 @@ _HANDLERS: dict[object, Handler] = {
         function: (numeric.whole, function) for function in (int, math.trunc, math.floor, math.ceil)
     },
     **{function: (binary, name) for name, function in OPERATORS.items()},
-    **{function: (compare, name) for name, function in ORDERINGS.items()},
+    **{function: (comparison, name) for name, function in ORDERINGS.items()},
     operator.neg: (unary, "neg"),
     math.log: (numeric.log,),
     math.hypot: (numeric.hypot,),
@@ -159,6 +159,7 @@ def reads_whole(ctx: Context, callee: Value) -> bool:
     return isinstance(callee, Static) and (
         any(callee.value is known for known in _READ_WHOLE)
         or isinstance(ctx.spec.type_of_class(callee.value), VectorType)
+        or ctx.numpy.reads_whole(callee.value)
     )
 
 
@@ -168,6 +169,8 @@ def call_library(
     function, name = callee.value, callee.describe()
     if any(function is kind for kind in (bool, int, float)) and not args and not named:
         return const(function())
+    if handler := ctx.numpy.handler_for(function):
+        return apply(ctx, name, handler, args, named)
     if is_known(function) and function in _HANDLERS:
         return apply(ctx, name, _HANDLERS[function], args, named)
     if is_known(function) and function in equivalents.FUNCTIONS:

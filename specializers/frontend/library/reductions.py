@@ -1,11 +1,13 @@
 """The built-ins that read a whole iterable: as a Fold where one will do, else as a plain loop."""
 
 from collections.abc import Callable
+from functools import partial
 
 from specializers.frontend.containers.iteration import consume, each, generate
 from specializers.frontend.containers.sequences import has_mail, length, truth, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored, is_numpy
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.forms import forms_of
@@ -42,7 +44,7 @@ from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, read_type
 Finish = Callable[[Value], Value]
 
 
-def _term(ctx: Context, iterable: Value, finish: Finish = lambda item: item) -> Value | None:
+def inbox_term(ctx: Context, iterable: Value, finish: Finish = lambda item: item) -> Value | None:
     """Each item as an expression of the Message, if the iterable has one for each message."""
     if not ctx.message.stored:
         return None
@@ -59,7 +61,7 @@ def _term(ctx: Context, iterable: Value, finish: Finish = lambda item: item) -> 
     return None if term is None or contains(tuple(leaves(term)), Fold) else term
 
 
-def _folded(ctx: Context, iterable: Value, full: Callable[[], Value], empty: Finish) -> Value:
+def folded(ctx: Context, iterable: Value, full: Callable[[], Value], empty: Finish) -> Value:
     if isinstance(iterable, Lazy):
         consume(ctx, iterable)
     return ctx.branch(has_mail(ctx), full, lambda: empty(NONE))
@@ -77,14 +79,18 @@ def accumulate(ctx: Context, name: str, iterable: Value, start: Value, finish: F
 
 
 def sum_(ctx: Context, iterable: Value, /, start: Value = ZERO) -> Value:
-    term = _term(ctx, iterable)
+    term = inbox_term(ctx, iterable)
+    if term and (arrays := ctx.numpy.sum_of_inbox(term)):
+        first = ctx.pin(start)
+        added = partial(binary, ctx, "add", first, arrays)
+        return folded(ctx, iterable, (lambda: arrays) if first == ZERO else added, lambda _: first)
     if isinstance(term, Mixed) and term.wide.type is INT:
         term = term.wide
     if isinstance(term, Expr) and (term.type in (BOOL, INT, FLOAT, U64) or is_vector(term)):
         term = convert(term, INT) if term.type is BOOL else term
         total, start = Fold(term.type, "sum", term), ctx.settle(start)
         bare = start == ZERO and term.type is not FLOAT  # 0 + -0.0 is 0.0.
-        return _folded(
+        return folded(
             ctx,
             iterable,
             lambda: total if bare else binary(ctx, "add", start, total),
@@ -126,7 +132,7 @@ def extreme(
         for item in items[1:]:
             best = choose(ctx, name, best, item)
         return best
-    term = _term(ctx, iterable) if key is NONE else None
+    term = inbox_term(ctx, iterable) if key is NONE else None
     fold = term and _chosen_alike(ctx, "min" if name == "min" else "max", term)
     default = ctx.settle(default) if fold else ctx.pin(default)
 
@@ -136,7 +142,7 @@ def extreme(
         return default
 
     if fold:
-        return _folded(ctx, iterable, fold, empty)
+        return folded(ctx, iterable, fold, empty)
     best = _best(ctx, name, iterable, ctx.pin(key))
     if isinstance(best, Maybe) and best.absent is UNBOUND:
         return ctx.cases(best, lambda case: empty(case) if case is UNBOUND else case)
@@ -146,6 +152,11 @@ def extreme(
 def _chosen(name: ir.FoldOp, term: Value) -> Value | None:
     if isinstance(term, Mixed) and term.is_wide == UNKNOWABLE:
         return Mixed(UNKNOWABLE, Fold(term.wide.type, name, term.wide), term.narrow)
+    if isinstance(term, NumPyNumber) and isinstance(term.is_numpy, ir.Const):
+        plain = _chosen(name, term.value)
+        return plain and NumPyNumber(plain, term.dtype, term.is_numpy)
+    if any(map(is_numpy, parts(term))):
+        return None
     if any(python_class(part) not in (None, bool, int, float, tuple) for part in parts(term)):
         whole = ranked(term)
         return whole and unranked(term, Fold(whole.type, name, whole))
@@ -212,10 +223,10 @@ def pick(ctx: Context) -> Value:
 def search(ctx: Context, iterable: Value, wanted: bool, test: Callable[[Value], Expr]) -> Expr:
     """`any` if an item's test is `wanted` to be true, `all` if false."""
     found, otherwise = build.const(wanted), build.const(not wanted)
-    term = _term(ctx, iterable, test)
+    term = inbox_term(ctx, iterable, test)
     if isinstance(term, Expr) and not build.can_raise(term):
         fold = Fold(BOOL, "or" if wanted else "and", term)
-        return expression(_folded(ctx, iterable, lambda: fold, lambda _: otherwise))
+        return expression(folded(ctx, iterable, lambda: fold, lambda _: otherwise))
     if (items := written_out(iterable)) is not None:
 
         def rest(at: int) -> Value:
@@ -253,9 +264,10 @@ def is_member(ctx: Context, item: Value, container: Value) -> Expr:
         return expression(ctx.cases(container, lambda case: is_member(ctx, item, case)))
     if isinstance(container, Container):
         return container.kind.contains(ctx, container, item)
-    if isinstance(container, Text | Symbol) or (
-        isinstance(container, Array) and container.ndim - len(container.indices) > 1
-    ):
+    is_table = isinstance(container, Array) and container.ndim - len(container.indices) > 1
+    if is_table or isinstance(container, Packed | Stored):
+        return ctx.numpy.contains(container, item)
+    if isinstance(container, Text | Symbol):
         ctx.reject(container, "after `in`")
     if written_out(container) == ():
         ctx.settle(item)

@@ -2,7 +2,7 @@
 
 from specializers.ir import nodes as ir
 from specializers.ir.containers import CONTENTS
-from specializers.ir.formulas import Formula
+from specializers.ir.formulas import Formula, TooWide
 from specializers.ir.nodes import Const, Expr, Op
 from specializers.ir.operators import CHOICES, COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
 from specializers.ir.walk import walk
@@ -19,7 +19,20 @@ MAIL_COUNT = ir.Select(INT, HAS_MAIL, ir.Fold(INT, "sum", ONE), ZERO)
 _HARMLESS = {
     *(*COMPARISONS, *CHOICES, *MATH_TO_BOOL, *ELEMENTWISE),
     *("add", "sub", "mul", "neg", "abs", "and", "or", "xor", "invert", "bit_count", "bit_length"),
-    *("not", "truth", "is_float", "to_float", "tuple", "vector", "dot", "fabs", "copysign", "gcd"),
+    *(
+        "attempt",
+        "wide",
+        "not",
+        "truth",
+        "is_float",
+        "to_float",
+        "tuple",
+        "vector",
+        "dot",
+        "fabs",
+        "copysign",
+        "gcd",
+    ),
 }
 
 
@@ -112,7 +125,9 @@ def _as_float(number: Expr, exact: bool) -> Expr | None:
 
 def is_fixed(value: Expr) -> bool:
     """Whether it costs nothing and is the same throughout a vertex's turn."""
-    return isinstance(value, Const | ir.Capture | ir.Property | ir.Extent | ir.TotalValue)
+    return isinstance(
+        value, Const | ir.Capture | ir.Property | ir.Extent | ir.Address | ir.TotalValue
+    )
 
 
 def is_simple(value: Expr) -> bool:
@@ -151,7 +166,7 @@ def _raises(node: ir.Node) -> bool:
     if not isinstance(node, Op):
         return isinstance(node, ir.Element)
     if isinstance(node, Formula):
-        return node.raises is not None
+        return node.raises not in (None, TooWide)
     if isinstance(node.type, VectorType) and node.op in ("add", "sub", "mul", "neg"):
         return node.type.element in (INT, I32)
     last = node.args[-1] if node.args else None

@@ -6,9 +6,10 @@ in a variable, a field or another container. Translation is repeated until nothi
 """
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, NoReturn, TypeVar
 
 from specializers.containers.headers import FIRST_FACTORY, FLAVOUR_MASK
+from specializers.frontend.model.aliases import Aliases
 from specializers.interface import SpecializeError
 from specializers.valuetypes import ContainerType
 
@@ -97,6 +98,7 @@ class Census:
         self.flavours: dict[Hashable, Value] = {}
         """The factory of each kind of defaultdict."""
         self._families: dict[Hashable, Family] = {}
+        self.aliases = Aliases(self._start_afresh)
 
     def family_at(self, site: Hashable) -> Family:
         if site not in self._families:
@@ -119,5 +121,8 @@ class Census:
         """Start again, if what is received has so far been taken to stay as it came."""
         if not self.copies_mail:
             self.copies_mail = True
-            self._families.clear()
-            raise Restart
+            self._start_afresh()
+
+    def _start_afresh(self) -> NoReturn:
+        self._families.clear()
+        raise Restart

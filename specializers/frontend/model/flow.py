@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, HAS_MAIL, TRUE, negate
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.joins import Clash, chosen, narrowed, unify
@@ -141,6 +142,11 @@ class Flow(Storage):
             return value.present, value.value, value.absent
         if isinstance(value, Mixed):
             return value.is_wide, value.wide, narrowed(value)
+        if isinstance(value, NumPyNumber) and value.is_numpy != TRUE:
+            return value.is_numpy, NumPyNumber(value.value, value.dtype), value.value
+        if isinstance(value, NumPyNumber):
+            test, first, second = self.two_forms(value.value)
+            return test, NumPyNumber(first), NumPyNumber(second)
         assert isinstance(value, Expr)
         number = self.pin_leaf(value)
         forms = build.convert(number, FLOAT), build.op("to_int", INT, number)

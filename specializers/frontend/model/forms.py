@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
 from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.symbols import as_symbol
@@ -11,6 +12,7 @@ from specializers.frontend.model.values import (
     INBOX,
     AnyEdge,
     Array,
+    Bound,
     Closure,
     Container,
     Edges,
@@ -24,7 +26,6 @@ from specializers.frontend.model.values import (
     Symbol,
     Text,
     Value,
-    Window,
     is_list,
     map_leaves,
     tuple_items,
@@ -32,7 +33,7 @@ from specializers.frontend.model.values import (
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import FLOAT, INT, NUMBER, Type
 
-_CHOICES = (Array, Closure, Edges, Method, Range, Static, Text, Window)
+_CHOICES = (Array, Bound, Closure, Edges, Method, Range, Static, Stored, Text)
 """Shapes that are chosen among at run time, by translating each use once for each."""
 
 
@@ -55,6 +56,13 @@ def types_of(value: Expr | Mixed) -> set[Type]:
     return {INT, FLOAT} if value.type is NUMBER else {value.type}
 
 
+def has_forms(value: Value) -> bool:
+    """Whether its class depends on the path."""
+    if isinstance(value, NumPyNumber):
+        return value.is_numpy != TRUE or (not value.dtype and has_forms(value.value))
+    return isinstance(value, Maybe | Mixed) or (isinstance(value, Expr) and value.type is NUMBER)
+
+
 def forms_of(value: Value) -> list[tuple[Expr, Value]]:
     """Each form that a value can have, with the test that it has that one."""
     if not isinstance(value, Maybe):
@@ -71,7 +79,11 @@ def family(form: Value) -> Hashable:
         return python_class(form), getattr(form, "names", ()), len(items)
     if isinstance(form, Container):
         return form.kind
-    if isinstance(form, Expr | Mixed | Huge | AnyEdge):
+    if isinstance(form, Packed | Huge):
+        return getattr(form, "kind", Huge)
+    if isinstance(form, NumPyNumber):
+        return form.dtype, _Alone(blank(form.value))
+    if isinstance(form, Expr | Mixed | AnyEdge):
         return AnyEdge if isinstance(form, AnyEdge) else float
     return (
         _Alone(blank(form))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import is_numpy, unify_numpy
 from specializers.frontend.model.build import FALSE, TRUE, ZERO, convert
 from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Restart
@@ -30,7 +31,8 @@ from specializers.frontend.model.values import (
     tuple_items,
     zip_leaves,
 )
-from specializers.ir.nodes import Const, Expr
+from specializers.interface import SpecializeError
+from specializers.ir.nodes import Const, Expr, Op
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Scalar, Type, VectorType
 
 _MOST_CHOICES = 24
@@ -61,7 +63,13 @@ def unify(values: Sequence[Value]) -> list[Value]:
         kept = list(map(keep_edges, values))
         if all(blank(edge) == blank(kept[0]) for edge in kept):
             return kept
+    if any(map(is_numpy, values)) and (arrays := unify_numpy(values, unify)):
+        return arrays
     if any(isinstance(value, Huge) for value in values):
+        if all(map(word_of, values)):
+            return [Huge(word) for word in map(word_of, values) if word]
+        if all(python_class(value) is int for value in values):
+            return list(map(as_wide_int, values))
         words = list(filter(None, map(_as_word, values)))
         if len(words) == len(values):
             return list(words)
@@ -86,6 +94,32 @@ def as_number(value: Expr | Mixed) -> Expr:
     if isinstance(value, Mixed):
         return build.select(value.is_wide, as_number(value.wide), as_number(narrowed(value)))
     return convert(value, NUMBER)
+
+
+def word_of(value: Value) -> Expr | None:
+    """As a u64, an int that is known to be one."""
+    if isinstance(value, Huge):
+        return value.bits if value.literal is None or value.literal in build.U64_RANGE else None
+    if not isinstance(value, Expr) or value.type is not INT:
+        return None
+    bound = value.args[-1] if isinstance(value, Op) and value.op in ("and", "mod") else value
+    if isinstance(bound, Const) and bound.value >= 0 and value is bound:
+        return Const(U64, bound.value)
+    is_word = build.is_count(bound) or (isinstance(bound, Const) and bound.value >= 0)
+    return build.op("to_u64", U64, value) if is_word else None
+
+
+def as_wide_int(value: Value) -> Expr:
+    """An INT, which only `widening.py` can evaluate if it stands for a Huge."""
+    if not isinstance(value, Huge):
+        assert isinstance(value, Expr)
+        return value
+    if value.literal is None or value.literal in build.U64_RANGE:
+        return build.op("wide", INT, value.bits)
+    high, middle = divmod(value.literal >> 64, 2**64)
+    if high not in build.INT_RANGE:
+        raise SpecializeError("this integer has over 190 bits; split it into words, or use a float")
+    return build.op("wide", INT, Const(INT, high), Const(U64, middle), value.bits)
 
 
 def _decided(value: Expr | Mixed) -> Expr | Mixed:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import Any
 
+from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import FALSE, ZERO, const, negate, op, select
 from specializers.frontend.model.values import Symbol, Text, Value
 from specializers.interface import SpecializeError
@@ -77,7 +78,8 @@ def is_among(symbol: Symbol, outcomes: Sequence[bool]) -> Expr:
 
 
 def number_in(value: Value) -> Value:
-    """What a member of an `IntEnum` is in arithmetic; any other value as it is."""
+    """The number that a member of an `IntEnum` or a NumPy scalar equals; else the value itself."""
+    value = without_numpy(value)
     if isinstance(value, Symbol) and issubclass(value.maker, int):
         return looked_up(value.code, list(map(int, value.options)))
     return value

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from specializers.containers.headers import FIRST_FACTORY
 from specializers.frontend.model.build import unpack
 from specializers.frontend.model.families import Family
@@ -111,13 +113,13 @@ class Symbol(Shape):
 
 @dataclass(frozen=True)
 class Huge(Shape):
-    """An int beyond 64 signed bits: its low 64 bits, and itself if it is a literal."""
+    """An int from 0 to 2**64 - 1, as a u64. A literal may be wider, and has its low bits there."""
 
     bits: Expr
     literal: int | None = None
 
     def describe(self) -> str:
-        return "an integer beyond 64 bits"
+        return "an int of 64 bits or more"
 
     def python_class(self) -> type | None:
         return int
@@ -290,6 +292,9 @@ class Array(Shape):
     def describe(self) -> str:
         return "an array"
 
+    def python_class(self) -> type | None:
+        return np.ndarray
+
 
 @dataclass(frozen=True)
 class Range(Shape):
@@ -352,13 +357,12 @@ class Spread(Shape):
 
 
 @dataclass(frozen=True)
-class Window(Shape):
-    """A slice of an array."""
+class Cut(Shape):
+    """A slice, as an array's index."""
 
-    source: Value
-    start: Expr
-    step: int
-    length: Expr
+    start: Value
+    stop: Value
+    step: Value
 
     def describe(self) -> str:
         return "a slice"

@@ -28,7 +28,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.records.inference import type_held
 from specializers.interface import ProgramSpec
-from specializers.ir.nodes import Capture, CapturedArray
+from specializers.ir.nodes import Capture, CapturedArray, Const
 from specializers.valuetypes import BOOL, FLOAT, INT, U64, ContainerType, Scalar, Type, VectorType
 
 Getter = Callable[[Any, Any], object]
@@ -36,6 +36,7 @@ FUNCTION, PARAMETERS, SPEC = range(3)
 MAX_TUPLE = 64
 _HUGE = "an int that only a u64 can hold"
 _ELEMENTS = {"b": BOOL, "i": INT, "u": INT, "f": FLOAT}
+_BY_IDENTITY = (BuiltinFunctionType, np.ufunc, type(np.sum))
 _PLAIN = {bool: BOOL, float: FLOAT}
 
 
@@ -89,6 +90,10 @@ def spelling_of(owner: object, _: object) -> object:
     return repr(owner)
 
 
+def sign_of(owner: int, _: object) -> object:
+    return "-" if owner < 0 else "+"
+
+
 def class_member(owner: type, name: str) -> object:
     return inspect.getattr_static(owner, name, UNBOUND)
 
@@ -133,7 +138,7 @@ def export(value: Any, kind: Type | CapturedArray) -> object:
     if isinstance(kind, CapturedArray):
         return np.ascontiguousarray(value, dtype=kind.dtype)
     if isinstance(kind, VectorType):
-        return np.array(list(value), dtype=np.float64)
+        return np.array(value)
     return bool(value) if kind is BOOL else float(value) if kind is FLOAT else int(value)
 
 
@@ -150,7 +155,7 @@ def _signature(value: Any, spec: ProgramSpec) -> object:
         return kind, value.name
     if kind is FunctionType:
         return id(value.__code__), value.__code__
-    if kind is str or kind is BuiltinFunctionType or isinstance(value, type):
+    if kind is str or kind in _BY_IDENTITY or isinstance(value, type | np.dtype):
         return kind, value
     if kind is np.ndarray or kind is np.memmap:
         return _array_signature(value)
@@ -228,6 +233,8 @@ class Captures:
             kind = signature if isinstance(signature, Scalar | VectorType) else U64
             self.types[name], self.places[name] = kind, place
             return Huge(Capture(kind, name)) if signature is _HUGE else Capture(kind, name)
+        if type(value) is int:
+            return Huge(Const(U64, value % 2**64), value)
         if value is None or value is UNBOUND:
             return NONE if value is None else UNBOUND
         if type(value) is str or (

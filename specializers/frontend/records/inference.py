@@ -16,9 +16,19 @@ import numpy as np
 
 from specializers.columns import fits
 from specializers.containers.headers import COUNTER
+from specializers.frontend.model.arrays import NumPyNumber, Packed
 from specializers.frontend.model.forms import types_of
 from specializers.frontend.model.symbols import as_symbol, in_order
-from specializers.frontend.model.values import NONE, Container, Items, Maybe, Mixed, Record, Value
+from specializers.frontend.model.values import (
+    NONE,
+    Container,
+    Huge,
+    Items,
+    Maybe,
+    Mixed,
+    Record,
+    Value,
+)
 from specializers.interface import ProgramSpec, SpecializeError
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import (
@@ -28,6 +38,7 @@ from specializers.valuetypes import (
     NOTHING,
     NUMBER,
     U64,
+    ArrayType,
     ContainerType,
     DictType,
     EnumType,
@@ -56,6 +67,10 @@ def type_of(value: Value) -> Type | None:
         return value.type
     if isinstance(value, Mixed):
         return joined(types_of(value))
+    if isinstance(value, Packed | Huge):
+        return value.kind if isinstance(value, Packed) else INT
+    if isinstance(value, NumPyNumber):
+        return type_of(value.value)
     if symbol := as_symbol(value):
         return _of_options(symbol.maker, symbol.options)
     if isinstance(value, Maybe):
@@ -192,6 +207,8 @@ def _given_alike(values: Sequence[Any], spec: ProgramSpec) -> Type:
         if number is INT and not -(2**63) <= min(values) <= max(values) < 2**63:
             raise SpecializeError("a first message is an integer beyond 64 bits")
         return number
+    if kind is np.ndarray and all(each.dtype.kind in "biuf" and each.size for each in values):
+        return joined(ArrayType(each.dtype.name, each.shape) for each in values)
     if kind in (list, set, frozenset, deque) or (kind is tuple and _vary_in_length(values)):
         item = type_given(list(chain.from_iterable(values)), spec)
         if kind is deque:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import one_or_other, received_array
 from specializers.frontend.model.symbols import one_of
 from specializers.frontend.model.values import NONE, Handle, Items, Maybe, Record, Value
 from specializers.ir.nodes import Expr
@@ -18,6 +19,7 @@ from specializers.valuetypes import (
     I32,
     INT,
     NOTHING,
+    ArrayType,
     ContainerType,
     EnumType,
     RecordType,
@@ -26,6 +28,7 @@ from specializers.valuetypes import (
     Type,
     UnionType,
     is_plain,
+    plain_array,
 )
 
 IS_SET = " is not None"
@@ -72,6 +75,8 @@ def leaves_of(kind: Type) -> tuple[Leaf, ...]:
             return (flag,) * variants.has_flag + (tag,) * variants.has_tag + variants.slots
         case TextType() | EnumType():
             return (Leaf("", I32),) * (kind.options is None or len(kind.options) > 1)
+        case ArrayType():
+            return (Leaf("", plain_array(kind)),)
     return () if kind is NOTHING else (Leaf("", kind),)
 
 
@@ -123,6 +128,8 @@ def assembled(kind: Type, leaves: Iterator[Expr], texts: Texts) -> Value:
             if isinstance(kind, RecordType) and not issubclass(kind.maker, tuple):
                 return Record(kind.maker, kind.names, items)
             return Items(items, maker=getattr(kind, "maker", None))
+        case ArrayType():
+            return received_array(next(leaves), kind)
         case UnionType():
             return _assembled_union(variants_of(kind), leaves, texts)
         case TextType() | EnumType():
@@ -142,5 +149,5 @@ def _assembled_union(variants: Variants, leaves: Iterator[Expr], texts: Texts) -
         for option, places in zip(variants.options, variants.places, strict=True)
     )
     for place, form in reversed(list(enumerate(earlier))):
-        value = Maybe(build.op("eq", BOOL, tag, build.const(place)), form, value)
+        value = one_or_other(build.op("eq", BOOL, tag, build.const(place)), form, value)
     return Maybe(flag, value, NONE) if flag else value

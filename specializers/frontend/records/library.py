@@ -11,6 +11,7 @@ from specializers.frontend.library.known import Handler, apply
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.classes import python_class
+from specializers.frontend.model.forms import has_forms
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
@@ -19,7 +20,6 @@ from specializers.frontend.model.values import (
     Container,
     Items,
     Maybe,
-    Mixed,
     Record,
     Static,
     Symbol,
@@ -40,7 +40,6 @@ from specializers.frontend.records.members import member_with_value
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.syntax.members import attribute
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import NUMBER
 
 
 def call_concerning_classes(
@@ -64,14 +63,10 @@ def call_concerning_classes(
 
 
 def is_instance(ctx: Context, value: Value, classes: Value, /) -> Expr:
-    if _has_forms(value):
+    if has_forms(value):
         return expression(ctx.cases(value, lambda case: is_instance(ctx, case, classes)))
     ctx.settle(value)
     return build.const(any(_belongs(ctx, value, kind) for kind in _classes_in(ctx, classes)))
-
-
-def _has_forms(value: Value) -> bool:
-    return isinstance(value, Maybe | Mixed) or (isinstance(value, Expr) and value.type is NUMBER)
 
 
 def _classes_in(ctx: Context, classes: Value) -> list[type]:
@@ -90,7 +85,7 @@ def _classes_in(ctx: Context, classes: Value) -> list[type]:
 def _belongs(ctx: Context, value: Value, kind: type) -> bool:
     own = python_class(value)
     if own is None and isinstance(value, Expr):  # A u64 or a vector.
-        if (stands_for := ctx.spec.type_of_class(kind)) or kind.__module__ == "builtins":
+        if (stands_for := ctx.spec.type_of_class(kind)) or kind.__module__ in ("builtins", "numpy"):
             return stands_for == value.type or kind is object
         own = NoneType if is_record_class(kind) or issubclass(kind, Enum) else None
     # Compiled code keeps no trace of a number's class beyond these.
@@ -113,7 +108,7 @@ def _belongs(ctx: Context, value: Value, kind: type) -> bool:
 
 
 def _type(ctx: Context, value: Value, /) -> Value:
-    if _has_forms(value):
+    if has_forms(value):
         return ctx.cases(value, lambda case: _type(ctx, case))
     kind = value.maker if isinstance(value, Building) else python_class(value)
     if kind in (float, tuple):
@@ -131,7 +126,7 @@ def _name_in(ctx: Context, name: Value) -> str:
 
 
 def _has_attribute(ctx: Context, owner: Value, name: Value, /) -> Value:
-    if _has_forms(owner):
+    if has_forms(owner):
         return ctx.cases(owner, lambda case: _has_attribute(ctx, case, name))
     text, kind = _name_in(ctx, name), python_class(owner)
     if isinstance(owner, Static):
@@ -146,7 +141,7 @@ def _has_attribute(ctx: Context, owner: Value, name: Value, /) -> Value:
 def _get_attribute(ctx: Context, owner: Value, name: Value, default: Value = UNBOUND, /) -> Value:
     if isinstance(name, Symbol):
         return ctx.cases(name, lambda case: _get_attribute(ctx, owner, case, default))
-    if default is not UNBOUND and _has_forms(owner):
+    if default is not UNBOUND and has_forms(owner):
         return ctx.cases(owner, lambda case: _get_attribute(ctx, case, name, default))
     if default is not UNBOUND and _has_attribute(ctx, owner, name) == FALSE:
         return default

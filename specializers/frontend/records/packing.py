@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import Packed
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Home
 from specializers.frontend.model.symbols import as_symbol, code_among, is_among
@@ -37,6 +38,7 @@ from specializers.valuetypes import (
     NOTHING,
     NUMBER,
     U64,
+    ArrayType,
     ContainerType,
     EnumType,
     ListType,
@@ -75,7 +77,7 @@ def outgoing(ctx: Context, message: Value) -> Expr:
     """A message as the kernel stores it."""
     if ctx.message.declared:
         return packed_as(ctx, message, ctx.message.declared, Place("a message", True))
-    message = with_records(ctx, message)
+    message = ctx.numpy.to_send(with_records(ctx, message))
     if (kind := type_of(message)) is None:
         ctx.refuse(
             f"{describe(message)} cannot be sent by compiled code, whose messages are numbers, "
@@ -104,6 +106,8 @@ def flattened(ctx: Context, value: Value, kind: Type, place: Place) -> list[Expr
         return _in_each_case(ctx, value, lambda case: flattened(ctx, case, kind, place))
     value = with_records(ctx, value) if isinstance(value, Static) else value
     match kind:
+        case ArrayType() if isinstance(value, Packed):
+            return [value.data]
         case UnionType():
             return _as_option(ctx, value, kind, place)
         case TextType() | EnumType():

@@ -8,7 +8,7 @@ from specializers.frontend.containers.kinds import KINDS, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ZERO, convert, op
-from specializers.frontend.model.classes import sort_of
+from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.symbols import number_in
 from specializers.frontend.model.values import (
     Container,
@@ -21,7 +21,6 @@ from specializers.frontend.model.values import (
     class_of,
     describe,
     is_u64,
-    is_vector,
     tuple_items,
 )
 from specializers.frontend.records.instances import special
@@ -34,6 +33,7 @@ from specializers.frontend.scalars.coercions import (
     literal_value,
 )
 from specializers.frontend.scalars.texts import interpolated
+from specializers.frontend.scalars.wide import wide_int, with_huge
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type
 
@@ -81,6 +81,8 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
     too_long = name in ("pow", "lshift") and abs(literal_value(right) or 0) > 4096
     if not too_long and (folded := fold(ctx, OPERATORS[name], left, right)):
         return folded
+    if ctx.numpy.takes(left, right):
+        return ctx.numpy.operate(name, left, right)
     if result := _mixed(ctx, name, left, right):
         return result
     if isinstance(left, Maybe | Mixed):
@@ -91,12 +93,13 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
         return result
     if (numbers := (number_in(left), number_in(right))) != (left, right):
         return binary(ctx, name, *numbers)
-    if is_vector(left) or is_vector(right):
-        return _vectors(ctx, name, left, right)
     if joined := _sequences(ctx, name, left, right):
         return joined
-    if isinstance(right, Huge) and (result := _by_huge(ctx, name, left, right)):
-        return result
+    kinds = {python_class(left), python_class(right)}
+    if Huge in (type(left), type(right)) and kinds <= {bool, int} and name != "dot":
+        if result := with_huge(ctx, name, left, right):
+            return result
+        left, right = wide_int(ctx, left), wide_int(ctx, right)
     left, right = _operand(ctx, name, left, right), _operand(ctx, name, right, left)
     if name == "dot":
         ctx.fail(TypeError, "@ takes two vectors")
@@ -113,8 +116,12 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
 def unary(ctx: Context, name: str, value: Value) -> Value:
     if result := special(ctx, value, f"__{name}__"):
         return result
+    if ctx.numpy.takes(value):
+        return ctx.numpy.unary(name, value)
     if folded := fold(ctx, UNARY[name], value := number_in(value)):
         return folded
+    if isinstance(value, Huge):
+        return value if name in ("pos", "abs") else op(name, INT, wide_int(ctx, value))
     if isinstance(value, Mixed) and value.wide.type is INT:
         value = value.wide
     if isinstance(value, Mixed) and name == "abs" and value.narrow is INT:
@@ -129,25 +136,12 @@ def unary(ctx: Context, name: str, value: Value) -> Value:
 def _unary(ctx: Context, name: str, value: Value) -> Expr:
     if sort_of(value) not in (None, float, dict):
         ctx.fail(TypeError, f"{describe(value)} is no number")
-    if not isinstance(value, Expr) or not (
-        is_scalar(value) or (is_vector(value) and name == "neg")
-    ):
+    if not isinstance(value, Expr) or not is_scalar(value):
         ctx.reject(value, _ROLE)
     if value.type is BOOL or (name == "invert" and value.type is not U64):
         value = as_int(ctx, value, "in a bitwise operation")
     unchanged = name == "pos" or (name == "abs" and value.type is U64)
     return value if unchanged else op(name, value.type, value)
-
-
-def _by_huge(ctx: Context, name: str, left: Value, right: Huge) -> Value | None:
-    """An int masked or scaled as hashes are, where the answer needs no more than 64 bits."""
-    if not isinstance(left, Expr) or left.type is not INT or right.literal is None:
-        return None
-    if name == "truediv" and right.literal.bit_count() == 1 and right.literal < 2**900:
-        return op(name, FLOAT, convert(left, FLOAT), as_float(ctx, right, _ROLE))
-    if name == "and" and right.literal in build.U64_RANGE:
-        return op("to_int", INT, op(name, U64, wrap(left), right.bits))
-    return op("to_int", INT, wrap(left)) if (name, right.literal) == ("mod", 2**64) else None
 
 
 def _operand(ctx: Context, name: str, value: Value, other: Value) -> Expr:
@@ -156,7 +150,9 @@ def _operand(ctx: Context, name: str, value: Value, other: Value) -> Expr:
             return value.bits
         if isinstance(other, Expr) and other.type is FLOAT:
             return as_float(ctx, value, _ROLE)
-        ctx.refuse("this integer is beyond 64 bits; for bit sets and hashes, use gbsp.u64")
+        ctx.refuse(
+            f"{describe(value)} does not combine with {describe(other)}; use int() or float()"
+        )
     return value if isinstance(value, Expr) and is_scalar(value) else ctx.reject(value, _ROLE)
 
 
@@ -187,19 +183,6 @@ def wrap(value: Expr) -> Expr:
     if isinstance(value, Const) and value.type is not FLOAT:
         return Const(U64, int(value.value) % 2**64)
     return value if value.type is U64 else op("to_u64", U64, value)
-
-
-def _vectors(ctx: Context, name: str, left: Value, right: Value) -> Expr:
-    vector = left if is_vector(left) else right
-    assert isinstance(vector, Expr)
-    if name not in ("add", "sub", "mul", "truediv", "dot"):
-        ctx.reject(vector, _ROLE)
-    if isinstance(left, Expr) and isinstance(right, Expr) and left.type == right.type:
-        return op(name, FLOAT if name == "dot" else vector.type, left, right)
-    if name == "dot" or (is_vector(left) and is_vector(right)):
-        ctx.refuse("these are not two vectors of one type; convert one with the other's class")
-    sides = (vector if side is vector else as_float(ctx, side, _ROLE) for side in (left, right))
-    return op(name, vector.type, *sides)
 
 
 def _sequences(ctx: Context, name: str, left: Value, right: Value) -> Value | None:
@@ -265,4 +248,4 @@ def _is_blind(name: str, value: Mixed, other: Value) -> bool:
         return False
     if wide is FLOAT and name == "truediv" and other.type is INT:
         return value.zero or build.is_small(other)
-    return other.type == wide or (wide is FLOAT and is_vector(other))
+    return other.type == wide

@@ -2,6 +2,7 @@
 
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import ArrayOr
 from specializers.frontend.model.build import FALSE, TRUE, convert, op
 from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.joins import as_number
@@ -16,6 +17,7 @@ from specializers.frontend.model.values import (
     is_vector,
     tuple_items,
 )
+from specializers.ir.formulas import formula, term
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import (
     BOOL,
@@ -74,7 +76,7 @@ def as_int(ctx: Context, value: Value, role: str) -> Expr:
     """An INT, where Python wants an index."""
     if isinstance(value, Maybe):
         return expression(ctx.cases(value, lambda case: as_int(ctx, case, role)))
-    if isinstance(value, Mixed) and value.wide.type is FLOAT:
+    if isinstance(value := number_in(value), Mixed) and value.wide.type is FLOAT:
         value = as_number(value)
     number = scalar(ctx, value, role)
     if number.type in (FLOAT, NUMBER):
@@ -102,20 +104,27 @@ def number_truth(value: Expr) -> Expr:
 
 def store(ctx: Context, value: Value, kind: Type, place: str, exact: bool = False) -> Expr:
     """The value as the declared type of a field, total or message."""
+    value = number_in(value)
+    if isinstance(value, ArrayOr) and isinstance(kind, VectorType) and is_vector(value.absent):
+        value = value.value
     if isinstance(value, Maybe) or (isinstance(value, Mixed) and not _takes_both(value, kind)):
         return expression(ctx.cases(value, lambda case: store(ctx, case, kind, place, exact)))
-    if isinstance(value := number_in(value), Static):
+    if isinstance(value, Static):
         ctx.reject(value, f"in {place}")
     if isinstance(kind, TupleType):
         return _store_tuple(ctx, value, kind, place, exact)
     if isinstance(kind, VectorType):
         if isinstance(value, Expr) and value.type == kind:
             return value
-        if sort_of(value) in (None, list, tuple):
-            ctx.refuse(f"{place} holds a {kind}, not {describe(value)}; build one with its class")
+        if sort_of(value) in (list, tuple) or ctx.numpy.is_array(value):
+            return ctx.numpy.as_vector(value, kind)
+        if sort_of(value) is None:
+            ctx.refuse(f"{place} holds a {kind}, not {describe(value)}; store list(...) of it")
     elif isinstance(value, Huge) and kind not in (BOOL, FLOAT, F32):
         if kind is U64 and fits_u64(value):
             return value.bits
+        if fits_u64(value):
+            return convert(formula(INT, term("fitted", value.bits, "int64"), OverflowError), kind)
         ctx.fail(OverflowError, f"the integer does not fit in {place}, which holds {kind}")
     elif (isinstance(value, Huge | Mixed) or is_scalar(value)) and (
         stored := _store_number(ctx, value, kind, place, exact)

@@ -8,10 +8,10 @@ from types import BuiltinFunctionType
 from specializers.frontend.containers.kinds import KINDS, Kind, kind_of
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
 from specializers.frontend.model.classes import compares_by_itself, maker_of, sort_of
-from specializers.frontend.model.forms import blank
-from specializers.frontend.model.joins import as_number
+from specializers.frontend.model.joins import as_number, as_wide_int, word_of
 from specializers.frontend.model.values import (
     NONE,
     Huge,
@@ -22,6 +22,7 @@ from specializers.frontend.model.values import (
     class_of,
     describe,
     is_vector,
+    parts,
     tuple_items,
 )
 from specializers.frontend.records.operators import compared, same_object
@@ -37,12 +38,25 @@ _SAYS_THERE_IS_MAIL = {("gt", 0), ("ge", 1), ("ne", 0)}
 _SAYS_THERE_IS_NONE = {("le", 0), ("lt", 1), ("eq", 0)}
 
 
+def comparison(ctx: Context, name: str, left: Value, right: Value) -> Value:
+    """What the operator gives, which with NumPy is no bool."""
+    if ctx.numpy.takes(left, right):
+        return ctx.numpy.operate(name, left, right)
+    if isinstance(left, Maybe) and any(map(ctx.numpy.takes, parts(left))):
+        return ctx.cases(left, lambda case: comparison(ctx, name, case, right))
+    if isinstance(right, Maybe) and any(map(ctx.numpy.takes, parts(right))):
+        return ctx.cases(right, lambda case: comparison(ctx, name, left, case))
+    return compare(ctx, name, left, right)
+
+
 def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
     if folded := fold(ctx, ORDERINGS[name], left, right):
         return expression(folded)
-    if _needs_cases(left) and isinstance(left, Maybe | Mixed):
+    if ctx.numpy.takes(left, right):
+        return ctx.numpy.test(name, left, right)
+    if isinstance(left, Maybe):
         return expression(ctx.cases(left, lambda case: compare(ctx, name, case, right)))
-    if _needs_cases(right) and isinstance(right, Maybe | Mixed):
+    if isinstance(right, Maybe):
         return expression(ctx.cases(right, lambda case: compare(ctx, name, left, case)))
     if isinstance(outcome := compared(ctx, name, ORDERINGS[name], left, right), Expr):
         return outcome
@@ -51,8 +65,6 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
         return expression(folded)
     if kind := kind_of(left) or kind_of(right):
         return _compare_containers(ctx, kind, name, left, right)
-    if name in ("eq", "ne") and is_vector(left) and blank(left) == blank(right):
-        return op(name, BOOL, expression(left), expression(right))
     first, second = tuple_items(left), tuple_items(right)
     if first is not None and second is not None:
         return _compare_tuples(ctx, name, left, right)
@@ -86,11 +98,14 @@ def same_item(ctx: Context, left: Value, right: Value) -> Expr:
     if _may_be_nan(left) and _may_be_nan(right):
         left, right = ctx.pin(left), ctx.pin(right)
         sound = build.either(compare(ctx, "eq", left, left), compare(ctx, "eq", right, right))
-        ctx.require(sound, ValueError, "cannot tell whether two NaNs are the same object")
+        ctx.require_for_ourselves(
+            sound, ValueError, "cannot tell whether two NaNs are the same object"
+        )
     return compare(ctx, "eq", left, right)
 
 
 def _may_be_nan(value: Value) -> bool:
+    value = without_numpy(value)
     if isinstance(value, Maybe):
         return _may_be_nan(value.value) or _may_be_nan(value.absent)
     if isinstance(value, Const):
@@ -148,15 +163,15 @@ def choose(ctx: Context, name: str, first: Value, second: Value) -> Value:
     return ctx.branch(better, lambda: second, lambda: first)
 
 
-def _needs_cases(value: Value) -> bool:
-    return isinstance(value, Maybe) or (isinstance(value, Mixed) and is_vector(value.wide))
-
-
 def _comparable(ctx: Context, value: Value) -> Expr:
     number = value.literal if isinstance(value, Huge) else None
     if number is not None and 64 < number.bit_length() < 1000 and float(number) == number:
         return build.const(float(number))
-    return scalar(ctx, value, _ROLE)
+    return (
+        as_wide_int(value)
+        if isinstance(value, Huge) and not word_of(value)
+        else scalar(ctx, value, _ROLE)
+    )
 
 
 def _compare_tuples(ctx: Context, name: str, left: Value, right: Value) -> Expr:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from specializers.frontend.containers.iteration import each_counted
-from specializers.frontend.containers.sequences import calculate, truth, written_out
+from specializers.frontend.containers.sequences import calculate, truth
 from specializers.frontend.context import Context
-from specializers.frontend.library import equivalents
+from specializers.frontend.library import equivalents, for_numpy
 from specializers.frontend.model import build
+from specializers.frontend.model.arrays import NumPyNumber, without_numpy
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const, convert, negate, op
+from specializers.frontend.model.forms import has_forms
 from specializers.frontend.model.values import NONE, Digits, Huge, Items, Maybe, Mixed, Text, Value
 from specializers.frontend.scalars.arithmetic import binary, fold, wrap
 from specializers.frontend.scalars.coercions import (
@@ -20,7 +21,6 @@ from specializers.frontend.scalars.coercions import (
     store,
 )
 from specializers.frontend.scalars.comparisons import compare
-from specializers.ir.formulas import OUT, formula, term
 from specializers.ir.nodes import Expr
 from specializers.ir.operators import MATH_TO_BOOL
 from specializers.valuetypes import (
@@ -54,6 +54,8 @@ def whole(ctx: Context, function: Callable[[Any], int], value: Value, /) -> Valu
     """`int`, `round`, `trunc`, `floor` or `ceil`."""
     if folded := fold(ctx, function, value):
         return folded
+    if isinstance(value := without_numpy(value), Huge):
+        return value
     number = scalar(ctx, value, _ROLE)
     if number.type not in (FLOAT, NUMBER):
         return as_int(ctx, number, _ROLE)
@@ -70,8 +72,10 @@ def whole(ctx: Context, function: Callable[[Any], int], value: Value, /) -> Valu
 def round_(ctx: Context, number: Value, ndigits: Value = NONE) -> Value:
     if ndigits is NONE:
         return whole(ctx, round, number)
-    if isinstance(number, Maybe | Mixed):
+    if isinstance(number, Maybe | Mixed) or (isinstance(number, NumPyNumber) and has_forms(number)):
         return ctx.cases(number, lambda case: round_(ctx, case, ndigits))
+    if isinstance(number, NumPyNumber):
+        return ctx.inline(for_numpy.round, number, ndigits)
     value, digits = scalar(ctx, number, _ROLE), as_int(ctx, ndigits, "as a number of digits")
     if value.type is NUMBER:
         value = ctx.pin_leaf(value)
@@ -173,7 +177,7 @@ def count_bits(ctx: Context, name: str, value: Value, /) -> Value:
 
 
 def is_integer(ctx: Context, value: Value, /) -> Value:
-    if not isinstance(value, Expr) or value.type is not FLOAT:
+    if not isinstance(value := without_numpy(value), Expr) or value.type is not FLOAT:
         ctx.reject(value, "with is_integer()")
     return compare(ctx, "eq", binary(ctx, "mod", value, ONE), ZERO)
 
@@ -181,7 +185,7 @@ def is_integer(ctx: Context, value: Value, /) -> Value:
 def construct(ctx: Context, kind: Type, value: Value | None = None, /) -> Value:
     """A call of the class that stands for a type."""
     if isinstance(kind, VectorType):
-        return _vector(ctx, kind, value) if value else build.zero(kind)
+        return ctx.numpy.as_vector(value, kind) if value else build.zero(kind)
     if kind is U64:
         value = value or ZERO
         return value.bits if isinstance(value, Huge) else wrap(scalar(ctx, value, "in u64()"))
@@ -189,24 +193,3 @@ def construct(ctx: Context, kind: Type, value: Value | None = None, /) -> Value:
         return op("to_f32", FLOAT, as_float(ctx, value or ZERO, _ROLE))
     unless_given = const(-1 if kind is VERTEX else 0)
     return convert(store(ctx, value or unless_given, I32, f"{kind}()"), INT)
-
-
-def _vector(ctx: Context, kind: VectorType, source: Value) -> Value:
-    if isinstance(source, Expr) and source.type == kind:
-        return source
-    text = f"a {kind} takes {kind.length} numbers"
-    if (items := written_out(source)) is not None:
-        ctx.require(const(len(items) == kind.length), ValueError, text)
-        return op("vector", kind, *(as_float(ctx, item, "in a vector") for item in items))
-    vector = ctx.variable("vector")
-    ctx.bind(vector, build.zero(kind))
-
-    def put(index: Expr, item: Value) -> None:
-        number = as_float(ctx, item, "in a vector")
-        ctx.require(compare(ctx, "lt", index, const(kind.length)), ValueError, text)
-        so_far = expression(ctx.path.variables[vector])
-        ctx.bind(vector, formula(kind, term("put", OUT, index, number), base=so_far))
-
-    count = each_counted(ctx, source, ZERO, put)
-    ctx.require(compare(ctx, "eq", count, const(kind.length)), ValueError, text)
-    return ctx.path.variables.pop(vector)

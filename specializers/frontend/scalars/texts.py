@@ -8,11 +8,13 @@ from string import Formatter
 from typing import NoReturn
 
 from specializers.frontend.context import Context
+from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import op
 from specializers.frontend.model.classes import maker_of
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
+    Huge,
     Maybe,
     Mixed,
     Symbol,
@@ -51,6 +53,9 @@ def _hole(ctx: Context, hole: ast.FormattedValue, value: Value) -> Text:
 
 
 def _shown(ctx: Context, value: Value, conversion: str, style: Text) -> Text:
+    value = without_numpy(value)
+    if isinstance(value, Huge) and value.literal is None:
+        value = value.bits
     if isinstance(value, Text) and not value.values:
         return Text.of(f"{{{conversion}:{style.template}}}".format(value.template.format()))
     if is_scalar(value) or isinstance(value, Mixed | Maybe | Symbol):
@@ -111,6 +116,7 @@ def _settled(ctx: Context, text: Text) -> Text:
 
 def as_text(ctx: Context, value: Value) -> Text:
     """`str(value)`."""
+    value = without_numpy(value)
     if isinstance(value, Text):
         return value
     if value is NONE:

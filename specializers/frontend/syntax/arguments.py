@@ -108,6 +108,9 @@ def _extreme_of_several(ctx: Context, callee: Value, node: ast.Call) -> Value:
 
 
 def _are_fixed(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
-    """Whether these are numbers that it makes no difference to evaluate early."""
+    """Whether these are constants that it makes no difference to evaluate early."""
     values = [ctx.try_plain(partial(ctx.evaluate, node)) for node in nodes]
-    return all(isinstance(value, Expr) and build.is_fixed(value) for value in values)
+    return all(
+        isinstance(value, Static) or (isinstance(value, Expr) and build.is_fixed(value))
+        for value in values
+    )

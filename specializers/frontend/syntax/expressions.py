@@ -3,13 +3,14 @@
 import ast
 import dataclasses
 from collections.abc import Sequence
+from functools import partial, reduce
 
 from specializers.frontend.containers import makers
 from specializers.frontend.containers.entries import collect, made_here
 from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.lists import list_
 from specializers.frontend.containers.outside import from_outside
-from specializers.frontend.containers.sequences import subscript, truth
+from specializers.frontend.containers.sequences import is_plain_index, subscript, truth
 from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
 from specializers.frontend.library.reductions import is_member
@@ -18,6 +19,7 @@ from specializers.frontend.model.build import FALSE, TRUE, negate
 from specializers.frontend.model.values import (
     NONE,
     Array,
+    Cut,
     Items,
     Maybe,
     Text,
@@ -27,7 +29,7 @@ from specializers.frontend.model.values import (
 from specializers.frontend.scalars import texts
 from specializers.frontend.scalars.arithmetic import binary, unary
 from specializers.frontend.scalars.coercions import expression, literal
-from specializers.frontend.scalars.comparisons import compare, identical
+from specializers.frontend.scalars.comparisons import comparison, identical
 from specializers.frontend.syntax.arguments import (
     evaluate_call,
     flattened,
@@ -69,7 +71,7 @@ _COMPARE: dict[type[ast.AST], str] = {
 
 def evaluate(ctx: Context, node: ast.expr) -> Value:
     with ctx.at(node):
-        value = made_here(ctx, from_outside(ctx, _evaluate(ctx, node)))
+        value = ctx.guarded(made_here(ctx, from_outside(ctx, _evaluate(ctx, node))))
         if isinstance(value, Expr) and value.span is None:
             return dataclasses.replace(value, span=ctx.span)
         return value
@@ -139,7 +141,7 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             kind = KINDS[dict if isinstance(node, ast.DictComp) else set]
             return collect(ctx, kind, generator(ctx, makers.as_generator(node)))
         case ast.Slice():
-            ctx.refuse("a slice among several indices does not compile; loop over a range")
+            return Cut(*_bounds(ctx, node, []))
     ctx.refuse("this kind of expression does not compile")
 
 
@@ -189,7 +191,7 @@ def _short_circuit(ctx: Context, is_and: bool, operands: Sequence[ast.expr]) -> 
 
 def _chain(
     ctx: Context, left: Value, operators: Sequence[ast.cmpop], operands: Sequence[ast.expr]
-) -> Expr:
+) -> Value:
     operator, operand = operators[0], operands[0]
     if isinstance(operator, ast.In | ast.NotIn) and isinstance(operand, ast.Set):
         operand = ast.copy_location(ast.Tuple(operand.elts, ast.Load()), operand)
@@ -197,17 +199,18 @@ def _chain(
     if len(operators) > 1 and not all(map(build.is_simple, leaves(right))):
         left, right = ctx.after([left], lambda: ctx.pin(right))
     if isinstance(operator, ast.In | ast.NotIn):
-        test = is_member(ctx, left, right)
+        test: Value = is_member(ctx, left, right)
     elif isinstance(operator, ast.Is | ast.IsNot):
         test = identical(ctx, left, right)
     else:
-        test = compare(ctx, _COMPARE[type(operator)], left, right)
+        test = comparison(ctx, _COMPARE[type(operator)], left, right)
     if isinstance(operator, ast.NotIn | ast.IsNot):
-        test = negate(test)
+        test = negate(expression(test))
     if len(operators) == 1:
         return test
-    return expression(
-        ctx.branch(test, lambda: _chain(ctx, right, operators[1:], operands[1:]), lambda: FALSE)
+    failed = FALSE if isinstance(test, Expr) else (test := ctx.pin(test))
+    return ctx.branch(
+        truth(ctx, test), lambda: _chain(ctx, right, operators[1:], operands[1:]), lambda: failed
     )
 
 
@@ -218,13 +221,18 @@ def _subscripts(ctx: Context, node: ast.expr, indices: list[ast.expr]) -> Value:
     found = ctx.evaluate(node)
     if isinstance(found, Array) and len(indices) == found.ndim - len(found.indices) > 1:
         found, *places = ctx.evaluate_all(indices, [found])
-        return subscript(ctx, found, Items(tuple(places)))
+        if is_plain_index(found, Items(tuple(places))):
+            return subscript(ctx, found, Items(tuple(places)))
+        return reduce(partial(subscript, ctx), places, found)
     for index in indices:
         found = from_outside(ctx, subscript(ctx, *ctx.evaluate_all([index], [found])))
     return found
 
 
 def _slice(ctx: Context, sequence: ast.expr, cut: ast.Slice) -> Value:
+    return sliced(ctx, *_bounds(ctx, cut, [ctx.evaluate(sequence)]))
+
+
+def _bounds(ctx: Context, cut: ast.Slice, first: list[Value]) -> list[Value]:
     absent = ast.copy_location(ast.Constant(None), cut)
-    bounds = [bound or absent for bound in (cut.lower, cut.upper, cut.step)]
-    return sliced(ctx, *ctx.evaluate_all([sequence, *bounds]))
+    return ctx.evaluate_all([bound or absent for bound in (cut.lower, cut.upper, cut.step)], first)

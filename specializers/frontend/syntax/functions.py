@@ -13,7 +13,7 @@ from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
 from specializers.frontend.library import equivalents
 from specializers.frontend.library.known import call_library, gathered, is_known
-from specializers.frontend.model.build import ONE, ZERO
+from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -68,7 +68,11 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
     if getattr(callee.value, "__objclass__", None) in KINDS and args:
         owner, *others = _first_apart(ctx, args)
         return call(ctx, attribute(ctx, owner, callee.value.__name__), others, named)
-    if not isinstance(callee.value, FunctionType) or is_known(callee.value):
+    if (
+        not isinstance(callee.value, FunctionType)
+        or is_known(callee.value)
+        or ctx.numpy.handler_for(callee.value)
+    ):
         return call_library(ctx, callee, args, named)
     try:
         return _call_helper(ctx, callee, args, named)
@@ -116,14 +120,14 @@ def _call_helper(
     if _is_ours(helper.value):
         source = replace(source, stands_at=ctx.span)
     scope = open_scope(ctx, source.node, source, helper)
-    given = _match(
-        ctx,
-        source.node,
-        args,
-        named,
-        lambda name: ctx.captures.read(default_of, helper.read, name, name),
-    )
-    return _inline(ctx, source.node, scope, given)
+
+    def default(name: str) -> Value:
+        fixed = default_of(helper.value, name) if source.stands_at else None
+        if isinstance(fixed, bool | int | float):
+            return const(fixed)
+        return ctx.captures.read(default_of, helper.read, name, name)
+
+    return _inline(ctx, source.node, scope, _match(ctx, source.node, args, named, default))
 
 
 def open_scope(ctx: Context, node: Definition, source: Source, outer: Scope | Static) -> Scope:

@@ -8,12 +8,15 @@ from enum import EnumMeta
 from types import MemberDescriptorType, ModuleType
 from typing import NoReturn
 
+import numpy as np
+
 from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import KINDS, Handler, kind_of, said_again
 from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
+from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import const
 from specializers.frontend.model.classes import maker_of, python_class, sort_of
 from specializers.frontend.model.values import (
@@ -29,6 +32,7 @@ from specializers.frontend.model.values import (
     Digits,
     Edge,
     Edges,
+    Huge,
     Items,
     KeptEdge,
     Maybe,
@@ -63,6 +67,8 @@ _STEP_PROPERTIES: tuple[ir.PropertyName, ...] = ("number", "phase", "num_vertice
 
 
 def attribute(ctx: Context, owner: Value, name: str) -> Value:
+    if found := ctx.numpy.attribute(owner, name):
+        return found
     if isinstance(owner, Maybe):
         return ctx.cases(owner, lambda case: attribute(ctx, case, name))
     if owner is NONE:
@@ -168,7 +174,7 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
 
 
 def _captured_attribute(ctx: Context, owner: Static, name: str) -> Value:
-    if not isinstance(owner.value, ModuleType | EnumMeta):
+    if not isinstance(owner.value, ModuleType | EnumMeta | np.dtype | np.finfo | np.iinfo):
         stored = inspect.getattr_static(owner.value, name, None)
         if isinstance(stored, property) and dataclasses.is_dataclass(kind := type(owner.value)):
             return class_attribute(ctx, class_named(ctx, kind), owner, name) or NONE
@@ -203,7 +209,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
         return {"format": (texts.format_, owner)}
     if isinstance(owner, Digits):
         return {"count": (numeric.count_digits, owner)}
-    if is_scalar(owner) or isinstance(owner, Mixed):
+    if is_scalar(owner) or isinstance(owner, Mixed | Huge | NumPyNumber):
         bits = {name: (numeric.count_bits, name, owner) for name in ("bit_count", "bit_length")}
         return {**bits, "is_integer": (numeric.is_integer, owner)}
     return {}
@@ -212,6 +218,8 @@ def _methods(owner: Value) -> dict[str, Handler]:
 def call_method(
     ctx: Context, method: Method, args: Sequence[Value], named: Mapping[str, Value]
 ) -> Value:
+    if method.name == "item":
+        return apply(ctx, "item", (ctx.numpy.item, method.owner), args, named)
     return apply(ctx, method.name, _methods(method.owner)[method.name], args, named)
 
 

@@ -35,7 +35,7 @@ def local_names(definition: Definition) -> frozenset[str]:
                 names.add(name)
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.MatchAs(name=str(name)):
                 names.add(name)
-            case ast.MatchStar(name=str(name)):
+            case ast.MatchStar(name=str(name)) | ast.ExceptHandler(name=str(name)):
                 names.add(name)
             case ast.alias(name=name, asname=alias):
                 names.add(alias or name.partition(".")[0])
@@ -54,6 +54,12 @@ def _owner(ctx: Context, name: str) -> Scope | Static:
     while isinstance(scope, Scope) and name not in scope.names:
         scope = scope.outer
     return scope
+
+
+def variable_of(ctx: Context, name: str) -> Variable | None:
+    """None for a name from outside the program."""
+    scope = _owner(ctx, name)
+    return Variable(scope.number, name) if isinstance(scope, Scope) else None
 
 
 def set_name(ctx: Context, name: str, value: Value) -> None:

@@ -3,7 +3,8 @@
 import ast
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import NoReturn
 
 from specializers.frontend.containers import assigning, makers
@@ -20,6 +21,7 @@ from specializers.frontend.containers.sequences import (
 from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import const, negate
+from specializers.frontend.model.catching import Caught
 from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     NONE,
@@ -40,25 +42,16 @@ from specializers.frontend.syntax.arguments import generator
 from specializers.frontend.syntax.expressions import BINARY
 from specializers.frontend.syntax.functions import define
 from specializers.frontend.syntax.generators import yield_
+from specializers.frontend.syntax.handling import Exits, return_, try_, with_
 from specializers.frontend.syntax.members import attribute, set_attribute
 from specializers.frontend.syntax.names import set_name
 from specializers.frontend.syntax.patterns import match_cases
 from specializers.ir import nodes as ir
 
 _REFUSED: dict[type[ast.AST], str] = {
-    ast.Try: "`try` does not compile; test for the case beforehand",
-    ast.With: "`with` does not compile; move it out of the program",
+    ast.TryStar: "`except*` does not compile; use `except`",
     ast.ClassDef: "a class cannot be defined in compiled code; use a tuple",
 }
-
-
-@dataclass(frozen=True)
-class Exits:
-    """The labels that `return`, `break` and `continue` jump to. The program's `return` has none."""
-
-    function: str | None = None
-    loop: str = ""
-    round: str = ""
 
 
 def run_helper(ctx: Context, body: Sequence[ast.stmt], exits: Exits) -> Value:
@@ -106,8 +99,9 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
         case ast.Assign():
             value = ctx.evaluate(node.value)
             value = ctx.pin(value) if len(node.targets) > 1 else value
-            for target in node.targets:
-                assign(ctx, target, value)
+            with ctx.numpy.using(value if len(node.targets) > 1 else NONE):
+                for target in node.targets:
+                    assign(ctx, target, value)
         case ast.AnnAssign(value=ast.expr() as given):
             assign(ctx, node.target, ctx.evaluate(given))
         case ast.AugAssign():
@@ -127,9 +121,13 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
         case ast.Continue():
             ctx.jump(exits.round)
         case ast.Return():
-            _return(ctx, ctx.evaluate(node.value) if node.value else NONE, exits)
+            return_(ctx, ctx.evaluate(node.value) if node.value else NONE, exits)
         case ast.Raise():
-            _raise(ctx, node)
+            _raise(ctx, node, exits)
+        case ast.Try():
+            try_(ctx, node, exits, partial(execute, ctx))
+        case ast.With():
+            with_(ctx, node, exits, partial(execute, ctx))
         case ast.Assert(test=test, msg=message):
             if not sys.flags.optimize:
                 failed = negate(ctx.condition(test))
@@ -157,7 +155,8 @@ def assign(ctx: Context, target: ast.expr, value: Value) -> None:
             value, owner = ctx.evaluate_all([target.value], [value])
             set_attribute(ctx, owner, target.attr, value)
         case ast.Tuple() | ast.List():
-            _unpack(ctx, target.elts, value)
+            with ctx.numpy.using(value):
+                _unpack(ctx, target.elts, value)
         case ast.Subscript():
             assigning.assign(ctx, target, value)
 
@@ -220,6 +219,8 @@ def _pin_overwritten(ctx: Context, targets: Sequence[ast.expr], value: Value) ->
 
 def _augment(ctx: Context, node: ast.AugAssign) -> None:
     name, target = BINARY[type(node.op)], node.target
+    if ctx.numpy.augment(name, target, node.value):
+        return
     if isinstance(target, ast.Attribute):
         owner = ctx.evaluate(target.value)
         operands = ctx.evaluate_all([node.value], [attribute(ctx, owner, target.attr)])
@@ -232,7 +233,7 @@ def _augment(ctx: Context, node: ast.AugAssign) -> None:
 
 
 def _round(ctx: Context, body: Sequence[ast.stmt], exits: Exits, end: str) -> None:
-    ctx.block("round", lambda label: execute(ctx, body, Exits(exits.function, end, label)))
+    ctx.block("round", lambda label: execute(ctx, body, replace(exits, loop=end, round=label)))
 
 
 def _for(ctx: Context, node: ast.For, exits: Exits, end: str) -> None:
@@ -240,7 +241,8 @@ def _for(ctx: Context, node: ast.For, exits: Exits, end: str) -> None:
         assign(ctx, node.target, item)
         _round(ctx, node.body, exits, end)
 
-    each(ctx, ctx.evaluate(node.iter), visit)
+    with ctx.numpy.using(iterable := ctx.evaluate(node.iter)):
+        each(ctx, iterable, visit)
     execute(ctx, node.orelse, exits)
 
 
@@ -259,16 +261,12 @@ def _while(ctx: Context, node: ast.While, exits: Exits, end: str) -> None:
     execute(ctx, node.orelse, exits)
 
 
-def _return(ctx: Context, value: Value, exits: Exits) -> NoReturn:
-    if exits.function:
-        ctx.jump(exits.function, value)
-    ctx.settle(value)
-    ctx.emit(ir.Return())
-    raise Unreachable
-
-
-def _raise(ctx: Context, node: ast.Raise) -> NoReturn:
-    if node.exc is None or (node.cause and ctx.evaluate(node.cause) is not NONE):
+def _raise(ctx: Context, node: ast.Raise, exits: Exits) -> NoReturn:
+    caught = ctx.evaluate(node.exc) if isinstance(node.exc, ast.Name) else None
+    if isinstance(caught := caught if node.exc else exits.handling, Caught):
+        ctx.throw_again(caught.block, caught.number)
+    cause = ctx.evaluate(node.cause) if node.cause else NONE
+    if node.exc is None or not (cause is NONE or isinstance(cause, Caught)):
         ctx.refuse("only `raise SomeError(message)` compiles")
     call = node.exc if isinstance(node.exc, ast.Call) else ast.Call(node.exc, [], [])
     error = ctx.evaluate(call.func)

@@ -12,7 +12,7 @@ from typing import Any
 
 from specializers.compiling.lowering import WORD, cgutils, datatypes, intrinsic, types
 from specializers.runtime.arithmetic.reasons import REASONS, Reason
-from specializers.runtime.arithmetic.values import BIT, Value, pack, unpack
+from specializers.runtime.arithmetic.values import Value, pack, unpack
 
 
 class Checks:
@@ -30,13 +30,16 @@ INDEX, CODE, DETAILS = range(3)
 
 
 class _Noting(Checks):
+    """Keeps the bit of the first reason."""
+
     def __init__(self, trouble: Value) -> None:
         super().__init__(trouble.builder)
         self._trouble = trouble.llvm
 
     def require(self, holds: Value, reason: Reason, *details: Value) -> None:
-        builder = self.builder
-        builder.store(((~holds).integer() | builder.load(self._trouble)).llvm, self._trouble)
+        first = Value(self.builder, self.builder.load(self._trouble))
+        noted = (holds | first.differs(0)).select(first, 1 << REASONS.index(reason))
+        self.builder.store(noted.llvm, self._trouble)
 
 
 class _Ending(Checks):
@@ -112,6 +115,18 @@ def no_trouble(typing: Any) -> Any:
 @intrinsic
 def failed(typing: Any, trouble: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.trunc(builder.load(args[0]), BIT)
+        return Value(builder, builder.load(args[0])).differs(0).llvm
 
     return types.boolean(datatypes.TROUBLE), emit
+
+
+@intrinsic
+def failed_for(typing: Any, trouble: Any, reasons: Any, outcome: Any) -> Any:
+    """Whether computing the outcome failed for a reason with these bits. Clears the trouble."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        noted = Value(builder, builder.load(args[0]))
+        builder.store(WORD(0), args[0])
+        return (noted & args[1]).differs(0).llvm
+
+    return types.boolean(trouble, types.int64, outcome), emit

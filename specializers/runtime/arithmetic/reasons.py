@@ -36,6 +36,7 @@ class Reason(Enum):
     ARRAY_INDEX = IndexError, "index {} is out of bounds for axis {} with size {}"
     ITEM_INDEX = IndexError, "index {} is out of bounds for size {}"
     ITEM_RANGE = OverflowError, "{} does not fit in an item of this vector or array"
+    STORE_RANGE = OverflowError, "the integer does not fit in 64 bits"
     NEGATIVE_POWER = ValueError, "Integers to negative integer powers are not allowed."
     PAST_SUPERSTEP = ValueError, "wake_at({}) needs a superstep after this one"
     PAST_PHASE = ValueError, "wake_in_phase({}) needs a phase after this one"
@@ -45,3 +46,12 @@ class Reason(Enum):
 
 REASONS = list(Reason)
 """A failure's code is `site * len(REASONS) + REASONS.index(reason)`."""
+
+_OUR_OWN = (Reason.OVERFLOW, Reason.SUM_OVERFLOW, Reason.INEXACT, Reason.COMPLEX_POWER)
+"""For these, Python would go on."""
+
+
+def reasons_for(error: type[BaseException]) -> int:
+    """A bit for each reason for which Python too raises this."""
+    reasons = (each for each in REASONS if each.value[0] is error and each not in _OUR_OWN)
+    return sum(1 << REASONS.index(reason) for reason in reasons)

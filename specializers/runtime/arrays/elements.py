@@ -92,6 +92,9 @@ class Elements:
     def multiply(self, a: Value, b: Value) -> Value:
         return a * b
 
+    def square(self, x: Value) -> Value:
+        return x * x
+
     def divide(self, a: Value, b: Value) -> Value:
         return a / b
 

@@ -17,6 +17,7 @@ from specializers.runtime.arithmetic.checks import Checks, checks_from
 from specializers.runtime.arithmetic.values import BIT, DOUBLE, Value, repeat, unpack
 from specializers.runtime.arrays.elements import Elements, machine_type, narrowed, widened
 from specializers.runtime.arrays.rows import place_of
+from specializers.runtime.arrays.wide import Wide
 
 
 def _value(builder: Any, part: Any) -> Any:
@@ -44,8 +45,8 @@ class _Memory:
         return self.builder.gep(start, [_value(self.builder, index).llvm], inbounds=True)
 
 
-class _Functions(Elements):
-    def memory(self, address: Value, dtype: str) -> _Memory:
+class _Functions(Elements, Wide):
+    def memory(self, address: Value, dtype: str, *marks: Value) -> _Memory:
         start = address.builder.inttoptr(address.llvm, WORD.as_pointer())
         return _Memory(address.builder, start, np.dtype(dtype))
 
@@ -74,6 +75,15 @@ class _Functions(Elements):
 
         zero = count.like(0)
         return repeat((zero + 1, zero, item(zero)), lambda i, *_: i < count, step)[1]
+
+    def compress(self, count: Value, places: _Memory, test: Callable[[Value], Value]) -> None:
+        """List the indices that pass the test."""
+
+        def step(i: Value, found: Value) -> tuple[Value, Value]:
+            places[found] = i
+            return i + 1, found + test(i).integer()
+
+        repeat((count.like(0), count.like(0)), lambda i, _: i < count, step)
 
     def eliminate(self, table: _Memory, rows: Value, columns: Value) -> None:
         """Turn [A | B] into [U | inverse(A) B], by Gauss's method with partial pivoting.
@@ -198,7 +208,7 @@ def own_vector(typing: Any, kind: Any) -> Any:
 
 
 @intrinsic
-def address_of(typing: Any, view: Any) -> Any:
+def address_of_items(typing: Any, view: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.ptrtoint(view.extent(builder, args[0])[0], WORD)
 

@@ -1,0 +1,209 @@
+"""Many short functions in one compiled program, each compared with the interpreter.
+
+A snippet is the body of a function of `v`. What it returns is laid out in fields, with its type.
+"""
+
+import hashlib
+import importlib.util
+import sys
+import warnings
+from math import inf, nan
+from textwrap import indent
+
+import numpy as np
+
+import gbsp
+from specializers.frontend.translate import translate
+from specializers.interface import Request
+
+PREAMBLE = """\
+import bisect, contextlib, functools, heapq, itertools, math
+from collections import Counter, defaultdict, deque
+from math import inf, nan
+
+import numpy as np
+
+import gbsp
+from gbsp import u64
+
+Reals, Singles = gbsp.Vector[float, 6], gbsp.Vector[gbsp.f32, 3]
+Wholes, Shorts, Words = gbsp.Vector[int, 6], gbsp.Vector[gbsp.i32, 3], gbsp.Vector[u64, 3]
+MATRIX = np.array([[4.0, 1.0, 0.5], [-1.0, 3.0, 2.0], [0.0, 2.5, -5.0]])
+TABLE = np.arange(48).reshape(8, 6) % 7 / 2 - 1
+BYTES = np.array([200, 100, 3, 0, 255, 7], np.uint8)
+MASK, GOLDEN, PRIME, MODULUS = 2**64 - 1, 0x9E3779B97F4A7C15, 2**61 - 1, 2**64
+LENGTH, LOW = 3, 2**32 - 1
+
+
+class State(gbsp.Vertex):
+    a: int
+    b: int
+    x: float
+    y: float
+    bits: u64
+    small: gbsp.i32
+    reals: Reals
+    singles: Singles
+    wholes: Wholes
+    shorts: Shorts
+    words: Words
+    number: float
+    whole: int
+    sort: int
+    items: gbsp.Vector[float, 12]
+
+
+def show_array(v, array):
+    flat = array.ravel()
+    items = np.zeros(12)
+    items[: len(flat)] = flat[:12]
+    v.items, v.whole = items, flat.size + 1000 * (array.shape[0] if array.ndim else 0)
+    v.sort = array.ndim + 10 * array.dtype.itemsize + 100 * (array.dtype.kind == "f")
+
+
+def show(v, result):
+    if isinstance(result, np.ndarray | np.generic):
+        show_array(v, np.asarray(result))
+    elif isinstance(result, Reals | Singles | Wholes | Shorts | Words):
+        show_array(v, np.asarray(result))
+        v.sort += 1000
+    elif isinstance(result, float):
+        v.number, v.sort = result, -1
+    elif result is not None:
+        v.whole, v.sort = result, -2 - isinstance(result, bool)
+"""
+VERTICES = 8
+_EXCEPTIONS = (ArithmeticError, AssertionError, LookupError, NameError, TypeError, ValueError)
+_EXCEPTIONS += (AttributeError, RuntimeError, StopIteration)
+_OUR_LIMITS = ("does not fit in a 64-bit int", "is not exactly a float", "NaN", "is complex")
+"""Compiled code raises for these where Python goes on."""
+
+
+def graph():
+    sources, targets = [0, 0, 0, 0, 1, 1, 2, 4, 5, 5, 5, 7], [1, 2, 5, 7, 0, 3, 2, 6, 1, 4, 6, 0]
+    weights = [0.5, 2.0, 1.0, 2.0, -1.5, 0.0, 3.0, 1.0, 4.0, 0.25, 4.0, 1.0]
+    return gbsp.Graph.from_edges(sources, targets, weights, num_vertices=VERTICES)
+
+
+def state():
+    rng = np.random.default_rng(0)
+    return {
+        "a": [3, 0, -2, 7, 1, 2**40 + 1, -(2**62), 2],
+        "b": [2, 5, 0, -3, 1, 4, 2**61, 0],
+        "x": [1.5, 0.0, -2.0, 0.25, 4.0, inf, nan, 3.0],
+        "y": [2.0, 1.0, 0.0, -0.5, 4.0, 2.0, 1.0, -inf],
+        "bits": np.array([5, 0, 2**63, 2**64 - 1, 1, 77, 2**40, 3], np.uint64),
+        "reals": rng.integers(-4, 8, (VERTICES, 6)) / 2,
+        "singles": rng.integers(-2, 6, (VERTICES, 3)) / 4,
+        "wholes": rng.integers(-3, 6, (VERTICES, 6)),
+        "shorts": rng.integers(0, 4, (VERTICES, 3)) ** 19,
+        "words": rng.integers(0, 2**64, (VERTICES, 3), np.uint64),
+    }
+
+
+def load(snippets, folder):
+    """A program that runs the snippet `which`, and for each snippet one that runs it alone."""
+    lines = [PREAMBLE]
+    for at, snippet in enumerate(snippets):
+        *steps, last = snippet.splitlines()
+        is_expression = not last.startswith((" ", "return")) and _parses(last)
+        body = "\n".join([*steps, "return " * is_expression + last])
+        lines.append(f"def snippet{at}(v):\n{indent(body, '    ')}\n")
+        lines.append(
+            f"@gbsp.program\ndef alone{at}(v: State, inbox):\n    show(v, snippet{at}(v))\n"
+        )
+    return _imported("\n".join(lines), folder)
+
+
+def _parses(text):
+    try:
+        compile(text, "<snippet>", "eval")
+    except SyntaxError:
+        return False
+    return True
+
+
+def _imported(text, folder):
+    name = f"snippets_{hashlib.sha256(text.encode()).hexdigest()[:16]}"
+    path = folder / f"{name}.py"
+    path.write_text(text)
+    spec = importlib.util.spec_from_file_location(name, path)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def refusal(module, at):
+    """Why one snippet does not compile, or None."""
+    spec = getattr(module, f"alone{at}")._declaration.spec
+    try:
+        translate(spec, Request({}, {}), True, "float64")
+    except gbsp.SpecializeError as error:
+        return error
+    return None
+
+
+def differences(snippets, folder, *, may_refuse=False, threads=1):
+    """A line for each snippet that the engines disagree on, and how many were compared."""
+    module, found = load(snippets, folder), []
+    kept = [at for at in range(len(snippets)) if not (may_refuse and refusal(module, at))]
+    lines = [f"from {module.__name__} import *\n", "@gbsp.program"]
+    lines.append("def together(v: State, inbox, which):\n    pass")
+    lines += [f"    if which == {at}:\n        show(v, snippet{at}(v))" for at in kept]
+    together, g, given = _imported("\n".join([*lines, ""]), folder).together, graph(), state()
+    for at in kept:
+        options = {"state": given, "which": at, "threads": threads, "progress": False}
+        if difference := _difference(together, g, options):
+            found.append(f"{snippets[at]}\n  -> {difference}")
+    return found, len(kept)
+
+
+def _difference(program, g, options):
+    """All vertices run at once. One that raises is compared, and left out of the next run."""
+    running = list(range(VERTICES))
+    while running:
+        expected = _outcome(program, g, start=running, engine="interpreter", **options)
+        found = _outcome(program, g, start=running, engine="compiled", schedule="push", **options)
+        if not isinstance(found, Exception) and not isinstance(expected, Exception):
+            return next(
+                filter(None, (_unlike(found, expected, name) for name in found.fields)), None
+            )
+        vertex = min(map(_failing_vertex, (found, expected)))
+        both = _failing_vertex(found) == _failing_vertex(expected)
+        excused = _failing_vertex(found) == vertex and any(t in str(found) for t in _OUR_LIMITS)
+        if not excused and not (both and isinstance(expected, type(found))):
+            return f"vertex {vertex}: {_brief(found)} instead of {_brief(expected)}"
+        running.remove(vertex)
+    return None
+
+
+def _outcome(program, g, **options):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return program(g, **options)
+    except _EXCEPTIONS as error:
+        return error
+
+
+def _failing_vertex(outcome):
+    if not isinstance(outcome, Exception):
+        return VERTICES
+    text = "\n".join([str(outcome), *getattr(outcome, "__notes__", ())])
+    if "at vertex " not in text:
+        raise outcome
+    return int(text.partition("at vertex ")[2][0])
+
+
+def _brief(outcome):
+    return repr(outcome)[:200] if isinstance(outcome, Exception) else "a result"
+
+
+def _unlike(found, expected, name):
+    ours, theirs = found[name], expected[name]
+    if ours.dtype.kind == "f":
+        alike = np.isclose(ours, theirs, rtol=2e-6, atol=1e-9, equal_nan=True)
+    else:
+        alike = ours == theirs
+    for vertex in np.flatnonzero(~alike.reshape(VERTICES, -1).all(axis=1)):
+        return f"vertex {vertex}: {name} is {ours[vertex]} instead of {theirs[vertex]}"
+    return None
