@@ -34,6 +34,7 @@ _HOMES = {
     "NO_VERTEX": "gbsp.language.scalars",
     "Program": "gbsp.running.program",
     "Result": "gbsp.results.result",
+    "Runs": "gbsp.results.runs",
     "ScheduleError": "specializers.interface",
     "SpecializeError": "specializers.interface",
     "Step": "gbsp.language.step",
@@ -52,9 +53,9 @@ _MODULES = ("algorithms", "cluster", "generate")
 
 __all__ = [
     "NO_VERTEX", "CheckpointError", "Edge", "FallbackWarning", "FormatError", "FormatWarning",
-    "Graph", "Inbox", "Max", "Min", "Program", "Result", "ScheduleError", "SpecializeError", "Step",
-    "Sum", "Vector", "Vertex", "VertexId", "algorithms", "cluster", "f32", "generate", "i32",
-    "program", "read", "u64", "write",
+    "Graph", "Inbox", "Max", "Min", "Program", "Result", "Runs", "ScheduleError", "SpecializeError",
+    "Step", "Sum", "Vector", "Vertex", "VertexId", "algorithms", "cluster", "f32", "generate",
+    "i32", "program", "read", "u64", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from gbsp.language.vector import Vector
     from gbsp.language.vertex import Edge, Inbox, Vertex
     from gbsp.results.result import Result
+    from gbsp.results.runs import Runs
     from gbsp.running.errors import FallbackWarning
     from gbsp.running.program import Program, program
     from specializers.interface import ScheduleError, SpecializeError

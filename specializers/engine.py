@@ -6,6 +6,7 @@ from specializers.threads.lazy import imported_on_demand
 
 if TYPE_CHECKING:
     from specializers.execution.run import start
+    from specializers.execution.side_by_side import Plan, plan_many
     from specializers.frontend.outside.labels import unlabelled_vertex_inputs
     from specializers.frontend.outside.source import nested_codes, remember, source_of
     from specializers.planning.parser import parse_schedule

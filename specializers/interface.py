@@ -55,6 +55,8 @@ class VertexFailure(Exception):
         self.span = span
         self.vertex = vertex
         self.superstep = superstep
+        self.run = 0
+        """Which of many runs it was."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,15 @@ class Request:
     schedule: str = "auto"
     threads: int = 1
     random_seed: int = 0
+
+
+class Keep(NamedTuple):
+    """What is wanted of a field, over many runs."""
+
+    how: Literal["each", "sum", "min", "max"]
+    dtype: np.dtype[Any]
+    rows: NDArray[Any] | None = None
+    """For "each": a row for every run, which holds the initial values until that has run."""
 
 
 DELIVERIES = ("push", "pull", "hubs", "bins", "partitions")

@@ -45,6 +45,7 @@ def fine_grain(monkeypatch):
         "DENSE_SHARE": 4,
         "ROUND_MESSAGES": 140,
         "CACHED_SHARE": 0,
+        "UNPLANNED_EDGES": 0,
         "KEPT_ITEMS": -1,
     }
     for name, size in sizes.items():

@@ -12,6 +12,7 @@ from gbsp import Graph
 from gbsp.algorithms._released import edition_for
 from gbsp.running.driver import check_graph
 from gbsp.running.options import OPTIONS, Options
+from gbsp.running.start import starters_of
 from gbsp.spelling import suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -55,7 +56,7 @@ def check_damping(damping: float) -> None:
         raise ValueError(f"damping must be at least 0 and below 1, not {damping!r}")
 
 
-def random_generator(options: Mapping[str, Any]) -> np.random.Generator:
+def random_generator(options: Mapping[str, Any]) -> "np.random.Generator":
     """It takes any `random_seed` that a program does; NumPy alone refuses negative ones."""
     return np.random.default_rng(Options(random_seed=options.get("random_seed", 0)).seed_bits)
 
@@ -78,3 +79,10 @@ def check_resolution(resolution: float) -> None:
 def after(ended: bool, options: dict[str, Any]) -> dict[str, Any]:
     """The options of a last stage, which does not converge unless the earlier ones `ended`."""
     return options if ended else options | {"max_steps": 0}
+
+
+def started(g: Graph, start: Any) -> list[Hashable]:
+    """The labels that the option `start` names: by default, all."""
+    ids = starters_of(start, g)
+    labels: list[Hashable] = (g.labels if ids is None else g.labels[ids]).tolist()
+    return labels

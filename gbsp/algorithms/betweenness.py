@@ -1,10 +1,9 @@
 """Betweenness centrality, by Brandes's two sweeps (2001).
 
-Each source has a round of supersteps to itself. In the first half a breadth-first search counts
-the shortest paths to each vertex. In the second half the levels take their turns in reverse, and
-each tells the one before how much depends on it. A vertex books its turn when it is found, so it
-runs twice a round and is otherwise deaf. A round is long enough for any search: its empty
-supersteps cost nothing.
+Each source has a run to itself, and the runs go side by side. First a breadth-first search counts
+the shortest paths to each vertex. Then the levels take their turns in reverse, and each tells the
+one before how much depends on it. A vertex books its turn when it is found, so it runs twice and is
+otherwise deaf. The turns come after any search could have ended: empty supersteps cost nothing.
 
 On a lattice the counts grow exponentially. Only their ratios matter, so they start tiny, and a
 whole level shrinks when they near the largest float. If a single level spans more than a float can,
@@ -15,16 +14,15 @@ from collections.abc import Hashable, Iterable
 from math import exp, inf, log, log1p
 from typing import Any
 
-from gbsp import Graph, Inbox, Max, Result, Step, Vertex, i32, program
-from gbsp.algorithms._checks import checked, distinct_sources
+from gbsp import Graph, Inbox, Max, Program, Result, Step, Vertex, i32, program
+from gbsp.algorithms._checks import checked, distinct_sources, started
 from gbsp.checkpoints.stages import stages
 
 SMALLEST, CEILING, SHRINK = 2.0**-1022, 2.0**1016, 1 / 16
-UNSEEN = -1
 
 
 class Broker(Vertex):
-    turn: i32 = UNSEEN
+    depth: i32 = -1
     paths: float = 0.0
     shrunk: bool = False
     score: float = 0.0
@@ -34,51 +32,47 @@ class Level(Step):
     most_paths = Max(float)
 
 
-def reach(v: Broker, step: Step, paths: float, last: int) -> None:
-    """Pass the search on, and book the tick that mirrors this one."""
-    tick = step.number & last
-    v.paths = paths
-    v.turn = last - tick
-    v.wake_at(step.number - tick + v.turn)
+def is_found(v: Broker, step: Step) -> bool:
+    return v.depth < 0 and step.number < step.num_vertices
+
+
+def has_its_turn(v: Broker, step: Step) -> bool:
+    return v.depth == 2 * step.num_vertices - step.number
+
+
+def reach(v: Broker, step: Step, paths: float) -> None:
+    v.depth, v.paths = step.number, paths
     v.out_edges.send(paths)
+    if v.depth:
+        v.wake_at(2 * step.num_vertices - v.depth)
 
 
 @program
-def brandes_betweenness(
-    v: Broker, inbox: Inbox[float], step: Level, last: int, scale: float
-) -> None:
-    tick = step.number & last
-    if step.number == 0:
-        v.wake_at((v.id + 1) * (last + 1))
-    elif v.turn == UNSEEN and tick < step.num_vertices:
+def brandes_betweenness(v: Broker, inbox: Inbox[float], step: Level, scale: float) -> None:
+    if is_found(v, step):
         v.shrunk = step.most_paths.value > CEILING
         fewest = SMALLEST * step.num_vertices  # So that dependency / paths stays finite.
-        paths = sum(inbox) * (SHRINK if v.shrunk else 1.0) if tick else fewest
+        paths = sum(inbox) * (SHRINK if v.shrunk else 1.0) if step.number else fewest
         if not fewest <= paths < inf:
             raise OverflowError("the numbers of shortest paths differ too much")
         step.most_paths.add(paths)
-        reach(v, step, paths, last)
-    elif v.turn == tick:
-        v.turn = UNSEEN
-        if tick < last:
-            dependency = v.paths * sum(inbox)
-            v.score += scale * dependency
+        reach(v, step, paths)
+    elif has_its_turn(v, step):
+        dependency = v.paths * sum(inbox)
+        v.score = scale * dependency
+        if v.depth > 1:
             v.in_edges.send((1 + dependency) / v.paths * (SHRINK if v.shrunk else 1.0))
 
 
 @program
-def log_betweenness(v: Broker, inbox: Inbox[float], step: Step, last: int, scale: float) -> None:
-    tick = step.number & last
-    if step.number == 0:
-        v.wake_at((v.id + 1) * (last + 1))
-    elif v.turn == UNSEEN and tick < step.num_vertices:
+def log_betweenness(v: Broker, inbox: Inbox[float], step: Step, scale: float) -> None:
+    if is_found(v, step):
         most = max(inbox, default=0.0)
-        reach(v, step, most + log(sum(exp(m - most) for m in inbox)) if tick else 0.0, last)
-    elif v.turn == tick:
-        v.turn = UNSEEN
-        if tick < last:
-            dependency = sum(exp(v.paths + m) for m in inbox)
-            v.score += scale * dependency
+        reach(v, step, most + log(sum(exp(m - most) for m in inbox)) if step.number else 0.0)
+    elif has_its_turn(v, step):
+        dependency = sum(exp(v.paths + m) for m in inbox)
+        v.score = scale * dependency
+        if v.depth > 1:
             v.in_edges.send(log1p(dependency) - v.paths)
 
 
@@ -89,12 +83,17 @@ def betweenness(g: Graph, sources: Iterable[Hashable] | None = None, **options: 
     This is NetworkX's value without weights or normalization, so an undirected pair counts once.
     With `sources`, only the paths from that set of vertices count.
     """
-    if sources is not None:
-        options["start"] = distinct_sources(sources)
-    last_tick = (1 << (2 * g.num_vertices).bit_length()) - 1
-    options.update(last=last_tick, scale=1.0 if g.directed else 0.5)
-    stage = stages(options)
+    start = options.pop("start", None)
+    chosen = started(g, start) if sources is None else distinct_sources(sources)
+    runs, stage = [{"start": [source]} for source in chosen], stages(options)
+
+    def summed(sweeps: Program) -> Result:
+        scale = 1.0 if g.directed else 0.5
+        return sweeps.many(
+            g.unweighted(), runs, {"score": "sum"}, scale=scale, **next(stage)
+        ).combined
+
     try:
-        return brandes_betweenness(g.unweighted(), **next(stage)).select("score")
+        return summed(brandes_betweenness)
     except OverflowError:
-        return log_betweenness(g.unweighted(), **next(stage)).select("score")
+        return summed(log_betweenness)

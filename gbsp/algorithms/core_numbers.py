@@ -1,7 +1,7 @@
 """Core numbers, by peeling (Matula and Beck, 1983).
 
 In phase k, every vertex with at most k neighbours left leaves and tells them, until none does. A
-vertex waits through no more phases than it has neighbours, so the work is linear in the edges.
+vertex sleeps until it loses a neighbour or its own phase comes, so the work is that of the edges.
 """
 
 from typing import Any
@@ -19,11 +19,12 @@ class Shell(Vertex):
 def peel_cores(v: Shell, inbox: Inbox[bool], step: Step) -> None:
     if v.core < 0:
         v.lost += len(inbox)
-        if len(v.edges) - v.lost <= step.phase:
+        left = v.out_degree - v.lost
+        if left <= step.phase:
             v.core = step.phase
-            v.edges.send(True)
+            v.out_edges.send(True)
         else:
-            v.wake_when_idle()
+            v.wake_in_phase(left)
 
 
 @checked
@@ -32,4 +33,4 @@ def core_numbers(g: Graph, **options: Any) -> Result:
 
     Direction, loops and repeats are ignored.
     """
-    return peel_cores(g.oriented(), **options).select("core")
+    return peel_cores(g.simple(), **options).select("core")

@@ -1,84 +1,114 @@
-"""Strongly connected components, by colouring (Orzan, 2004).
+"""Strongly connected components, in the steps of Slota, Rajamanickam and Madduri (2014).
 
-Each round floods the least colour along the edges. A vertex that keeps its own colour is a root,
-and those of its colour that can reach it are its component. No component spans two colours, so in
-the next round each colour is a group of its own, ranked so that no colour can enter from another
-group. With colours in a scrambled order the groups shrink as in quicksort, and a long chain of
-components takes few rounds.
+Most graphs have one giant component, and little else that lies on a cycle. So a search forwards and
+one backwards find the component of a hub, and then the vertices that have no way in, or no way
+out, are peeled off on either side of it.
+
+What is left is coloured (Orzan, 2004). Each round floods the least colour along the edges. A vertex
+that keeps its own colour is a root, and those of its colour that can reach it are its component. No
+component spans two colours, so in the next round each colour is a group of its own, numbered so
+that no colour can enter from another group. With the vertices in a scrambled order the groups
+shrink as in quicksort, and a long chain of components takes few rounds.
 """
 
 from typing import Any
 
 import numpy as np
 
-from gbsp import NO_VERTEX, Graph, Inbox, Result, Step, Vertex, VertexId, program
-from gbsp.algorithms._checks import checked
+from gbsp import NO_VERTEX, Graph, Inbox, Min, Result, Step, Vertex, VertexId, i32, program
+from gbsp.algorithms._checks import after, checked
 from gbsp.algorithms.components import components
 from gbsp.checkpoints.stages import stages
 
-ID_BITS = 31
-ID_MASK = 2**ID_BITS - 1
-SCRAMBLE = 1_327_217_885  # Odd, so multiplying by it permutes the ids.
-UNSCRAMBLE = pow(SCRAMBLE, -1, 2**ID_BITS)
+FORWARDS, BACKWARDS, FROM_SOURCES, FROM_SINKS, NAMING = range(5)
+"""The phases of `sift`. The even ones are for the UNREACHED, and the odd ones for the REACHED."""
+UNREACHED, REACHED, DONE = range(3)
+SCRAMBLE = 2_654_435_769
 
 
-class Painted(Vertex):
-    group: int = 0
-    colour: int = 0
-    settled: bool = False
+class Sifted(Vertex):
+    side: i32 = UNREACHED
+    gone: i32 = 0
     component: VertexId = NO_VERTEX
 
 
-def own_colour(v: Painted) -> int:
-    return int(v.group << ID_BITS | v.id * SCRAMBLE & ID_MASK)
+class Giant(Step):
+    smallest = Min(int, keep=True)
 
 
 @program
-def paint(v: Painted, inbox: Inbox[int], step: Step) -> None:
-    if not v.settled:
-        least = own_colour(v) if step.number == 0 else min(inbox)
-        if step.number == 0 or least < v.colour:
-            v.colour = least
-            v.out_edges.send(least)
+def sift(v: Sifted, inbox: Inbox[bool], step: Giant, hub: int) -> None:
+    if step.number == 0 and v.id != hub:
+        if not v.in_degree or not v.out_degree:
+            v.wake_in_phase(FROM_SINKS if v.in_degree else FROM_SOURCES)
+    elif step.phase == NAMING:
+        v.component = step.smallest.value
+    elif v.side == step.phase & 1:
+        if step.phase == FORWARDS:
+            v.side = REACHED
+            if v.id == hub:
+                v.wake_in_phase(BACKWARDS)
+        elif step.phase == BACKWARDS:
+            v.side = DONE
+            step.smallest.add(v.id)
+            v.wake_in_phase(NAMING)
+        else:
+            v.gone += len(inbox)
+            if v.gone < (v.out_degree if step.phase == FROM_SINKS else v.in_degree):
+                return
+            v.side, v.component = DONE, v.id
+        if step.phase & 1:
+            v.in_edges.send(True)
+        else:
+            v.out_edges.send(True)
+
+
+class Painted(Vertex):
+    colour: i32 = -1
+    settled: bool = False
 
 
 @program
-def settle(v: Painted, inbox: Inbox[int], step: Step) -> None:
-    if not v.settled and v.colour == (own_colour(v) if step.number == 0 else max(inbox)):
+def paint(v: Painted, inbox: Inbox[i32], step: Step) -> None:
+    least = min(inbox, default=v.colour)
+    if step.number == 0 or least < v.colour:
+        v.colour = least
+        v.out_edges.send(least)
+
+
+@program
+def settle(v: Painted, inbox: Inbox[i32], step: Step) -> None:
+    if not v.settled and (step.number == 0 or max(inbox) == v.colour):
         v.settled = True
         v.in_edges.send(v.colour)
-
-
-@program
-def name_components(v: Painted, inbox: Inbox[VertexId], step: Step) -> None:
-    """Members report to their root, which answers with the smallest of them."""
-    if step.number == 0:
-        v.send((v.colour & ID_MASK) * UNSCRAMBLE & ID_MASK, v.id)
-        return
-    v.component = min(inbox)
-    if step.number == 1:
-        for member in inbox:
-            v.send(member, v.component)
 
 
 @checked
 def strong_components(g: Graph, **options: Any) -> Result:
     """`component`: the smallest vertex that each can both reach and be reached from."""
-    if not g.directed:
+    if not g.directed or not g.num_vertices:
         return components(g, **options)
-    state = {
-        "colour": np.zeros(g.num_vertices, np.int64),
-        "settled": np.zeros(g.num_vertices, bool),
-    }
-    stage = stages(options)
-    while (unsettled := ~state["settled"]).any():
-        group = np.zeros(g.num_vertices, np.int64)
-        group[unsettled] = np.unique(state["colour"][unsettled], return_inverse=True)[1]
-        painted = paint(g, start=unsettled, state={**state, "group": group}, **next(stage))
-        if not painted.converged:
-            return painted.select("component")
-        result = settle(g, start=unsettled, state=painted, **next(stage))
-        if not result.converged:
-            return result.select("component")
-        state = {field: result[field] for field in state}
-    return name_components(g, state=state, **next(stage)).select("component")
+    stage, n = stages(options), g.num_vertices
+    hub = int(np.argmax(g.out_degrees * g.reversed().out_degrees))
+    found = sift(g, hub=hub, **next(stage))
+    component = found["component"]
+    if not found.converged or component.min() != NO_VERTEX:
+        return found.select("component")
+    left = np.flatnonzero(component == NO_VERTEX)
+    left = left[np.argsort(left * SCRAMBLE % 2**32)]
+    ended = True
+    while ended and len(left):
+        colour = np.full(n, -1, np.int32)
+        colour[left] = np.arange(len(left))
+        painted = paint(g, start=colour >= 0, state={"colour": colour}, **next(stage))
+        roots = (painted["colour"] == colour) & (colour >= 0)
+        state = {"colour": painted["colour"], "settled": colour < 0}
+        found = settle(g, start=roots, state=state, **next(stage))
+        ended = painted.converged and found.converged
+        own, settled = painted["colour"][left], found["settled"][left]
+        smallest = np.full(len(left), n)
+        np.minimum.at(smallest, own[settled], left[settled])
+        component[left[settled]] = smallest[own[settled]] if ended else NO_VERTEX
+        left = left[~settled][np.argsort(own[~settled], kind="stable")]
+    last = after(ended, next(stage)) | {"state": {"component": component}}
+    return sift(g, hub=hub, **last | {"start": [] if ended else None}).select("component")

@@ -11,7 +11,7 @@ import hashlib
 import json
 import reprlib
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from types import CodeType, FunctionType, ModuleType
@@ -72,6 +72,22 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
         "the initial state": entry(dict(request.initial)),
         "random_seed": entry(request.random_seed),
         _DETAILS: ["", digest(reader.details)],
+    }
+
+
+def identify_many(
+    declaration: Declaration, requests: Sequence[Request], keep: Mapping[str, str], graph: list[str]
+) -> Identity:
+    reader, first = _Reader(declaration.spec.function.__code__), requests[0]
+    runs = [
+        [each.starters, each.first_messages, each.random_seed]
+        + ([] if each.parameters is first.parameters else [dict(each.parameters)])
+        for each in requests
+    ]
+    return identify(declaration, first, graph) | {
+        "the list of runs": ["", digest(reader.describe(runs))],
+        "keep": ["", digest(dict(keep))],
+        "max_steps": [str(first.max_steps), digest(first.max_steps)],
     }
 
 

@@ -13,7 +13,7 @@ from gbsp.checkpoints.classes import OwnClasses
 from gbsp.checkpoints.errors import CheckpointError
 from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.graphs import describe_graph, sum_of_edges
-from gbsp.checkpoints.identity import check_same, identify
+from gbsp.checkpoints.identity import Identity, check_same, identify
 from gbsp.checkpoints.messages import from_array
 from gbsp.checkpoints.parts import writing_part
 from gbsp.checkpoints.saved import Saved
@@ -44,8 +44,54 @@ class _Alone:
         return nullcontext()
 
 
-class Keeper:
-    """On a cluster every method is collective."""
+class Saver:
+    """A folder, the graph that it is for, and when to save. On a cluster all is collective."""
+
+    _identity: Identity
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        seconds: float | None,
+        labels: Labels,
+        topology: Topology,
+        threads: int,
+    ) -> None:
+        self._world = topology.world if isinstance(topology, Share) else _Alone()
+        self._folder, self._seconds = Folder(path), seconds
+        self._due = time.monotonic() + (_SHORTEST_SECONDS if seconds is None else seconds)
+        self.note = ""
+        """For `explain()`."""
+        with self._world.together("opening a checkpoint"):
+            self._folder.prepare()
+            sums = self._world.everyones("summing edges", sum_of_edges(topology.out, threads))
+            self._graph = describe_graph(topology, labels, sum(sums))
+
+    def _is_due(self) -> bool:
+        return self._world.everyones("looking at the clock", time.monotonic() >= self._due)[0]
+
+    def _postpone(self, began_saving: float) -> None:
+        now = time.monotonic()
+        paced = max(_SHORTEST_SECONDS, _WORK_PER_SAVING * (now - began_saving))
+        self._due = now + (paced if self._seconds is None else self._seconds)
+
+    def _manifest(self) -> dict[str, Any] | None:
+        """On rank 0, the folder's, which must be of this very run."""
+        manifest = None if self._world.rank else self._folder.manifest()
+        if manifest is not None:
+            check_same(manifest.get("identity", {}), self._identity, self._folder.path)
+        return manifest
+
+    @contextmanager
+    def _turn(self, topic: str) -> Iterator[None]:
+        lock = nullcontext() if self._world.rank else self._folder.locked()
+        with self._world.together(topic), lock:
+            yield
+            self._world.everyones(topic, None)
+
+
+class Keeper(Saver):
+    """Of one run."""
 
     def __init__(
         self,
@@ -56,25 +102,16 @@ class Keeper:
         topology: Topology,
         request: Request,
     ) -> None:
+        super().__init__(path, seconds, labels, topology, request.threads)
         share = topology if isinstance(topology, Share) else None
-        self._world = share.world if share else _Alone()
         self._owned = range(share.first, share.stop) if share else range(topology.num_vertices)
-        self._folder, self._topology, self._spec = Folder(path), topology, declaration.spec
+        self._topology, self._spec = topology, declaration.spec
         self._request = dataclasses.replace(request, observed=True)
         self._limit = 2**63 - 1 if request.max_steps is None else request.max_steps
-        self._seconds = seconds
-        self._due = time.monotonic() + (_SHORTEST_SECONDS if seconds is None else seconds)
         self._saved_at = 0
         self._classes = OwnClasses(declaration, request).named
-        self.note = ""
-        """For `explain()`."""
         with self._world.together("opening a checkpoint"):
-            self._folder.prepare()
-            sums = self._world.everyones(
-                "summing edges", sum_of_edges(topology.out, request.threads)
-            )
-            graph = describe_graph(topology, labels, sum(sums))
-            self._identity = identify(declaration, request, graph)
+            self._identity = identify(declaration, request, self._graph)
 
     def open(self, start: Callable[[Request], Resumable]) -> Resumable:
         """The run that `start` makes, moved on to where the folder's checkpoint stands."""
@@ -121,23 +158,6 @@ class Keeper:
         if (run.finished or run.upcoming > last) and run.upcoming != self._saved_at:
             self._save(run, run_first=False)
 
-    def _is_due(self) -> bool:
-        return self._world.everyones("looking at the clock", time.monotonic() >= self._due)[0]
-
-    def _manifest(self) -> dict[str, Any] | None:
-        """On rank 0, the folder's, which must be of this very run."""
-        manifest = None if self._world.rank else self._folder.manifest()
-        if manifest is not None:
-            check_same(manifest.get("identity", {}), self._identity, self._folder.path)
-        return manifest
-
-    @contextmanager
-    def _turn(self, topic: str) -> Iterator[None]:
-        lock = nullcontext() if self._world.rank else self._folder.locked()
-        with self._world.together(topic), lock:
-            yield
-            self._world.everyones(topic, None)
-
     def _save(self, run: Resumable, *, run_first: bool) -> None:
         began, world, folder = time.monotonic(), self._world, self._folder
         with self._turn("saving a checkpoint"):
@@ -152,9 +172,8 @@ class Keeper:
                 raise
             if not world.rank:
                 folder.commit(stem, contents)
-        self._saved_at, now = run.upcoming, time.monotonic()
-        paced = max(_SHORTEST_SECONDS, _WORK_PER_SAVING * (now - began))
-        self._due = now + (paced if self._seconds is None else self._seconds)
+        self._saved_at = run.upcoming
+        self._postpone(began)
 
     def _write_parts(self, run: Resumable, file: str, run_first: bool) -> dict[str, Any]:
         """Return what the manifest is to say, once every rank's part is on disk."""

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, Literal, NoReturn
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
 from specializers import ranks
@@ -51,6 +54,11 @@ class DistributedGraph(Graph):
     def weight_range(self) -> tuple[Any, Any]:
         return self._share.out.weight_range
 
+    @property
+    def out_degrees(self) -> NDArray[np.int64]:
+        share = self._share
+        return share.everywhere("sharing degrees", share.out.degrees()[share.owned])
+
     def undirected(self) -> "DistributedGraph":
         return self._over(ranks.drop_direction(self._share))
 
@@ -59,6 +67,9 @@ class DistributedGraph(Graph):
 
     def unweighted(self) -> "DistributedGraph":
         return self._over(ranks.drop_weights(self._share))
+
+    def simple(self) -> "DistributedGraph":
+        return self.oriented().undirected()
 
     def oriented(self, weights: Literal["count"] | None = None) -> "DistributedGraph":
         if weights not in (None, "count"):

@@ -215,6 +215,11 @@ class Graph:
         halves = self._labels.halves
         return None if halves is None else halves[0]
 
+    @property
+    def out_degrees(self) -> NDArray[np.int64]:
+        """Each vertex's `v.out_degree`, by id."""
+        return self._topology.out.degrees()
+
     def index(self, label: object) -> int:
         """The id of the vertex with this label; `KeyError` if there is none."""
         return self._labels.index(label)
@@ -230,6 +235,10 @@ class Graph:
     def unweighted(self) -> "Graph":
         """The graph without weights, and with parallel edges merged."""
         return self._with(graphs.drop_weights(self._topology))
+
+    def simple(self) -> "Graph":
+        """The graph without directions, weights, loops or repeats. If it has none, this is free."""
+        return self._with(graphs.simplify(self._topology))
 
     def oriented(self, weights: Literal["count"] | None = None) -> "Graph":
         """The simple graph, each edge pointing from its end of lower degree, with ties by id.

@@ -73,8 +73,10 @@ class Labels:
     def indices(self, labels: Iterable[object]) -> NDArray[np.int32]:
         """The id of each label; the first that is unknown raises."""
         wanted = _listed(labels)
+        if len(wanted) <= _FEW:
+            return np.array([self.index(label) for label in wanted], np.int32)
         found = self.find_all(wanted)
-        if len(found) and found.min() < 0:
+        if found.min() < 0:
             raise self._missing(wanted[int(found.argmin())])
         return found
 
@@ -105,6 +107,8 @@ class Labels:
             return -1
         if self._ascending_integers and not issubclass(type(label), numbers.Number):
             return -1
+        if type(label) is int and self._ascending_integers and label in _INT64:
+            return self._place_of_integer(label)
         try:
             # Most labels are in order, and a hit saves building the table.
             place = bisect.bisect_left(range(len(self)), label, key=self.__getitem__)
@@ -116,6 +120,13 @@ class Labels:
             return -1 if self._ascending_integers else self._ids.get(label, -1)
         except TypeError:
             return -1
+
+    def _place_of_integer(self, label: int) -> int:
+        values = self.values
+        place = (
+            label - values.start if isinstance(values, range) else int(values.searchsorted(label))
+        )
+        return place if 0 <= place < len(values) and values[place] == label else -1
 
     @cached_property
     def _ascending_integers(self) -> bool:

@@ -22,13 +22,15 @@ class Explanation:
     trace: Trace
     report: Report
     refusal: SpecializeError | None
+    unit: str = "superstep"
+    """What a record of the trace stands for."""
 
     def __str__(self) -> str:
         sections = [[self.headline()], *self._sections()]
         return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
     def headline(self) -> str:
-        steps = counted(len(self.trace), "superstep")
+        steps = counted(len(self.trace), self.unit)
         how = f"compiled, on {counted(self.threads, 'thread')}"
         how = how if self.engine == "compiled" else "in the interpreter"
         line = f"{self.name} ran {how}: {steps} in {duration(self.seconds)}"

@@ -18,7 +18,7 @@ from gbsp.results.result import Result
 from gbsp.results.trace import Trace
 from gbsp.running.cautions import cautions
 from gbsp.running.errors import FallbackWarning, check_vertex_inputs, located
-from gbsp.running.options import split_keywords
+from gbsp.running.options import Options, split_keywords
 from gbsp.running.recording import record
 from gbsp.running.start import read_start
 from gbsp.running.state import read_state
@@ -37,34 +37,42 @@ def check_graph(name: str, graph: object) -> None:
         )
 
 
+def request_for(
+    declaration: Declaration, graph: Graph, keywords: Mapping[str, Any], observed: bool
+) -> tuple[Request, Options]:
+    """Check a call's arguments, and put them as an engine takes them."""
+    check_graph(declaration.name, graph)
+    parameters, options = split_keywords(declaration, graph, keywords)
+    starters, messages = read_start(options.start, graph, declaration)
+    check_vertex_inputs(declaration, parameters, bool(messages))
+    for caution in cautions(declaration, graph, parameters):
+        warnings.warn(caution, stacklevel=3)
+    spread = isinstance(graph, DistributedGraph) and graph._share.world.threads
+    request = Request(
+        parameters,
+        read_state(options.state, graph, declaration),
+        starters,
+        messages,
+        max_steps=None if options.max_steps is None else int(min(options.max_steps, _ENDLESS)),
+        observed=observed,
+        schedule=options.schedule,
+        threads=int(options.threads or spread or usable_cores()),
+        random_seed=options.seed_bits,
+    )
+    return request, options
+
+
 class Driver:
-    """Checks the arguments and picks the engine when it is made; no vertex has run by then."""
+    """Picks the engine when it is made; no vertex has run by then."""
 
     def __init__(
-        self, declaration: Declaration, graph: Graph, keywords: Mapping[str, Any], observed: bool
+        self, declaration: Declaration, graph: Graph, request: Request, options: Options
     ) -> None:
-        check_graph(declaration.name, graph)
         began = time.perf_counter()
         self._declaration, self._graph = declaration, graph
         self._share = share = graph._share if isinstance(graph, DistributedGraph) else None
-        parameters, options = split_keywords(declaration, graph, keywords)
-        starters, messages = read_start(options.start, graph, declaration)
-        check_vertex_inputs(declaration, parameters, bool(messages))
-        for caution in cautions(declaration, graph, parameters):
-            warnings.warn(caution, stacklevel=3)
-        self._options = options
-        self._limit = _ENDLESS if options.max_steps is None else min(options.max_steps, _ENDLESS)
-        self._request = Request(
-            parameters,
-            read_state(options.state, graph, declaration),
-            starters,
-            messages,
-            max_steps=None if options.max_steps is None else int(self._limit),
-            observed=observed,
-            schedule=options.schedule,
-            threads=int(options.threads or (share.world.threads if share else usable_cores())),
-            random_seed=options.seed_bits,
-        )
+        self._request, self._options = request, options
+        self._limit = _ENDLESS if request.max_steps is None else request.max_steps
         self._refusal: SpecializeError | None = None
         self._import_seconds = 0.0
         self._keeper = None
@@ -92,7 +100,7 @@ class Driver:
         ):
             self._advance(self._limit)
 
-    def result(self) -> Result:
+    def result(self, *, recorded: bool = True) -> Result:
         run, fields = self._run, self._run.fields()
         if self._request.observed:
             fields = {name: array.copy() for name, array in fields.items()}
@@ -110,7 +118,7 @@ class Driver:
             report,
             self._refusal,
         )
-        if self.stopped:
+        if recorded and self.stopped:
             record(explanation)
         kinds = self._declaration.spec.fields
         result = Result(self._graph._labels, kinds, fields, run.totals(), explanation)

@@ -1,17 +1,19 @@
 """The `@program` decorator, and what it makes."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Never
 
 from gbsp.graph import Graph
 from gbsp.language.declaration import declare
 from gbsp.results.result import Result
-from gbsp.running.driver import Driver
+from gbsp.running.driver import Driver, request_for
 from gbsp.running.options import check_parameter_names
 from specializers.engine import remember
 
 if TYPE_CHECKING:
+    from gbsp.results.runs import Runs
+    from gbsp.running.keeping import Wanted
     from gbsp.tuning.table import Tuning
 
 
@@ -49,13 +51,31 @@ class Program:
             raise TypeError(
                 f"{name}() takes all but the graph by name, as in {name}(g, {first}=...)"
             )
-        driver = Driver(self._declaration, g, keywords, observed=False)
+        driver = Driver(self._declaration, g, *request_for(self._declaration, g, keywords, False))
         driver.finish()
         return driver.result()
 
     def steps(self, g: Graph, /, **keywords: Any) -> Iterator[Result]:
         """Run as a call does, but yield a Result after each superstep."""
-        return _each_step(Driver(self._declaration, g, keywords, observed=True))
+        request, options = request_for(self._declaration, g, keywords, observed=True)
+        return _each_step(Driver(self._declaration, g, request, options))
+
+    def many(
+        self, g: Graph, runs: Iterable[Mapping[str, Any]], keep: "Wanted" = None, /, **keywords: Any
+    ) -> "Runs":
+        """Run once for each dict in `runs`, side by side where that is faster.
+
+        A dict holds what is that run's own: `start`, `random_seed` or parameters. The other
+        keywords are a call's, and hold for all.
+
+        keep: the fields wanted, by default all, each as an array with a row per run. Or a dict from
+            field to "each", "sum", "min" or "max", of which the last three combine the runs.
+        """
+        from gbsp.running.many import Many
+
+        if "keep" not in self._declaration.parameters:
+            keep = keywords.pop("keep", keep)
+        return Many(self._declaration, g, runs, keep, keywords).finish()
 
     def tune(self, g: Graph, /, *, time_budget: float = 30.0, **keywords: Any) -> "Tuning":
         """Time the legal schedules for up to `time_budget` seconds; other keywords are a call's.

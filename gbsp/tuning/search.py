@@ -11,7 +11,7 @@ from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.progress import progress_bar
 from gbsp.results.result import Result
-from gbsp.running.driver import Driver, check_graph
+from gbsp.running.driver import Driver, check_graph, request_for
 from gbsp.tuning.candidates import openings, seconds_to_prepare, variations
 from gbsp.tuning.table import Trial, Tuning
 from specializers.host import compile_clock
@@ -122,7 +122,9 @@ class _Search:
         deadline = self._deadline if self.trials else math.inf
         began = _clock()
         keywords = {**self._keywords, "schedule": schedule}
-        driver = Driver(self._declaration, graph, keywords, observed=False)
+        driver = Driver(
+            self._declaration, graph, *request_for(self._declaration, graph, keywords, False)
+        )
         stride = 1
         laps: list[float] = []
         while not driver.stopped:

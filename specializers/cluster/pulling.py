@@ -16,9 +16,8 @@ from specializers.delivery.partitions import Partitions, partitions_cost
 from specializers.delivery.pull import Pull, pull_cost
 from specializers.delivery.route import Stage
 from specializers.delivery.steps import ALONE, Step
-from specializers.execution.loads import Load
+from specializers.execution.loads import STEADY_SUPERSTEPS, Load
 from specializers.machine.resources import memory_budget
-from specializers.planning.choosing import STEADY_SUPERSTEPS
 from specializers.planning.survey import Surveying
 
 WORTH_A_LAYOUT = 5e6

@@ -108,7 +108,7 @@ class SlotExchange:
                 workspace.workers.run(call, -(-len(ids) // grain.CHUNK_EDGES))
 
     def _name_strangers(self) -> list[NDArray[np.uint8]]:
-        """For each other rank, its vertices that have mail here; they are struck off the frontiers."""
+        """For each other rank, its vertices that have mail here; they leave the frontier."""
         workspace, share = self._route.workspace, self._route.share
         control, frontiers = workspace.control, workspace.frontiers
         threads = range(control.coming, control.coming + workspace.threads)

@@ -11,7 +11,7 @@ from specializers.runtime.vectors import splat
 from specializers.runtime.views import item_pointer
 
 SHORT = 4
-_THREADS = ir.VectorType(I32, SHORT)
+_LANES = ir.VectorType(I32, SHORT)
 
 
 def _bounds(context: Any, builder: Any, kind: Any, offsets: Any, u: Any) -> list[Value]:
@@ -20,8 +20,8 @@ def _bounds(context: Any, builder: Any, kind: Any, offsets: Any, u: Any) -> list
     return [Value(builder, builder.load(pointer)) for pointer in pointers]
 
 
-def _all_of(builder: Any, vector: Any, thread: int) -> Any:
-    return builder.shuffle_vector(vector, vector, _THREADS([thread] * SHORT))
+def _all_of(builder: Any, vector: Any, lane: int) -> Any:
+    return builder.shuffle_vector(vector, vector, _LANES([lane] * SHORT))
 
 
 @intrinsic
@@ -44,10 +44,10 @@ def count_short(typing: Any, offsets: Any, targets: Any, v: Any, other: Any) -> 
         def row(u: Any, filler: int) -> Any:
             start, stop = _bounds(context, builder, offsets, args[0], u)
             first = item_pointer(context, builder, targets, args[1], start.llvm)
-            entries = builder.load(builder.bitcast(first, _THREADS.as_pointer()), align=4)
+            entries = builder.load(builder.bitcast(first, _LANES.as_pointer()), align=4)
             size = splat(builder, (stop - start).integer(I32).llvm, SHORT)
-            inside = builder.icmp_signed("<", _THREADS(list(range(SHORT))), size)
-            return builder.select(inside, entries, _THREADS([filler] * SHORT))
+            inside = builder.icmp_signed("<", _LANES(list(range(SHORT))), size)
+            return builder.select(inside, entries, _LANES([filler] * SHORT))
 
         ours, theirs = row(args[2], -1), row(args[3], -2)
         equal = (builder.icmp_signed("==", _all_of(builder, ours, k), theirs) for k in range(SHORT))

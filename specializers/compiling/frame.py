@@ -12,7 +12,7 @@ are declared in `execution/frames.py`; a kernel with members of its own adds the
 import ctypes
 import inspect
 import struct
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import (
     TYPE_CHECKING,
@@ -126,24 +126,35 @@ _FLOAT: Kind = ("single", np.dtype(np.float64))
 _PAIR: Kind = ("single", np.dtype((np.int64, (2,))))
 
 
+_word_at = ctypes.c_ssize_t.from_address
+_DATA = object.__basicsize__
+"""In NumPy's C interface, the address of an array's items comes first after the object's head."""
+
+
+def address_of(array: NDArray[Any]) -> int:
+    """`array.ctypes.data`, in a fifth of the time."""
+    return _word_at(id(array) + _DATA).value
+
+
 def member_for(value: Any) -> Member:
-    if isinstance(value, int):
+    kind = type(value)
+    if kind is int or kind is bool:
         return _INT, value, 0, None
-    if isinstance(value, np.ndarray):
+    if kind is np.ndarray or isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise ValueError("kernels take only contiguous arrays")
         dtype = value.dtype if value.ndim == 1 else _rows(value.dtype, value.shape[1:])
-        return ("view", dtype), value.ctypes.data, len(value), value
-    if isinstance(value, Buffers):
-        return ("buffers", value.dtype), value.headers.ctypes.data, len(value.headers), value
+        return ("view", dtype), _word_at(id(value) + _DATA).value, len(value), value
     if isinstance(value, tuple):
         return _PAIR, value[0], value[1], value
-    if isinstance(value, float):
-        return _FLOAT, struct.unpack("q", struct.pack("d", value))[0], 0, None
     if isinstance(value, ctypes.Array):
         return ("view", value._type_.dtype), ctypes.addressof(value), len(value), value
     if isinstance(value, Record):
         return ("single", value.dtype), ctypes.addressof(value), 0, value  # type: ignore[arg-type]
+    if isinstance(value, float):
+        return _FLOAT, struct.unpack("q", struct.pack("d", value))[0], 0, None
+    if isinstance(value, Buffers):
+        return ("buffers", value.dtype), address_of(value.headers), len(value.headers), value
     return _INT, int(value), 0, None
 
 
@@ -160,26 +171,22 @@ class Members(dict[str, Member]):
     """
 
     def __init__(self, *sources: object) -> None:
-        for source in reversed(sources):
-            self.add(source)
+        for source in sources[::-1]:
+            if type(source) is Members:
+                self.update(source)
+            else:
+                self.add(source)
 
     def add(self, source: object) -> None:
-        if type(source) is Members:
-            self.update(source)
-            return
         for name, value in (source if isinstance(source, dict) else vars(source)).items():
             if value is not None:
                 self[name] = member_for(value)
 
-    @classmethod
-    def declared(cls, source: object, known: Any = None) -> "Members":
-        """Of an object with other attributes too. It may share some with a `known` one."""
-        found = Members(known.members) if known else Members()
-        own, shared = vars(source), vars(known) if known else {}
-        for name in _declared(type(source)):  # type: ignore[arg-type]
-            if name in own and own[name] is not shared.get(name):
-                found[name] = member_for(own[name])
-        return found
+    def add_declared(self, source: object) -> None:
+        """Of an object that has other attributes beside those that its classes declare."""
+        own = vars(source)
+        for name in own.keys() & _declared(type(source)):  # type: ignore[arg-type]
+            self[name] = member_for(own[name])
 
     @classmethod
     def borrowed(cls, values: Mapping[str, object]) -> "Members":
@@ -193,8 +200,8 @@ class Members(dict[str, Member]):
 
 
 @cache
-def _declared(source: type) -> tuple[str, ...]:
-    return tuple({name: None for each in source.__mro__ for name in inspect.get_annotations(each)})
+def _declared(source: type) -> frozenset[str]:
+    return frozenset(name for each in source.__mro__ for name in inspect.get_annotations(each))
 
 
 Words: TypeAlias = "ctypes.Array[ctypes.c_int64]"
@@ -214,12 +221,13 @@ class Code(Protocol):
 class Call:
     """A kernel with its frame filled in. Calling it releases the GIL."""
 
-    def __init__(self, code: Code, members: list[Member]) -> None:
+    def __init__(
+        self, code: Code, firsts: Sequence[int], seconds: Sequence[int], held: Sequence[object]
+    ) -> None:
         self.code = code
-        self._members = members
-        self._block = block = (ctypes.c_int64 * (2 * len(members)))()
-        block[0::2] = [member[1] for member in members]
-        block[1::2] = [member[2] for member in members]
+        self._held = list(held)
+        self._block = block = (ctypes.c_int64 * (2 * len(held)))()
+        block[0::2], block[1::2] = firsts, seconds
 
     @property
     def handle(self) -> Handle:
@@ -232,17 +240,17 @@ class Call:
         if faults:
             raise SystemError(faults.pop())
 
-    def places(self, names: Container[str]) -> list[tuple[str, Words]]:
+    def places(self, names: Iterable[str]) -> list[tuple[str, Words]]:
         """The two words of each of these members that the frame has, to be written at will."""
+        block, own = self._block, self.code.members
         return [
-            (name, _TWO_WORDS.from_buffer(self._block, 16 * at))
-            for at, name in enumerate(self.code.members)
-            if name in names
+            (name, _TWO_WORDS.from_buffer(block, 16 * own.index(name)))
+            for name in names
+            if name in own
         ]
 
     def rebind(self, changed: Mapping[str, Member]) -> None:
         """Give members new values of the same kinds. The handle stays valid."""
         for at, name in enumerate(self.code.members):
             if name in changed:
-                member = self._members[at] = changed[name]
-                self._block[2 * at], self._block[2 * at + 1] = member[1:3]
+                _, self._block[2 * at], self._block[2 * at + 1], self._held[at] = changed[name]

@@ -62,12 +62,12 @@ class Template:
     def bind(self, *sources: object) -> Call:
         """Fill a frame from these, as `Members` does."""
         found = Members(*sources)
-        members = [found[name] for name in self.members]
-        kinds = tuple([member[0] for member in members])
+        members = map(found.__getitem__, self.members)
+        kinds, *words = zip(*members, strict=True) if self.members else [()] * 4
         entry = self._entries.get(kinds)
         if entry is None:
             entry = self._entries[kinds] = self._load(dict(zip(self.members, kinds, strict=True)))
-        return Call(entry, members)
+        return Call(entry, *words)
 
     def seconds_to_load(self, *sources: object) -> float:
         """What `bind` would wait for the compiler. A member that is left out may be anything."""

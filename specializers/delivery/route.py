@@ -225,6 +225,10 @@ class Route(Routed):
 
     def template(self, entry: Kernel, stage: Stage, **names: object) -> Template:
         """Specialize a kernel for this program. `names` replace what it would otherwise call."""
+        key = (entry, stage, self.source, *names.items())
+        return self.program.memo(key, lambda: self._specialize(entry, stage, names))
+
+    def _specialize(self, entry: Kernel, stage: Stage, names: dict[str, object]) -> Template:
         hooks = {**self.program.hooks(self.source), **names}
         if stage is Stage.PLACE:
             hooks |= {**PLACING_HOOKS, "deposit": mailboxes.place}
@@ -249,12 +253,15 @@ class Route(Routed):
         workspace = self.workspace
         if not self.channel:
             workspace.add_unicasts()
-            return Members(Members.declared(self), {"unicasts": workspace.unicasts})
+            members = Members({"unicasts": workspace.unicasts})
+            members.add_declared(self)
+            return members
         outboxes = workspace.outboxes[self.source]
         self.senders = workspace.channel_senders[self.source]
         self.first_outbox = outboxes[0] if outboxes else self.senders
-        generated = {f"outbox{k}": outbox for k, outbox in enumerate(outboxes)}
-        return Members(Members.declared(self), generated)
+        members = Members({f"outbox{k}": outbox for k, outbox in enumerate(outboxes)})
+        members.add_declared(self)
+        return members
 
     def has(self, option: int) -> bool:
         return option in self._installed
@@ -262,6 +269,11 @@ class Route(Routed):
     def install(self, option: int, stages: Sequence[Sequence[Step]]) -> None:
         """From now on the loop can deliver by this option."""
         self._installed[option], load = stages, self.load
+        if option == PUSH:
+            load.push_address, load.push_block = stages[0][0].call.handle
+            load.pushes_in_one = len(stages) == len(stages[0]) == 1 and stages[0][0].chunks == ALONE
+            if load.pushes_in_one:
+                return
         for stage, listed in enumerate(stages):
             at = steps.first_step(option, stage)
             for call, *rest in listed:
@@ -269,12 +281,14 @@ class Route(Routed):
                 at += 1
             self._steps[at].address = 0
         load.deliver_address, load.deliver_block = self._deliver.handle
-        if option == PUSH:
-            load.push_address, load.push_block = stages[0][0].call.handle
 
     def deliver(self, stage: Stage) -> int:
         """By the chosen option, outside the loop. Returns the number of edges examined."""
-        self._deliver(0, stage is Stage.PLACE)
+        if self.load.chosen == PUSH and self.load.pushes_in_one:
+            self.load.examined = self.load.edges
+            self._installed[PUSH][0][0].call(0, ALONE)
+        else:
+            self._deliver(0, stage is Stage.PLACE)
         self.workspace.check_buffers()
         return self.load.examined
 

@@ -24,6 +24,9 @@ SOLO_GRAPH = 1 << 15
 SMALL_EDGES = 4096
 """A superstep of so few messages is never worth planning."""
 
+UNPLANNED_EDGES = 1 << 18
+"""Pushing so many takes about as long as binding the planner and a second delivery."""
+
 DENSE_SHARE = 32
 """The flags are scanned when more than one vertex in so many runs."""
 

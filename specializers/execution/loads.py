@@ -1,6 +1,7 @@
 """What the loop, the planner and the deliveries know of each route, in Python and compiled."""
 
 from specializers.compiling.frame import Record, record
+from specializers.execution.records import Control
 
 PUSH, PULL, HUBS, BINS, PARTITIONS = range(5)
 """In the order of `interface.DELIVERIES`."""
@@ -11,6 +12,9 @@ OPTIONS = 5 * FORMS
 
 NOTHING, PLANNER = -1, -2
 """In `Load.wanted`, beside the options."""
+
+STEADY_SUPERSTEPS = 8
+"""How long a run in which everyone sends and stays active is expected to go on."""
 
 
 @record(512)
@@ -38,6 +42,7 @@ class Load(Record):
     estimate: float  # What they should take; 0 if that is not to be checked.
     spent: int
     pace: float  # What they took over that, until the planner has learnt it.
+    credit: int  # So many more may be pushed before the planner is worth binding.
     fresh: int  # The planner has not been asked yet in this run.
     sparse_used: int  # A bit for each delivery that it has chosen in such a superstep.
     dense_used: int
@@ -49,6 +54,7 @@ class Load(Record):
     choose_block: int
     push_address: int
     push_block: int
+    pushes_in_one: int  # A push is one call of that kernel, and needs no list of steps.
 
     # What costs depend on.
     num_vertices: int
@@ -75,3 +81,7 @@ class Load(Record):
     uses_weights: int
     has_bins: int
     search_above: float  # A pull tests many edges at once if it reads more than these until a hit.
+
+
+def is_steady(load: Load, control: Control) -> bool:
+    return load.everyone > 0 and 2 * control.stayed > load.senders

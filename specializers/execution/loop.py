@@ -9,7 +9,7 @@ from specializers.compiling.frame import Array, Lists, frame
 from specializers.execution.alarms import NEVER, awaited_phase, forget_alarms, wake_due
 from specializers.execution.batches import plan_batches, wake
 from specializers.execution.frames import Alarms, Mailboxes, Outgoing, Totals
-from specializers.execution.loads import FORMS, NOTHING, PLANNER, PUSH
+from specializers.execution.loads import FORMS, NOTHING, PLANNER, PUSH, STEADY_SUPERSTEPS, is_steady
 from specializers.execution.owners import REMOTE
 from specializers.execution.records import AWAKE, IDLE
 from specializers.execution.totals import clear_totals, gather_totals, publish_totals
@@ -208,9 +208,11 @@ def _choose(s: Loop) -> bool:
     while control.route < len(s.loads):
         load = s.loads[control.route]
         load.wanted, load.unheard = NOTHING, False
-        if load.edges and small:
+        ahead = STEADY_SUPERSTEPS if is_steady(load, control) else 1
+        if load.edges and (small or load.edges * ahead < load.credit):
             load.chosen = PUSH
             load.wanted = NOTHING if load.push_address else PUSH
+            load.credit -= load.edges * (load.push_address != 0 and not small)
         elif load.edges and load.choose_address:
             invoke((load.choose_address, load.choose_block), 0, 0)
         elif load.edges:
@@ -232,7 +234,11 @@ def _deliver(s: Loop, stage: int) -> None:
     for source in range(len(s.loads)):
         load = s.loads[source]
         if load.edges and not load.unheard:
-            invoke((load.deliver_address, load.deliver_block), 0, stage)
+            if load.chosen == PUSH and load.pushes_in_one:
+                load.examined, load.estimate = load.edges, 0.0
+                invoke((load.push_address, load.push_block), 0, 0)
+            else:
+                invoke((load.deliver_address, load.deliver_block), 0, stage)
             control.examined += load.examined
             control.owned = control.owned > 0 and load.owners > 0
         if load.edges > most:

@@ -73,11 +73,12 @@ class CompiledRun:
         self._topology, self._request = topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None
-        self._key = (program, request.threads, request.schedule)
+        scratch = borrow(request.threads)
+        self._key = (program, scratch, request.schedule)
         self._kept = topology.kept if self._is_worth_keeping() else {}
-        scratch, kept = borrow(request.threads), self._kept.pop(self._key, None)
-        reusable = kept is not None and kept.workspace.scratch is scratch
-        self.stepper = kept if reusable else self._new_stepper(scratch, program)
+        self.stepper: Stepper = self._kept.pop(self._key, None) or self._new_stepper(
+            scratch, program
+        )
         self.workspace, self._control = self.stepper.workspace, self.stepper.control
         self._before_delivery: Callable[[], None] | None = None
         self._prospect: Prospect | None = None

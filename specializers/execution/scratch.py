@@ -59,7 +59,8 @@ class Scratch(Looping, Batching, Computing, Delivering):
         self.alarm_heaps = Buffers(ALARM, 2 * threads)
         self.ring, self.alarm_numbers = 1, np.empty(0, np.int64)
         self.phase_asked = self.alarm_numbers
-        self.members = Members.declared(self)
+        self.members = Members()
+        self.members.add_declared(self)
 
 
 def borrow(threads: int) -> Scratch:

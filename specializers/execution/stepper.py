@@ -65,19 +65,22 @@ class Stepper:
 
     def begin(self, request: Request) -> None:
         """Leave the loop ahead of superstep 0."""
+        self.prepare(request)
+        self.control.stage = loop.START
+        self.loop()
+
+    def prepare(self, request: Request) -> None:
         workspace, control = self.workspace, self.control
         control.until = control.lockstep = control.pausing = control.room = 0
         control.limit = ENDLESS if request.max_steps is None else request.max_steps
         control.patience, control.small_edges = PATIENCE, self._small_edges
         if workspace.all_threads > 1:
             workspace.workers.hire()
-        workspace.set_inputs(self.starting(request))
+        workspace.set_inputs(self._starting(request))
         for planner in self.planners:
             planner.notes.clear()
-        control.stage = loop.START
-        self.loop()
 
-    def starting(self, request: Request) -> dict[str, object]:
+    def _starting(self, request: Request) -> dict[str, object]:
         """The inputs that say who starts, and with which messages."""
         workspace, given = self.workspace, request.starters
         starters = _NOBODY if given is None else np.ascontiguousarray(given, np.int32)

@@ -19,6 +19,7 @@ from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
 _SAVED_PER_EDGE = 20.0
 """Nanoseconds, if the supersteps would go along each edge several times."""
+_CHUNK = np.dtype((np.int64, 3))
 
 
 def wanted_shortcut(facts: Facts, request: Request, schedule: Schedule) -> str | None:
@@ -98,7 +99,7 @@ def take_over(
 
     control, channels = workspace.control, len(workspace.facts.channels)
     waiting = control.stayed or control.idlers or control.alarm != NEVER
-    waiting = waiting or bool(workspace.phase_asked.any())
+    waiting = waiting or (workspace.program.asks_for_phases and bool(workspace.phase_asked.any()))
     if waiting or workspace.loads[channels].edges or control.closed:
         if word == "auto":
             return None
@@ -116,7 +117,7 @@ def take_over(
 
 
 def _sent(workspace: Workspace, source: int) -> Sent:
-    chunks = workspace.chunks.copy(source, np.dtype((np.int64, 3)))
-    runs = np.ascontiguousarray(chunks[chunks[:, 2] == 0, :2])
+    chunks = workspace.chunks.copy(source, _CHUNK)
+    runs = chunks[:, :2].compress(chunks[:, 2] == 0, axis=0)
     senders, outbox = workspace.channel_senders[source], workspace.outboxes[source]
     return Sent(senders, runs, workspace.loads[source].edges, outbox)

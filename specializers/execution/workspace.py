@@ -46,7 +46,7 @@ class Workspace(Scratch):
     def __init__(
         self, scratch: Scratch, program: Program, topology: Topology, reordered: Reordered | None
     ) -> None:
-        vars(self).update(vars(scratch))
+        self.threads, self.workers = scratch.threads, scratch.workers
         self.scratch, self.program, self.facts = scratch, program, program.facts
         self.reordered = reordered
         topology = reordered.topology if reordered else topology
@@ -72,11 +72,11 @@ class Workspace(Scratch):
         self.frontier_limit = n // grain.DENSE_SHARE
         self.totals = new_totals(self.facts.kernel.totals)
         self.partials = Partial.array(self.threads * len(self.totals))
-        generated = self._add_mail() | program.compute.members(
-            topology, self.user_ids, self.threads
-        )
-        self.buffers += [each for each in generated.values() if isinstance(each, Buffers)]
-        self.members = Members.declared(self, known=scratch)
+        generated = self._add_mail()
+        self.members = Members(scratch.members)
+        self.members.add_declared(self)
+        vars(self).update(vars(scratch) | vars(self))
+        generated |= program.compute.members(topology, self.user_ids, self.threads)
         self.members.add(generated)
 
     @property
@@ -126,8 +126,9 @@ class Workspace(Scratch):
         return made
 
     def check_buffers(self) -> None:
+        account.settle()
         for buffers in (*self.buffers, *self.inputs.values()):
-            if isinstance(buffers, Buffers):
+            if type(buffers) is Buffers and buffers.refused:
                 buffers.check()
 
     def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:

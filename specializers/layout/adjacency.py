@@ -81,7 +81,7 @@ class Adjacency:
         return RowFacts(*map(max, zip(*found, strict=True)))
 
     def degrees(self) -> NDArray[np.int64]:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     def origins(self, move: "Move") -> NDArray[Any]:
         """For each entry of the rows that `move` makes of these, where it lies in these."""

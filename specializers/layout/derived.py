@@ -10,7 +10,7 @@ from specializers.layout.adjacency import Adjacency
 from specializers.layout.assembly import Rules, sort_edges, topology_of
 from specializers.layout.packing import DEGREES
 from specializers.layout.repeats import run_starts
-from specializers.layout.rows import is_small, offsets_of, sealed, sources_of
+from specializers.layout.rows import is_worth, offsets_of, sealed, sources_of
 from specializers.layout.topology import Topology
 from specializers.layout.transpose import transpose
 
@@ -66,6 +66,22 @@ def drop_weights(topology: Topology, threads: int | None = None) -> Topology:
     return topology if unchanged else found
 
 
+def simplify(topology: Topology) -> Topology:
+    """Without directions, weights, loops or repeats."""
+
+    def build() -> Derived:
+        bare = Adjacency(topology.out.offsets, topology.out.targets)
+        if topology.directed or not _is_simple(bare):
+            simple = _simple(topology, keep_loops=False)
+            return Derived(simple, simple.out.nbytes)
+        return Derived(Topology(bare, directed=False, num_edges=topology.num_edges), 0)
+
+    found = topology.layout("simple", build)
+    out = topology.out
+    unchanged = not found.own_bytes and out.weights is None and not out.attributes
+    return topology if unchanged else found.topology
+
+
 def orient(topology: Topology, counted: bool) -> Topology:
     """The simple graph, each edge from its end of lower degree; `counted` weighs it by edges."""
 
@@ -89,15 +105,22 @@ def _kept(topology: Topology, name: str, build: Callable[[], Topology]) -> Topol
     return topology.layout(name, lambda: Derived(built := build(), built.out.nbytes)).topology
 
 
-def _simple(topology: Topology) -> Topology:
-    """Of a directed graph: no directions, weights or repeats."""
-    out = replace(topology.out, weights=None)
-    if is_small(out.num_entries):
-        return _rebuild(out, Rules(False))
-    from specializers.layout.union import unite
+def _simple(topology: Topology, keep_loops: bool = True) -> Topology:
+    """No directions, weights or repeats."""
+    from specializers.layout.union import merge_rows, unite
 
-    into = topology.in_edges() if topology.has_in_edges else transpose(out)
-    return unite(out, into)
+    out = Adjacency(topology.out.offsets, topology.out.targets)
+    if not is_worth(merge_rows, out.num_entries):
+        return _rebuild(out, Rules(False, keep_loops))
+    return unite(out, topology.in_edges() if topology.has_in_edges else transpose(out), keep_loops)
+
+
+def _is_simple(edges: Adjacency) -> bool:
+    from specializers.layout.filters import count_in_rows, count_neighbours
+
+    if is_worth(count_in_rows, edges.num_entries):
+        return int(count_neighbours(edges).sum(dtype=np.int64)) == edges.num_entries
+    return not edges.row_facts.has_repeats and not (sources_of(edges) == edges.targets).any()
 
 
 def _rebuild(edges: Adjacency, rules: Rules, threads: int | None = None) -> Topology:
@@ -108,9 +131,9 @@ def _rebuild(edges: Adjacency, rules: Rules, threads: int | None = None) -> Topo
 
 def _rising(edges: Adjacency) -> tuple[Adjacency, NDArray[np.int64]]:
     """Of symmetric rows, one entry for each neighbour of higher degree; and those degrees."""
-    if not is_small(edges.num_entries):
-        from specializers.layout.filters import count_neighbours, keep_rising
+    from specializers.layout.filters import count_neighbours, keep_rising, mark_rising
 
+    if is_worth(mark_rising, edges.num_entries):
         counts = count_neighbours(edges)
         return keep_rising(edges, counts), counts.astype(np.int64)
     n, sources, targets = edges.num_vertices, sources_of(edges), edges.targets

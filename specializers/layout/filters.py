@@ -19,7 +19,7 @@ def count_neighbours(edges: Adjacency, threads: int | None = None) -> NDArray[np
     counts = np.empty(edges.num_vertices, np.int32)
 
     def count(start: int, stop: int) -> None:
-        _count_neighbours(edges.offsets, edges.targets, start, stop, counts)
+        count_in_rows(edges.offsets, edges.targets, start, stop, counts)
 
     for_ranges(count, row_pieces(edges.offsets, threads), threads)
     return counts
@@ -34,7 +34,7 @@ def keep_rising(
     offsets = np.zeros(edges.num_vertices + 1, np.int64)
 
     def mark(start: int, stop: int) -> None:
-        _mark_rising(edges.offsets, edges.targets, ranks, start, stop, marks, offsets[1:])
+        mark_rising(edges.offsets, edges.targets, ranks, start, stop, marks, offsets[1:])
 
     for_ranges(mark, pieces, threads)
     np.cumsum(offsets, out=offsets)
@@ -54,7 +54,7 @@ def keep_rising(
 
 
 @kernel
-def _count_neighbours(offsets: Any, targets: Any, start: int, stop: int, counts: Any) -> None:
+def count_in_rows(offsets: Any, targets: Any, start: int, stop: int, counts: Any) -> None:
     for u in range(start, stop):
         first, end = offsets[u], offsets[u + 1]
         count = np.int32(first < end and targets[first] != u)
@@ -65,7 +65,7 @@ def _count_neighbours(offsets: Any, targets: Any, start: int, stop: int, counts:
 
 
 @kernel
-def _mark_rising(
+def mark_rising(
     offsets: Any, targets: Any, ranks: Any, start: int, stop: int, marks: Any, counts: Any
 ) -> None:
     last = len(targets) - 1

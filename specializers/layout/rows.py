@@ -5,16 +5,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.compiling.prices import Compilable, repays
 from specializers.layout.adjacency import Adjacency
 from specializers.threads.pool import default_threads, split_by_edges
 
 SMALL = 1 << 19
 _PIECES_PER_THREAD = 8
+_LEAST_PIECE = 1 << 17
+_SAVED_PER_ITEM = 20
 
 
 def is_small(items: int) -> bool:
-    """Whether NumPy would finish sooner than Numba could be loaded, let alone compile."""
+    """Whether NumPy would finish sooner than a kernel could be compiled."""
     return items < SMALL
+
+
+def is_worth(kernel: Compilable, items: int) -> bool:
+    """Whether to use a kernel, and not NumPy. For few items, that is once it is at hand."""
+    return not is_small(items) or repays(kernel, items * _SAVED_PER_ITEM)
 
 
 def piece_count(threads: int | None) -> int:
@@ -24,7 +32,10 @@ def piece_count(threads: int | None) -> int:
 
 def row_pieces(offsets: NDArray[np.int64], threads: int | None) -> list[int]:
     """Bounds of non-empty ranges of rows with nearly equal numbers of entries."""
-    return sorted(set(split_by_edges(offsets, piece_count(threads))))
+    count = min(piece_count(threads), int(offsets[-1]) // _LEAST_PIECE + 1)
+    if count == 1 < len(offsets):
+        return [0, len(offsets) - 1]
+    return sorted(set(split_by_edges(offsets, count)))
 
 
 def sealed(adjacency: Adjacency) -> Adjacency:

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from specializers.compiling.prices import repays
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.attributes import Attributes
-from specializers.layout.rows import is_small, offsets_of, sealed, sort_stably, sources_of
+from specializers.layout.rows import is_small, is_worth, offsets_of, sealed, sort_stably, sources_of
 from specializers.machine.resources import require_memory
 
-_IN_CACHE, _IN_BUCKETS, _BY_NUMPY = 3.0, 10.0, 25.0
+_IN_CACHE, _IN_BUCKETS = 3.0, 10.0
 """Nanoseconds for an edge."""
 
 
@@ -21,22 +20,18 @@ def transpose(adjacency: Adjacency, threads: int | None = None) -> Adjacency:
 
 def _transpose(adjacency: Adjacency, threads: int | None) -> Adjacency:
     require_memory(adjacency.nbytes, "reversing the edges", "out-edges alone need no second copy")
-    if _goes_in_one_call(adjacency):
+    if is_small(adjacency.num_entries):
         from specializers.layout.in_cache import TURN, turn_in_cache
 
-        if repays(TURN, adjacency.num_entries * (_BY_NUMPY - _IN_CACHE)):
+        if is_worth(TURN, adjacency.num_entries):
             return sealed(turn_in_cache(adjacency))
     return _turn(adjacency, False, threads)
 
 
 def transposing_nanoseconds(adjacency: Adjacency, cores: int) -> float:
     """Of one core, while the others wait or share the work."""
-    per_edge = _IN_CACHE * cores if _goes_in_one_call(adjacency) else _IN_BUCKETS
+    per_edge = _IN_CACHE * cores if is_small(adjacency.num_entries) else _IN_BUCKETS
     return adjacency.num_entries * per_edge
-
-
-def _goes_in_one_call(adjacency: Adjacency) -> bool:
-    return is_small(adjacency.num_entries)
 
 
 def symmetrize(upper: Adjacency, threads: int | None = None) -> Adjacency:

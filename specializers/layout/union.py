@@ -14,7 +14,7 @@ from specializers.threads.pool import for_ranges
 _END = 1 << 31
 
 
-def unite(out: Adjacency, into: Adjacency) -> Topology:
+def unite(out: Adjacency, into: Adjacency, keep_loops: bool = True) -> Topology:
     """Each piece is written where it would lie if nothing merged, and the gaps are closed after."""
     room = out.offsets + into.offsets
     offsets, targets = np.zeros_like(room), np.empty(room[-1], np.int32)
@@ -23,7 +23,8 @@ def unite(out: Adjacency, into: Adjacency) -> Topology:
     pieces, loops = row_pieces(room, None), []
 
     def merge(start: int, stop: int) -> None:
-        loops.append(_merge(*outgoing, *incoming, start, stop, offsets[1:], targets[room[start] :]))
+        merged = offsets[1:], targets[room[start] :]
+        loops.append(merge_rows(*outgoing, *incoming, start, stop, keep_loops, *merged))
 
     for_ranges(merge, pieces)
     np.cumsum(offsets, out=offsets)
@@ -36,13 +37,14 @@ def unite(out: Adjacency, into: Adjacency) -> Topology:
 
 
 @kernel
-def _merge(
+def merge_rows(
     offsets: Any,
     targets: Any,
     in_offsets: Any,
     sources: Any,
     start: int,
     stop: int,
+    keep_loops: bool,
     degrees: Any,
     merged: Any,
 ) -> int:
@@ -55,9 +57,8 @@ def _merge(
             a = targets[np.uint64(i)] if i < i_end else _END
             b = sources[np.uint64(j)] if j < j_end else _END
             i, j, v = i + (a <= b), j + (a > b), min(a, b)
-            if v != previous:
-                merged[np.uint64(at)] = previous = v
-                at += 1
-                loops += v == u
+            merged[np.uint64(at)] = v
+            is_new = (v != previous) & (keep_loops | (v != u))
+            at, loops, previous = at + is_new, loops + (is_new & (v == u)), v
         degrees[u] = at - first
     return loops

@@ -15,7 +15,18 @@ from specializers.delivery.hubs import hubs_cost
 from specializers.delivery.partitions import partitions_cost
 from specializers.delivery.pull import is_special_pull, pull_cost
 from specializers.delivery.push import push_cost
-from specializers.execution.loads import BINS, FORMS, HUBS, NOTHING, OPTIONS, PULL, PUSH, Load
+from specializers.execution.loads import (
+    BINS,
+    FORMS,
+    HUBS,
+    NOTHING,
+    OPTIONS,
+    PULL,
+    PUSH,
+    STEADY_SUPERSTEPS,
+    Load,
+    is_steady,
+)
 from specializers.planning.survey import Surveying, survey
 from specializers.runtime.intrinsics import keep_small
 
@@ -23,10 +34,8 @@ MARGIN = 5e6
 """The least that a superstep must gain by any delivery but push and pull."""
 WORTH_SKIPPING = 1 << 20
 """With more messages, it is worth asking whether anybody at all will listen."""
-STEADY_SUPERSTEPS = 8
-"""How long a run in which everyone sends and stays active is expected to go on."""
 
-_ASKING = 3e4
+_ASKING = 2e5
 """What it costs to return to Python, and to bind an option."""
 
 
@@ -167,7 +176,7 @@ def _cheapest_ready(s: Choosing, allowed: int, contested: bool) -> int:
 def _most_profitable(s: Choosing, least: float) -> int:
     """The option that should repay both its prices, if there is one."""
     load, control = s.load, s.control
-    steady = load.everyone > 0 and 2 * control.stayed > load.senders
+    steady = is_steady(load, control)
     wanted, most = NOTHING, 0.0
     for index in range(OPTIONS):
         option = s.options[index]

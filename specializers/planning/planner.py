@@ -34,7 +34,7 @@ DENSE_ABOVE = 1 / 20
 
 _WORTH_TIMING = 5e6
 """Estimated nanoseconds under which a measurement says more about luck than about edges."""
-_DEAREST_EDGE = 100
+_DEAREST_EDGE = 8
 """Nanoseconds. A graph on which even that does not reach the margin needs only push and pull."""
 _UNFIT, _DEAREST = 1e30, 1e29
 _NO_ROOM = "would not fit in the memory budget"
@@ -65,6 +65,8 @@ class Planner:
         self.dense_edges = (DENSE_ABOVE if share is None else share) * entries
         self.small_edges = self._small_edges(entries)
         """Up to how many messages a superstep is pushed without asking."""
+        if self.sparse & self.dense & 1 << PUSH:
+            route.load.credit = grain.UNPLANNED_EDGES
 
     def delivery(self, index: int) -> Delivery:
         if index not in self._deliveries:
@@ -141,6 +143,7 @@ class Planner:
     def _bind(self) -> None:
         route, load = self.route, self.route.load
         self.describe()
+        load.credit = 0
         shape = (route.side, load.packet_bytes, load.slot_bytes, route.program.slots.keeping)
         key = (Experience, shape, load.selective, load.threads)
         history = route.topology.history

@@ -40,10 +40,10 @@ class Buffers:
     def __init__(self, dtype: Any, count: int, purpose: str = "messages") -> None:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
         self.purpose = purpose
-        self._refused = np.zeros(1, np.int64)
+        self.refused = ctypes.c_int64()
         self.headers = aligned_zeros(count, (np.int64, HEADER_WORDS))
         self.headers[:, _ACCOUNT] = account.ADDRESS
-        self.headers[:, _REFUSED] = self._refused.ctypes.data
+        self.headers[:, _REFUSED] = ctypes.addressof(self.refused)
         weakref.finalize(self, _release, self.headers, self.dtype.itemsize).atexit = False
         account.settle()
 
@@ -64,11 +64,9 @@ class Buffers:
         return np.frombuffer(memory, self.dtype)
 
     def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:
-        """One buffer's items, read as a type of the same size."""
+        """One buffer's items, read-only, as a type of the same size."""
         start, length = self.headers[index, :2].tolist()
-        items = np.empty(length, dtype)
-        ctypes.memmove(items.ctypes.data, start, items.nbytes)
-        return items
+        return np.frombuffer(ctypes.string_at(start, length * self.dtype.itemsize), dtype)
 
     def __setitem__(self, index: int, items: NDArray[Any]) -> None:
         self.reserve(index, len(items))
@@ -98,7 +96,7 @@ class Buffers:
 
     def check(self) -> None:
         account.settle()
-        if self._refused[0]:
+        if self.refused:
             held = int(self.headers[:, _CAPACITY].sum()) * self.dtype.itemsize
             raise MemoryError(
                 f"no free memory for more {self.purpose} ({held / 2**20:,.0f} MiB held)"

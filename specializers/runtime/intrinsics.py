@@ -187,3 +187,13 @@ def invoke(typing: Any, kernel: Any, thread: Any, chunk: Any) -> Any:
         builder.call(builder.inttoptr(address, entry.as_pointer()), [block, *args[1:]])
 
     return types.none(types.UniTuple(types.int64, 2), types.int64, types.int64), emit
+
+
+@intrinsic
+def store_at(typing: Any, address: Any, word: Any) -> Any:
+    """Write a word of another kernel's frame, between two calls of that kernel."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[1], builder.inttoptr(args[0], WORD.as_pointer()))
+
+    return types.none(types.int64, types.int64), emit

@@ -2,12 +2,12 @@
 
 Two edges of each vertex are nearly always enough to form the giant component, whose other edges
 then need no look. In `s.parents` a parent is never greater than its child, so a root is the least
-vertex of its tree. Each kernel handles `s.chunk_size` vertices.
+vertex of its tree. A chunk is `s.chunk_size` vertices.
 """
 
 from typing import Any
 
-from specializers.compiling.frame import Array, frame
+from specializers.compiling.frame import Array, Record, frame, record
 from specializers.layout.frames import Rows
 from specializers.runtime.intrinsics import (
     atomic_add,
@@ -23,9 +23,21 @@ from specializers.shortcuts.frames import Value
 AHEAD = 32
 EXAMINED, MISMATCHES, DESCENTS = range(3)
 """Words of `s.tally`."""
+SAMPLES = 256
+COUNT_DESCENTS, HOOK_FIRST, FLATTEN, LINK_SECOND, FIND_GIANT = range(5)
+LINK_REST, MARK_GIANT, LINK_ONE_WAY, GATHER_LABELS, SPREAD_LABELS = range(5, 10)
 
 
-class Forest:
+@record()
+class State(Record):
+    step: int
+    giant: int
+
+
+@frame
+class Forest(Rows):
+    state: State
+    tally: Array[int]
     num_vertices: int
     chunk_size: int
     labels: Array[Value]
@@ -33,29 +45,45 @@ class Forest:
     parents: Array[int]
     seconds: Array[int]
     """Each vertex's second neighbour."""
-    tally: Array[int]
-
-
-class Linking(Forest, Rows):
-    pass
-
-
-@frame
-class LinkingRest(Linking):
-    giant: int
-
-
-@frame
-class OneWay(Linking):
     members: Array[int]
+    """A bit for each vertex of the giant."""
 
 
 @frame
-class Checking(Forest):
+class Checking:
     senders: Array[int]
     runs: Array[tuple[int, int]]
     chunk_runs: int
     outbox: Array[Value]
+
+
+class _Checked(Forest, Checking):
+    pass
+
+
+def afforest(s: Forest, thread: int, chunk: int) -> None:
+    """One kernel for all the steps, since binding one takes longer than a step on a small graph."""
+    step = s.state.step
+    if step == COUNT_DESCENTS:
+        count_descents(s, chunk)
+    elif step == HOOK_FIRST:
+        hook_first(s, chunk)
+    elif step == FLATTEN:
+        flatten(s, chunk)
+    elif step == LINK_SECOND:
+        link_second(s, chunk)
+    elif step == FIND_GIANT:
+        find_giant(s)
+    elif step == LINK_REST:
+        link_rest(s, chunk)
+    elif step == MARK_GIANT:
+        mark_giant(s, chunk)
+    elif step == LINK_ONE_WAY:
+        link_one_way(s, chunk)
+    elif step == GATHER_LABELS:
+        gather_labels(s, chunk)
+    else:
+        spread_labels(s, chunk)
 
 
 def vertices(s: Forest, chunk: int) -> range:
@@ -90,7 +118,7 @@ def link(s: Forest, u: int, v: int) -> None:
             return
 
 
-def hook_first(s: Linking, thread: int, chunk: int) -> None:
+def hook_first(s: Forest, chunk: int) -> None:
     """Hang each vertex under its first neighbour, and note the second while it is in the cache."""
     last = len(s.targets) - 1
     for v in vertices(s, chunk):
@@ -106,13 +134,13 @@ def hook_first(s: Linking, thread: int, chunk: int) -> None:
         s.parents[v] = s.parents[s.parents[v] if s.parents[v] >= chunk * s.chunk_size else v]
 
 
-def flatten(s: Forest, thread: int, chunk: int) -> None:
+def flatten(s: Forest, chunk: int) -> None:
     for v in vertices(s, chunk):
         prefetch(s.parents, peek(s.parents, min(v + AHEAD, s.num_vertices - 1)))
         poke(s.parents, v, top(s, v))
 
 
-def link_second(s: Forest, thread: int, chunk: int) -> None:
+def link_second(s: Forest, chunk: int) -> None:
     for v in vertices(s, chunk):
         prefetch(s.parents, s.seconds[min(v + AHEAD, s.num_vertices - 1)])
         ours, theirs = peek(s.parents, v), peek(s.parents, s.seconds[v])
@@ -120,9 +148,19 @@ def link_second(s: Forest, thread: int, chunk: int) -> None:
             link(s, ours, theirs)
 
 
-def link_rest(s: LinkingRest, thread: int, chunk: int) -> None:
-    """Link every edge of each vertex outside the tree of `s.giant`."""
-    examined, giant = 0, root(s, s.giant)
+def find_giant(s: Forest) -> None:
+    """By a majority vote among the trees of a sample. Any tree would be correct."""
+    votes = 0
+    for v in range(0, s.num_vertices, s.num_vertices // SAMPLES + 1):
+        if s.offsets[v] < s.offsets[v + 1]:
+            tree = root(s, v)
+            s.state.giant = s.state.giant if votes else tree
+            votes += 1 if tree == s.state.giant else -1
+
+
+def link_rest(s: Forest, chunk: int) -> None:
+    """Link every edge of each vertex outside the tree of `s.state.giant`."""
+    examined, giant = 0, root(s, s.state.giant)
     stop = min((chunk + 1) * s.chunk_size, s.num_vertices)
     for first in range(chunk * s.chunk_size, stop, 64):
         outside = 0
@@ -140,11 +178,18 @@ def link_rest(s: LinkingRest, thread: int, chunk: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def is_member(s: OneWay, v: int) -> Any:
+def mark_giant(s: Forest, chunk: int) -> None:
+    """The trees are flat. Chunks may share a byte, and then only lose some skipping."""
+    for v in vertices(s, chunk):
+        inside = int(s.parents[v] == s.parents[s.state.giant])
+        poke(s.members, v >> 3, peek(s.members, v >> 3) | inside << (v & 7))
+
+
+def is_member(s: Forest, v: int) -> Any:
     return s.members[v >> 3] >> (v & 7) & 1
 
 
-def link_one_way(s: OneWay, thread: int, chunk: int) -> None:
+def link_one_way(s: Forest, chunk: int) -> None:
     """Without in-edges, an edge is skipped only if both its ends are `s.members` of the giant."""
     examined = 0
     for v in vertices(s, chunk):
@@ -156,7 +201,7 @@ def link_one_way(s: OneWay, thread: int, chunk: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def count_mismatches(s: Checking, thread: int, chunk: int) -> None:
+def count_mismatches(s: _Checked, thread: int, chunk: int) -> None:
     """How many senders in some of `s.runs` sent something other than their label."""
     mismatches = 0
     for run in range(chunk * s.chunk_runs, min((chunk + 1) * s.chunk_runs, len(s.runs))):
@@ -166,7 +211,7 @@ def count_mismatches(s: Checking, thread: int, chunk: int) -> None:
     atomic_add(s.tally, MISMATCHES, mismatches)
 
 
-def count_descents(s: Forest, thread: int, chunk: int) -> None:
+def count_descents(s: Forest, chunk: int) -> None:
     """How many labels are NaN, or less than the one before."""
     descents = 0
     for v in range(max(chunk * s.chunk_size, 1), min((chunk + 1) * s.chunk_size, s.num_vertices)):
@@ -174,7 +219,7 @@ def count_descents(s: Forest, thread: int, chunk: int) -> None:
     atomic_add(s.tally, DESCENTS, descents)
 
 
-def gather_labels(s: Forest, thread: int, chunk: int) -> None:
+def gather_labels(s: Forest, chunk: int) -> None:
     """Bring the best label of each tree to its root."""
     for v in vertices(s, chunk):
         label, first = peek(s.labels, v), root(s, v)
@@ -184,6 +229,6 @@ def gather_labels(s: Forest, thread: int, chunk: int) -> None:
             held = peek(s.labels, first)
 
 
-def spread_labels(s: Forest, thread: int, chunk: int) -> None:
+def spread_labels(s: Forest, chunk: int) -> None:
     for v in vertices(s, chunk):
         poke(s.labels, v, peek(s.labels, root(s, peek(s.parents, v))))

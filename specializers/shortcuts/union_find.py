@@ -1,8 +1,6 @@
 """Label flooding as union-find: every vertex ends with the best label of its component."""
 
 import time
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ from numpy.typing import NDArray
 
 from specializers.analysis.hazards import EXACT_IN_FLOAT
 from specializers.analysis.variables import ID
-from specializers.compiling.frame import Members
+from specializers.compiling.frame import Call, Members
 from specializers.compiling.module import Template
 from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
@@ -21,28 +19,11 @@ from specializers.machine.recycling import recycled
 from specializers.shortcuts import afforest
 from specializers.shortcuts.intervals import Declined, converted, hull
 from specializers.shortcuts.premises import Premises
-from specializers.valuetypes import F32, FLOAT
+from specializers.valuetypes import F32, FLOAT, Type
 
 _CHUNK_SIZE = 2**15
 _CHUNK_RUNS = 64
-_SAMPLES = 1024
-_SAMPLED_STEPS = 8
-
-
-@cache
-def _template(kernel: Callable[..., None]) -> Template:
-    return Template(kernel)
-
-
-class _Forest(afforest.Forest):
-    parents: NDArray[np.int32]
-    tally: NDArray[np.int64]
-
-    def __init__(self, premises: Premises) -> None:
-        self.num_vertices = count = len(premises.field)
-        self.chunk_size, self.labels, self.sign = _CHUNK_SIZE, premises.field, premises.sign
-        self.parents, self.tally = recycled(count, np.int32), np.zeros(3, np.int64)
-        self.seconds = premises.handover.sent[premises.used_channels[0]].scattered[:count]
+_AFFOREST, _COUNT_MISMATCHES = Template(afforest.afforest), Template(afforest.count_mismatches)
 
 
 class UnionFind:
@@ -56,54 +37,53 @@ class UnionFind:
         """Raises Declined unless superstep 0 sent every vertex's label along all of its edges."""
         self.sources: list[str] = []
         self._premises = premises
-        self._topology = premises.handover.topology
-        self._forest = _Forest(premises)
-        self._members, self._tally = Members(self._forest), self._forest.tally
+        self._topology, self._team = premises.handover.topology, premises.handover.team
+        count = len(premises.field)
+        self._state, self._tally = afforest.State(), np.zeros(3, np.int64)
+        forest = afforest.Forest(
+            state=self._state,
+            tally=self._tally,
+            num_vertices=count,
+            chunk_size=_CHUNK_SIZE,
+            labels=premises.field,
+            sign=premises.sign,
+            parents=recycled(count, np.int32),
+            seconds=premises.handover.sent[premises.used_channels[0]].scattered,
+            members=np.zeros(0 if self._topology.has_in_edges else count // 8 + 1, np.uint8),
+        )
+        self._one_way = bool(len(forest.members))
+        self._members = Members(forest, Rows(self._topology.out))
         self._check_senders()
-        self._run(afforest.count_descents)
+        self._afforest = self._bind(_AFFOREST)
+        self._take(afforest.COUNT_DESCENTS)
         self._ascending = not self._tally[afforest.DESCENTS]
         self._check_labels()
 
     @staticmethod
     def kernels(program: Program) -> list[Template]:
         """Those that every such run needs."""
-        checks = (afforest.count_mismatches, afforest.count_descents)
-        links = (afforest.hook_first, afforest.flatten, afforest.link_second)
-        return list(map(_template, (*checks, *links, afforest.spread_labels)))
+        return [_AFFOREST, _COUNT_MISMATCHES]
 
     def run(self) -> NDArray[Any]:
-        started = time.perf_counter()
-        premises, topology = self._premises, self._topology
+        started, topology = time.perf_counter(), self._topology
         count = topology.num_vertices
-        rows = Members(Rows(topology.out))
-        for kernel in (afforest.hook_first, afforest.flatten, afforest.link_second):
-            self._run(kernel, rows)
-        self._link_rest(self._forest.parents, rows)
+        self._take(afforest.HOOK_FIRST, afforest.FLATTEN, afforest.LINK_SECOND)
+        self._state.step = afforest.FIND_GIANT
+        self._afforest()
+        if self._one_way:
+            self._take(afforest.FLATTEN, afforest.MARK_GIANT, afforest.LINK_ONE_WAY)
+        else:
+            self._take(afforest.LINK_REST)
+            if topology.directed:
+                self._afforest.rebind(Members(Rows(topology.in_edges())))
+                self._take(afforest.LINK_REST)
         # A root is the least vertex of its tree, so it may have the best label already.
-        if not self._ascending or premises.sign < 0:
-            self._run(afforest.gather_labels)
-        self._run(afforest.spread_labels)
+        if not self._ascending or self._premises.sign < 0:
+            self._take(afforest.GATHER_LABELS)
+        self._take(afforest.SPREAD_LABELS)
         examined = min(2 * count, topology.out.num_entries) + self._tally[afforest.EXAMINED]
         seconds = time.perf_counter() - started
         return np.array([(1, count, examined, seconds, DELIVERIES.index("push"))], TRACE_DTYPE)
-
-    def _link_rest(self, parents: NDArray[np.int32], rows: Members) -> None:
-        topology = self._topology
-        sample = parents[:: len(parents) // _SAMPLES + 1]
-        for _ in range(_SAMPLED_STEPS):
-            sample = parents[sample]
-        ancestors, sizes = np.unique(sample, return_counts=True)
-        giant = int(ancestors[sizes.argmax()])
-        if topology.has_in_edges:
-            self._run(afforest.link_rest, afforest.LinkingRest(giant=giant), rows)
-            if topology.directed:
-                self._run(
-                    afforest.link_rest, afforest.LinkingRest(giant=giant), Rows(topology.in_edges())
-                )
-        else:
-            self._run(afforest.flatten)
-            members = np.packbits(parents == parents[giant], bitorder="little")
-            self._run(afforest.link_one_way, afforest.OneWay(members=members), rows)
 
     def _check_senders(self) -> None:
         premises = self._premises
@@ -119,7 +99,7 @@ class UnionFind:
             given = afforest.Checking(
                 senders=sent.scattered, runs=sent.runs, chunk_runs=_CHUNK_RUNS, outbox=outbox
             )
-            self._run(afforest.count_mismatches, given, chunks=-(-len(sent.runs) // _CHUNK_RUNS))
+            self._team.run(self._bind(_COUNT_MISMATCHES, given), -(-len(sent.runs) // _CHUNK_RUNS))
             if sent.edges == self._topology.out.num_entries:
                 covered.add(premises.facts.channels[number].side)
         if covered != set(premises.relaxation.sides):
@@ -130,10 +110,10 @@ class UnionFind:
     def _check_labels(self) -> None:
         """No conversion on the way may change a label, or fail."""
         premises = self._premises
-        field = premises.field[[0, -1]] if self._ascending else premises.field
-        labels = hull(field.min().item(), field.max().item())
-        offers = [premises.relaxation.step, *map(premises.first_offer, premises.used_channels)]
-        types = {node.type for node in walk(tuple(offers)) if isinstance(node, ir.Expr)}
+        field = premises.field
+        ends = (field[0], field[-1]) if self._ascending else (field.min(), field.max())
+        labels = hull(*(end.item() for end in ends))
+        types = premises.handover.program.memo((UnionFind, *premises.used_channels), self._types)
         if F32 in types and premises.field.dtype != np.float32:
             raise Declined("the labels are rounded to f32 on the way")
         floating = premises.field.dtype.kind == "f"
@@ -143,10 +123,19 @@ class UnionFind:
         for of_type in types:
             converted(labels, of_type, self._topology.num_vertices)
 
-    def _run(self, kernel: Callable[..., None], *frames: object, chunks: int = 0) -> None:
-        """By default, over all vertices."""
-        call = _template(kernel).bind(*frames, self._members)
-        chunks = chunks or -(-self._topology.num_vertices // _CHUNK_SIZE)
-        self._premises.handover.team.run(call, chunks)
+    def _types(self) -> set[Type]:
+        premises = self._premises
+        offers = [premises.relaxation.step, *map(premises.first_offer, premises.used_channels)]
+        return {node.type for node in walk(tuple(offers)) if isinstance(node, ir.Expr)}
+
+    def _take(self, *steps: int) -> None:
+        """Each over all vertices."""
+        for step in steps:
+            self._state.step = step
+            self._team.run(self._afforest, -(-self._topology.num_vertices // _CHUNK_SIZE))
+
+    def _bind(self, template: Template, *frames: object) -> Call:
+        call = template.bind(*frames, self._members)
         if call.code.path and call.code.path not in self.sources:
             self.sources.append(call.code.path)
+        return call

@@ -155,16 +155,16 @@ def test_a_triangle_with_a_loop_a_repeat_and_a_reversed_edge(engine):
 def test_betweenness_with_more_paths_than_a_float_can_count(engine, length, program):
     """A chain of diamonds doubles the paths 2,200 times, and a plain path beside it never does."""
     diamonds = 2200
-    joints, thread = 3 * np.arange(diamonds), 3 * diamonds + 1 + np.arange(length)
-    tails = np.concatenate([joints, joints, joints + 1, joints + 2, [0], thread[:-1]])
-    heads = np.concatenate([joints + 1, joints + 2, joints + 3, joints + 3, thread])
+    joints, beside = 3 * np.arange(diamonds), 3 * diamonds + 1 + np.arange(length)
+    tails = np.concatenate([joints, joints, joints + 1, joints + 2, [0], beside[:-1]])
+    heads = np.concatenate([joints + 1, joints + 2, joints + 3, joints + 3, beside])
     g = Graph.from_edges(tails, heads)
     found = algorithms.betweenness(g, [0], engine=engine)
     assert found.explain().name == f"{program}_betweenness"
     scores = found["score"]
     assert_allclose(scores[joints[1:]], 3 * diamonds - joints[1:])
     assert_allclose(scores[joints + 1], (3 * diamonds - joints - 2) / 2)
-    assert_allclose(scores[thread], thread[-1] - thread, atol=1e-9)
+    assert_allclose(scores[beside], beside[-1] - beside, atol=1e-9)
     verify.betweenness(g, [0], scores)
 
 

@@ -16,7 +16,7 @@ CASES = {
     "pagerank": ({"iterations": 5}, DELIVERIES),
     "pagerank_delta": ({"epsilon": 0.013}, DELIVERIES),
     "components": ({}, DELIVERIES),
-    "strong_components": ({}, ("push", "bins")),
+    "strong_components": ({}, DELIVERIES),
     "betweenness": ({"sources": [SOURCE, 1]}, DELIVERIES),
     "triangles": ({}, BY_UNICAST),
     "clustering": ({}, BY_UNICAST),
