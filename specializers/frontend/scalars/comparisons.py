@@ -3,6 +3,7 @@
 import operator
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from types import BuiltinFunctionType
 
 from specializers.frontend.containers.kinds import KINDS, Kind, kind_of
@@ -15,6 +16,7 @@ from specializers.frontend.model.joins import as_number, as_wide_int, word_of
 from specializers.frontend.model.values import (
     NONE,
     Huge,
+    Items,
     Maybe,
     Mixed,
     Static,
@@ -175,13 +177,20 @@ def _comparable(ctx: Context, value: Value) -> Expr:
 
 
 def _compare_tuples(ctx: Context, name: str, left: Value, right: Value) -> Expr:
-    first, second = packed(left), packed(right)
+    first, second = packed(_widened(left)), packed(_widened(right))
     # A strict ordering stays one operation that cannot raise, so that it can be part of a fold.
     plain = name in ("lt", "gt") or not (_holds_nan(left) and _holds_nan(right))
     if plain and first and second and first.type == second.type:
         return op(name, BOOL, first, second)
     rows = [tuple_items(ctx.pin(side)) or () for side in (left, right)]
     return _lexicographic(ctx, name, *rows)
+
+
+def _widened(value: Value) -> Value:
+    """A value that compares as this one does."""
+    if isinstance(value, Mixed) and not is_vector(value.wide):
+        return value.wide
+    return replace(value, items=tuple(map(_widened, value.items))) if isinstance(value, Items) else value
 
 
 def packed(value: Value) -> Expr | None:
