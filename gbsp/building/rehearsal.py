@@ -20,6 +20,7 @@ import numpy as np
 
 import gbsp
 from gbsp import algorithms
+from gbsp.building.containers import use_containers
 from gbsp.building.messages import usual_messages
 from specializers.host import cache_folder, ship_what_is_compiled
 
@@ -36,6 +37,7 @@ def rehearsals() -> Iterator[tuple[str, Callable[[], object]]]:
         yield name, partial(_run_on_small_graphs, getattr(algorithms, name))
     for name, run in usual_messages():
         yield f"messages {name}", partial(_send, run)
+    yield "containers", partial(_send, use_containers)
     for name in _ON_LARGE_GRAPHS:
         yield f"{name} at scale", partial(_run_on_large_graphs, getattr(algorithms, name))
     yield "reading", _read_tables

@@ -68,8 +68,9 @@ def grow(s: object, heap: int, handle: int) -> None:
             if 2 * length < header[CAPACITY]:
                 own[RESULT] = 1
                 return
-        # A table that is filled from mail or edges may get a key from each.
-        capacity, own[EXPECTED] = max(capacity, min(own[EXPECTED], LARGEST_GUESS)), 0
+        # A table that is filled from mail or edges may get a key from each. Spare room
+        # is never touched, and makes the index sparse.
+        capacity, own[EXPECTED] = max(capacity, min(2 * own[EXPECTED], LARGEST_GUESS)), 0
     elif at_front:
         capacity = length + min(header[CAPACITY] - length, front)
     size = storage_bytes(form, front + capacity)

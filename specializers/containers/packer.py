@@ -164,5 +164,6 @@ def _read(addresses: Words) -> Words:
         return addresses
     low, high = int(addresses.min()), int(addresses.max())
     span = {"data": (low, True), "shape": ((high - low) // 8 + 1,), "typestr": "=i8", "version": 3}
-    memory: Words = np.asarray(SimpleNamespace(__array_interface__=span))
-    return memory[(addresses - low) >> 3]
+    memory = np.asarray(SimpleNamespace(__array_interface__=span))
+    found: Words = memory[(addresses - low) >> 3]
+    return found

@@ -25,6 +25,7 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
+from specializers.runtime.streaming import end_stream
 from specializers.runtime.vectors import matching_bytes
 from specializers.threads.lazy import cached_property
 
@@ -54,6 +55,8 @@ def pull(s: Pulling, thread: int, chunk: int) -> None:
         finish_rows(s, thread, base, first, last)
     for _ in range(BACKLOG):
         defer(s, thread, 0, 0, 0, False)
+    if STREAMS:
+        end_stream()
     s.per_thread[thread].examined += examined
 
 
@@ -77,6 +80,8 @@ TESTS_ANEW = False
 """Whether the flags leave open who listens."""
 EXPECTED_READS = 16
 """How far into a row its reader is likely to get."""
+STREAMS = False
+"""Whether messages are stored past the cache."""
 SKIPS_ROWS = False
 """Whether rows are left unread, so that the hardware cannot foresee which comes next."""
 

@@ -9,12 +9,15 @@ from specializers.delivery.route import Route, Stage
 from specializers.delivery.walks import Marked, has_sent
 from specializers.execution.frames import Delivering, Message
 from specializers.layout.frames import Rows
+from specializers.machine.resources import cache_sizes
 from specializers.runtime.intrinsics import count_ones, prefetch, trailing_zeros, without_lowest
+from specializers.runtime.streaming import stream
 
 BACKLOG = 16
 """How many spans of rows wait while their senders' outboxes are fetched."""
 
 EDGES_AHEAD = 64
+_LONGEST_STREAMED = 32
 
 
 class Reading(Delivering, Rows, Marked):
@@ -117,6 +120,15 @@ def copy_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: boo
     return stop
 
 
+def stream_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+    """The same, where the inboxes will have left the cache before they are read."""
+    shift = room_for(s, v, stop - start, shared) - start
+    for e in range(start, stop):
+        foresee_sender(s, e)
+        stream(s.inbox[0], e + shift, message_along(s, v, e))
+    return stop
+
+
 def count_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     deposit(s, thread, v, stop - start, shared)
     return stop
@@ -133,5 +145,13 @@ def reading(route: Route, stage: Stage, everyone: bool) -> dict[str, object]:
     if everyone:
         whole = {Stage.FOLD: read_all, Stage.COUNT: count_all, Stage.PLACE: copy_all}
         foresee = foresee_nobody if route.is_local else foresee_sender
-        return {"read_row": whole[stage], "defer": defer_nothing, "foresee_sender": foresee}
+        size = route.program.message_dtype.itemsize
+        streams = stage is Stage.PLACE and size <= _LONGEST_STREAMED
+        streams &= size * route.topology.out.num_entries > cache_sizes()[1]
+        return {
+            "read_row": stream_all if streams else whole[stage],
+            "STREAMS": streams,
+            "defer": defer_nothing,
+            "foresee_sender": foresee,
+        }
     return {"take": take_each} if stage is Stage.PLACE else {}

@@ -163,6 +163,22 @@ def checkpoint_of_other_ranks(on, name):
     return answers
 
 
+class Sifter(gbsp.Vertex):
+    kinds: int = 0
+
+
+@gbsp.program
+def sifting(v: Sifter, inbox, wanted):
+    v.kinds += len({sender % 5 for sender in inbox if sender in wanted})
+    v.out_edges.send(v.id)
+
+
+@case()
+def containers(on):
+    wanted = set(range(0, 600, 3))
+    return sifting(on.graph(), wanted=wanted, max_steps=3, **on.options).to_dict("kinds")
+
+
 @case()
 def steps(on):
     return [outcome(each) for each in folding.steps(on.graph(), max_steps=3, **on.options)]
@@ -316,9 +332,15 @@ def only_on_ranks(on):
         "traffic": traffic,
         "interpreter": raised(lambda: folding(g, engine="interpreter")),
         "uncompilable": raised(lambda: talkative(g)),
+        "list as a message": raised(lambda: sending_lists(g)),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
         "whole graph": raised(g.to_scipy),
     }
+
+
+@gbsp.program
+def sending_lists(v: Tally, inbox):
+    v.out_edges.send([v.id])
 
 
 @gbsp.program

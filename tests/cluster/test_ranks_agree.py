@@ -84,6 +84,7 @@ def test_a_bitmap_is_shorter_than_folded_messages_which_are_fewer_than_edges(ans
     [
         ("interpreter", "ValueError", "only compiled programs"),
         ("uncompilable", "SpecializeError", "talkative() cannot be compiled"),
+        ("list as a message", "SpecializeError", "list[int] cannot be sent between ranks"),
         ("reordered", "ScheduleError", "reorder=degree"),
         ("whole graph", "TypeError", "the graph is distributed"),
     ],

@@ -144,7 +144,8 @@ def neighbour_lists(v: Tally, inbox, step):
         e.send((len(mine) + e.weight, mine))
 
 
-def test_containers_leave_the_facts_and_deliveries():
+def test_containers_leave_the_facts_and_deliveries(monkeypatch):
+    monkeypatch.setattr("specializers.delivery.rows.cache_sizes", lambda: (64, 64))
     found = agreeing(neighbour_lists, max_steps=3, schedules=("push", "pull", "bins"))
     proved = {each.name for each in found.explain().report.findings if each.holds}
     assert proved == {"A sender sends once along every edge", "The receiver is deaf"}

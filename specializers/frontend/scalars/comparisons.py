@@ -190,7 +190,11 @@ def _widened(value: Value) -> Value:
     """A value that compares as this one does."""
     if isinstance(value, Mixed) and not is_vector(value.wide):
         return value.wide
-    return replace(value, items=tuple(map(_widened, value.items))) if isinstance(value, Items) else value
+    return (
+        replace(value, items=tuple(map(_widened, value.items)))
+        if isinstance(value, Items)
+        else value
+    )
 
 
 def packed(value: Value) -> Expr | None:
