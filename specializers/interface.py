@@ -80,7 +80,9 @@ class ProgramSpec:
     """The type that a class such as `gbsp.u64` or `gbsp.Vector[gbsp.f32, 4]` stands for."""
     vertex_class: type = object
     step_class: type = object
-    """These two are where the user's own methods and constants are found."""
+    edge_class: type = object
+    """These three are where the user's own methods and constants are found."""
+    edge_fields: Mapping[str, Type] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class Request:
     schedule: str = "auto"
     threads: int = 1
     random_seed: int = 0
+    initial_edges: Mapping[str, Any] = field(default_factory=dict)
+    """As `initial`, with a row per out-edge. An array may be the graph's attribute, as it is."""
 
 
 class Keep(NamedTuple):
@@ -164,6 +168,9 @@ class Run(Protocol):
 
     def fields(self) -> Mapping[str, NDArray[Any] | Column]:
         """The state in id order, in the forms of `initial`. A later `advance` may change it."""
+
+    def edge_fields(self) -> Mapping[str, Any]:
+        """Likewise. For a field that it has not assigned, the very object in `initial_edges`."""
 
     def totals(self) -> dict[str, int | float]:
         """Each total as of the last superstep that added to it."""

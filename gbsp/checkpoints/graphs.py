@@ -38,9 +38,25 @@ def describe_graph(topology: Topology, labels: Labels, edge_sum: int) -> list[st
     text = values.astype("<i8").data if values.dtype != object else ascii(values.tolist()).encode()
     weights = topology.out.weights
     kind = None if weights is None else weights.dtype.kind
-    facts = [topology.directed, kind, edge_sum % 2**64, hashlib.sha256(text).hexdigest()]
+    facts: list[object] = [
+        topology.directed,
+        kind,
+        edge_sum % 2**64,
+        hashlib.sha256(text).hexdigest(),
+    ]
+    if attributes := topology.out.attributes:
+        facts.append({name: _digest_of(column) for name, column in attributes.items()})
     vertices = counted(topology.num_vertices, "vertex", "vertices")
     return [f"one of {vertices} and {counted(topology.num_edges, 'edge')}", digest(facts)]
+
+
+def _digest_of(column: NDArray[Any]) -> str:
+    """In the order of the rows, which for parallel edges is that of their fields too."""
+    content = hashlib.sha256(column.dtype.kind.encode())
+    for start in range(0, len(column), _PIECE_ENTRIES):
+        piece = column[start : start + _PIECE_ENTRIES]
+        content.update(piece.astype("<f8" if column.dtype.kind == "f" else "<i8").data)
+    return content.hexdigest()
 
 
 def _mixed(words: NDArray[Any]) -> NDArray[Any]:

@@ -27,6 +27,7 @@ from gbsp.language.step import Total
 from gbsp.language.storing import values_in
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
+from gbsp.language.vertex import Edge
 from gbsp.results.result import Result
 from specializers.columns import Column
 from specializers.engine import nested_codes, source_of
@@ -49,6 +50,8 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
     spec, reader = declaration.spec, _Reader(declaration.spec.function.__code__)
     code = [reader.describe(spec.function), reader.describe(declaration.vertex)]
     code.append(reader.describe(declaration.step))
+    if declaration.vertex._edge_class is not Edge:
+        code.append(reader.describe(spec.edge_class))
     totals = {name: [each.op, str(each.type), each.keep] for name, each in spec.totals.items()}
     types = [{name: str(kind) for name, kind in spec.fields.items()}, totals]
 
@@ -57,6 +60,9 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
         said = reprlib.repr(value) if simple else ""
         return [said, digest(reader.describe(value)), *_unknown_at_first(value)]
 
+    edges = {
+        name: [str(kind), request.initial_edges[name]] for name, kind in spec.edge_fields.items()
+    }
     return {
         "the program": [declaration.name, digest(declaration.name)],
         "the program's code": ["", digest(code)],
@@ -70,6 +76,7 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
         **{f"the value of {name}": value for name, value in reader.captured.items()},
         "the start or source": entry([request.starters, request.first_messages], shown=False),
         "the initial state": entry(dict(request.initial)),
+        **({"the edges' fields": entry(edges)} if edges else {}),
         "random_seed": entry(request.random_seed),
         _DETAILS: ["", digest(reader.details)],
     }

@@ -122,6 +122,7 @@ class Keeper(Saver):
             try:
                 saved = Saved(self._folder, manifest, self._topology, self._owned)
                 snapshot, fields = saved.snapshot(self._spec), saved.fields(self._spec)
+                edges = {**self._request.initial_edges, **saved.edge_fields(self._spec)}
             except (KeyError, TypeError, IndexError) as error:
                 where = self._folder.path
                 raise CheckpointError(f"the checkpoint in {where} is damaged ({error!r})") from None
@@ -131,7 +132,7 @@ class Keeper(Saver):
                     f"the checkpoint in {self._folder.path} was saved after {done}, which is "
                     f"past max_steps={self._limit}"
                 )
-            run = start(dataclasses.replace(self._request, initial=fields))
+            run = start(dataclasses.replace(self._request, initial=fields, initial_edges=edges))
             unicasts = saved.unicasts(self._classes)
             if isinstance(run, InterpretedRun):
                 unicasts = (
@@ -183,6 +184,10 @@ class Keeper(Saver):
             snapshot = run.snapshot()
             for name, rows in run.fields().items():
                 part.add_field(name, rows, self._owned)
+            initial = self._request.initial_edges
+            edges = {k: rows for k, rows in run.edge_fields().items() if rows is not initial[k]}
+            for name, rows in edges.items():
+                part.add_edge_field(name, rows)
             part.add("alarms/supersteps", snapshot.alarms[:, 0])
             part.add("alarms/vertices", snapshot.alarms[:, 1].astype("i4"))
             part.add("idlers", snapshot.idlers)
@@ -206,5 +211,6 @@ class Keeper(Saver):
                 name: {"value": repr(value), "last": repr(last)}
                 for name, (value, last) in snapshot.totals.items()
             },
+            **({"edge_fields": list(edges)} if edges else {}),
             "parts": self._world.everyones("listing parts", entry),
         }

@@ -39,6 +39,11 @@ class PartWriter:
         else:
             self.add(f"fields/{name}", rows[owned.start : owned.stop])
 
+    def add_edge_field(self, name: str, rows: NDArray[Any] | Column) -> None:
+        name = f"edges/{name}"
+        for entry in arrays_of(name, rows) if isinstance(rows, Column) else [(name, rows)]:
+            self.add(*entry)
+
     def add_mail(self, mail: Mail) -> None:
         if not len(mail.vertices):
             return

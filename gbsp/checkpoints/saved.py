@@ -39,6 +39,16 @@ class Saved:
                 array[part.vertices.start : part.vertices.stop] = part.read(f"fields/{name}")
         return arrays
 
+    def edge_fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any] | Column]:
+        """Those that the run has assigned. They are never spread over ranks."""
+        found: dict[str, NDArray[Any] | Column] = {}
+        for name in self._manifest.get("edge_fields", ()):
+            kind, entry, read = spec.edge_fields[name], f"edges/{name}", self._parts[0].read
+            found[name] = rows = read(entry) if is_numeric(kind) else column_from(entry, kind, read)
+            if len(rows) != self._topology.out.num_entries:
+                raise IndexError(f"{entry} has {len(rows)} rows")
+        return found
+
     def snapshot(self, spec: ProgramSpec) -> Snapshot:
         manifest, n = self._manifest, self._topology.num_vertices
         alarms, idlers = [np.empty((0, 2), np.int64)], [np.empty(0, np.int32)]

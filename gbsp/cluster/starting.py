@@ -13,6 +13,11 @@ def start_on_ranks(
 ) -> RankRun:
     if engine == "interpreter":
         raise ValueError(f"{_ADVICE}; to debug in the interpreter, open a graph with gbsp.read")
+    for name in declaration.spec.edge_fields:
+        raise SpecializeError(
+            f"the edges have the field {name}, and on a distributed graph they cannot have fields; "
+            "open the graph with gbsp.read"
+        )
     for name, kind in declaration.spec.fields.items():
         if not is_numeric(kind):
             raise SpecializeError(

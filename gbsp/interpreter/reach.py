@@ -35,7 +35,7 @@ class Reach:
         declared = (
             part for kind in (declaration.inbox, *spec.fields.values()) for part in within(kind)
         )
-        waiting: list[object] = [spec.function, spec.vertex_class, spec.step_class]
+        waiting: list[object] = [spec.function, spec.vertex_class, spec.step_class, spec.edge_class]
         waiting += (getattr(kind, name, None) for kind in declared for name in ("maker", "factory"))
         waiting += request.parameters.values()
         waiting += set(map(type, _flat(request.first_messages or ())))

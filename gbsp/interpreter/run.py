@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.interpreter.captures import Captures
+from gbsp.interpreter.edge_states import EdgeStates
 from gbsp.interpreter.edges import Network
 from gbsp.interpreter.places import trim
 from gbsp.interpreter.post import Inbox, Post, snapshot
@@ -35,7 +36,10 @@ class InterpretedRun:
         self._parameters = {key: captures.plain(value) for key, value in request.parameters.items()}
         self._post = Post(converter(spec.message, n) if spec.message else snapshot)
         self._dice = Dice(request.random_seed)
-        running = vertex_class(declaration, Network(topology, self._post), self._dice)
+        self._edges = EdgeStates(spec.edge_fields, request.initial_edges, topology)
+        edge = declaration.vertex._edge_class
+        network = Network(topology, edge, self._edges, self._post, self._dice.draw)
+        running = vertex_class(declaration, network, self._dice)
         self._tallies = {name: Tally(name, total) for name, total in spec.totals.items()}
         sizes = {"num_vertices": n, "num_edges": topology.num_edges}
         self._step = new_step(declaration.step, {**sizes, **self._tallies})
@@ -61,6 +65,9 @@ class InterpretedRun:
 
     def fields(self) -> dict[str, NDArray[Any] | Column]:
         return self._states.fields()
+
+    def edge_fields(self) -> dict[str, Any]:
+        return self._edges.fields()
 
     def totals(self) -> dict[str, int | float]:
         return {name: tally.last for name, tally in self._tallies.items()}

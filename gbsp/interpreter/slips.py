@@ -6,11 +6,11 @@ from gbsp.interpreter.edges import Edge, Edges
 from gbsp.language.step import MEMBERS as STEP_MEMBERS
 from gbsp.language.step import Step, totals_of
 from gbsp.language.vertex import MEMBERS, Vertex
-from gbsp.spelling import suggestion
+from gbsp.spelling import nearest, suggestion
 
 
 def reword(error: AttributeError, fields: Collection[str]) -> None:
-    owner, name = error.obj, error.name
+    owner, name, advice = error.obj, error.name, ""
     if type(owner) is int and (name in fields or name in MEMBERS):
         error.args = (
             f"an id has no .{name}: a vertex cannot look at another, so have that one send it",
@@ -24,7 +24,10 @@ def reword(error: AttributeError, fields: Collection[str]) -> None:
     elif isinstance(owner, Edge | Edges):
         lack = "an edge has no member" if isinstance(owner, Edge) else "edges have no member"
         known = [member for member in dir(owner) if not member.startswith("_")]
+        if isinstance(owner, Edge):
+            lead = f"did you mean {close!r}? Or, " if (close := nearest(name, known)) else ""
+            advice = f"; {lead}to read a column, name it in attributes="
     else:
         return
-    error.args = (f"{lack} {name!r}{suggestion(name, known)}",)
+    error.args = (f"{lack} {name!r}{advice or suggestion(name, known)}",)
     error.obj = error.name = None  # Or Python would add a suggestion of its own.

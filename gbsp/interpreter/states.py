@@ -11,7 +11,7 @@ from specializers.columns import Column, fits
 from specializers.valuetypes import F32, Type, dtype_of, within
 
 
-def storer(name: str, kind: Type, num_vertices: int) -> Converter:
+def storer(name: str, kind: Type, num_vertices: int, owner: str = "v") -> Converter:
     """A converter whose exceptions name the field."""
     convert = converter(kind, num_vertices)
 
@@ -19,7 +19,7 @@ def storer(name: str, kind: Type, num_vertices: int) -> Converter:
         try:
             return convert(value)
         except (TypeError, ValueError, OverflowError) as error:
-            raise type(error)(f"v.{name} is declared {kind}: {error}") from None
+            raise type(error)(f"{owner}.{name} is declared {kind}: {error}") from None
 
     return store
 

@@ -40,7 +40,7 @@ def _mix(bits: int) -> int:
 
 def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type:
     """The class of one run's vertices. An instance's `__dict__` holds its fields."""
-    post, num_vertices = network.post, network.out.num_vertices
+    post, num_vertices = network.post, network.num_vertices
     fields = declaration.spec.fields
     converters = {name: storer(name, kind, num_vertices) for name, kind in fields.items()}
     changing = {name: kind for name, kind in fields.items() if can_change(kind)}
@@ -129,4 +129,7 @@ def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type
             post.idlers.add(self.id)
 
     # A plain `id` in the class lets the instance's own show through the declared property.
-    return type(state, (Running, declaration.vertex), {"id": None})
+    members: dict[str, Any] = {"id": None}
+    if not hasattr(declaration.vertex, "edge_to"):
+        members["edge_to"] = lambda v, to, /: network.edge_to(v.id, operator.index(to))
+    return type(state, (Running, declaration.vertex), members)

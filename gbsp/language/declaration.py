@@ -42,6 +42,7 @@ class Declaration:
     """The types of those whose annotation holds a VertexId."""
     inbox: Type
     """The messages as annotated, which unlike `spec.message` may be OPAQUE in part or whole."""
+    edge_defaults: Mapping[str, Any]
 
     @property
     def name(self) -> str:
@@ -72,12 +73,21 @@ def declare(function: object) -> Declaration:
     module = function.__module__
     annotated = type_of(get_args(inbox)[0], module) if get_origin(inbox) is Inbox else OPAQUE
     message = None if any(map(_is_inferred, within(annotated))) else annotated
-    fields = vertex._declared_fields
+    fields, edge = vertex._declared_fields, vertex._edge_class
     parameters = {own.name: _own_parameter(function, own) for own in given[2 + takes_step :]}
     kinds = {name: type_of(own.annotation, module) for name, own in parameters.items()}
     return Declaration(
         ProgramSpec(
-            function, fields, totals_of(step), message, takes_step, type_of_class, vertex, step
+            function,
+            fields,
+            totals_of(step),
+            message,
+            takes_step,
+            type_of_class,
+            vertex,
+            step,
+            edge,
+            edge._declared_fields,
         ),
         vertex,
         step,
@@ -85,6 +95,7 @@ def declare(function: object) -> Declaration:
         parameters,
         {name: kind for name, kind in kinds.items() if VERTEX in within(kind)},
         annotated,
+        {field: default_of(edge, field, kind) for field, kind in edge._declared_fields.items()},
     )
 
 

@@ -1,11 +1,11 @@
-"""Reading a subclass of `Vertex` as the declaration of its fields and their defaults."""
+"""Reading a subclass of `Vertex` or `Edge` as the declaration of its fields and their defaults."""
 
 import dataclasses
 import inspect
 import sys
 import warnings
 from collections import Counter, defaultdict, deque
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar, get_origin
 
 from gbsp.language.annotations import annotations_of, evaluate
@@ -19,6 +19,7 @@ from specializers.valuetypes import (
     BOOL,
     OPAQUE,
     VERTEX,
+    ContainerType,
     DictType,
     EnumType,
     ListType,
@@ -43,7 +44,7 @@ _TYPES = (
 )
 
 
-def declared_fields(owner: type, members: Collection[str]) -> dict[str, Type]:
+def declared_fields(owner: type, members: Collection[str], short: str = "v") -> dict[str, Type]:
     """Raises TypeError for what looks like a vertex's own state, but would not be."""
     fields: dict[str, Type] = {}
     for base in reversed(owner.__bases__):
@@ -52,7 +53,7 @@ def declared_fields(owner: type, members: Collection[str]) -> dict[str, Type]:
     for name, annotation in annotations.items():
         where = f"the field {owner.__name__}.{name}"
         if name in members:
-            raise TypeError(f"{where} would hide the built-in v.{name}; give it another name")
+            raise TypeError(f"{where} would hide the built-in {short}.{name}; give it another name")
         if kind := _field_type(owner, where, annotation):
             fields[name] = kind
     for name, value in vars(owner).items():
@@ -63,6 +64,17 @@ def declared_fields(owner: type, members: Collection[str]) -> dict[str, Type]:
         elif name not in annotations:
             _check_member(owner, name, value)
     return fields
+
+
+def check_fixed_size(owner: type, fields: Mapping[str, Type]) -> None:
+    for name, kind in fields.items():
+        grows = any(isinstance(part, ContainerType) or part == TextType() for part in within(kind))
+        if grows or can_change(kind):
+            raise TypeError(
+                f"the field {owner.__name__}.{name} cannot be a {kind}: an edge's field is a "
+                "number, bool, gbsp.Vector[...], Enum or Literal, or a tuple, frozen dataclass or "
+                "union of those; keep the rest in a field of the vertex"
+            )
 
 
 def default_of(owner: type, name: str, kind: Type) -> Any:

@@ -1,9 +1,9 @@
 """A vertex, its edges and its inbox, as a program sees them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, overload
 
-from gbsp.language.fields import declared_fields
+from gbsp.language.fields import check_fixed_size, declared_fields
 from specializers.valuetypes import Type
 
 Item = TypeVar("Item", covariant=True)
@@ -13,6 +13,7 @@ MEMBERS = frozenset(
     {"id", "out_degree", "in_degree", "out_edges", "in_edges", "edges"}
     | {"send", "random", "stay_active", "wake_at", "wake_when_idle"}
 )
+EDGE_MEMBERS = frozenset({"neighbor", "weight", "send", "common_neighbors", "common_edges"})
 
 
 class Several(Protocol[Item]):
@@ -33,9 +34,7 @@ class Inbox(Several[Item], Protocol[Item]):
         """Any one message, whichever is cheapest to get. Raises ValueError if there is none."""
 
 
-class Edge(Protocol):
-    """An edge, seen from the running vertex."""
-
+class _EdgeMembers(Protocol):
     @property
     def neighbor(self) -> int:
         """The id of the other end."""
@@ -49,21 +48,53 @@ class Edge(Protocol):
         """The ids that are out-neighbours of both ends, ascending, each once."""
 
     @property
-    def common_edges(self) -> Several[tuple["Edge", "Edge"]]:
+    def common_edges(self) -> Several[tuple[Self, Self]]:
         """For each common neighbour, this vertex's edge to it and the other end's."""
 
     def send(self, message: Any, /) -> None:
         """Send a message to the other end."""
 
 
-class Edges(Several[Edge], Protocol):
+class Edge(_EdgeMembers):
+    """An edge, seen from the running vertex. It also has the graph's attributes, as `e.length`.
+
+    To give edges fields, subclass it as you do `Vertex`, and name your class in `Vertex[...]`.
+    """
+
+    _declared_fields: ClassVar[Mapping[str, Type]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls._declared_fields = declared_fields(cls, EDGE_MEMBERS, "e")
+        check_fixed_size(cls, cls._declared_fields)
+
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    class _Undeclared(Edge):
+        def __getattr__(self, attribute: str) -> Any: ...
+
+    E = typing_extensions.TypeVar("E", bound=Edge, covariant=True, default=_Undeclared)
+else:
+    E = TypeVar("E", bound=Edge, covariant=True)
+
+
+class Edges(Several[Item], Protocol[Item]):
     """Edges in ascending order of neighbour."""
+
+    @overload
+    def __getitem__(self, index: int, /) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice, /) -> list[Any]: ...
+
+    def choice(self, weighted: bool = False) -> Item:
+        """A random edge, by one draw of `v.random()`. Raises IndexError if there is none."""
 
     def send(self, message: Any, /) -> None:
         """Send a message along each."""
 
 
-class _Members(Protocol):
+class _Members(Protocol[E]):
     @property
     def id(self) -> int:
         """The position in `g.labels`."""
@@ -77,16 +108,21 @@ class _Members(Protocol):
         """The number of in-edges."""
 
     @property
-    def out_edges(self) -> Edges:
+    def out_edges(self) -> Edges[E]:
         """The edges that leave this vertex."""
 
     @property
-    def in_edges(self) -> Edges:
+    def in_edges(self) -> Edges[E]:
         """The edges that arrive at this vertex."""
 
     @property
-    def edges(self) -> Edges:
+    def edges(self) -> Edges[E]:
         """Out-edges, then in-edges; on an undirected graph, each edge once."""
+
+    if TYPE_CHECKING:  # So that a user's own `edge_to` can be told from it.
+
+        def edge_to(self, neighbor: int, /) -> E | None:
+            """The first out-edge to the vertex with that id, found by a binary search."""
 
     def send(self, to: int, message: Any) -> None:
         """Send a message to the vertex with that id."""
@@ -107,10 +143,22 @@ class _Members(Protocol):
         """Run once no message or other request is left; `step.phase` then goes up by one."""
 
 
-class Vertex(_Members):
-    """The state of a vertex. Subclass it, and declare fields as in `dist: float = inf`."""
+class Vertex(_Members[E]):
+    """The state of a vertex. Subclass it, and declare fields as in `dist: float = inf`.
+
+    In a subclass of `Vertex[Pipe]`, the edges have the fields of `Pipe`, a subclass of `Edge`.
+    """
 
     _declared_fields: ClassVar[Mapping[str, Type]] = {}
+    _edge_class: ClassVar[type[Edge]] = Edge  # type: ignore[type-abstract]
+
+    def __class_getitem__(cls, edge: Any) -> type:
+        if isinstance(edge, TypeVar) or edge is Any:
+            return cls
+        if not (isinstance(edge, type) and Edge in edge.__mro__):
+            raise TypeError(f"Vertex[...] takes a subclass of gbsp.Edge, not {edge!r}")
+        members = {"_edge_class": edge, "__module__": cls.__module__}
+        return type(f"{cls.__name__}[{edge.__name__}]", (cls,), members)
 
     def __init_subclass__(cls) -> None:
         cls._declared_fields = declared_fields(cls, MEMBERS)

@@ -1,28 +1,29 @@
 """The state of all vertices after a run."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.graph.lookup import Labels
-from gbsp.language.storing import values_in
-from gbsp.language.translating import translated
 from gbsp.results.explanation import Explanation, ExplanationText
+from gbsp.results.fields import Fields
 from gbsp.results.trace import Trace
-from gbsp.spelling import suggestion
 from gbsp.wording import counted
 from specializers.columns import Column
-from specializers.valuetypes import VERTEX, Type, is_numeric, within
+from specializers.valuetypes import Type
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from gbsp.results.edges import EdgeResult
 
-class Result:
+
+class Result(Fields):
     """`result[field]` is an array in the order of `g.labels`. The `to_` methods go by label."""
+
+    _edges: "EdgeResult | None" = None
 
     def __init__(
         self,
@@ -32,48 +33,27 @@ class Result:
         totals: Mapping[str, Any],
         explanation: Explanation,
     ) -> None:
-        self._labels = labels
-        self._kinds = kinds
-        self._arrays = arrays
-        self._objects: dict[str, NDArray[Any]] = {}
-        """The Columns that have been asked for."""
+        super().__init__(labels, kinds, arrays)
         self._totals = dict(totals)
         self._explanation = explanation
-
-    def __getitem__(self, field: str) -> NDArray[Any]:
-        stored = self._stored(field)
-        if isinstance(stored, Column):
-            stored = self._objects[field] = _objects(values_in(stored))
-        return stored
-
-    def _stored(self, field: str) -> NDArray[Any] | Column:
-        """The field as it is held; objects are made only once they are asked for."""
-        if field not in self._arrays:
-            advice = suggestion(field, self._arrays)
-            if self._arrays and self._labels.find_all([field])[0] >= 0:
-                advice = f"; for that vertex, write result.to_dict({self.fields[0]!r})[{field!r}]"
-            raise KeyError(f"there is no field {field!r}{advice}")
-        return self._objects.get(field, self._arrays[field])
-
-    def __contains__(self, field: object) -> bool:
-        return field in self._arrays
-
-    def keys(self) -> tuple[str, ...]:
-        """The fields, so that `dict(result)` holds their arrays."""
-        return self.fields
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._arrays)
 
     def __repr__(self) -> str:
         vertices = counted(len(self._labels), "vertex", "vertices")
         steps = counted(self.supersteps, "superstep") + ", not converged" * (not self.converged)
         fields = ", ".join(self.fields) or "no fields"
+        if self._edges is not None:
+            vertices += f", {', '.join(self._edges.fields)} for their edges"
         return f"<Result of {self._explanation.name}: {fields} for {vertices}; {steps}>"
 
     @property
-    def fields(self) -> tuple[str, ...]:
-        return tuple(self._arrays)
+    def edges(self) -> "EdgeResult":
+        """The fields of the edges: `result.edges["flow"]`, `to_pandas()` and `write(path)`."""
+        if self._edges is None:
+            raise AttributeError(
+                f"the edges of {self._explanation.name} have no fields; declare them in a subclass "
+                "of gbsp.Edge, and name that in gbsp.Vertex[...]"
+            )
+        return self._edges
 
     @property
     def totals(self) -> dict[str, Any]:
@@ -104,9 +84,14 @@ class Result:
         return ExplanationText(self._explanation)
 
     def select(self, *fields: str) -> "Result":
-        """The same result with only these fields."""
-        arrays = {field: self._stored(field) for field in fields}
-        return Result(self._labels, self._kinds, arrays, self._totals, self._explanation)
+        """The same result with only these fields, of the vertices or of the edges."""
+        edges = self._edges
+        on_edges = [field for field in fields if edges is not None and field in edges]
+        own = (field for field in fields if field in self or field not in on_edges)
+        arrays = {field: self._stored(field) for field in own}
+        selected = Result(self._labels, self._kinds, arrays, self._totals, self._explanation)
+        selected._edges = edges._selected(on_edges) if edges is not None and on_edges else None
+        return selected
 
     def to_dict(self, field: str) -> dict[Any, Any]:
         """From label to value. A VertexId becomes a label, and NO_VERTEX None."""
@@ -122,21 +107,11 @@ class Result:
         index = pandas.Index(self._labels.array, name="vertex", tupleize_cols=False)
         if halves := self._labels.halves:
             index = pandas.MultiIndex.from_arrays(halves, names=["side", "vertex"])
-        frame = pandas.DataFrame(index=index)
-        for field in self.fields:
-            column = self._column(field)
-            if column.ndim > 1:
-                frame[field] = pandas.Series(list(column.copy()), index=index, dtype=object)
-            else:
-                frame[field] = pandas.Series(column, index=index, dtype=column.dtype)
-        return frame
+        return self._with_fields(pandas.DataFrame(index=index))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a `vertex` column and one per field: CSV, Parquet or JSON, by the file's name."""
-        from gbsp.formats.results import write_table
-
-        kinds = {field: kind for field, kind in self._kinds.items() if not is_numeric(kind)}
-        write_table(self._table(slice(None), dict(self)), path, kinds)
+        self._write(self._table(slice(None), dict(self)), path)
 
     def plot(self) -> "Figure":
         """Active vertices, edges examined and time per superstep, coloured by delivery."""
@@ -159,31 +134,9 @@ class Result:
         columns = {field: self._column(field, rows) for field, rows in arrays.items()}
         return keys | columns
 
-    def _at(self, field: str, ids: list[int]) -> list[Any]:
-        """A few vertices' values with labels for ids, at a cost that the others do not add to."""
-        stored, chosen = self._stored(field), np.array(ids, np.int64)
-        values = (
-            values_in(stored.take(chosen))
-            if isinstance(stored, Column)
-            else stored[chosen].tolist()
-        )
-        return [translated(self._kinds[field], value, self._label) for value in values]
-
-    def _label(self, vertex: int) -> Any:
-        return self._labels[vertex] if vertex >= 0 else None
-
-    def _column(self, field: str, rows: NDArray[Any] | None = None) -> NDArray[Any]:
-        """With labels for ids."""
-        array = self[field] if rows is None else rows
-        kind = self._kinds[field]
-        if VERTEX not in within(kind):
-            return array
-        if kind is not VERTEX:
-            return _objects([translated(kind, value, self._label) for value in array])
-        column: NDArray[Any] = self._labels.array[array].astype(object)
-        column[array < 0] = None
-        return column
-
-
-def _objects(values: list[Any]) -> NDArray[Any]:
-    return np.fromiter(values, object, len(values))
+    def _advice(self, field: str) -> str:
+        if self._edges is not None and field in self._edges:
+            return f"; for the edges' field, write result.edges[{field!r}]"
+        if self._arrays and self._labels.find_all([field])[0] >= 0:
+            return f"; for that vertex, write result.to_dict({self.fields[0]!r})[{field!r}]"
+        return super()._advice(field)

@@ -1,12 +1,15 @@
 """A result and an explanation as HTML. Nothing here grows with a result's size."""
 
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from gbsp.display.markup import GAP, Html, aside, brief, card, folded, join, table, tag
+from gbsp.results.fields import Fields
 from gbsp.wording import counted
 from specializers.interface import Finding, Span
 
 if TYPE_CHECKING:
+    from gbsp.results.edges import EdgeResult
     from gbsp.results.explanation import Explanation
     from gbsp.results.result import Result
 
@@ -18,23 +21,34 @@ def result_html(result: "Result") -> str:
     ending = "" if result.converged else ", not finished"
     engine = "compiled" if result.engine == "compiled" else "interpreted"
     summary = f"{counted(n, 'vertex', 'vertices')}, {counted(result.supersteps, 'superstep')}"
-    if n <= 2 * _END_ROWS + 2:
-        rows = [_row(result, vertex) for vertex in range(n)]
-    else:
-        rows = [_row(result, vertex % n) for vertex in (*range(_END_ROWS), *range(-_END_ROWS, 0))]
-        rows.insert(_END_ROWS, [GAP] * (1 + len(result.fields)))
+    rows = _end_rows(result, n, lambda vertex: [result._labels[vertex]])
     totals = ", ".join(f"{name} = {brief(value)}" for name, value in result.totals.items())
     return card(
         explanation.name,
         f"{summary}{ending}, {engine}",
         table(("vertex", *result.fields), rows),
+        "" if result._edges is None else _edge_table(result._edges),
         tag("div", f"Totals: {totals}") if totals else "",
     )
 
 
-def _row(result: "Result", vertex: int) -> list[str]:
-    values = (result._at(field, [vertex])[0] for field in result.fields)
-    return list(map(brief, (result._labels[vertex], *values)))
+def edges_html(edges: "EdgeResult") -> str:
+    return card("Edges", counted(edges._rows.num_entries, "owned edge"), _edge_table(edges))
+
+
+def _edge_table(edges: "EdgeResult") -> Html:
+    rows = _end_rows(edges, edges._rows.num_entries, edges._ends_at)
+    return table(("source", "target", *edges.fields), rows)
+
+
+def _end_rows(held: Fields, count: int, keys: Callable[[int], Sequence[object]]) -> list[list[str]]:
+    def row(at: int) -> list[str]:
+        return list(map(brief, (*keys(at), *(held._at(field, [at])[0] for field in held.fields))))
+
+    if count <= 2 * _END_ROWS + 2:
+        return list(map(row, range(count)))
+    first = list(map(row, range(_END_ROWS)))
+    return [*first, [GAP] * len(first[0]), *map(row, range(count - _END_ROWS, count))]
 
 
 def explanation_html(explanation: "Explanation") -> str:

@@ -13,10 +13,12 @@ from gbsp.graph import Graph
 from gbsp.interpreter.run import InterpretedRun
 from gbsp.language.declaration import Declaration
 from gbsp.progress import progress_bar
+from gbsp.results.edges import EdgeResult
 from gbsp.results.explanation import Explanation
 from gbsp.results.result import Result
 from gbsp.results.trace import Trace
 from gbsp.running.cautions import cautions
+from gbsp.running.edge_state import read_edge_state, warn_of_blanks
 from gbsp.running.errors import FallbackWarning, check_vertex_inputs, located
 from gbsp.running.options import Options, split_keywords
 from gbsp.running.recording import record
@@ -58,6 +60,7 @@ def request_for(
         schedule=options.schedule,
         threads=int(options.threads or spread or usable_cores()),
         random_seed=options.seed_bits,
+        initial_edges=read_edge_state(options.state, graph, declaration),
     )
     return request, options
 
@@ -122,7 +125,18 @@ class Driver:
             record(explanation)
         kinds = self._declaration.spec.fields
         result = Result(self._graph._labels, kinds, fields, run.totals(), explanation)
+        if self._declaration.spec.edge_fields:
+            result._edges = self._edge_result()
         return DistributedResult(result, self._share, report.traffic) if self._share else result
+
+    def _edge_result(self) -> EdgeResult:
+        ended, initial = dict(self._run.edge_fields()), self._request.initial_edges
+        if self._run.finished:
+            warn_of_blanks(self._declaration, ended)
+        for name, rows in ended.items() if self._request.observed else ():
+            ended[name] = rows if rows is initial[name] else rows.copy()
+        kinds, graph = self._declaration.spec.edge_fields, self._graph
+        return EdgeResult(graph._labels, kinds, ended, graph._topology.out)
 
     def _start(self, request: Request) -> Resumable:
         if self._share:

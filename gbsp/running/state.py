@@ -33,6 +33,8 @@ def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, 
     initial = dict(declaration.defaults)
     for name, values in () if state is None else state.items():
         if name not in kinds:
+            if name in declaration.spec.edge_fields:
+                continue
             raise ValueError(
                 f"state: {declaration.vertex.__name__} has no field {name!r}"
                 + suggestion(name, kinds)
@@ -80,14 +82,14 @@ def _field(values: Any, kind: Type, default: Any, graph: Graph) -> Any:
         return _by_label(values, kind, default, graph)
     is_label = kind is VERTEX and isinstance(values, tuple)
     if not is_label and (isinstance(values, list | tuple | range) or hasattr(values, "__array__")):
-        array = _as_array(values)
+        array = as_array(values)
         if array.ndim > len(dtype_of(kind).shape):
-            return _checked(array, kind, graph.num_vertices, graph)
+            return checked(array, kind, graph.num_vertices, graph)
         values = array.tolist()
     return raw(importer(kind, graph)(values))
 
 
-def _as_array(values: Any) -> NDArray[Any]:
+def as_array(values: Any) -> NDArray[Any]:
     """A list stays objects, or NumPy would turn large integers into floats."""
     if isinstance(values, list | tuple):
         return np.array([raw(value) for value in values], dtype=object)
@@ -112,11 +114,11 @@ def _by_label(values: Any, kind: Type, default: Any, graph: Graph) -> NDArray[An
         for vertex, value in zip(ids, given, strict=True):
             array[vertex] = raw(convert(value))
     else:
-        array[ids] = _checked(given, kind, len(ids), graph)
+        array[ids] = checked(given, kind, len(ids), graph)
     return array
 
 
-def _checked(array: NDArray[Any], kind: Type, rows: int, graph: Graph) -> NDArray[Any]:
+def checked(array: NDArray[Any], kind: Type, rows: int, graph: Graph) -> NDArray[Any]:
     """The array in the field's dtype, by the rules of a store."""
     dtype, shape = dtype_of(kind).base, (rows, *dtype_of(kind).shape)
     if array.shape != shape:

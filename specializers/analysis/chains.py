@@ -3,6 +3,7 @@
 from specializers.analysis.paths import Unproved
 from specializers.analysis.variables import made_of, mentions, operands
 from specializers.ir import nodes as ir
+from specializers.ir.walk import walk
 from specializers.valuetypes import F32, FLOAT, I32, INT, VERTEX
 
 NUMBERS = (INT, FLOAT, I32, F32, VERTEX)
@@ -12,7 +13,7 @@ _ADVICE = "Send the value plus, times, or capped by something that depends on e.
 
 
 def links(chain: ir.Expr, value: ir.Expr) -> list[tuple[ir.Expr, ir.Expr | None]]:
-    """From `value` outwards, each operation and its other operand, which reads only the weight.
+    """From `value` outwards, each operation and its other operand, which reads only weights.
 
     A factor or divisor is monotone only if it is not negative, which is for the caller to check.
     """
@@ -27,7 +28,7 @@ def links(chain: ir.Expr, value: ir.Expr) -> list[tuple[ir.Expr, ir.Expr | None]
     )
     if not allowed or len(carrying) != 1 or chain.type not in NUMBERS:
         raise Unproved("a better value is not known to give a better message", chain.span, _ADVICE)
-    weights = (ir.EdgeProperty(of_type, "e", "weight") for of_type in (INT, FLOAT))
+    weights = (n for n in walk(chain) if isinstance(n, ir.EdgeProperty) and n.name == "weight")
     if other and not made_of(other, *weights):
         reason = "the message depends on more than the new value and the weight"
         raise Unproved(reason, other.span or chain.span, _ADVICE)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from specializers.analysis.guards import WEIGHT_BOUNDS, Guards
 from specializers.analysis.hazards import Hazards
+from specializers.analysis.guards import Guards, bound_names
 from specializers.analysis.logic import substitute, when
 from specializers.analysis.outbox import Outbox
 from specializers.analysis.paths import (
@@ -36,10 +36,11 @@ def find_channels(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[Channel, ...], Fi
     """The kernel with Broadcasts, their channels, and the finding that explains them."""
     finder = _Finder(kernel)
     body, _ = finder.rewrite(kernel.body, frozenset())
+    names = {name for column in ("", *kernel.attributes) for name in bound_names(column)}
     bounds = {
         node.name: node.type
         for node in walk(body)
-        if isinstance(node, ir.Capture) and node.name in WEIGHT_BOUNDS
+        if isinstance(node, ir.Capture) and node.name in names
     }
     result = replace(finder.scope.with_body(body), captures={**kernel.captures, **bounds})
     return result, tuple(finder.channels), _finding(result, finder)

@@ -8,6 +8,7 @@ from specializers.analysis.variables import made_of, mentions, operands, target
 from specializers.analysis.wording import show
 from specializers.interface import Finding
 from specializers.ir import nodes as ir
+from specializers.ir.edges import SetEdgeField
 from specializers.ir.walk import contains
 from specializers.valuetypes import BOOL
 
@@ -62,7 +63,7 @@ class _Prover:
             return self.hazards.safe_in_python(node)
         if isinstance(node, ir.SetField):
             return as_read(node.value, self.hazards) == target(node, self.hazards.kernel)
-        if isinstance(node, ir.Change) and node.lasts:
+        if isinstance(node, SetEdgeField) or (isinstance(node, ir.Change) and node.lasts):
             return False
         return isinstance(node, _UNSEEN) and all(map(self.hazards.safe_in_python, operands(node)))
 

@@ -9,10 +9,13 @@ from specializers.ir.formulas import TooWide
 from specializers.ir.walk import contains
 from specializers.valuetypes import BOOL, FLOAT, I32, INT, NUMBER
 
-WEIGHT_BOUNDS = ("least_weight", "greatest_weight")
-"""Captures that the runtime binds, with the type of `e.weight`."""
-
 _NEARLY_64_BITS = 9e18
+
+
+def bound_names(attribute: str) -> tuple[str, str]:
+    """Captures that the runtime binds: the least and greatest of a column, or of "" the weight."""
+    column = f"e.{attribute}" if attribute else "weight"
+    return f"least_{column}", f"greatest_{column}"
 
 
 @dataclass(frozen=True)
@@ -92,5 +95,5 @@ class Guards:
         return not contains(value, ir.EdgeProperty) and self.hazards.safe(value)
 
 
-def _weight_bounds(weight: ir.Expr) -> list[ir.Expr]:
-    return [ir.Capture(weight.type, name) for name in WEIGHT_BOUNDS]
+def _weight_bounds(weight: ir.EdgeProperty) -> list[ir.Expr]:
+    return [ir.Capture(weight.type, name) for name in bound_names(weight.attribute)]

@@ -152,8 +152,10 @@ class Hazards:
                 return self.first_superstep, LIMITS[INT][1]
             case ir.Property() | ir.Extent() | ir.Look(op="length_of"):
                 return _COUNT
-            case ir.EdgeProperty() if np.dtype(self.kernel.weight).kind in "iu":
-                limits = np.iinfo(self.kernel.weight or "")
+            case ir.EdgeProperty(name="weight") if value.type == INT:
+                limits = np.iinfo(
+                    self.kernel.attributes.get(value.attribute, self.kernel.weight or "")
+                )
                 return limits.min, limits.max
             case ir.Convert() if value.value.type in LIMITS:
                 return self.range(value.value)

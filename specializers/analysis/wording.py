@@ -14,6 +14,8 @@ def show(value: ir.Expr) -> str:
             return f"v.{value.name}"
         case ir.Property():
             return f"step.{value.name}"
+        case ir.EdgeProperty(attribute=attribute) if attribute:
+            return f"e.{attribute}"
         case ir.TotalValue():
             return f"step.{value.name}.value"
         case ir.Convert(value=inner) | ir.Op(op="truth", args=(inner,)):

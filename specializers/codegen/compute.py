@@ -10,6 +10,7 @@ from specializers.codegen.common import COMMON_NAMES, Question, common_members
 from specializers.codegen.containers import changes_fields, routines_for
 from specializers.codegen.control import structured
 from specializers.codegen.counting import counted
+from specializers.codegen.edges import EDGE_NAMES, EdgeArrays
 from specializers.codegen.effects import Effects
 from specializers.codegen.names import NAMES
 from specializers.codegen.text import Lines, constant, name_for
@@ -43,6 +44,7 @@ class Compute:
     questions: Sequence[Question]
     """Where it asks for common neighbours."""
     uses_heap: bool
+    edges: EdgeArrays
 
     def failure(self, site: int, values: Sequence[int]) -> tuple[BaseException, Span | None]:
         """The exception behind `me.failed - 1` and the thread's failure values."""
@@ -75,7 +77,7 @@ class Compute:
 
     def members(self, topology: Topology, user_ids: Any, threads: int) -> dict[str, Any]:
         """Those that serve all runs on one graph."""
-        members: dict[str, Any] = {}
+        members = self.edges.members(topology, threads)
         if self.questions:
             members |= common_members(self.questions, topology, user_ids, threads, topology)
         return members
@@ -111,7 +113,7 @@ def compute_kernel(facts: Facts) -> Compute:
                 out.add("soon = as_int(s.batch[first + i + BATCH_AHEAD])", *_prefetches(writer))
             out.add(*_beginning(writer), *writer.out.lines, *ending)
         out.add(f"me.stayed = {'stayed' if stays else 0}", *writer.after)
-    template = Template(out.text(), NAMES | COMMON_NAMES)
+    template = Template(out.text(), NAMES | COMMON_NAMES | EDGE_NAMES)
     return Compute(
         facts.kernel,
         out.text(),
@@ -120,6 +122,7 @@ def compute_kernel(facts: Facts) -> Compute:
         writer.sites,
         writer.questions,
         writer.uses_heap,
+        writer.edges,
     )
 
 
@@ -131,7 +134,7 @@ def _prefetches(writer: Effects) -> list[str]:
     arrays = [name_for("field", name, fields) for name in used][:_FIELDS_PREFETCHED]
     arrays += ["flags", *["slots"] * bool(writer.slots.parts)]
     places = [f"s.{array}, soon" for array in arrays]
-    for side in dict.fromkeys(channel.side for channel in writer.facts.channels):
+    for side in dict.fromkeys(each.side for each in writer.facts.channels) | writer.edges.indexed:
         places += [f"s.{side}_offsets, soon", f"s.{side}_offsets, soon + 1"]
     return [f"prefetch({place})" for place in places]
 

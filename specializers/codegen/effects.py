@@ -7,6 +7,7 @@ from specializers.codegen.vectors import as_formula, type_name
 from specializers.execution.records import FAILURE_VALUES
 from specializers.interface import SpecializeError
 from specializers.ir import nodes as ir
+from specializers.ir.edges import SetEdgeField
 from specializers.ir.facts import Facts
 from specializers.valuetypes import FLOAT, NUMBER
 
@@ -40,6 +41,8 @@ class Effects(Flow):
                 self.assign(statement.name, self.text(statement.value))
             case ir.SetField():
                 self.out.add(f"{self.field(statement.name)} = {self.text(statement.value)}")
+            case SetEdgeField():
+                self.out.add(self.edges.store(statement.name, *self.operands(statement.args)))
             case ir.Raise():
                 self._raise(statement)
             case ir.SendTo():

@@ -249,8 +249,10 @@ def _counts_common(node: ir.Node) -> bool:
 
 
 def _needs_place(loop: ir.ForCommon) -> bool:
-    """But for its weight, the neighbour's edge serves as well as ours."""
+    """But for its data, the neighbour's edge serves as well as ours."""
     return any(
-        isinstance(node, ir.EdgeProperty) and (node.edge, node.name) == (loop.ours, "weight")
+        isinstance(node, ir.EdgeProperty)
+        and node.edge == loop.ours
+        and node.name in ("weight", "place")
         for node in walk(loop.body)
     )

@@ -1,10 +1,12 @@
 """The parts of a delivery that depend on the program; `delivery/hooks.py` says what each means."""
 
 from specializers.codegen.compute import lasting
+from specializers.codegen.edges import carried_text
 from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
 from specializers.codegen.text import cast, constant, name_for, tuple_of
 from specializers.codegen.vectors import combination
+from specializers.ir.edges import columns_in
 from specializers.ir.facts import Channel, Facts
 from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
 from specializers.ir.walk import walk
@@ -46,7 +48,9 @@ def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
         elif isinstance(node, Property) and node.name == "id":
             leaves[node] = cast(f"packet[{len(items) - 1}]", I32, INT)
         elif isinstance(node, EdgeProperty):
-            stored = "s.weights[e]" if node.name == "weight" else user_id("v")
+            stored = user_id("v")
+            if node.name == "weight":
+                stored = carried_text(node, columns_in(channel.message), "s.weights")
             leaves[node] = cast(stored, F32 if node.type == FLOAT else I32, node.type)
     parameters = ["s", "packet", "v", "e"]
     return {

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from specializers.codegen.common import Question
 from specializers.codegen.containers import container_text
+from specializers.codegen.edges import EdgeArrays
 from specializers.codegen.expressions import Expressions, user_id
 from specializers.codegen.operations import BIT_SYMBOLS
 from specializers.codegen.slots import slots_for
 from specializers.codegen.text import Lines, atom, cast, constant, identifier, is_atom
 from specializers.codegen.vectors import combination
 from specializers.ir import nodes as ir
+from specializers.ir.edges import EdgeValue, RowValue
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import Expr
 from specializers.ir.walk import contains, walk
@@ -36,6 +38,7 @@ class TurnExpressions(Expressions):
         self.maybe_unassigned: dict[str, str] = {}
         """Locals that are only read once assigned, though Numba cannot tell; and their zeros."""
         self.questions: list[Question] = []
+        self.edges = EdgeArrays(facts.kernel)
         writes = Counter(n.name for n in walk(self.kernel.body) if isinstance(n, ir.Assign))
         self.own_vectors = {
             name: kind
@@ -58,8 +61,12 @@ class TurnExpressions(Expressions):
             case ir.EdgeProperty(name="neighbor"):
                 return user_id(self.target(expr.edge))
             case ir.EdgeProperty(name="weight"):
-                weight = f"s.{self.sides[expr.edge]}_weights[{self.place(expr.edge)}]"
-                return f"as_{'float' if expr.type == FLOAT else 'int'}({weight})"
+                side, at = self.sides[expr.edge], self.place(expr.edge)
+                return self.edges.weight(side, expr.attribute, at, expr.type)
+            case ir.EdgeProperty(name="place"):
+                return "~" * (self.sides[expr.edge] == "in") + self.place(expr.edge)
+            case EdgeValue() | RowValue():
+                return self.edges.text(expr, self.operands(expr.args))
             case ir.EdgeProperty():
                 return self.ask(expr.edge, lists=False)
             case ir.Message():

@@ -13,6 +13,7 @@ from specializers.delivery.route import Route, Stage
 from specializers.delivery.steps import Step
 from specializers.delivery.walks import Reached
 from specializers.execution.frames import Delivering, Message
+from specializers.layout.carrying import carried_dtype
 from specializers.layout.frames import Weight
 from specializers.layout.partitions import Partitions, Shape, build_partitions, widest_partitions
 from specializers.machine.resources import cache_sizes
@@ -119,10 +120,11 @@ class Cells:
         self._route = route
         self._packet_dtype = packet_dtype
         partition_shift = widest_partitions(route.forward, _spread_shift(route))
+        self._columns = route.columns if shared else ()
         self.shape = Shape(
-            bin_shift(route, shared=shared), partition_shift, shared, shared and route.uses_weights
+            bin_shift(route, shared=shared), partition_shift, shared, bool(self._columns)
         )
-        self._key = ("partitions" if shared else "bins", route.side, self.shape)
+        self._key = ("partitions" if shared else "bins", route.side, self.shape, self._columns)
         self.partitions = self.shape.partitions(route.num_vertices)
 
     @property
@@ -136,9 +138,8 @@ class Cells:
         size = route.num_entries * packets_per_edge * self._packet_dtype.itemsize
         if self.built:
             return Need("room for packets", int(size), 0)
-        weights = route.topology.out.weights
         per_edge = shape.entry_dtype.itemsize + 2 * packets_per_edge
-        per_edge += weights.itemsize if shape.weighted and weights is not None else 0
+        per_edge += carried_dtype(route.topology, self._columns).itemsize
         cells = self.partitions * shape.bins(route.num_vertices)
         size += route.num_entries * per_edge + cells * _BYTES_PER_CELL
         streams = max(1, shape.bins(route.num_vertices) / 128) ** 0.25

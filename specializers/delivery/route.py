@@ -20,9 +20,9 @@ from specializers.execution import grain, records
 from specializers.execution.frames import Routed
 from specializers.execution.loads import OPTIONS, PUSH, Load
 from specializers.execution.workspace import Workspace
-from specializers.ir.nodes import EdgeProperty
-from specializers.ir.walk import walk
+from specializers.ir.edges import columns_in
 from specializers.layout.adjacency import Adjacency
+from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
 from specializers.layout.receivers import reachable
 from specializers.layout.topology import Topology
@@ -93,6 +93,7 @@ class Route(Routed):
         channels = self.facts.channels
         self.channel = channels[source] if source < len(channels) else None
         self.side = self.channel.side if self.channel else "out"
+        self.other_side = "in" if self.side == "out" else "out"
         folded = self.facts.folds is not None
         self.stages = (Stage.FOLD,) if folded else (Stage.COUNT, Stage.PLACE)
         self._installed: dict[int, Sequence[Sequence[Step]]] = {}
@@ -122,8 +123,11 @@ class Route(Routed):
         return self.program.slots.keeping is Keeping.WORD and not self.program.selective
 
     @property
-    def uses_weights(self) -> bool:
-        return self.program.memo(("uses weights", self.source), self._uses_weights)
+    def columns(self) -> tuple[str, ...]:
+        """What a message is made of along an edge, and kernels find in `s.weights`."""
+        if not (channel := self.channel):
+            return ()
+        return self.program.memo(("columns", self.source), lambda: columns_in(channel.message))
 
     @property
     def packet_dtype(self) -> np.dtype[Any]:
@@ -142,12 +146,12 @@ class Route(Routed):
     @property
     def forward(self) -> Adjacency:
         """Rows of senders."""
-        return self.topology.out if self.side == "out" else self.topology.in_edges(self.threads)
+        return carrying(self.topology, self.side, self.columns, self.threads)
 
     @property
     def backward(self) -> Adjacency:
         """Rows of receivers."""
-        return self.topology.out if self.side == "in" else self.topology.in_edges(self.threads)
+        return carrying(self.topology, self.other_side, self.columns, self.threads)
 
     @property
     def reachable(self) -> NDArray[np.uint8]:
@@ -196,7 +200,7 @@ class Route(Routed):
         load.level_two, load.last_level = cache_sizes()
         load.passes, load.word = len(self.stages), program.slots.keeping is Keeping.WORD
         load.selective, load.tests_anew = program.selective, program.tests_anew
-        load.one_is_enough, load.uses_weights = self.facts.one_is_enough, self.uses_weights
+        load.one_is_enough, load.uses_weights = self.facts.one_is_enough, len(self.columns)
 
     def spare_memory(self) -> int:
         """How many bytes more the graph's layouts may take."""
@@ -291,10 +295,6 @@ class Route(Routed):
             self._deliver(0, stage is Stage.PLACE)
         self.workspace.check_buffers()
         return self.load.examined
-
-    def _uses_weights(self) -> bool:
-        nodes = walk(self.channel.message) if self.channel else ()
-        return any(isinstance(node, EdgeProperty) and node.name == "weight" for node in nodes)
 
     @cached_property
     def _staging(self) -> walks.Staging:

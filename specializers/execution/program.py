@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from specializers.analysis.analyse import analyse
+from specializers.analysis.guards import bound_names
 from specializers.codegen.compute import compute_kernel, lasting
 from specializers.codegen.mail import (
     channel_hooks,
@@ -60,6 +61,13 @@ class Program:
         stored = [self.slot_dtype, *self.field_dtypes.values(), *chain(*self.outbox_dtypes)]
         self.bytes_per_vertex = 1 + 4 * len(self.facts.channels) + 8 * (not folded)
         self.bytes_per_vertex += sum(dtype.itemsize for dtype in stored)
+        bounds = {column: bound_names(column) for column in ("", *kernel.attributes)}
+        self.bounded_columns = {
+            column: names
+            for column, names in bounds.items()
+            if names[0] in self.facts.kernel.captures
+        }
+        """Those whose least and greatest value a guard reads, and the captures for them."""
         self._memos: dict[Hashable, Any] = {}
 
     def memo(self, key: Hashable, make: Callable[[], T]) -> T:

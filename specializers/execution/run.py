@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from specializers.columns import Column
 from specializers.compiling.clock import compile_clock
 from specializers.execution import grain, loop, resuming
+from specializers.execution.edge_fields import EdgeFields, describe_edge_data, schema_of
 from specializers.execution.program import Program, program_for
 from specializers.execution.scratch import Scratch, borrow, give_back
 from specializers.execution.stepper import ENDLESS, PATIENCE, Stepper
 from specializers.execution.takeover import Prospect, take_over, wanted_shortcut
 from specializers.execution.totals import read_totals
 from specializers.execution.workspace import Workspace
+from specializers.frontend.edges.schema import NO_EDGE_DATA
 from specializers.frontend.records.crossing import Crossing
 from specializers.frontend.translate import translate
 from specializers.interface import TRACE_DTYPE, ProgramSpec, Report, Request
@@ -42,11 +44,12 @@ def specialize(
     """The program as it is compiled for this graph and these inputs, and what it takes to run."""
     weights = topology.out.weights
     weight = None if weights is None else _DTYPE_NAMES[weights.dtype]
-    translation = translate(spec, request, topology.directed, weight)
+    edges = schema_of(topology, request) if topology.out.attributes.dtypes else NO_EDGE_DATA
+    translation = translate(spec, request, topology.directed, weight, edges)
     program, captured = program_for(translation.kernel), translation.captured
-    if "least_weight" in program.facts.kernel.captures and "least_weight" not in captured:
-        least, greatest = topology.out.weight_range
-        captured = {**captured, "least_weight": least, "greatest_weight": greatest}
+    for column, names in program.bounded_columns.items():
+        bounds = topology.out.weighted_by(column).weight_range
+        captured = {**dict(zip(names, bounds, strict=True)), **captured}
     return program, captured, translation.crossing
 
 
@@ -62,6 +65,7 @@ class CompiledRun:
     workspace_type: Callable[..., Workspace] = Workspace
     stepper_type = Stepper
     _in_order = False
+    _edge_fields: EdgeFields | None = None
 
     def __init__(self, spec: ProgramSpec, topology: Topology, request: Request) -> None:
         compiled_before = compile_clock.seconds
@@ -70,7 +74,7 @@ class CompiledRun:
         request = (
             self._crossing.lowered(request, topology.num_vertices) if self._crossing else request
         )
-        self._topology, self._request = topology, request
+        self._spec, self._topology, self._request = spec, topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None
         scratch = borrow(request.threads)
@@ -159,6 +163,9 @@ class CompiledRun:
         arrays = {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
         return crossing.columns(arrays, self._topology.num_vertices) if crossing else arrays
 
+    def edge_fields(self) -> Mapping[str, Any]:
+        return self._edge_fields.values() if self._edge_fields else {}
+
     def totals(self) -> dict[str, int | float]:
         return read_totals(self.workspace.facts.kernel.totals, self.workspace.totals)
 
@@ -173,6 +180,8 @@ class CompiledRun:
             plans = (stepper.planners, self._schedule, stepper.reordering)
             choices, schedule = describe_choices(*plans, self.trace()), schedule_used(*plans)
             choices += [self._prospect.reason] if self._prospect else []
+        if self._topology.out.attributes.dtypes or self._edge_fields:
+            choices += describe_edge_data(self.workspace.program)
         return Report(
             findings=list(self.workspace.facts.findings),
             choices=choices,
@@ -197,6 +206,8 @@ class CompiledRun:
 
     def _begin(self) -> None:
         self.workspace.refill(self._request, self._captured)
+        if kinds := self._spec.edge_fields:
+            self._edge_fields = EdgeFields(kinds, self._request.initial_edges, self.workspace)
         self.stepper.begin(self._request)
         if self._prospect:
             self._control.patience = min(PATIENCE, self._prospect.patience)

@@ -71,6 +71,8 @@ def plan_many(
     shapes = {(each.starters is None, each.first_messages is None) for each in requests}
     if len(shapes) > 1 or not all(map(is_numeric, spec.fields.values())):
         return Plan(None, 1, "their starts are of several kinds, or a field is no number")
+    if spec.edge_fields:
+        return Plan(None, 1, "each needs its own fields on the edges")
     try:
         joined, (program, captured) = _joined(requests), _specialized(spec, topology, requests)
     except SpecializeError:

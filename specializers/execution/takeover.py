@@ -53,7 +53,7 @@ class Prospect:
         out, relaxation = workspace.topology.out, program.facts.relaxation
         assert relaxation
         one_start = request.starters is not None and len(request.starters) == 1
-        by_levels = out.weights is None or not contains(relaxation.step, EdgeProperty)
+        by_levels = not contains(relaxation.step, EdgeProperty)
         self._is_needless = one_start and by_levels and workspace.fits_cache
         self._expected = out.num_entries * _SAVED_PER_EDGE
         self.patience = PATIENCE

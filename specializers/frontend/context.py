@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from specializers.frontend.model.catching import Catching
+from specializers.frontend.edges.schema import NO_EDGE_DATA
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Census, Home
 from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
@@ -49,6 +50,7 @@ class ClassWanted:
 class Context(Catching, ABC):
     scope: Scope
     numpy: "NumPy"
+    edge_schema = NO_EDGE_DATA
 
     def __init__(
         self,
@@ -78,6 +80,10 @@ class Context(Catching, ABC):
         """Of the functions met so far, by the read that found each."""
         self.calls: list[ast.AST] = []
         """The definitions that are being inlined."""
+
+    @property
+    def edges_have_data(self) -> bool:
+        return bool(self.spec.edge_fields or self.edge_schema.attributes)
 
     @abstractmethod
     def evaluate(self, node: ast.expr) -> Value: ...

@@ -10,6 +10,7 @@ from specializers.containers.packer import PACKER
 from specializers.frontend.arrays.entrance import NumPy
 from specializers.frontend.containers import copies, declared, keeping
 from specializers.frontend.context import ClassWanted, Context, IntWanted
+from specializers.frontend.edges.schema import NO_EDGE_DATA, EdgeSchema
 from specializers.frontend.model.families import Census, Home, Restart
 from specializers.frontend.model.joins import word_of
 from specializers.frontend.model.values import (
@@ -82,13 +83,17 @@ _memos: WeakKeyDictionary[ProgramSpec, list[_Memo]] = WeakKeyDictionary()
 
 
 def translate(
-    spec: ProgramSpec, request: Request, directed: bool, weight: str | None
+    spec: ProgramSpec,
+    request: Request,
+    directed: bool,
+    weight: str | None,
+    edges: EdgeSchema = NO_EDGE_DATA,
 ) -> Translation:
     """Raises SpecializeError for a program outside the compiled subset."""
     given = request.first_messages
     seen = type_given(given, spec) if given is not None and not spec.message else NEVER
     texts, code = _texts_given(spec, request), spec.function.__code__
-    setting = (directed, weight, seen, texts, id(code), code)
+    setting = (directed, weight, edges, seen, texts, id(code), code)
     memos = _memos.setdefault(spec, [])
     for memo in list(memos):
         if memo.setting == setting and (
@@ -98,7 +103,7 @@ def translate(
     else:
         try:
             first = MessageType(spec.message, seen, texts)
-            ctx, body = _translated(spec, request, first, directed, weight)
+            ctx, body = _translated(spec, request, first, directed, weight, edges)
             memo, found = _finish(ctx, body, setting), ctx.captures.found
         except RecursionError:
             raise SpecializeError("the program is nested too deeply; split it up") from None
@@ -179,7 +184,12 @@ class _Translator(Context):
 
 
 def _translated(
-    spec: ProgramSpec, request: Request, first: MessageType, directed: bool, weight: str | None
+    spec: ProgramSpec,
+    request: Request,
+    first: MessageType,
+    directed: bool,
+    weight: str | None,
+    edges: EdgeSchema,
 ) -> tuple[_Translator, ir.Body]:
     shared = Captures(spec, request.parameters)
 
@@ -190,7 +200,7 @@ def _translated(
         census = Census(lengths)
         for _ in range(_MAX_RESTARTS):
             ctx = _Translator(spec, shared, message, directed, weight, census)
-            known = census.revision
+            ctx.edge_schema, known = edges, census.revision
             try:
                 ctx.run_program(request.parameters)
             except Restart:
@@ -264,6 +274,8 @@ def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
         captures={plain(name): ctx.captures.types[name] for name in used},
         directed=ctx.directed,
         weight=ctx.weight,
+        attributes=dict(ctx.edge_schema.attributes),
+        edge_fields=kernel_fields(ctx.spec.edge_fields),
         holders=tuple(
             name + leaf.path
             for name, kind in ctx.spec.fields.items()

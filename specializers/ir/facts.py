@@ -16,7 +16,8 @@ class Channel:
 
     `message` is what each edge carries. Its leaves are Const, Local "sent0", "sent1", ... (the
     Broadcast's values), Property "id" (the sender's) and EdgeProperty "weight" or "neighbor" of
-    the edge "e". A delivery may skip it, so it never raises once the Broadcast has been reached.
+    the edge "e", where the weight may be any attribute.
+    A delivery may skip it, so it never raises once the Broadcast has been reached.
     """
 
     side: Side

@@ -102,11 +102,14 @@ class TotalValue(Expr):
 class EdgeProperty(Expr):
     """Of an edge bound by ForEdges or ForCommon. `common_count` is `len(e.common_neighbors)`.
 
-    On a graph without weights, the frontend writes Const 1 for `weight`.
+    On a graph without weights, the frontend writes Const 1 for `weight`. `place` is as in
+    `edges.py`.
     """
 
     edge: str
-    name: Literal["neighbor", "weight", "common_count"]
+    name: Literal["neighbor", "weight", "common_count", "place"]
+    attribute: str = ""
+    """With `weight`, the attribute that is read in its stead."""
 
 
 @dataclass(frozen=True)
@@ -361,6 +364,9 @@ class Kernel:
     directed: bool
     weight: str | None
     """The name of the weights' dtype; None on a graph without weights."""
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    """Likewise for each of the graph's attributes."""
+    edge_fields: Mapping[str, Type] = field(default_factory=dict)
     holders: tuple[str, ...] = ()
     """The fields whose INT is a container's handle."""
     held: frozenset[Type] = frozenset()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from specializers.ir import nodes as ir
+from specializers.ir.edges import EdgeValue, RowValue, SetEdgeField
 from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Body, Expr, Kernel, Stmt
 from specializers.ir.operators import INFIX
@@ -93,6 +94,8 @@ def _statement(node: Stmt) -> str:
             return "v.wake_when_idle()"
         case ir.DrawRandom():
             return f"{node.name} = v.random()"
+        case SetEdgeField(args=(place, value)):
+            return f"out_edge({_expression(place)}).{node.name} = {_expression(value)}"
         case ir.Change():
             return f"{node.op}({_list(*node.args)})"
     raise TypeError(f"no text for {type(node).__name__}")
@@ -122,7 +125,11 @@ def _expression(node: Expr) -> str:
         case ir.TotalValue():
             return f"step.{node.name}.value"
         case ir.EdgeProperty():
-            return f"{node.edge}.{node.name}"
+            return f"{node.edge}.{node.attribute or node.name}"
+        case EdgeValue():
+            return f"{node.side}_edge({_list(*node.args)}).{node.name or node.op}"
+        case RowValue():
+            return f"v.{node.side}_edges.{node.op}({_list(*node.args)})"
         case ir.Op():
             return _operation(node)
         case ir.Select():

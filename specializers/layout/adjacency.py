@@ -98,6 +98,8 @@ class Adjacency:
 
     def weighted_by(self, attribute: str) -> "Adjacency":
         """For kernels: parallel edges may not ascend by these weights, which may be bools."""
+        if not attribute:
+            return self
         if attribute not in self._reweighted:
             rows = Adjacency(self.offsets, self.targets, self.attributes[attribute])
             self._reweighted[attribute] = rows

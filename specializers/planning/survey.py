@@ -27,9 +27,9 @@ class Surveying(Delivering):
 
     def __init__(self, route: Route, *, exact: bool) -> None:
         self.sample, self.heard = np.empty(2 * SAMPLE, np.int64), np.empty(2 * SAMPLE, np.int64)
-        out = route.topology.out
-        self.receiver_offsets = (route.backward if route.has_backward else out).offsets
-        self.receivers = (route.forward if route.has_forward else out).targets
+        rows = route.topology.rows
+        self.receiver_offsets = rows(route.other_side if route.has_backward else "out").offsets
+        self.receivers = rows(route.side if route.has_forward else "out").targets
         self.test = NO_KERNEL
         if exact and needs_test(route):
             self.test = asking(route, self).handle

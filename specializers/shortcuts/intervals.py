@@ -10,6 +10,7 @@ import numpy as np
 from specializers.analysis.hazards import EXACT_IN_FLOAT, LIMITS
 from specializers.analysis.wording import show
 from specializers.ir import nodes as ir
+from specializers.ir.walk import children
 from specializers.valuetypes import F32, FLOAT, INT, VERTEX, Type
 
 Interval = tuple[Any, Any]
@@ -48,8 +49,9 @@ def bounds(value: ir.Expr, leaves: Mapping[ir.Expr, Interval]) -> Interval:
             return converted(
                 _at_corners(value, [bounds(x, leaves) for x in value.args]), value.type
             )
-        case ir.Select(test=ir.Op() as test):
-            for operand in test.args:
+        case ir.Select(test=ir.Op() | ir.EdgeProperty() as test):
+            for operand in children(test):
+                assert isinstance(operand, ir.Expr)
                 bounds(operand, leaves)
             return hull(*bounds(value.then, leaves), *bounds(value.otherwise, leaves))
     raise Declined(f"no bounds are known for {show(value)}")

@@ -12,6 +12,7 @@ from specializers.analysis.logic import convert, substitute
 from specializers.analysis.wording import show
 from specializers.execution.program import Program
 from specializers.ir import nodes as ir
+from specializers.ir.edges import columns_in
 from specializers.ir.facts import Facts, Relaxation
 from specializers.ir.walk import walk
 from specializers.shortcuts.handover import Handover
@@ -27,6 +28,8 @@ from specializers.threads.lazy import cached_property
 from specializers.valuetypes import FLOAT, INT, read_type
 
 _SCALING = ("mul", "truediv")
+Ranges = dict[str, Interval]
+"""Of each attribute, and of "" the weight."""
 
 
 def first_offer(program: Program, channel: int) -> ir.Expr:
@@ -78,17 +81,21 @@ class Premises:
 
     def check_ceiling(self) -> None:
         if ceiling := self.relaxation.ceiling:
-            limit, _ = bounds(ceiling, self._leaves(ceiling, (1, 1)))
+            limit, _ = bounds(ceiling, self._leaves(ceiling, {}))
             if self.sign * limit < self.sign * self.worst_held:
                 raise Declined(f"v.{self.relaxation.field} holds a value beyond {show(ceiling)}")
 
-    def step_from(self, values: Interval, weights: Interval) -> Interval:
+    def ranges_in(self, value: ir.Expr) -> Ranges:
+        out = self.handover.topology.out
+        return {column: out.weighted_by(column).weight_range for column in columns_in(value)}
+
+    def step_from(self, values: Interval, weights: Ranges) -> Interval:
         step = self.relaxation.step
         return bounds(step, {**self._leaves(step, weights), self.value: values})
 
     def check_no_better(self) -> None:
         """Raise Declined if an edge could improve a value, or any order of updates could raise."""
-        weights = self.handover.topology.out.weight_range
+        weights = self.ranges_in(self.relaxation.step)
         leaves = self._leaves(self.relaxation.step, weights)
         chain = [
             (link, bounds(other, leaves))
@@ -98,8 +105,11 @@ class Premises:
         taken = self._taken(chain)
         for link, operand in chain:
             if not self._worsens(link.op, operand) or (link.op in _SCALING and taken[0] < 0):
-                between = f"with weights from {weights[0]} to {weights[1]}"
-                raise Declined(f"{between}, {show(link)} can improve on the value")
+                between = "".join(
+                    f"with {f'e.{column}' if column else 'weights'} from {low} to {high}, "
+                    for column, (low, high) in weights.items()
+                )
+                raise Declined(f"{between}{show(link)} can improve on the value")
         offers = hull(*self.step_from(taken, weights), *self.first_offers)
         stored = self.facts.kernel.fields[self.relaxation.field]
         converted(taken, stored, self.handover.topology.num_vertices)
@@ -137,14 +147,14 @@ class Premises:
 
     def _offers_on(self, channel: int) -> Interval:
         offer, sent = self.first_offer(channel), self.handover.sent[channel]
-        leaves = self._leaves(offer, self.handover.topology.out.weight_range)
+        leaves = self._leaves(offer, self.ranges_in(offer))
         for index, of_type in enumerate(self.facts.channels[channel].outbox):
             values = sent.outbox[index][sent.senders]
             if values.ndim == 1 and values.dtype.kind in "if":
                 leaves[ir.Local(of_type, f"sent{index}")] = values.min().item(), values.max().item()
         return bounds(offer, leaves)
 
-    def _leaves(self, value: ir.Expr, weights: Interval) -> dict[ir.Expr, Interval]:
+    def _leaves(self, value: ir.Expr, weights: Ranges) -> dict[ir.Expr, Interval]:
         count = self.handover.topology.num_vertices
         leaves: dict[ir.Expr, Interval] = {NUM_VERTICES: (count, count)}
         for node in walk(value):
@@ -152,7 +162,7 @@ class Premises:
                 number = np.asarray(self.handover.captures[node.name]).item()
                 leaves[node] = converted((number, number), node.type)
             elif isinstance(node, ir.EdgeProperty) and node.name == "weight":
-                leaves[node] = weights
+                leaves[node] = weights[node.attribute]
             elif isinstance(node, ir.EdgeProperty | ir.Property):
                 leaves[node] = (0, count - 1)
         return leaves

@@ -12,7 +12,9 @@ from specializers.compiling.module import Template
 from specializers.execution import grain
 from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
-from specializers.ir.nodes import Side
+from specializers.ir.edges import columns_in
+from specializers.ir.nodes import Expr, Side
+from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
 from specializers.runtime.buffers import Buffers
 from specializers.shortcuts import buckets
@@ -179,25 +181,28 @@ class Priority:
     def _steps(self, share: float) -> list[Any]:
         """What an edge adds to the best value, leaving out that share of weights at each end."""
         out, best = self._handover.topology.out, self._best
-        weights = out.weight_range
-        if out.weights is not None:
-            sample = np.sort(out.weights[:: len(out.weights) // _SAMPLES + 1]).tolist()
+        weights = {}
+        for column in columns_in(self._premises.relaxation.step):
+            values = out.weighted_by(column).weights
+            assert values is not None
+            sample = np.sort(values[:: len(values) // _SAMPLES + 1]).tolist()
             skipped = int(len(sample) * share)
-            weights = sample[skipped], sample[-1 - skipped]
+            weights[column] = sample[skipped], sample[-1 - skipped]
         return [abs(offer - best) for offer in self._premises.step_from((best, best), weights)]
 
     def _seed(self, channel: int) -> None:
         sent, side = self._handover.sent[channel], self._premises.facts.channels[channel].side
         outboxes = {f"outbox{index}": array for index, array in enumerate(sent.outbox)}
-        frames = (Seeding(senders=sent.senders), outboxes, self._rows(side))
+        rows = self._rows(side, self._premises.first_offer(channel))
+        frames = (Seeding(senders=sent.senders), outboxes, rows)
         self._share(self._bind(self._kernels.seed(channel), *frames), len(sent.senders), CHUNK)
 
     def _share(self, call: Call, items: int, per_chunk: int) -> None:
         self._team.run(call, -(-items // per_chunk), self._threads)
 
-    def _rows(self, side: Side) -> Rows:
-        topology = self._handover.topology
-        return Rows(topology.out if side == "out" else topology.in_edges(self._team.threads))
+    def _rows(self, side: Side, offer: Expr | None = None) -> Rows:
+        columns = columns_in(offer or self._premises.relaxation.step)
+        return Rows(carrying(self._handover.topology, side, columns, self._team.threads))
 
     def _bind(self, template: Template, *frames: object) -> Call:
         given = {

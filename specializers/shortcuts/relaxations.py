@@ -3,15 +3,17 @@
 from functools import lru_cache
 
 from specializers.analysis.logic import convert
+from specializers.codegen.edges import carried_text
 from specializers.codegen.expressions import expression_function
 from specializers.codegen.names import NAMES
 from specializers.compiling.module import Template
 from specializers.execution.program import Program
 from specializers.ir import nodes as ir
+from specializers.ir.edges import columns_in
 from specializers.ir.walk import walk
 from specializers.shortcuts import horizon, relaxing
 from specializers.shortcuts.premises import first_offer
-from specializers.valuetypes import dtype_of, read_type
+from specializers.valuetypes import BOOL, dtype_of, read_type
 
 
 @lru_cache(maxsize=64)
@@ -59,7 +61,12 @@ class Relaxations:
                 leaves[node] = f"np.{dtype_of(node.type).name}(value)"
             elif isinstance(node, ir.Local):
                 leaves[node] = f"s.outbox{node.name.removeprefix('sent')}[u]"
+            elif isinstance(node, ir.EdgeProperty) and node.name == "weight":
+                source = carried_text(node, columns_in(offer), "weights")
+                leaves[node] = (
+                    source if node.type == BOOL else f"np.{dtype_of(node.type)}({source})"
+                )
             elif isinstance(node, ir.Property | ir.EdgeProperty):
-                source = {"id": "u", "neighbor": "v", "weight": "weights[e]"}[node.name]
+                source = {"id": "u", "neighbor": "v"}[node.name]
                 leaves[node] = f"np.{dtype_of(node.type).name}({source})"
         return expression_function(name, parameters.split(", "), offer, kernel, leaves=leaves)

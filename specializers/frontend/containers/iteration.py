@@ -5,8 +5,6 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-import numpy as np
-
 from specializers.frontend.containers.sequences import (
     calculate,
     element,
@@ -17,6 +15,7 @@ from specializers.frontend.containers.sequences import (
     written_out,
 )
 from specializers.frontend.context import Context
+from specializers.frontend.edges.schema import reads_as
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
@@ -43,7 +42,7 @@ from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.syntax.names import comprehension_scope
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Local
-from specializers.valuetypes import FLOAT, INT, read_type
+from specializers.valuetypes import INT, read_type
 
 Visit = Callable[[Value], Value | None]
 
@@ -107,16 +106,17 @@ def _each_message(ctx: Context, visit: Visit) -> None:
         )
 
 
-def _new_edge(ctx: Context, hint: str, ours: bool = True) -> Edge:
+def _new_edge(ctx: Context, hint: str, side: ir.Side = "out", ours: bool = True) -> Edge:
     name = ctx.name(hint)
     weight: Expr = ONE
     if ctx.weight:
-        weight = ir.EdgeProperty(FLOAT if np.dtype(ctx.weight).kind == "f" else INT, name, "weight")
-    return Edge(name, weight, ir.EdgeProperty(INT, name, "neighbor"), ours)
+        weight = ir.EdgeProperty(reads_as(ctx.weight), name, "weight")
+    placed = (ir.EdgeProperty(INT, name, "place"), (side,)) if ctx.edges_have_data else (NONE, ())
+    return Edge(name, weight, ir.EdgeProperty(INT, name, "neighbor"), ours, *placed)
 
 
 def _each_edge(ctx: Context, side: ir.Side, visit: Visit) -> None:
-    edge = _new_edge(ctx, "edge")
+    edge = _new_edge(ctx, "edge", side)
     ctx.loop(lambda body: ir.ForEdges(edge.name, side, body), lambda: visit(edge), edge.name)
 
 

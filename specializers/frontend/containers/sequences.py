@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from specializers.frontend.context import Context
+from specializers.frontend.edges.places import nth_edge
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import Packed, Stored, is_number
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
@@ -200,6 +201,9 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         ctx.numpy.is_array(sequence) and not is_plain_index(sequence, index)
     ):
         return ctx.numpy.subscript(sequence, index)
+    if isinstance(sequence, Edges):
+        place = _checked(ctx, as_int(ctx, index, "as an index"), length(ctx, sequence))
+        return nth_edge(ctx, sequence, place)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):

@@ -5,12 +5,14 @@ from typing import Any
 from specializers.frontend.containers.kinds import KINDS, kind_of
 from specializers.frontend.containers.sequences import calculate, element, length, written_out
 from specializers.frontend.context import Context
+from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.values import (
     NONE,
     Container,
     Cut,
+    Edges,
     Items,
     Maybe,
     Range,
@@ -28,6 +30,9 @@ from specializers.ir.nodes import Expr
 def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value) -> Value:
     if isinstance(sequence, Maybe):
         return ctx.cases(sequence, lambda case: sliced(ctx, case, start, stop, step))
+    if isinstance(sequence, Edges):
+        start, stop, step = map(ctx.pin, (start, stop, step))
+        sequence = ctx.inline(for_lists.copy, sequence)
     bounds: list[Any] = [
         None if bound is NONE else literal_value(bound) for bound in (start, stop, step)
     ]

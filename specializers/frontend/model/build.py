@@ -149,7 +149,7 @@ def is_count(value: Expr) -> bool:
     if isinstance(value, Const):
         return is_small(value) and value.value >= 0
     if isinstance(value, ir.EdgeProperty):
-        return value.name != "weight"
+        return value.name in ("neighbor", "common_count")
     counts = isinstance(value, ir.Property | ir.Extent)
     counts |= isinstance(value, ir.Look) and value.op == "length_of"
     return value.type is INT and (counts or value in (MAIL_COUNT, MAIL_COUNT.then))

@@ -97,6 +97,7 @@ class Census:
         """The sites of loops over a container that may change during them."""
         self.flavours: dict[Hashable, Value] = {}
         """The factory of each kind of defaultdict."""
+        self.assigned_edge_fields: set[str] = set()
         self._families: dict[Hashable, Family] = {}
         self.aliases = Aliases(self._start_afresh)
 

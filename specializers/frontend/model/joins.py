@@ -19,6 +19,7 @@ from specializers.frontend.model.values import (
     Container,
     Huge,
     Items,
+    KeptEdge,
     Marker,
     Maybe,
     Mixed,
@@ -60,7 +61,7 @@ def unify(values: Sequence[Value]) -> list[Value]:
         if as_symbol(values[0]):
             return _unify_symbols(values)
     if all(isinstance(value, AnyEdge) for value in values):
-        kept = list(map(keep_edges, values))
+        kept = _on_all_sides(list(map(keep_edges, values)))
         if all(blank(edge) == blank(kept[0]) for edge in kept):
             return kept
     if any(map(is_numpy, values)) and (arrays := unify_numpy(values, unify)):
@@ -124,6 +125,12 @@ def as_wide_int(value: Value) -> Expr:
 
 def _decided(value: Expr | Mixed) -> Expr | Mixed:
     return narrowed(value) if isinstance(value, Mixed) and value.is_wide == FALSE else value
+
+
+def _on_all_sides(values: list[Value]) -> list[Value]:
+    edges = [edge for edge in values if isinstance(edge, KeptEdge)]
+    sides = tuple(sorted({side for edge in edges for side in edge.sides}))
+    return [replace(edge, sides=sides) for edge in edges]
 
 
 def _is_maybe(value: Value, absent: Marker) -> bool:

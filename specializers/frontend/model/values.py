@@ -258,6 +258,9 @@ class Edge(AnyEdge):
     weight: Expr
     neighbor: Expr
     ours: bool = True
+    place: Value = NONE
+    sides: tuple[Side, ...] = ()
+    """It has these two only where edges have attributes or fields."""
 
 
 @dataclass(frozen=True)
@@ -267,6 +270,9 @@ class KeptEdge(AnyEdge):
     weight: Expr
     neighbor: Expr
     ours: bool
+    place: Value = NONE
+    sides: tuple[Side, ...] = ()
+    """Those that it may be on."""
 
 
 @dataclass(frozen=True)
@@ -528,7 +534,7 @@ def leaves(value: Value) -> list[Expr]:
 def keep_edges(value: Value) -> Value:
     """The value with its edges cut loose from their loops."""
     if isinstance(value, Edge):
-        return KeptEdge(value.weight, value.neighbor, value.ours)
+        return KeptEdge(value.weight, value.neighbor, value.ours, value.place, value.sides)
     if isinstance(value, Items | Record):
         return dataclasses.replace(value, items=tuple(map(keep_edges, value.items)))
     if isinstance(value, Maybe):

@@ -14,6 +14,8 @@ from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import KINDS, Handler, kind_of, said_again
 from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
+from specializers.frontend.edges import finding
+from specializers.frontend.edges.data import OneEdge, get_data, set_data
 from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.arrays import NumPyNumber
@@ -61,7 +63,7 @@ from specializers.frontend.scalars import numeric, texts
 from specializers.frontend.scalars.coercions import as_int, is_scalar, store
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Side
-from specializers.valuetypes import FLOAT, INT
+from specializers.valuetypes import INT
 
 _STEP_PROPERTIES: tuple[ir.PropertyName, ...] = ("number", "phase", "num_vertices", "num_edges")
 
@@ -77,6 +79,8 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
         return _captured_attribute(ctx, owner, name)
     if owner is VERTEX_SELF and name in ctx.spec.fields:
         return get_field(ctx, name)
+    if isinstance(owner, OneEdge) and (found := get_data(ctx, owner, name)):
+        return found
     if isinstance(owner, Symbol) and (found := member_attribute_of(ctx, owner, name)):
         return found
     if found := own_attribute(ctx, owner, name):
@@ -84,7 +88,8 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
     members = _members(ctx, owner)
     if name in members:
         return members[name]
-    if name in _methods(owner):
+    gives_way = name == "edge_to" and hasattr(ctx.spec.vertex_class, name)
+    if name in _methods(owner) and not gives_way:
         return Method(owner, name)
     if owner in (VERTEX_SELF, STEP):
         if found := class_attribute(ctx, _own_class(ctx, owner), owner, name):
@@ -122,7 +127,15 @@ def _check_absence(ctx: Context, owner: Value, name: str) -> None:
 
 
 def set_attribute(ctx: Context, owner: Value, name: str, value: Value) -> None:
-    if owner is not VERTEX_SELF:
+    if isinstance(owner, Maybe):
+        value = ctx.pin(value)
+        ctx.cases(owner, lambda case: set_attribute(ctx, case, name, value))
+    elif owner is NONE:
+        ctx.settle(value)
+        ctx.fail(AttributeError, f"'NoneType' object has no attribute '{name}'")
+    elif isinstance(owner, OneEdge):
+        set_data(ctx, owner, name, value)
+    elif owner is not VERTEX_SELF:
         set_own_attribute(ctx, owner, name, value)
     elif name in ctx.spec.fields:
         set_field(ctx, name, value)
@@ -191,7 +204,8 @@ def _methods(owner: Value) -> dict[str, Handler]:
     if owner is VERTEX_SELF:
         return {
             "send": (_send_to,),
-            "random": (_random,),
+            "random": (finding.draw,),
+            "edge_to": (finding.edge_to,),
             "stay_active": (_request, ir.StayActive()),
             "wake_when_idle": (_request, ir.WakeWhenIdle()),
             "wake_at": (_wake_at,),
@@ -199,7 +213,9 @@ def _methods(owner: Value) -> dict[str, Handler]:
         }
     if owner is INBOX:
         return {"pick": (reductions.pick,), **said_again(owner, for_lists.count)}
-    if isinstance(owner, Edges | AnyEdge):
+    if isinstance(owner, Edges):
+        return {"send": (_send_along, owner), "choice": (finding.choice, owner)}
+    if isinstance(owner, AnyEdge):
         return {"send": (_send_along, owner)}
     if isinstance(owner, Total):
         return {"add": (_add, owner.name)}
@@ -247,12 +263,6 @@ def _send_along(ctx: Context, edges: Value, /, message: Value) -> Value:
     else:
         along(edges)
     return NONE
-
-
-def _random(ctx: Context) -> Value:
-    drawn = ir.Local(FLOAT, ctx.name("random"))
-    ctx.emit(ir.DrawRandom(drawn.name))
-    return drawn
 
 
 def _request(ctx: Context, request: ir.Stmt, /) -> Value:

@@ -1,0 +1,1 @@
+"""What edges hold, and the ways to one edge other than a loop."""

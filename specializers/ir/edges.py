@@ -1,0 +1,49 @@
+"""The nodes for an edge that is known by its place, and not by the loop that is at it.
+
+The place of an out-edge is its position among all out-edges, and that of an in-edge the complement
+of its position among the in-edges. To the facts these nodes are a Look or a Change: what they read
+may differ each time, and they are never evaluated early.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from specializers.ir.nodes import Change, EdgeProperty, Expr, Look, Side
+from specializers.ir.walk import walk
+
+
+@dataclass(frozen=True)
+class EdgeValue(Look):
+    """Of the edge at the place `args[0]`. `name` is a field's, or an attribute's for `weight`."""
+
+    op: Literal["neighbor", "weight", "field"]
+    side: Side
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class RowValue(Look):
+    """Of this vertex's edges on one side.
+
+    first_place    the position of the first
+    index_to       the index of the first to the id `args[0]`, or -1
+    total_weight   NaN if any weight is negative
+    index_at_sum   the index of the first at which the sum of the weights passes `args[0]`
+    """
+
+    op: Literal["first_place", "index_to", "total_weight", "index_at_sum"]
+    side: Side
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetEdgeField(Change):
+    """`args` are the place of one of this vertex's out-edges, and a value of the field's type."""
+
+    op: str = "set_edge_field"
+    name: str
+
+
+def columns_in(value: Expr) -> tuple[str, ...]:
+    """The attributes that it reads of a loop's edge, with "" for the weight."""
+    found = (node for node in walk(value) if isinstance(node, EdgeProperty))
+    return tuple(sorted({node.attribute for node in found if node.name == "weight"}))
