@@ -39,7 +39,9 @@ class Network:
         self.out = Side(topology.out)
         self.num_vertices, self.directed = topology.num_vertices, topology.directed
         self.states, self.post, self._draw = states, post, draw
-        self.edge_class = _edge_class(declared, topology.out)
+        self._edge_class = _edge_class(declared, topology.out)
+        self._turn, self._met = (-1, -1), dict[tuple[int, bool, bool], Edge]()
+        """Within a turn, an edge is one object however it was found."""
 
     @cached_property
     def into(self) -> Side:
@@ -58,12 +60,16 @@ class Network:
         neighbors, weights = side.rows.targets[part].tolist(), side.rows.weights
         row = [1] * len(neighbors) if weights is None else weights[part].tolist()
         is_out = side.origins is None
-        places = range(part.start, part.stop) if side.origins is None else side.origins[part]
+        if ours and self._turn != (vertex, self.post.number):
+            self._turn, self._met = (vertex, self.post.number), {}
+        places = (
+            range(part.start, part.stop) if side.origins is None else side.origins[part].tolist()
+        )
         for neighbor, weight, place in zip(neighbors, row, places, strict=True):
-            edge = object.__new__(self.edge_class)
-            object.__setattr__(
-                edge, "_at", (self, vertex, neighbor, weight, place, ours and is_out)
-            )
+            if (edge := self._met.get((place, is_out, ours))) is None:
+                edge = self._met[place, is_out, ours] = object.__new__(self._edge_class)
+                at = (self, vertex, neighbor, weight, place, ours and is_out)
+                object.__setattr__(edge, "_at", at)
             yield edge
 
     def draw(self, vertex: int) -> float:
@@ -164,6 +170,8 @@ class Edge:
     __slots__ = ("_at",)
     _at: tuple[Network, int, int, float, int, bool]
     """The vertex, the neighbour, the weight, the out-edge's position, and whether it is owned."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # Not those that a dataclass would add.
 
     def __repr__(self) -> str:
         return f"Edge(neighbor={self.neighbor}, weight={self.weight})"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from specializers.analysis.hazards import Hazards
 from specializers.analysis.guards import Guards, bound_names
+from specializers.analysis.hazards import Hazards
 from specializers.analysis.logic import substitute, when
 from specializers.analysis.outbox import Outbox
 from specializers.analysis.paths import (

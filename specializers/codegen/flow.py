@@ -220,6 +220,9 @@ class Flow(TurnExpressions):
         at = self.place(loop.edge)
         if any(isinstance(use, ir.ForCommon) and _needs_place(use) for use in walk(loop.body)):
             self.out.add("note_places(s, thread, v)")
+        if loop.only:
+            position = self.named("~" * (side == "in") + atom(self.text(loop.only)), "position")
+            return [f"for {at} in range({position}, {position} + 1)"]
         return [f"for {at} in range(s.{side}_offsets[v], s.{side}_offsets[v + 1])"]
 
     def _common(self, loop: ir.ForCommon) -> list[str]:

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
-from specializers.frontend.model.catching import Catching
 from specializers.frontend.edges.schema import NO_EDGE_DATA
+from specializers.frontend.model.catching import Catching
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Census, Home
 from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
@@ -82,8 +82,10 @@ class Context(Catching, ABC):
         """The definitions that are being inlined."""
 
     @property
-    def edges_have_data(self) -> bool:
-        return bool(self.spec.edge_fields or self.edge_schema.attributes)
+    def edges_have_places(self) -> bool:
+        return self.census.places_edges or bool(
+            self.spec.edge_fields or self.edge_schema.attributes
+        )
 
     @abstractmethod
     def evaluate(self, node: ast.expr) -> Value: ...

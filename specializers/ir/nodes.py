@@ -263,6 +263,8 @@ class ForEdges(Stmt):
     edge: str
     side: Side
     body: Body
+    only: Expr | None = None
+    """The place of the one edge to visit. The body then sends along no edge but a common one."""
 
 
 @dataclass(frozen=True)

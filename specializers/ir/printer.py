@@ -72,6 +72,8 @@ def _statement(node: Stmt) -> str:
             return f"for {node.name} in range({_list(node.start, node.stop, node.step)}):"
         case ir.ForInbox():
             return f"for {node.name} in inbox:"
+        case ir.ForEdges(only=Expr() as place):
+            return f"for {node.edge} in [{node.side}_edge({_expression(place)})]:"
         case ir.ForEdges():
             return f"for {node.edge} in v.{node.side}_edges:"
         case ir.ForCommon():

@@ -314,6 +314,31 @@ def write(on, suffix):
     return path.read_bytes(), kind
 
 
+@gbsp.program
+def wander(v: Tally, inbox):
+    for edges in (v.out_edges, v.in_edges):
+        if edges:
+            e = edges.choice(weighted=True)
+            v.total += e.neighbor + edges[-1].weight + len(e.common_neighbors)
+            if back := v.edge_to(e.neighbor):
+                v.total += 1000 * back.weight
+
+
+@case()
+def single_edges(on):
+    return wander(on.graph(), **on.options)["total"].tolist()
+
+
+class Pipe(gbsp.Edge):
+    flow: float = 0.0
+
+
+@gbsp.program
+def piped(v: gbsp.Vertex[Pipe], inbox):
+    for e in v.out_edges:
+        e.flow = 1.0
+
+
 def only_on_ranks(on):
     """What has no counterpart on one process."""
     g, world = on.graph(), on.graph()._share.world
@@ -334,6 +359,7 @@ def only_on_ranks(on):
         "uncompilable": raised(lambda: talkative(g)),
         "list as a message": raised(lambda: sending_lists(g)),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
+        "edge fields": raised(lambda: piped(g)),
         "whole graph": raised(g.to_scipy),
     }
 

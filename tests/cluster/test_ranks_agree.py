@@ -86,6 +86,7 @@ def test_a_bitmap_is_shorter_than_folded_messages_which_are_fewer_than_edges(ans
         ("uncompilable", "SpecializeError", "talkative() cannot be compiled"),
         ("list as a message", "SpecializeError", "list[int] cannot be sent between ranks"),
         ("reordered", "ScheduleError", "reorder=degree"),
+        ("edge fields", "SpecializeError", "the edges have the field flow"),
         ("whole graph", "TypeError", "the graph is distributed"),
     ],
 )

@@ -119,3 +119,23 @@ def own_method(v: Own, inbox):
 
 def test_a_users_own_edge_to_wins():
     assert both(own_method, star([1.0]), ["auto"])["x"].tolist() == [7, 8]
+
+
+@gbsp.program
+def compare_edges(v: Marks, inbox):
+    v.got = len(set(v.edges) | set(v.out_edges))
+    if v.edges:
+        some = v.edges.choice()
+        for at, e in enumerate(reversed(v.edges)):
+            v.trail += at * (e is some) + (e != some) + 100 * (e == v.edge_to(e.neighbor))
+        v.trail += 1000 * len(some.common_neighbors)
+        for ours, theirs in some.common_edges:
+            v.wrong += ours is theirs or ours is not v.edge_to(theirs.neighbor)
+            v.trail += ours.weight * theirs.weight
+
+
+def test_an_edge_is_itself_however_it_was_found():
+    ends = np.random.default_rng(0).integers(0, 12, (2, 70))
+    g = gbsp.Graph.from_edges(*ends, ends[0] % 3, duplicates="keep")
+    result = both(compare_edges, g)
+    assert result["got"].sum() == 140 and not result["wrong"].any()

@@ -23,8 +23,8 @@ def relax(v: Path, inbox: gbsp.Inbox[float], step: Progress):
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
-        ("v.", {"dist", *MEMBERS}),
-        ("v.out_edges.", {"send"}),
+        ("v.", {"dist", "edge_to", "wake_in_phase", *MEMBERS}),
+        ("v.out_edges.", {"send", "choice"}),
         ("e.", {"neighbor", "weight", "send", "common_neighbors", "common_edges"}),
         ("inbox.", {"pick"}),
         ("step.", {"number", "phase", "num_vertices", "num_edges", "change"}),

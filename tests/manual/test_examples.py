@@ -9,8 +9,11 @@ import gbsp
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PRINTS = {
+    "belief_propagation.py": "settled: True",
     "epidemic.py": "the best-connected 5%",
     "fallback.py": "recursive: interpreter\nmended: compiled\nthe same answer: True",
+    "max_flow.py": "23 reach the town",
+    "timetable.py": "Elm   10:35 from Dale\nFir   not today",
     "trust.py": "beware",
     "widest_path.py": "Fir    20 t  Depot > Ash > Cedar > Birch > Elm > Fir",
 }

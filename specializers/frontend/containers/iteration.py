@@ -15,6 +15,7 @@ from specializers.frontend.containers.sequences import (
     written_out,
 )
 from specializers.frontend.context import Context
+from specializers.frontend.edges.places import across
 from specializers.frontend.edges.schema import reads_as
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
@@ -70,7 +71,7 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
         for side in iterable.sides:
             _each_edge(ctx, side, visit)
     elif isinstance(iterable, Common):
-        _each_common(ctx, iterable, visit)
+        across(ctx, iterable, lambda edge: _each_common(ctx, edge, iterable.pairs, visit))
     elif isinstance(iterable, Range):
         each_number(ctx, iterable, visit)
     elif isinstance(iterable, Generator):
@@ -111,7 +112,7 @@ def _new_edge(ctx: Context, hint: str, side: ir.Side = "out", ours: bool = True)
     weight: Expr = ONE
     if ctx.weight:
         weight = ir.EdgeProperty(reads_as(ctx.weight), name, "weight")
-    placed = (ir.EdgeProperty(INT, name, "place"), (side,)) if ctx.edges_have_data else (NONE, ())
+    placed = (ir.EdgeProperty(INT, name, "place"), (side,)) if ctx.edges_have_places else (NONE, ())
     return Edge(name, weight, ir.EdgeProperty(INT, name, "neighbor"), ours, *placed)
 
 
@@ -120,11 +121,11 @@ def _each_edge(ctx: Context, side: ir.Side, visit: Visit) -> None:
     ctx.loop(lambda body: ir.ForEdges(edge.name, side, body), lambda: visit(edge), edge.name)
 
 
-def _each_common(ctx: Context, common: Common, visit: Visit) -> None:
+def _each_common(ctx: Context, edge: str, pairs: bool, visit: Visit) -> None:
     ours, theirs = _new_edge(ctx, "ours"), _new_edge(ctx, "theirs", ours=False)
     ctx.loop(
-        lambda body: ir.ForCommon(common.edge, ours.name, theirs.name, body),
-        lambda: visit(Items((ours, theirs)) if common.pairs else ours.neighbor),
+        lambda body: ir.ForCommon(edge, ours.name, theirs.name, body),
+        lambda: visit(Items((ours, theirs)) if pairs else ours.neighbor),
         ours.name,
         theirs.name,
     )

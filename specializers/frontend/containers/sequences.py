@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from specializers.frontend.context import Context
-from specializers.frontend.edges.places import nth_edge
+from specializers.frontend.edges.places import count_common, nth_edge
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import Packed, Stored, is_number
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
@@ -92,7 +92,7 @@ def length(ctx: Context, value: Value) -> Expr:
             degrees = [degree(side) for side in sides]
             return degrees[0] if len(degrees) == 1 else op("add", INT, *degrees)
         case Common():
-            return ir.EdgeProperty(INT, value.edge, "common_count")
+            return count_common(ctx, value)
         case Array():
             return ir.Extent(INT, value.name, len(value.indices))
         case Container():

@@ -10,6 +10,7 @@ from specializers.frontend.containers import entries
 from specializers.frontend.containers.entries import change, layout_of
 from specializers.frontend.containers.kinds import KINDS, Kind
 from specializers.frontend.context import Context
+from specializers.frontend.edges.places import need_places
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
 from specializers.frontend.model.build import TRUE, ZERO, const, convert, look, op
@@ -172,6 +173,7 @@ def _require_hashable(ctx: Context, key: Value) -> None:
         ctx.fail(TypeError, f"unhashable type: '{maker.__name__}'")
     elif is_vector(key):
         ctx.refuse("a vector cannot be a key in compiled code; use tuple() on it")
+    need_places(ctx, key)
     check_key(ctx, key)
     for item in key.items if isinstance(key, Record) else tuple_items(key) or ():
         _require_hashable(ctx, item)

@@ -17,6 +17,7 @@ from specializers.frontend.model.values import (
     NONE,
     Adapter,
     Container,
+    Edges,
     Items,
     Lazy,
     Maybe,
@@ -67,7 +68,7 @@ def _zip(ctx: Context, first: Value, /, *others: Value, strict: Value = FALSE) -
 
 
 def _reversed(ctx: Context, sequence: Value, /) -> Value:
-    if isinstance(sequence, Maybe):
+    if isinstance(sequence, Maybe | Edges):
         sequence = ctx.inline(for_lists.copy, sequence)
     if not is_indexable(sequence) and not isinstance(sequence, Container):
         ctx.reject(sequence, "in reversed()")

@@ -97,6 +97,7 @@ class Census:
         """The sites of loops over a container that may change during them."""
         self.flavours: dict[Hashable, Value] = {}
         """The factory of each kind of defaultdict."""
+        self.places_edges = False
         self.assigned_edge_fields: set[str] = set()
         self._families: dict[Hashable, Family] = {}
         self.aliases = Aliases(self._start_afresh)
@@ -117,6 +118,12 @@ class Census:
         if flavour > FLAVOUR_MASK:
             raise SpecializeError("the program has too many kinds of defaultdict to compile")
         return flavour
+
+    def place_edges(self) -> None:
+        """Start again, with each edge's place among its leaves."""
+        self.places_edges = True
+        self._families.clear()
+        raise Restart
 
     def copy_mail(self) -> None:
         """Start again, if what is received has so far been taken to stay as it came."""

@@ -260,7 +260,7 @@ class Edge(AnyEdge):
     ours: bool = True
     place: Value = NONE
     sides: tuple[Side, ...] = ()
-    """It has these two only where edges have attributes or fields."""
+    """It has these two only where the program may have a use for them."""
 
 
 @dataclass(frozen=True)
@@ -281,6 +281,8 @@ class Common(Shape):
 
     edge: str
     pairs: bool
+    kept: Value = NONE
+    """The edge, if no loop is at it."""
 
     def describe(self) -> str:
         return "an edge's common neighbours"

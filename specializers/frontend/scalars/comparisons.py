@@ -8,6 +8,7 @@ from types import BuiltinFunctionType
 
 from specializers.frontend.containers.kinds import KINDS, Kind, kind_of
 from specializers.frontend.context import Context
+from specializers.frontend.edges.places import same_edge
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
@@ -60,6 +61,8 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
         return expression(ctx.cases(left, lambda case: compare(ctx, name, case, right)))
     if isinstance(right, Maybe):
         return expression(ctx.cases(right, lambda case: compare(ctx, name, left, case)))
+    if name in ("eq", "ne") and (same := same_edge(ctx, left, right)):
+        return same if name == "eq" else negate(same)
     if isinstance(outcome := compared(ctx, name, ORDERINGS[name], left, right), Expr):
         return outcome
     left, right = outcome
@@ -133,7 +136,7 @@ def identical(ctx: Context, left: Value, right: Value) -> Expr:
         return build.const(left is NONE)
     if {class_of(left), class_of(right)} <= {list, set, dict, deque}:
         return KINDS[list].identical(ctx, left, right)
-    if same := same_object(ctx, left, right):
+    if same := same_edge(ctx, left, right) or same_object(ctx, left, right):
         return same
     if right in (TRUE, FALSE) and isinstance(left, Expr):
         if left.type is BOOL:

@@ -16,6 +16,7 @@ from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
 from specializers.frontend.edges import finding
 from specializers.frontend.edges.data import OneEdge, get_data, set_data
+from specializers.frontend.edges.places import need_places
 from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.arrays import NumPyNumber
@@ -99,8 +100,9 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
             **dict.fromkeys(ctx.spec.fields if owner is VERTEX_SELF else (), NONE),
         }
     _check_absence(ctx, owner, name)
-    if isinstance(owner, KeptEdge) and name.startswith("common_"):
-        ctx.refuse(f"{name} compiles only for the edge that a loop over edges is at")
+    if isinstance(owner, KeptEdge) and owner.ours and name.startswith("common_"):
+        need_places(ctx, owner)
+        return Common("", name == "common_edges", owner)
     _unknown(ctx, owner, name, [*members, *_methods(owner)])
 
 
