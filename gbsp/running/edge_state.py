@@ -1,7 +1,10 @@
 """The fields of the edges before superstep 0: from `state`, an attribute or the default."""
 
+import dis
 import warnings
 from collections.abc import Mapping
+from functools import lru_cache
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -47,18 +50,25 @@ def read_edge_state(state: Any, graph: Graph, declaration: Declaration) -> dict[
 
 
 def warn_of_blanks(declaration: Declaration, ended: Mapping[str, Any]) -> None:
-    """Of a field that the program names, though nothing ever gave it a value."""
-    codes = nested_codes(declaration.spec.function.__code__)
-    named, edge = {name for code in codes for name in code.co_names}, declaration.spec.edge_class
+    """Of a field that the program reads, though nothing ever gave it a value."""
+    named, edge = _only_read(declaration.spec.function.__code__), declaration.spec.edge_class
     for name, default in declaration.edge_defaults.items():
         has_default = hasattr(edge, name) or name in getattr(edge, "__dataclass_fields__", ())
         if name in named and ended[name] is default and not has_default:
             warnings.warn(
                 f"{edge.__name__}.{name} has no default and was never assigned, and the graph has "
-                f"no such attribute; to start it from a column, name that in attributes= when "
+                "no such attribute; to start it from a column, name that in attributes= when "
                 "the graph is made",
                 stacklevel=4,
             )
+
+
+@lru_cache(maxsize=128)
+def _only_read(program: CodeType) -> set[str]:
+    codes = list(nested_codes(program))
+    steps = (step for code in codes for step in dis.get_instructions(code))
+    stored = {step.argval for step in steps if step.opname == "STORE_ATTR"}
+    return {name for code in codes for name in code.co_names} - stored
 
 
 def _given(state: Any, graph: Graph, declaration: Declaration) -> Mapping[str, Any]:

@@ -205,3 +205,10 @@ def test_mistakes_in_declaring():
         busy(gbsp.Graph.from_edges([0], [1], attributes={"lanes": [1.5]}))
     with pytest.warns(UserWarning, match=r"Pipe\.capacity has no default and was never assigned"):
         fill(gbsp.Graph.from_edges([0], [1]), engine="interpreter")
+
+
+def test_each_of_many_runs_has_its_own():
+    g = roads()
+    runs = busy.many(g, [{"start": [vertex]} for vertex in range(6)], keep={"total": "sum"})
+    expected = sum(busy(g, start=[vertex], engine="interpreter")["total"] for vertex in range(6))
+    assert runs["total"] == pytest.approx(expected)
