@@ -14,6 +14,7 @@ from specializers.interface import Request
 from specializers.valuetypes import within
 
 ATOMS = frozenset({int, float, bool, str, bytes, NoneType})
+_COLLECTIONS = (tuple, list, set, frozenset, deque)
 WRAPPERS: dict[type, tuple[str, ...]] = {
     MethodType: ("__func__", "__self__"),
     staticmethod: ("__func__",),
@@ -52,9 +53,12 @@ class Reach:
     def attributes(self, owner: object) -> dict[str, Any]:
         """Those that a module, class or instance holds itself, and that the code may read."""
         kind = owner if isinstance(owner, type) else type(owner)
-        if str(kind.__module__).startswith(("gbsp.graph", "gbsp.language", "specializers")):
+        if kind in _COLLECTIONS or _is_ours(kind):
             return {}
-        own = getattr(owner, "__dict__", {})
+        try:
+            own = vars(owner) if kind is owner else object.__getattribute__(owner, "__dict__")
+        except AttributeError:
+            own = {}
         found = {name: own[name] for name in self.names & own.keys()}
         if isinstance(owner, type):
             special = (name for name in own if name.endswith("__") and callable(own[name]))
@@ -75,14 +79,15 @@ class Reach:
 
     def _parts(self, value: Any) -> Iterable[object]:
         if isinstance(value, FunctionType):
-            return self._read_by(value) if is_users(value.__code__, self.program) else ()
+            is_theirs = is_users(value.__code__, self.program) and not _is_ours(value)
+            return self._read_by(value) if is_theirs else ()
         if type(value) in WRAPPERS:
             return [getattr(value, name) for name in WRAPPERS[type(value)]]
         if isinstance(value, type):
             return value.__bases__
         if isinstance(value, dict):
             return [*_unless_atoms(value), *_unless_atoms(value.values())]
-        is_collection = isinstance(value, tuple | list | set | frozenset | deque)
+        is_collection = isinstance(value, _COLLECTIONS)
         return [type(value), *(_unless_atoms(value) if is_collection else ())]
 
     def _read_by(self, function: FunctionType) -> list[object]:
@@ -95,6 +100,12 @@ class Reach:
             with suppress(ValueError):
                 read.append(cell.cell_contents)
         return [*read, function.__defaults__, function.__kwdefaults__]
+
+
+def _is_ours(value: type | FunctionType) -> bool:
+    """The library's algorithms count as a user's."""
+    package, _, rest = str(value.__module__).partition(".")
+    return package in ("gbsp", "specializers") and not rest.startswith("algorithms")
 
 
 def _unless_atoms(items: Any) -> Any:

@@ -25,7 +25,7 @@ class ModelledRun(InterpretedRun):
 
     def __init__(self, declaration, topology, request):
         program, captured, self._crossing = specialize(declaration.spec, topology, request)
-        facts, request = program.facts, self._crossing.lowered(request)
+        facts, request = program.facts, self._crossing.lowered(request, topology.num_vertices)
 
         def turn(v, inbox, step):
             Model(facts, captured, v, step, inbox).turn()

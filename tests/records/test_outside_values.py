@@ -10,6 +10,8 @@ import numpy as np
 from both_engines import GRAPH, agreed
 
 import gbsp
+from gbsp.interpreter.reach import Reach
+from specializers.interface import Request
 
 AGES = np.full(6, 200, np.uint8)
 NOTHING, OLD = np.uint8(0), np.uint8(200)
@@ -95,3 +97,20 @@ def test_containers_from_outside_give_python_numbers_and_keep_what_is_done_to_th
     assert result["total"].tolist() == [399] * 6
     assert table["age"] is log[0] is AGES
     assert (log[1:], set(map(type, numbers))) == ([0, 1, 2, 3, 4, 5], {np.uint8})
+
+
+def test_a_name_that_is_also_a_program_or_a_proxy_leads_nowhere():
+    class Proxy:
+        __slots__ = ()
+
+        def __getattr__(self, name):
+            return self
+
+    @gbsp.program
+    def add_up(v: Aged, inbox, others):
+        v.total = len(others)
+
+    others = [add_up, Proxy(), GRAPH]
+    assert add_up(GRAPH, others=others, engine="interpreter")["total"].tolist() == [3] * 6
+    reach = Reach(add_up._declaration, Request({"others": others}, {}))
+    assert not any(each is sys.modules for each in reach)
