@@ -9,6 +9,7 @@ from gbsp.algorithms.bfs import bfs
 from gbsp.algorithms.closeness import closeness
 from gbsp.algorithms.clustering import clustering
 from gbsp.algorithms.collaborative_filtering import collaborative_filtering
+from gbsp.algorithms.colouring import colouring
 from gbsp.algorithms.components import components
 from gbsp.algorithms.core_numbers import core_numbers
 from gbsp.algorithms.eigenvector import eigenvector
@@ -36,6 +37,7 @@ __all__ = [
     "closeness",
     "clustering",
     "collaborative_filtering",
+    "colouring",
     "components",
     "core_numbers",
     "eigenvector",

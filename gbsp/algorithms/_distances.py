@@ -1,18 +1,21 @@
 """What each vertex learns of its distances from many sources, without keeping them.
 
 Without weights, 64 searches share a round of supersteps, each as a bit (Then and others, 2014).
-A round is long enough for any search, and its empty supersteps cost nothing.
+A round is long enough for any search, and its empty supersteps cost nothing. With weights, each
+source has a run of its own, and the runs go side by side.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gbsp import Graph, Inbox, Step, Vertex, i32, program, u64
-from gbsp.algorithms.sssp import sssp
+from gbsp.algorithms.sssp import shortest_paths
 from gbsp.checkpoints.stages import stages
+
+_TABLE_ITEMS, _FEWEST_ROWS = 2**21, 16
 
 
 class Distances(Vertex):
@@ -59,18 +62,29 @@ def distances(
         bits = (g.num_vertices + 1).bit_length()
         found = sum_hops(g, start=sources, hop_bits=bits, **options)
         return {name: found[name] for name in Distances.__annotations__}, found.converged
-    n, stage = g.num_vertices, stages(options)
+    n, ended = g.num_vertices, True
     reached_by, total, inverses, farthest = np.zeros(n, np.int64), *np.zeros((3, n))
-    ended = True
-    for source in g.labels.tolist() if sources is None else sources:
-        found = sssp(g, source, **next(stage))
-        ended &= found.converged
-        reached = found["dist"] < np.inf
-        reached[g.index(source)] = False
-        dist = np.where(reached, found["dist"], 0.0)
-        reached_by += reached
-        total += dist
-        inverses += np.divide(1, dist, out=np.zeros(n), where=dist > 0)
-        np.maximum(farthest, dist, out=farthest)
+    chosen = g.labels.tolist() if sources is None else list(sources)
+    for some, dist, found in rows_of_distances(g, chosen, stages(options)):
+        ended &= found
+        reached = dist < np.inf
+        reached_by += reached.sum(axis=0)
+        reached_by[[g.index(source) for source in some]] -= 1
+        dist[~reached] = 0
+        total += dist.sum(axis=0)
+        np.maximum(farthest, dist.max(axis=0), out=farthest)
+        inverses += np.divide(1, dist, out=dist, where=dist > 0).sum(axis=0)
     sums = {"reached_by": reached_by, "total": total, "inverses": inverses, "farthest": farthest}
     return sums, ended
+
+
+def rows_of_distances(
+    g: Graph, sources: list[Hashable], stage: Iterator[dict[str, Any]]
+) -> Iterator[tuple[list[Hashable], NDArray[np.float64], bool]]:
+    """Some sources at a time, a row of distances for each, and whether their searches ended."""
+    rows = max(_FEWEST_ROWS, _TABLE_ITEMS // max(1, g.num_vertices))
+    for first in range(0, len(sources), rows):
+        some = sources[first : first + rows]
+        runs = [{"start": {source: 0.0}} for source in some]
+        found = shortest_paths.many(g, runs, **next(stage))
+        yield some, found["dist"], bool(found.converged.all())

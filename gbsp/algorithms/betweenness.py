@@ -16,6 +16,7 @@ from typing import Any
 
 from gbsp import Graph, Inbox, Max, Program, Result, Step, Vertex, i32, program
 from gbsp.algorithms._checks import checked, distinct_sources, started
+from gbsp.algorithms._weighted_betweenness import weighted_betweenness
 from gbsp.checkpoints.stages import stages
 
 SMALLEST, CEILING, SHRINK = 2.0**-1022, 2.0**1016, 1 / 16
@@ -77,14 +78,19 @@ def log_betweenness(v: Broker, inbox: Inbox[float], step: Step, scale: float) ->
 
 
 @checked
-def betweenness(g: Graph, sources: Iterable[Hashable] | None = None, **options: Any) -> Result:
+def betweenness(
+    g: Graph, sources: Iterable[Hashable] | None = None, weighted: bool = False, **options: Any
+) -> Result:
     """`score`: each vertex's share of the fewest-edge paths between others, summed over pairs.
 
     This is NetworkX's value without weights or normalization, so an undirected pair counts once.
-    With `sources`, only the paths from that set of vertices count.
+    With `sources`, only the paths from that set of vertices count. If `weighted`, the paths are
+    the lightest ones.
     """
     start = options.pop("start", None)
     chosen = started(g, start) if sources is None else distinct_sources(sources)
+    if weighted and g.weighted:
+        return weighted_betweenness(g, chosen, **options)
     runs, stage = [{"start": [source]} for source in chosen], stages(options)
 
     def summed(sweeps: Program) -> Result:

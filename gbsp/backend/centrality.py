@@ -132,10 +132,13 @@ def betweenness_centrality(
     seed: Any = None,
 ) -> Scores:
     g, n = measured(G, weight), len(G)
-    decline_if(g.weighted, "a weighted graph")
+    decline_if(g.weight_range[0] <= 0, "a weight of 0")
     sources = None if k in (None, n) else G.bunch(seed.sample(G.nodes, k))
     ways = 1 if G.is_directed() else 2
-    paths = gbsp.algorithms.betweenness(g, sources, **QUIETLY)["score"] * ways
+    try:
+        paths = gbsp.algorithms.betweenness(g, sources, weighted=True, **QUIETLY)["score"] * ways
+    except (ValueError, OverflowError) as error:
+        raise NotImplementedError(f"{error}; that is left to NetworkX") from None
     if endpoints:
         paths += summed(G.graph())["reached_by"] + summed(G.graph().reversed())["reached_by"]
     ends = n if endpoints else n - 1

@@ -1,6 +1,7 @@
 """Measures that take the distances between all pairs."""
 
 from collections.abc import Hashable
+from itertools import repeat
 from typing import Any
 
 import networkx as nx
@@ -49,14 +50,17 @@ def harmonic_centrality(
 
 @declines("a call with sp", lambda sp: sp is not None)
 def eccentricity(G: Network, v: Any = None, sp: Any = None, weight: Hashable = None) -> Any:
+    from gbsp.algorithms._distances import rows_of_distances
+
     g, ids = measured(G, weight), G.bunch(v)
     if v is None and ids and not is_strongly_connected(G):
         raise _disconnected(G)
-    if v is None and has_whole_weights(g):
+    if v is None and not g.weighted:
         farthest = summed(g.reversed())["farthest"]
     else:  # Floats must be added in NetworkX's order, since ties decide the centre.
         farthest = np.zeros(len(G))
-        farthest[ids] = [lengths_from(g, source).max() for source in ids]
+        for some, dist, _ in rows_of_distances(g, [*ids], repeat(QUIETLY)):
+            farthest[np.array(some)] = dist.max(axis=1)
     if np.isinf(farthest).any():
         raise _disconnected(G)
     found = G.by_node(farthest.astype(np.int64) if has_whole_weights(g) else farthest, ids)

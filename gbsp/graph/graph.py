@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 class Graph:
     """An immutable graph. Get one from `gbsp.read`, `gbsp.generate` or a `Graph.from_` method."""
 
+    __networkx_backend__ = "gbsp"
     _topology: Topology
     _labels: Labels
     _notes: tuple[str, ...]
@@ -219,6 +220,13 @@ class Graph:
     def out_degrees(self) -> NDArray[np.int64]:
         """Each vertex's `v.out_degree`, by id."""
         return self._topology.out.degrees()
+
+    def is_directed(self) -> bool:
+        """NetworkX asks this, and the next, of a graph that is passed to it."""
+        return self.directed
+
+    def is_multigraph(self) -> bool:
+        return self._topology.out.row_facts.has_repeats
 
     def index(self, label: object) -> int:
         """The id of the vertex with this label; `KeyError` if there is none."""

@@ -30,7 +30,7 @@ CASES = {
 }
 ON_ONE_SCHEDULE = (
     *("closeness", "eigenvector", "harmonic", "hits", "katz", "modularity"),
-    *("spanning_forest", "topological_levels"),
+    *("colouring", "spanning_forest", "topological_levels"),
 )
 """To save compiling, these meet only the planner's choice, beside their references."""
 

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from twin_graphs import N, both_engines, by_id, every_kind, twins
+from twin_graphs import N, both_engines, by_id, every_kind, simple, twins
 
 import gbsp
 from gbsp import Graph, algorithms
@@ -26,6 +26,34 @@ def test_closeness_and_harmonic(kind, engine):
     assert_allclose(algorithms.harmonic(g, [3, 70, 119, 3], engine=engine)["score"], expected)
     expected = by_id(nx.harmonic_centrality(theirs))
     assert_allclose(algorithms.harmonic(g, weighted=False, engine=engine)["score"], expected)
+
+
+@both_engines
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_weighted_betweenness(kind, engine):
+    """Whole weights make many ties."""
+    theirs = nx.empty_graph(N, kind)
+    edges = [
+        (a, b, 1 + int(2 * w)) for a, b, w in twins("directed-parallel")[1].edges(data="weight")
+    ]
+    theirs.add_weighted_edges_from(edges)
+    layout = {"directed": theirs.is_directed(), "num_vertices": N, "duplicates": "keep"}
+    g = Graph.from_edges(*zip(*edges, strict=True), **layout)
+    expected = by_id(nx.betweenness_centrality(theirs, weight="weight", normalized=False))
+    assert_allclose(algorithms.betweenness(g, weighted=True, engine=engine)["score"], expected)
+    for weights in ([1, 0], [1.0, 1e-20]):
+        with pytest.raises(ValueError, match="needs weights that add to a distance"):
+            algorithms.betweenness(
+                Graph.from_edges([0, 1], [1, 2], weights), None, True, engine=engine
+            )
+
+
+@both_engines
+def test_colouring_is_greedy_by_degree_also_beyond_64_colours(engine):
+    theirs = nx.compose(simple(twins("undirected")[1]), nx.complete_graph(range(50, N)))
+    order = sorted(theirs, key=lambda vertex: (theirs.degree(vertex), vertex), reverse=True)
+    found = algorithms.colouring(Graph.from_networkx(theirs, weight=False), engine=engine)
+    assert found.to_dict("colour") == nx.greedy_color(theirs, lambda *_: order)
 
 
 @both_engines

@@ -83,6 +83,9 @@ print("gbsp.algorithms" in sys.modules)
 print(nx.diameter(large), "gbsp.algorithms" in sys.modules)
 print(nx.radius(pickle.loads(pickle.dumps(large))), nx.radius(copy.deepcopy(large)))
 print(nx.pagerank(nx.cycle_graph("ab"), backend="gbsp"))
+g = gbsp.Graph.from_edges(["a", "b"], ["b", "c"], [2, 3], directed=False)
+print(nx.single_source_dijkstra_path_length(g, "c"), end=" ")
+print(list(nx.connected_components(G=g)) == [{*"abc"}])
 large.remove_edge(0, 1)
 print(nx.diameter(large))
 """
@@ -94,5 +97,6 @@ def test_priority_a_keyword_and_a_graph_of_ours_each_choose_it(python):
         "300 True",
         "300 300",
         "{'a': 0.5, 'b': 0.5}",
+        "{'c': 0, 'b': 3, 'a': 5} True",
         "599",
     ]

@@ -8,6 +8,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
+import gbsp
 from gbsp.backend import describe, interface
 
 NODES = [3, "3", (0, 1), -1, "Zoë", 2.5, *range(10, 28)]
@@ -130,3 +131,12 @@ def test_what_it_cannot_match_is_declined():
         G.edges[0, 1]["weight"] = weight
         with pytest.raises(NotImplementedError, match="left to NetworkX"):
             interface.single_source_dijkstra_path_length(interface.convert_from_nx(G), 0)
+
+
+def test_a_graph_of_ours_stands_for_its_networkx_twin():
+    g = gbsp.Graph.from_edges([*"aabc"], [*"bbcc"], [1.0, 2.0, 3.0, 4.0])
+    assert (g.is_directed(), g.is_multigraph(), g.unweighted().is_multigraph()) == (1, 1, 0)
+    for weight in ("weight", None, "other"):
+        expected = nx.pagerank(g.to_networkx(), weight=weight)
+        assert_same(interface.pagerank(g, weight=weight), expected, weight)
+    assert nx.utils.graphs_equal(interface.convert_to_nx(g), g.to_networkx())
