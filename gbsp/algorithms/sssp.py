@@ -2,7 +2,8 @@
 
 This is Bellman-Ford: a vertex that hears of a shorter path passes it on. Without negative weights
 the order of updates cannot matter, so the specializer runs it by priority, which is the
-delta-stepping of Meyer and Sanders (2003).
+delta-stepping of Meyer and Sanders (2003). Without weights the first path to arrive is a shortest
+one, and a search will do.
 
 With negative weights, each path also carries the vertex where it stood at the last power-of-two
 superstep, as in Brent's cycle finding (1980). A path that comes back to that vertex and improves
@@ -16,6 +17,9 @@ from typing import Any
 from gbsp import Graph, Inbox, Result, Step, Vertex, program
 from gbsp.algorithms._checks import checked
 
+_ABOUT_THE_PROGRAM = ("state", "schedule", "checkpoint")
+"""Options whose meaning depends on which program runs."""
+
 
 class Path(Vertex):
     dist: float = inf
@@ -28,6 +32,13 @@ def shortest_paths(v: Path, inbox: Inbox[float]) -> None:
         v.dist = best
         for e in v.out_edges:
             e.send(best + e.weight)
+
+
+@program
+def fewest_edges(v: Path, inbox: Inbox[bool], step: Step) -> None:
+    if v.dist == inf:
+        v.dist = step.number
+        v.out_edges.send(True)
 
 
 @program
@@ -50,6 +61,8 @@ def sssp(g: Graph, source: Hashable, **options: Any) -> Result:
     Raises ValueError on a NaN weight, or a negative cycle that the source reaches. An undirected
     edge of negative weight is such a cycle.
     """
+    if not g.weighted and options.keys().isdisjoint(_ABOUT_THE_PROGRAM):
+        return fewest_edges(g, start=[source], **options)
     least, _ = g.weight_range
     if not least > -inf:
         raise ValueError(f"no shortest paths: an edge has the weight {least} (NaN or -inf)")

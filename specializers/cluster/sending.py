@@ -50,7 +50,7 @@ def nanoseconds(planner: Planner, share: Share) -> float:
     load = route.load
     if not load.edges:
         return 0.0
-    planner.describe()
+    planner.describe(planner.legal)
     route.survey()
     wire = WIRE_NANOSECONDS * load.cores
     others = share.num_vertices - (share.stop - share.first)

@@ -20,6 +20,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.attempts import Attempt, trial_operands
 from specializers.ir.formulas import Formula
 from specializers.ir.nodes import Expr, Kernel
+from specializers.ir.walk import walk
 from specializers.runtime.arithmetic.reasons import reasons_for
 from specializers.valuetypes import (
     BOOL,
@@ -38,6 +39,8 @@ from specializers.valuetypes import (
 )
 
 __all__ = ["NAMES", "Expressions", "cast", "expression_function", "user_id"]
+
+_CHEAP = {"eq", "ne", "lt", "le", "gt", "ge", "not", "add", "sub", "mul", "and", "or", "xor"}
 
 
 def expression_function(
@@ -67,6 +70,13 @@ def expression_function(
             value = "outcome"
         out.add(f"return {value}")
     return out.text()
+
+
+def _is_cheap(node: ir.Node) -> bool:
+    """And safe to evaluate where the program would not have."""
+    if isinstance(node, ir.Op):
+        return node.op in _CHEAP
+    return isinstance(node, ir.Const | ir.Field | ir.Property | ir.Capture | ir.Select)
 
 
 def user_id(position: str) -> str:
@@ -171,6 +181,8 @@ class Expressions:
 
     def select(self, expr: ir.Select) -> str:
         test, then, otherwise = map(self.text, (expr.test, expr.then, expr.otherwise))
+        if not self._checked and expr.type == BOOL and all(map(_is_cheap, walk(expr))):
+            return f"choose({test}, {then}, {otherwise})"  # Deliveries test edge after edge.
         if expr.type == BOOL and otherwise == "False":
             return f"{atom(test)} and {atom(then)}"
         if expr.type == BOOL and then == "True":

@@ -15,7 +15,10 @@ from specializers.delivery.route import Stage
 from specializers.delivery.steps import ALONE, SENT, Step
 from specializers.execution.frames import Delivering, Message
 from specializers.execution.loads import Load
+from specializers.execution.records import AWAKE, MAIL
 from specializers.layout.frames import Rows
+from specializers.runtime.buffers import resize
+from specializers.runtime.intrinsics import keep_small, trailing_zeros, without_lowest
 from specializers.threads.team import THREADS
 
 _ATOMIC_NANOSECONDS = 6.0
@@ -40,6 +43,36 @@ def push_alone(s: _Alone, thread: int, chunk: int) -> None:
             for e in range(s.offsets[u], s.offsets[u + 1]):
                 v = s.targets[e]
                 hand_over(s, thread, v, carried(s, packet, v, e))
+
+
+def sift_alone(s: _Alone, thread: int, chunk: int) -> None:
+    """Where only some listen, with no branch on who does or has mail: it would be mispredicted."""
+    keep_small()
+    chunks, frontier = s.chunks[s.source], s.frontiers[s.control.coming]
+    listed = len(frontier)
+    if not resize(frontier, listed + min(s.load.edges, s.num_vertices) + 1):
+        return
+    for index in range(len(chunks)):
+        first, last, skip = chunks[index]
+        for i in range(first, first if skip else last):
+            u = s.senders[i]
+            packet, stop = packet_of(s, u), s.offsets[u + 1]
+            for base in range(s.offsets[u], stop, 64):
+                heard = 0
+                for bit in range(min(64, stop - base)):
+                    heard |= int(admits(s, s.targets[base + bit])) << bit
+                while heard:
+                    e, heard = base + trailing_zeros(heard), without_lowest(heard)
+                    v = s.targets[e]
+                    deposit(s, thread, v, lift(s, v, carried(s, packet, v, e)), False)
+                    flags = s.flags[v]
+                    s.flags[v], frontier[listed] = flags | MAIL, v
+                    listed += flags & (MAIL | AWAKE) == 0
+    resize(frontier, listed)
+
+
+def announce_later(s: Delivering, thread: int, v: int, shared: bool) -> bool:
+    return True
 
 
 def push_unicasts_alone(s: Delivering, thread: int, chunk: int) -> None:
@@ -69,9 +102,11 @@ class Push(Delivery):
         route = self.route
         if route.ownership:
             return route.template(push_owned, stage)
-        if route.workspace.pushes_alone:
-            return route.template(push_alone if route.channel else push_unicasts_alone, stage)
-        return route.walking(stage, push_one)
+        if not route.workspace.pushes_alone:
+            return route.walking(stage, push_one)
+        if route.channel and route.program.selective:
+            return route.template(sift_alone, stage, announce=announce_later)
+        return route.template(push_alone if route.channel else push_unicasts_alone, stage)
 
     def steps(self, stage: Stage, special: bool) -> list[Step]:
         route, kernel = self.route, self.kernel(stage, special)

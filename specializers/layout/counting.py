@@ -20,7 +20,7 @@ _AHEAD_BYTES = 64
 
 def tally(keys: NDArray[np.int32], scale: int, counts: NDArray[np.int64]) -> None:
     """Add 1 to `counts[key * scale >> 32]` for each key."""
-    _tally(read_only(keys), scale, counts)
+    count_keys(read_only(keys), scale, counts)
 
 
 def claim(keys: NDArray[np.int32], scale: int, cursors: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -50,7 +50,7 @@ def inverse(order: NDArray[Any]) -> NDArray[np.int32]:
 
 
 @kernel
-def _tally(keys: Any, scale: int, counts: Any) -> None:
+def count_keys(keys: Any, scale: int, counts: Any) -> None:
     whole = len(keys) & -8
     for i in range(0, whole, 8):
         for key in eight(keys, i):

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.execution.records import flag_count
-from specializers.layout.counting import ONE, tally
+from specializers.layout.counting import ONE, count_keys, tally
+from specializers.layout.rows import is_worth
 from specializers.layout.topology import Topology
 from specializers.threads.pool import for_ranges, split_evenly
 
@@ -20,13 +21,16 @@ def in_offsets(topology: Topology, threads: int) -> NDArray[np.int64]:
     def build() -> NDArray[np.int64]:
         targets, n = topology.out.targets, topology.num_vertices
         offsets = np.zeros(n + 1, np.int64)
-        if len(targets) < _PARALLEL_ITEMS:
-            np.cumsum(np.bincount(targets, minlength=n), out=offsets[1:])
-            return offsets
-        bounds = split_evenly(len(targets), min(threads, _MOST_HISTOGRAMS))
-        counts = {start: np.zeros(n, np.int64) for start in bounds[:-1]}
-        for_ranges(lambda at, stop: tally(targets[at:stop], ONE, counts[at]), bounds, threads)
-        np.cumsum(sum(counts.values()), out=offsets[1:])
+        if not is_worth(count_keys, len(targets)):
+            offsets[1:] = np.bincount(targets, minlength=n)
+        elif len(targets) < _PARALLEL_ITEMS:
+            tally(targets, ONE, offsets[1:])
+        else:
+            bounds = split_evenly(len(targets), min(threads, _MOST_HISTOGRAMS))
+            counts = {start: np.zeros(n, np.int64) for start in bounds[:-1]}
+            for_ranges(lambda at, stop: tally(targets[at:stop], ONE, counts[at]), bounds, threads)
+            offsets[1:] = sum(counts.values())
+        offsets.cumsum(out=offsets)
         return offsets
 
     return topology.layout("in-degrees", build)

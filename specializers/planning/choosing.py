@@ -31,7 +31,8 @@ from specializers.planning.survey import Surveying, survey
 from specializers.runtime.intrinsics import keep_small
 
 MARGIN = 5e6
-"""The least that a superstep must gain by any delivery but push and pull."""
+"""The least that a superstep must gain by any delivery but push and pull; or this share."""
+_MARGIN_SHARE = 0.25
 WORTH_SKIPPING = 1 << 20
 """With more messages, it is worth asking whether anybody at all will listen."""
 
@@ -166,7 +167,7 @@ def _cheapest_ready(s: Choosing, allowed: int, contested: bool) -> int:
             option = s.options[index]
             option.estimate = 1.0 + (cost_of(load, delivery) if contested else 0.0)
             option.cost = option.estimate * (s.experience[index].pace or likely)
-            option.cost += MARGIN * (delivery > PULL)
+            option.cost += min(MARGIN, option.cost * _MARGIN_SHARE) * (delivery > PULL)
             ready = option.uses_left > 0 or delivery == PUSH
             if ready and (best == NOTHING or option.cost < s.options[best].cost):
                 best = index

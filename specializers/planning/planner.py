@@ -15,10 +15,9 @@ from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route
 from specializers.execution import grain
-from specializers.execution.loads import FORMS, NOTHING, OPTIONS, PLANNER, PULL, PUSH
+from specializers.execution.loads import FORMS, HUBS, NOTHING, OPTIONS, PLANNER, PULL, PUSH
 from specializers.interface import ScheduleError
 from specializers.planning.choosing import (
-    MARGIN,
     WORTH_SKIPPING,
     Choosing,
     Experience,
@@ -34,8 +33,6 @@ DENSE_ABOVE = 1 / 20
 
 _WORTH_TIMING = 5e6
 """Estimated nanoseconds under which a measurement says more about luck than about edges."""
-_DEAREST_EDGE = 8
-"""Nanoseconds. A graph on which even that does not reach the margin needs only push and pull."""
 _UNFIT, _DEAREST = 1e30, 1e29
 _NO_ROOM = "would not fit in the memory budget"
 _CHOOSE = Template(choose)
@@ -96,14 +93,11 @@ class Planner:
             if load.wanted == NOTHING:
                 return self.delivery(load.chosen // FORMS)
 
-    def describe(self) -> None:
-        """Fill in all that the costs depend on."""
-        route, allowed = self.route, self.sparse | self.dense
-        route.describe()
-        route.load.search_above = math.inf
-        heavy = route.num_entries * _DEAREST_EDGE > MARGIN or not self.sparse & self.dense & 1
-        for index in range(PULL, len(DELIVERIES) if heavy else PULL + 1):
-            if allowed >> index & 1:
+    def describe(self, deliveries: int) -> None:
+        """Fill in what their costs depend on. Until then, those costs are the least they can be."""
+        self.route.describe()
+        for index in range(deliveries.bit_length()):
+            if (deliveries & (self.sparse | self.dense)) >> index & 1:
                 self.delivery(index).describe()
 
     def _legal(self) -> int:
@@ -142,7 +136,8 @@ class Planner:
 
     def _bind(self) -> None:
         route, load = self.route, self.route.load
-        self.describe()
+        load.search_above = math.inf
+        self.describe(1 << PULL | 1 << HUBS)
         load.credit = 0
         shape = (route.side, load.packet_bytes, load.slot_bytes, route.program.slots.keeping)
         key = (Experience, shape, load.selective, load.threads)
@@ -171,6 +166,7 @@ class Planner:
         route, option = self.route, self._options[index]
         delivery = self.delivery(index // FORMS)
         option.priced = True
+        delivery.describe()
         if need := delivery.need():
             fits = need.size <= route.spare_memory()
             option.building += min(need.nanoseconds, _DEAREST) if fits else _UNFIT
