@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gbsp.cluster.graph import DistributedGraph
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.storing import converter, raw, values_in
@@ -31,8 +32,8 @@ _TAKES_AS_IT_IS: dict[Type, tuple[str, ...]] = {
 
 def read_edge_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, Any]:
     """For each field, what `Request.initial_edges` takes. Its arrays are read-only."""
-    if not declaration.edge_defaults:
-        return {}
+    if not declaration.edge_defaults or isinstance(graph, DistributedGraph):
+        return dict(declaration.edge_defaults)
     kinds, attributes = declaration.spec.edge_fields, graph._topology.out.attributes
     given, initial = _given(state, graph, declaration), dict(declaration.edge_defaults)
     for name, kind in kinds.items():
