@@ -1,15 +1,19 @@
 """The seam: what gbsp hands to an engine, and what it gets back. Importing it is cheap."""
 
+import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import FunctionType
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specializers.columns import Column
-from specializers.valuetypes import Scalar, Type
+from specializers.valuetypes import F32, FLOAT, I32, Scalar, Type, VectorType
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,30 @@ class VertexFailure(Exception):
 @dataclass(frozen=True)
 class TotalSpec:
     op: Literal["sum", "min", "max"]
-    type: Scalar
+    type: Scalar | VectorType
     keep: bool
+    keyed: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.type.length,) if isinstance(self.type, VectorType) else ()
+
+    @property
+    def item(self) -> Scalar:
+        return self.type.element if isinstance(self.type, VectorType) else self.type
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it is more than one number."""
+        return self.keyed or isinstance(self.type, VectorType)
+
+    @property
+    def empty(self) -> int | float:
+        """What each number is until something is added."""
+        if self.item in (FLOAT, F32):
+            return {"sum": 0.0, "min": math.inf, "max": -math.inf}[self.op]
+        limit = 1 << (31 if self.item is I32 else 63)
+        return {"sum": 0, "min": limit - 1, "max": -limit}[self.op]
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +178,50 @@ class Report:
     """On a cluster, the bytes that went between ranks in each superstep."""
 
 
+class Deferred(Generic[T]):
+    """A value that is worked out once, when it is first needed."""
+
+    def __init__(self, make: Callable[[], T]) -> None:
+        self._make = make
+        self._lock = threading.Lock()
+
+    @staticmethod
+    def of(value: T) -> "Deferred[T]":
+        return Deferred(lambda: value)
+
+    def get(self) -> T:
+        with self._lock:
+            value = self._make()
+            self._make = lambda: value
+        return value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deferred.of, (self.get(),)
+
+
+class Keyed(NamedTuple):
+    """A total that `is_table`. One without keys has the key 0, once it has been added to."""
+
+    spec: TotalSpec
+    keys: NDArray[np.int64]
+    """Ascending."""
+    values: NDArray[Any]
+    """A row of 64-bit numbers for each key."""
+
+    def blank(self) -> NDArray[Any]:
+        return np.full((1, *(self.spec.shape or (1,))), self.spec.empty)
+
+
+Totals = dict[str, int | float | Deferred[Keyed]]
+
+
+class Rows(NamedTuple):
+    """Emitted rows in their order, with vertices as ids. A list may grow beyond `size`."""
+
+    size: int
+    values: Deferred[Column | list[Any]]
+
+
 class Run(Protocol):
     """A run in progress, in either engine."""
 
@@ -172,8 +242,11 @@ class Run(Protocol):
     def edge_fields(self) -> Mapping[str, Any]:
         """Likewise. For a field that it has not assigned, the very object in `initial_edges`."""
 
-    def totals(self) -> dict[str, int | float]:
+    def totals(self) -> Totals:
         """Each total as of the last superstep that added to it."""
+
+    def emitted(self) -> tuple[Rows, ...]:
+        """Since the run began or was resumed."""
 
     def trace(self) -> NDArray[Any]:
         """TRACE_DTYPE records by ascending number; empty supersteps may have none."""

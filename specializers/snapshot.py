@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.columns import Column
-from specializers.interface import Run
+from specializers.interface import Keyed, Run
 
 Values = NDArray[Any] | Column | list[Any]
 """An engine notes an array only where the type `is_plain`, and is never handed a Column."""
@@ -37,6 +37,8 @@ class Snapshot:
     idlers: NDArray[np.int32]
     phases: NDArray[np.int64]
     """Rows of a later phase, and a vertex that has asked for it."""
+    tables: dict[str, tuple[bool, Keyed]]
+    """The totals with keys or vectors: whether `.value` will read them, and their last state."""
 
     @property
     def supersteps(self) -> int:

@@ -52,7 +52,10 @@ def identify(declaration: Declaration, request: Request, graph: list[str]) -> Id
     code.append(reader.describe(declaration.step))
     if declaration.vertex._edge_class is not Edge:
         code.append(reader.describe(spec.edge_class))
-    totals = {name: [each.op, str(each.type), each.keep] for name, each in spec.totals.items()}
+    totals = {
+        name: [each.op, str(each.type), each.keep, *["keyed"] * each.keyed]
+        for name, each in spec.totals.items()
+    }
     types = [{name: str(kind) for name, kind in spec.fields.items()}, totals]
 
     def entry(value: object, shown: bool = True) -> list[str]:

@@ -15,6 +15,7 @@ from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.graphs import describe_graph, sum_of_edges
 from gbsp.checkpoints.identity import Identity, check_same, identify
 from gbsp.checkpoints.messages import from_array
+from gbsp.checkpoints.outputs import add_rows, add_tables
 from gbsp.checkpoints.parts import writing_part
 from gbsp.checkpoints.saved import Saved
 from gbsp.graph.lookup import Labels
@@ -22,7 +23,7 @@ from gbsp.interpreter.run import InterpretedRun
 from gbsp.language.declaration import Declaration
 from gbsp.wording import counted
 from specializers.graphs import Topology
-from specializers.interface import Request
+from specializers.interface import Request, Rows
 from specializers.ranks import Share
 from specializers.snapshot import Resumable
 
@@ -109,6 +110,8 @@ class Keeper(Saver):
         self._request = dataclasses.replace(request, observed=True)
         self._limit = 2**63 - 1 if request.max_steps is None else request.max_steps
         self._saved_at = 0
+        self.emitted: list[Rows] = []
+        """Before the run was resumed."""
         self._classes = OwnClasses(declaration, request).named
         with self._world.together("opening a checkpoint"):
             self._identity = identify(declaration, request, self._graph)
@@ -123,6 +126,7 @@ class Keeper(Saver):
                 saved = Saved(self._folder, manifest, self._topology, self._owned)
                 snapshot, fields = saved.snapshot(self._spec), saved.fields(self._spec)
                 edges = {**self._request.initial_edges, **saved.edge_fields(self._spec)}
+                self.emitted = saved.emitted(self._classes)
             except (KeyError, TypeError, IndexError) as error:
                 where = self._folder.path
                 raise CheckpointError(f"the checkpoint in {where} is damaged ({error!r})") from None
@@ -194,6 +198,8 @@ class Keeper(Saver):
             if len(snapshot.phases):
                 part.add("phases/numbers", snapshot.phases[:, 0])
                 part.add("phases/vertices", snapshot.phases[:, 1].astype("i4"))
+            tables = add_tables(part, snapshot.tables)
+            emitted = add_rows(part, [*self.emitted, *run.emitted()], self._classes)
             if not self._world.rank:
                 part.add_trace(snapshot.trace)
         entry = {
@@ -210,7 +216,9 @@ class Keeper(Saver):
             "totals": {
                 name: {"value": repr(value), "last": repr(last)}
                 for name, (value, last) in snapshot.totals.items()
-            },
+            }
+            | tables,
+            **({"emitted": emitted} if emitted else {}),
             **({"edge_fields": list(edges)} if edges else {}),
             "parts": self._world.everyones("listing parts", entry),
         }

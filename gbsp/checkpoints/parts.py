@@ -32,6 +32,9 @@ class PartWriter:
         with self._archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
             np.lib.format.write_array(entry, array, allow_pickle=False)
 
+    def add_json(self, name: str, values: list[Any]) -> None:
+        self._archive.writestr(f"{name}.json", json.dumps(values))
+
     def add_field(self, name: str, rows: NDArray[Any] | Column, owned: range) -> None:
         if isinstance(rows, Column):
             for entry in arrays_of(f"fields/{name}", rows):
@@ -51,8 +54,7 @@ class PartWriter:
         self.add(f"{name}/vertices", mail.vertices)
         values = values_in(mail.values) if isinstance(mail.values, Column) else mail.values
         if isinstance(values, list):
-            text = json.dumps([to_json(value, self._classes) for value in values])
-            self._archive.writestr(f"{name}/values.json", text)
+            self.add_json(f"{name}/values", [to_json(value, self._classes) for value in values])
         else:
             self.add(f"{name}/values", _packed(values))
         self.ways.append(mail.way)
@@ -83,6 +85,10 @@ class Part:
     def read(self, name: str) -> NDArray[Any]:
         with self._open() as archive:
             return _array(archive, name)
+
+    def read_json(self, name: str) -> Any:
+        with self._open() as archive:
+            return json.loads(archive.read(f"{name}.json"))
 
     def has(self, name: str) -> bool:
         with self._open() as archive:

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.columns import column_from
 from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.messages import Classes, addressed, rows_of
+from gbsp.checkpoints.outputs import rows_from, table_from
 from gbsp.checkpoints.parts import Part
 from specializers.columns import Column
 from specializers.graphs import Topology
-from specializers.interface import ProgramSpec
+from specializers.interface import ProgramSpec, Rows
 from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import INT, dtype_of, is_numeric
 
@@ -62,10 +63,13 @@ class Saved:
                 asking = part.read_ids("phases/vertices", n)
                 both = np.column_stack((part.read("phases/numbers"), asking))
                 phases.append(both[self._owns(asking)])
-        totals = {}
+        totals, tables = {}, {}
         for name, total in spec.totals.items():
             number, saved = int if total.type is INT else float, manifest["totals"][name]
-            totals[name] = number(saved["value"]), number(saved["last"])
+            if total.is_table:
+                tables[name] = bool(saved["visible"]), table_from(self._parts[0], name, total)
+            else:
+                totals[name] = number(saved["value"]), number(saved["last"])
         return Snapshot(
             manifest["upcoming"],
             manifest["phase"],
@@ -75,7 +79,11 @@ class Saved:
             np.concatenate(alarms),
             np.concatenate(idlers),
             np.concatenate(phases),
+            tables,
         )
+
+    def emitted(self, classes: Classes) -> list[Rows]:
+        return rows_from(self._parts[0], self._manifest.get("emitted", ()), classes)
 
     def unicasts(self, classes: Classes) -> Iterator[Mail]:
         """This rank's share of the mail, by who sent it; it may be for any rank's vertices."""

@@ -24,6 +24,7 @@ gbsp run paths.py:shortest_paths roads.gr --source 1 --message 0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="write every vertex: .csv, .parquet, .json or -")
+    add("--emit-to", metavar="FILE", help="write the rows that the program emits, likewise")
     add("--top", metavar="N", type=int, default=10, help="how many vertices to show (10)")
     add("--sort", metavar="FIELD", help="which field makes a vertex top (the first of numbers)")
     add_job_arguments(parser)
@@ -34,16 +35,23 @@ def run(args: argparse.Namespace) -> int:
 
     if args.top < 0:
         raise UsageError(f"--top must be 0 or more, not {args.top}")
-    if args.output:
-        _check_output(args.output, args.graph)
+    files = [name for name in (args.output, args.emit_to) if name]
+    for name in files:
+        _check_output(name, args.graph)
+    if len(set(map(os.path.realpath, files))) < len(files):
+        raise UsageError(f"{args.emit_to} cannot take both the vertices and the emitted rows")
     outcome = perform(args)
     has_fields = isinstance(outcome.value, Result)
     if args.output and has_fields:
         outcome.value.write(args.output)
         if not args.quiet:
             say(f"wrote {counted(outcome.graph.num_vertices, 'row')} to {args.output}")
-        if args.output == "-":
-            return 0
+    if args.emit_to and has_fields and not args.mpi:
+        outcome.value.emitted.write(args.emit_to)
+        if not args.quiet:
+            say(f"wrote {counted(len(outcome.value.emitted), 'emitted row')} to {args.emit_to}")
+    if "-" in files and has_fields:
+        return 0
     if args.mpi and has_fields:
         outcome = dataclasses.replace(outcome, value=outcome.value.gather())
         if outcome.value is None:
@@ -59,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
         print(outcome.value)
     if args.output and not has_fields:
         raise UsageError(f"{outcome.name} gives no value per vertex to write to {args.output}")
+    if args.emit_to and (args.mpi or not has_fields):
+        raise UsageError(f"{outcome.name} gives no emitted rows to write to {args.emit_to}")
     return 0
 
 
@@ -97,6 +107,7 @@ def _report(outcome: Outcome, args: argparse.Namespace) -> dict[str, Any]:
         "supersteps": result.supersteps,
         "converged": result.converged,
         "totals": result.totals,
+        **({"emitted": len(result.emitted)} if result.emitted else {}),
         "fields": {field: field_facts(result, field) for field in result.fields},
         "top": [dict(zip(header, row, strict=True)) for row in rows],
     }
@@ -104,13 +115,16 @@ def _report(outcome: Outcome, args: argparse.Namespace) -> dict[str, Any]:
 
 def _print(outcome: Outcome, report: dict[str, Any]) -> None:
     from gbsp.cli.summary import in_words
+    from gbsp.results.totals import in_brief
 
     ending = "" if report["converged"] else " (stopped at the limit)"
     print(f"{outcome.name}: {counted(report['supersteps'], 'superstep')}{ending}, {_cost(outcome)}")
     for field, facts in report["fields"].items():
         print(f"  {field}: {in_words(facts)}")
-    if totals := [f"{name} = {cell(value)}" for name, value in report["totals"].items()]:
-        print(f"  totals: {', '.join(totals)}")
+    if totals := in_brief(outcome.value._totals, cell):
+        print(f"  totals: {totals}")
+    if rows := outcome.value.emitted:
+        print(f"  emitted: {counted(len(rows), 'row')}, first {cell(rows[0])}")
     if top := report["top"]:
         print()
         print_table(list(top[0]), [list(row.values()) for row in top])

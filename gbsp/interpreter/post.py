@@ -57,6 +57,8 @@ class Post:
         """The superstep that is running, or else the next in which somebody will."""
         self.phase = 0
         self.sent = 0
+        self.rows: list[Any] = []
+        """All that was emitted."""
         self.idlers: set[int] = set()
         self.phases_asked: dict[int, int] = {}
         self._phases: list[tuple[int, int]] = []
@@ -72,6 +74,9 @@ class Post:
         for receiver in receivers:
             self._mail[receiver].append(own(message) if own else message)
             self.sent += 1
+
+    def emit(self, row: Any) -> None:
+        self.rows.append(snapshot(row))
 
     def wake(self, vertex: int, number: int) -> None:
         if number not in self._alarms:

@@ -15,13 +15,23 @@ from gbsp.interpreter.post import Inbox, Post, snapshot
 from gbsp.interpreter.reach import Reach
 from gbsp.interpreter.slips import reword
 from gbsp.interpreter.states import States
+from gbsp.interpreter.tables import Table
 from gbsp.interpreter.totals import Tally, new_step
 from gbsp.interpreter.vertices import Dice, vertex_class
 from gbsp.language.declaration import Declaration
 from gbsp.language.storing import converter
 from specializers.columns import Column
 from specializers.graphs import Topology
-from specializers.interface import DELIVERIES, TRACE_DTYPE, Report, Request, VertexFailure
+from specializers.interface import (
+    DELIVERIES,
+    TRACE_DTYPE,
+    Deferred,
+    Report,
+    Request,
+    Rows,
+    Totals,
+    VertexFailure,
+)
 from specializers.snapshot import Mail, Snapshot
 
 
@@ -40,9 +50,11 @@ class InterpretedRun:
         edge = declaration.vertex._edge_class
         network = Network(topology, edge, self._edges, self._post, self._dice.draw)
         running = vertex_class(declaration, network, self._dice)
-        self._tallies = {name: Tally(name, total) for name, total in spec.totals.items()}
+        totals = spec.totals.items()
+        self._tallies = {name: Tally(name, each) for name, each in totals if not each.is_table}
+        self._tables = {name: Table(name, each) for name, each in totals if each.is_table}
         sizes = {"num_vertices": n, "num_edges": topology.num_edges}
-        self._step = new_step(declaration.step, {**sizes, **self._tallies})
+        self._step = new_step(declaration.step, {**sizes, **self._tallies, **self._tables})
         self._states = States(running, spec.fields, request.initial, n)
         starters = range(n) if request.starters is None else request.starters.tolist()
         self._inboxes = {vertex: Inbox() for vertex in starters}
@@ -69,8 +81,12 @@ class InterpretedRun:
     def edge_fields(self) -> dict[str, Any]:
         return self._edges.fields()
 
-    def totals(self) -> dict[str, int | float]:
-        return {name: tally.last for name, tally in self._tallies.items()}
+    def totals(self) -> Totals:
+        tables = {name: Deferred.of(table.snapshot()[1]) for name, table in self._tables.items()}
+        return {name: tables.get(name) or self._tallies[name].last for name in self._spec.totals}
+
+    def emitted(self) -> tuple[Rows, ...]:
+        return (Rows(len(self._post.rows), Deferred.of(self._post.rows)),)
 
     def trace(self) -> NDArray[Any]:
         return self._trace[: self._recorded]
@@ -96,7 +112,8 @@ class InterpretedRun:
         sleepers = np.array(alarms, np.int64).reshape(-1, 2), np.fromiter(post.idlers, np.int32)
         phases = np.array([*post.phases_asked.items()], np.int64).reshape(-1, 2)[:, ::-1]
         clock = post.number, post.phase, self.finished
-        return Snapshot(*clock, totals, self.trace(), *sleepers, phases)
+        tables = {name: table.snapshot() for name, table in self._tables.items()}
+        return Snapshot(*clock, totals, self.trace(), *sleepers, phases, tables)
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         post, inboxes = self._post, dict[int, Inbox]()
@@ -116,6 +133,8 @@ class InterpretedRun:
         self._inboxes = dict(sorted(inboxes.items()))
         for name, tally in self._tallies.items():
             tally.resume(*snapshot.totals[name])
+        for name, table in self._tables.items():
+            table.resume(*snapshot.tables[name])
         self._trace, self._recorded = snapshot.trace.copy(), len(snapshot.trace)
         self.supersteps = snapshot.supersteps
 
@@ -136,8 +155,9 @@ class InterpretedRun:
                 raise VertexFailure(error, span, vertex, number) from None
         active, sent = len(self._inboxes), post.sent
         self._inboxes = post.turn()
-        for tally in self._tallies.values():
-            tally.close(number, before_gap=post.number > number + 1)
+        totals: list[Tally | Table] = [*self._tallies.values(), *self._tables.values()]
+        for total in totals:
+            total.close(number, before_gap=post.number > number + 1)
         self.supersteps = number + 1
         if self._recorded == len(self._trace):
             self._trace = np.resize(self._trace, 2 * self._recorded)

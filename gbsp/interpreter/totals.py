@@ -1,16 +1,13 @@
 """The `step` that a program is called with, and its totals."""
 
-import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NoReturn
 
+from gbsp.interpreter.tables import refuse_key
 from gbsp.language.scalars import to_float, to_integer
 from gbsp.language.step import Step
 from specializers.interface import TotalSpec
 from specializers.valuetypes import INT
-
-_EMPTY_INT = {"sum": 0, "min": 2**63 - 1, "max": -(2**63)}
-_EMPTY_FLOAT = {"sum": 0.0, "min": math.inf, "max": -math.inf}
 
 
 class Tally:
@@ -19,9 +16,12 @@ class Tally:
     def __init__(self, name: str, spec: TotalSpec) -> None:
         self._name = name
         self._spec = spec
-        self._empty: float = _EMPTY_INT[spec.op] if spec.type is INT else _EMPTY_FLOAT[spec.op]
+        self._empty = spec.empty
         self._value = self._fresh = self.last = self._empty
         self._added = False
+
+    def __getitem__(self, key: object) -> NoReturn:
+        refuse_key(self._name)
 
     @property
     def value(self) -> float:

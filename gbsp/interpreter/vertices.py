@@ -128,8 +128,14 @@ def vertex_class(declaration: Declaration, network: Network, dice: Dice) -> type
         def wake_when_idle(self) -> None:
             post.idlers.add(self.id)
 
+        def edge_to(self, neighbor: int, /) -> object:
+            return network.edge_to(self.id, operator.index(neighbor))
+
+        def emit(self, row: Any, /) -> None:
+            post.emit(row)
+
+    for name in vars(Running).keys() - MEMBERS:  # Later members give way to the user's own.
+        if name[0] != "_" and hasattr(declaration.vertex, name):
+            delattr(Running, name)
     # A plain `id` in the class lets the instance's own show through the declared property.
-    members: dict[str, Any] = {"id": None}
-    if not hasattr(declaration.vertex, "edge_to"):
-        members["edge_to"] = lambda v, to, /: network.edge_to(v.id, operator.index(to))
-    return type(state, (Running, declaration.vertex), members)
+    return type(state, (Running, declaration.vertex), {"id": None})

@@ -1,12 +1,17 @@
 """What all vertices share in a superstep: its number, and the totals."""
 
-from typing import TYPE_CHECKING, ClassVar, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar, overload
 
 from gbsp.language.annotations import annotations_of
+from gbsp.language.kinds import type_of_class
+from gbsp.language.vector import Vector
 from specializers.interface import TotalSpec
-from specializers.valuetypes import FLOAT, INT
+from specializers.valuetypes import FLOAT, INT, U64, VectorType
 
-Number = TypeVar("Number", int, float)
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+Number = TypeVar("Number", int, float, Vector[Any, Any])
 
 MEMBERS = ("number", "phase", "num_vertices", "num_edges")
 
@@ -14,18 +19,28 @@ MEMBERS = ("number", "phase", "num_vertices", "num_edges")
 class Total(Generic[Number]):
     _op: ClassVar[Literal["sum", "min", "max"]]
 
-    def __init__(self, kind: type[Number], /, *, keep: bool = False) -> None:
-        if kind not in (int, float):
-            raise TypeError(f"{type(self).__name__}() takes int or float, not {kind!r}")
-        self._spec = TotalSpec(self._op, INT if kind is int else FLOAT, bool(keep))
+    def __init__(self, kind: type[Number], /, *, keep: bool = False, keyed: bool = False) -> None:
+        held = type_of_class(kind)
+        if not (held is INT or held is FLOAT or isinstance(held, VectorType)):
+            raise TypeError(f"{type(self).__name__}() takes int or float or a Vector, not {kind!r}")
+        self._spec = TotalSpec(self._op, held, bool(keep), bool(keyed))
+        if self._spec.item is U64:
+            raise TypeError(f"{type(self).__name__}() takes no vector of u64; use one of int")
 
     if TYPE_CHECKING:
+
+        def __getitem__(self, key: int, /) -> Self:
+            """With `keyed=True`, the total of that key."""
 
         @property
         def value(self) -> Number:
             """The previous superstep's total; with `keep=True`, that of all supersteps so far."""
 
-        def add(self, x: Number, /) -> None:
+        @overload
+        def add(self, x: Number, /) -> None: ...
+        @overload
+        def add(self: "Total[Vector[Any, Any]]", x: ArrayLike, /) -> None: ...
+        def add(self, x: Any, /) -> None:
             """Contribute to this superstep's total."""
 
 

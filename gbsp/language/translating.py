@@ -4,12 +4,13 @@ import copy
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gbsp.language.kinds import type_of_record
-from specializers.columns import fits
+from specializers.columns import fits, items_of
 from specializers.valuetypes import (
     NOTHING,
     OPAQUE,
@@ -71,11 +72,22 @@ def _type_held(value: Any) -> Type:
     own: type = type(value)
     if _names_vertex(own):
         return type_of_record(own) or NOTHING
-    if type(value) is dict and any(map(_names_vertex, set(map(type, value.values())))):
-        return DictType(NOTHING, OPAQUE)
-    if type(value) in _COLLECTIONS and any(map(_names_vertex, set(map(type, value)))):
-        return ListType(OPAQUE)
-    return NOTHING
+    if not _holds_vertex(value):
+        return NOTHING
+    if record := type_of_record(own):
+        return replace(record, items=(OPAQUE,) * len(record.names))
+    return DictType(OPAQUE, OPAQUE) if isinstance(value, dict) else ListType(OPAQUE)
+
+
+def _holds_vertex(value: Any) -> bool:
+    if record := type_of_record(value.__class__):
+        items = items_of(record, value)
+    elif isinstance(value, dict):
+        items = [*value, *value.values()]
+    else:
+        items = value if type(value) in (*_COLLECTIONS, deque) else ()
+    classes = set(map(type, items)) - {int, float, str}
+    return bool(classes) and (any(map(_names_vertex, classes)) or any(map(_holds_vertex, items)))
 
 
 def _names_vertex(kind: type) -> bool:

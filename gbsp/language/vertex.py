@@ -119,11 +119,6 @@ class _Members(Protocol[E]):
     def edges(self) -> Edges[E]:
         """Out-edges, then in-edges; on an undirected graph, each edge once."""
 
-    if TYPE_CHECKING:  # So that a user's own `edge_to` can be told from it.
-
-        def edge_to(self, neighbor: int, /) -> E | None:
-            """The first out-edge to the vertex with that id, found by a binary search."""
-
     def send(self, to: int, message: Any) -> None:
         """Send a message to the vertex with that id."""
 
@@ -136,11 +131,19 @@ class _Members(Protocol[E]):
     def wake_at(self, number: int) -> None:
         """Run in that later superstep, whatever arrives meanwhile."""
 
-    def wake_in_phase(self, phase: int) -> None:
-        """Run when that later phase begins. This replaces the phase that was asked for before."""
-
     def wake_when_idle(self) -> None:
         """Run once no message or other request is left; `step.phase` then goes up by one."""
+
+    if TYPE_CHECKING:  # So that a class has one of these names only if the user gave it that.
+
+        def wake_in_phase(self, phase: int) -> None:
+            """Run when that later phase begins, instead of the phase asked for before."""
+
+        def edge_to(self, neighbor: int, /) -> E | None:
+            """The first out-edge to the vertex with that id, found by a binary search."""
+
+        def emit(self, row: Any, /) -> None:
+            """Add a row to `result.emitted`: any value that could be a message."""
 
 
 class Vertex(_Members[E]):

@@ -1,17 +1,21 @@
 """The state of all vertices after a run."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from gbsp.graph.lookup import Labels
+from gbsp.results.emitted import Emitted
 from gbsp.results.explanation import Explanation, ExplanationText
 from gbsp.results.fields import Fields
+from gbsp.results.totals import Totals
 from gbsp.results.trace import Trace
 from gbsp.wording import counted
 from specializers.columns import Column
+from specializers.interface import Deferred, Rows
 from specializers.valuetypes import Type
 
 if TYPE_CHECKING:
@@ -32,9 +36,11 @@ class Result(Fields):
         arrays: Mapping[str, NDArray[Any] | Column],
         totals: Mapping[str, Any],
         explanation: Explanation,
+        emitted: Sequence[Rows] = (),
     ) -> None:
         super().__init__(labels, kinds, arrays)
-        self._totals = dict(totals)
+        self._totals = totals
+        self._emitted = emitted
         self._explanation = explanation
 
     def __repr__(self) -> str:
@@ -55,10 +61,16 @@ class Result(Fields):
             )
         return self._edges
 
-    @property
+    @cached_property
     def totals(self) -> dict[str, Any]:
-        """Each total, as of the last superstep that added to it."""
-        return self._totals
+        """Each total, as of the last superstep that added to it. A keyed one is a dict."""
+        has_tables = Deferred in map(type, self._totals.values())
+        return (Totals if has_tables else dict)(self._totals)
+
+    @property
+    def emitted(self) -> Emitted:
+        """The rows given to `v.emit`, by superstep, vertex id and call."""
+        return Emitted(self._emitted, self._labels)
 
     @property
     def trace(self) -> Trace:
@@ -89,7 +101,9 @@ class Result(Fields):
         on_edges = [field for field in fields if edges is not None and field in edges]
         own = (field for field in fields if field in self or field not in on_edges)
         arrays = {field: self._stored(field) for field in own}
-        selected = Result(self._labels, self._kinds, arrays, self._totals, self._explanation)
+        selected = Result(
+            self._labels, self._kinds, arrays, self._totals, self._explanation, self._emitted
+        )
         selected._edges = edges._selected(on_edges) if edges is not None and on_edges else None
         return selected
 

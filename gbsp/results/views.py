@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 
 from gbsp.display.markup import GAP, Html, aside, brief, card, folded, join, table, tag
 from gbsp.results.fields import Fields
+from gbsp.results.tabulating import named_items
+from gbsp.results.totals import in_brief
 from gbsp.wording import counted
 from specializers.interface import Finding, Span
 
 if TYPE_CHECKING:
     from gbsp.results.edges import EdgeResult
+    from gbsp.results.emitted import Emitted
     from gbsp.results.explanation import Explanation
     from gbsp.results.result import Result
 
@@ -22,13 +25,14 @@ def result_html(result: "Result") -> str:
     engine = "compiled" if result.engine == "compiled" else "interpreted"
     summary = f"{counted(n, 'vertex', 'vertices')}, {counted(result.supersteps, 'superstep')}"
     rows = _end_rows(result, n, lambda vertex: [result._labels[vertex]])
-    totals = ", ".join(f"{name} = {brief(value)}" for name, value in result.totals.items())
+    totals, emitted = in_brief(result._totals), len(result.emitted)
     return card(
         explanation.name,
         f"{summary}{ending}, {engine}",
         table(("vertex", *result.fields), rows),
         "" if result._edges is None else _edge_table(result._edges),
         tag("div", f"Totals: {totals}") if totals else "",
+        tag("div", f"Emitted: {counted(emitted, 'row')}") if emitted else "",
     )
 
 
@@ -49,6 +53,17 @@ def _end_rows(held: Fields, count: int, keys: Callable[[int], Sequence[object]])
         return list(map(row, range(count)))
     first = list(map(row, range(_END_ROWS)))
     return [*first, [GAP] * len(first[0]), *map(row, range(count - _END_ROWS, count))]
+
+
+def emitted_html(emitted: "Emitted") -> str:
+    n = len(emitted)
+    ends = emitted[:] if n <= 2 * _END_ROWS + 2 else emitted[:_END_ROWS] + emitted[-_END_ROWS:]
+    named = list(map(named_items, ends))
+    names = list(dict.fromkeys(name for items in named for name in items))
+    rows = [[brief(items.get(name, "")) for name in names] for items in named]
+    if len(rows) < n:
+        rows.insert(_END_ROWS, [GAP] * len(names))
+    return card("Emitted", counted(n, "row"), table(names, rows, left=()) if n else "")
 
 
 def explanation_html(explanation: "Explanation") -> str:

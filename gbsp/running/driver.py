@@ -124,7 +124,8 @@ class Driver:
         if recorded and self.stopped:
             record(explanation)
         kinds = self._declaration.spec.fields
-        result = Result(self._graph._labels, kinds, fields, run.totals(), explanation)
+        emitted = (*self._keeper.emitted, *run.emitted()) if self._keeper else run.emitted()
+        result = Result(self._graph._labels, kinds, fields, run.totals(), explanation, emitted)
         if self._declaration.spec.edge_fields:
             result._edges = self._edge_result()
         return DistributedResult(result, self._share, report.traffic) if self._share else result

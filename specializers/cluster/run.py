@@ -63,6 +63,10 @@ class RankRun(CompiledRun):
                 raise ScheduleError(f"{word}={getattr(schedule, word)} needs the whole graph here")
         pinned = dataclasses.replace(schedule, reorder="none", shortcut="none")
         with self._world.together("starting a run"):
+            for name, total in spec.totals.items():
+                if total.is_table:
+                    what = "is keyed" if total.keyed else "holds a vector"
+                    raise SpecializeError(f"the total {name} {what}, which ranks cannot combine")
             super().__init__(spec, share, dataclasses.replace(request, schedule=str(pinned)))
             message = self._crossing and self._crossing.message
             for part in within(message) if message else ():
@@ -71,6 +75,8 @@ class RankRun(CompiledRun):
                         f"a {part} cannot be sent between ranks; send its items one by one, or "
                         "as a tuple or vector of fixed length"
                     )
+            if self.workspace.program.row_type:
+                raise SpecializeError("v.emit() is not available on ranks; store rows in fields")
         self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:

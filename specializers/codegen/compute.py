@@ -71,7 +71,7 @@ class Compute:
         if self.uses_heap:
             heap = Heap(self._routines, threads, num_vertices)
             inputs |= heap.members()
-            if self.kernel.holders:
+            if PACKER in captured:
                 captured[PACKER].hold(heap.field_chunks)
         return inputs
 

@@ -2,6 +2,7 @@
 
 from specializers.codegen.containers import container_text
 from specializers.codegen.flow import Flow
+from specializers.codegen.tables import adding, summed_type, table_index
 from specializers.codegen.text import cast, constant, identifier, name_for
 from specializers.codegen.vectors import as_formula, type_name
 from specializers.execution.records import FAILURE_VALUES
@@ -9,7 +10,8 @@ from specializers.interface import SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.edges import SetEdgeField
 from specializers.ir.facts import Facts
-from specializers.valuetypes import FLOAT, NUMBER
+from specializers.outputs.rows import ID_BITS
+from specializers.valuetypes import FLOAT, NUMBER, VectorType
 
 
 class Effects(Flow):
@@ -56,6 +58,14 @@ class Effects(Flow):
                 self._broadcast(statement)
             case ir.AddTotal():
                 self._add(statement)
+            case ir.AddToTable():
+                self._add_to_table(statement)
+            case ir.Emit():
+                row = self.named(self.text(statement.row), "row")
+                rank = (
+                    f"{self.steady(f'len(s.trace[0]) << {ID_BITS}', 'rank')} | {self.member('id')}"
+                )
+                self._append(self.steady("s.emitted[thread]", "emitted"), f"({rank}, {row})")
             case ir.StayActive():
                 self.out.add("after |= AWAKE")
             case ir.WakeAt(in_phases=True):
@@ -116,6 +126,19 @@ class Effects(Flow):
                 f"senders{index} += 1",
                 f"edges{index} += degree",
             )
+
+    def _add_to_table(self, statement: ir.AddToTable) -> None:
+        name, kind = statement.name, statement.value.type
+        key, value = self.operands((statement.key, statement.value))
+        key = self.named(key, "key")
+        if isinstance(kind, VectorType):
+            wide, place = summed_type(self.kernel, name), self.fresh("added")
+            self.before.append(f'{place} = own_vector("{type_name(wide)}")')
+            self.out.add(f"{place}[0] = {cast(value, kind, wide)}")
+        else:
+            place = self.named(value, "added")
+        part = self.steady(table_index(self.kernel, name, "thread"), "part")
+        self.out.add(adding(self.kernel, name, part, key, place))
 
     def _add(self, statement: ir.AddTotal) -> None:
         spec = self.kernel.totals[statement.name]

@@ -2,6 +2,7 @@
 
 import math
 
+from specializers.codegen.tables import TABLE_NAMES
 from specializers.compiling.lowering import Intrinsic
 from specializers.containers import access
 from specializers.execution import alarms, records
@@ -29,6 +30,7 @@ NAMES: dict[str, object] = {
         if isinstance(value, Intrinsic)
     },
     **{name: value for name, value in vars(records).items() if type(value) is int},
+    **TABLE_NAMES,
     "CANCELLED": team.CANCELLED,
     "ask_for_phase": alarms.ask_for_phase,
     "set_alarm": alarms.set_alarm,

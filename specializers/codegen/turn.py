@@ -9,6 +9,7 @@ from specializers.codegen.edges import EdgeArrays
 from specializers.codegen.expressions import Expressions, user_id
 from specializers.codegen.operations import BIT_SYMBOLS
 from specializers.codegen.slots import slots_for
+from specializers.codegen.tables import reading, table_index
 from specializers.codegen.text import Lines, atom, cast, constant, identifier, is_atom
 from specializers.codegen.vectors import combination
 from specializers.ir import nodes as ir
@@ -69,6 +70,9 @@ class TurnExpressions(Expressions):
                 return self.edges.text(expr, self.operands(expr.args))
             case ir.EdgeProperty():
                 return self.ask(expr.edge, lists=False)
+            case ir.TableValue():
+                whole = self.steady(table_index(self.kernel, expr.name, "s.threads"), "whole")
+                return reading(self.kernel, expr.name, whole, self.text(expr.key))
             case ir.Message():
                 assert self.kernel.message is not None
                 return cast(self._message, self.kernel.message, expr.type)

@@ -34,6 +34,7 @@ from specializers.containers.threads import (
     CURSOR,
     END,
     FIELD_ARENA,
+    FOR_GOOD,
     FREE_BLOCKS,
     HIGH,
     KEEPING,
@@ -139,6 +140,9 @@ def post(s: object, heap: int, handle: int) -> None:
     Mail is read in the next superstep or never, so the arena before the last can be used again.
     """
     own = words(heap)
+    if own[SECOND] == FOR_GOOD:
+        own[RESULT] = whole_copy(heap, handle, FIELD_ARENA)
+        return
     for at in range(min(own[REMEMBERED], MOST_REMEMBERED)):
         if own[POSTED + 2 * at] == handle:
             remember(heap, handle, own[POSTED + 2 * at + 1])
@@ -149,10 +153,15 @@ def post(s: object, heap: int, handle: int) -> None:
     arena = MAIL_ARENA + ARENA_WORDS * own[MAILING]
     if is_first:
         own[arena + TOP] = own[arena + END] = own[arena + CHUNK] = 0
+    remember(heap, handle, whole_copy(heap, handle, arena))
+
+
+def whole_copy(heap: int, handle: int, arena: int) -> int:
+    own = words(heap)
     own[KEEPING] = own[LOW] = own[HIGH] = 0
     size = run(heap, MEASURE, handle)
     own[CURSOR] = allocate(heap, arena, size)
-    remember(heap, handle, run(heap, CLONE, handle) if own[CURSOR] or not size else 0)
+    return int(run(heap, CLONE, handle)) if own[CURSOR] or not size else 0
 
 
 def remember(heap: int, handle: int, made: int) -> None:

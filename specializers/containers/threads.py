@@ -54,4 +54,7 @@ ROUTINES = POSTED + 2 * MOST_REMEMBERED
 ) = range(ROUTINES, ROUTINES + 34, 2)
 """Where each routine's address and frame are. `FREE_BLOCKS` begins a list for each size."""
 
+FOR_GOOD = -1
+"""In place of a superstep: the copy is for an emitted row, and must outlive the run."""
+
 HEAP_WORDS = 256

@@ -37,6 +37,8 @@ class Looping(Closing, Mailboxes):
     start_flag: int
     seeding: tuple[int, int]
     """The kernel that gives the starters their first messages, if they have any."""
+    publish: tuple[int, int]
+    """The kernel that merges the totals with keys or vectors, if there are any."""
 
 
 @frame
@@ -192,7 +194,10 @@ def _cross_barrier(s: Loop) -> None:
     control.idle = not control.busy and control.alarm == NEVER
     control.following = control.number + 1 if control.busy or control.idle else control.alarm
     control.stage = OVERFLOWED
-    if publish_totals(s, control.following > control.number + 1):
+    after_gap = control.following > control.number + 1
+    if s.publish[0]:
+        invoke(s.publish, 0, after_gap)
+    if publish_totals(s, after_gap):
         control.stage, control.route = CHOOSE, 0
         control.number = control.following
         if control.idle and control.idlers:

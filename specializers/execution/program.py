@@ -16,7 +16,7 @@ from specializers.codegen.mail import (
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for
-from specializers.ir.nodes import Kernel, Node, TotalValue, WakeAt
+from specializers.ir.nodes import Emit, Kernel, Node, TotalValue, WakeAt
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import BOOL, I32, TupleType, dtype_of
 
@@ -46,6 +46,9 @@ class Program:
         self.asks_for_phases = any(
             isinstance(node, WakeAt) and node.in_phases for node in walk(self.facts.kernel.body)
         )
+        rows = (node.row.type for node in walk(self.facts.kernel.body) if isinstance(node, Emit))
+        self.row_type = next(rows, None)
+        self.has_outputs = bool(self.row_type) or any(t.is_table for t in kernel.totals.values())
         common = listening_hooks(self.facts) | expecting_hooks(self.facts, self.slots)
         if self.facts.folds is not None:
             common |= fold_hooks(self.facts, self.slots)

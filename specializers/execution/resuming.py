@@ -64,7 +64,9 @@ def snapshot_of(workspace: Workspace, trace: NDArray[Any]) -> Snapshot:
     }
     finished = control.stage == loop.FINISHED
     idlers = _user_ids(workspace, np.flatnonzero(flags & IDLE))
-    return Snapshot(control.number, control.phase, finished, totals, trace, alarms, idlers, phases)
+    tables = workspace.outputs.tables_now() if workspace.outputs else {}
+    clock = control.number, control.phase, finished
+    return Snapshot(*clock, totals, trace, alarms, idlers, phases, tables)
 
 
 def restore(stepper: Stepper, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
@@ -79,6 +81,8 @@ def restore(stepper: Stepper, snapshot: Snapshot, unicasts: Iterable[Mail]) -> N
     for name, total, kind in _totals(workspace):
         for member, value in zip((kind, f"last_{kind}"), snapshot.totals[name], strict=True):
             setattr(total, member, value)
+    if workspace.outputs:
+        workspace.outputs.restore(snapshot.tables)
     workspace.trace[0] = snapshot.trace.view(workspace.trace.dtype)
     alarms = _as_heap(workspace, snapshot.alarms)
     due = alarms["f0"] == snapshot.upcoming
@@ -130,6 +134,7 @@ def _totals(workspace: Workspace) -> list[tuple[str, Total, str]]:
     return [
         (name, workspace.totals[index], "integer" if spec.type == INT else "real")
         for index, (name, spec) in enumerate(workspace.facts.kernel.totals.items())
+        if not spec.is_table
     ]
 
 

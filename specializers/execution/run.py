@@ -20,7 +20,7 @@ from specializers.execution.workspace import Workspace
 from specializers.frontend.edges.schema import NO_EDGE_DATA
 from specializers.frontend.records.crossing import Crossing
 from specializers.frontend.translate import translate
-from specializers.interface import TRACE_DTYPE, ProgramSpec, Report, Request
+from specializers.interface import TRACE_DTYPE, ProgramSpec, Report, Request, Rows, Totals
 from specializers.layout.reordered import reorder
 from specializers.layout.topology import Topology
 from specializers.planning.explanation import describe_choices, schedule_used
@@ -166,8 +166,18 @@ class CompiledRun:
     def edge_fields(self) -> Mapping[str, Any]:
         return self._edge_fields.values() if self._edge_fields else {}
 
-    def totals(self) -> dict[str, int | float]:
-        return read_totals(self.workspace.facts.kernel.totals, self.workspace.totals)
+    def totals(self) -> Totals:
+        workspace, outputs = self.workspace, self.workspace.outputs
+        totals: Totals = {**read_totals(workspace.facts.kernel.totals, workspace.totals)}
+        if outputs and outputs.tables:
+            totals |= outputs.tables.totals(self._request.observed)
+        return totals
+
+    def emitted(self) -> tuple[Rows, ...]:
+        if not (outputs := self.workspace.outputs) or not outputs.rows:
+            return ()
+        assert self._crossing
+        return (outputs.rows.so_far(self._crossing.rows, self._request.observed),)
 
     def trace(self) -> NDArray[Any]:
         return self.workspace.trace.copy(0, TRACE_DTYPE)
@@ -182,6 +192,7 @@ class CompiledRun:
             choices += [self._prospect.reason] if self._prospect else []
         if self._topology.out.attributes.dtypes or self._edge_fields:
             choices += describe_edge_data(self.workspace.program)
+        choices += self.workspace.outputs.choices() if self.workspace.outputs else ()
         return Report(
             findings=list(self.workspace.facts.findings),
             choices=choices,

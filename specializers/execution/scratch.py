@@ -5,7 +5,7 @@ import os
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.compiling.frame import Array, Members
+from specializers.compiling.frame import NO_KERNEL, Array, Members
 from specializers.execution.batches import Batching
 from specializers.execution.frames import Computing, Delivering
 from specializers.execution.loop import Looping
@@ -59,6 +59,7 @@ class Scratch(Looping, Batching, Computing, Delivering):
         self.alarm_heaps = Buffers(ALARM, 2 * threads)
         self.ring, self.alarm_numbers = 1, np.empty(0, np.int64)
         self.phase_asked = self.alarm_numbers
+        self.publish = NO_KERNEL
         self.members = Members()
         self.members.add_declared(self)
 

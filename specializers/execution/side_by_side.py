@@ -89,6 +89,8 @@ def plan_many(
     reordering = choose_reordering(program, topology, schedule)
     if reordering.kind != "none" or program.compute.uses_heap:
         return Plan(None, 1, "each needs containers or a reordered graph of its own")
+    if program.has_outputs:
+        return Plan(None, threads, "each has rows or tables of totals of its own")
     if not prices.repays(_RUN_MANY, len(requests) * _CALL_NANOSECONDS):
         return Plan(None, 1, "they are over before more code could be compiled")
 

@@ -20,13 +20,14 @@ from specializers.execution.owners import Owning, run_owned
 from specializers.execution.records import AWAKE, FAILURE_VALUES, MAIL
 from specializers.execution.workspace import Workspace
 from specializers.interface import TRACE_DTYPE, Request, VertexFailure
-from specializers.ir.nodes import AddTotal
+from specializers.ir.nodes import AddToTable, AddTotal
 from specializers.ir.walk import walk
 from specializers.machine.arrays import prefer_huge_pages
 from specializers.planning.planner import Planner
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
 from specializers.threads.lazy import cached_property
+from specializers.valuetypes import I32
 
 ENDLESS = 2**63 - 1
 PATIENCE = 100_000_000
@@ -212,7 +213,8 @@ class Stepper:
     def _total_overflow(self) -> OverflowError:
         kernel, totals = self.workspace.facts.kernel, self.workspace.totals
         name = next(name for at, name in enumerate(kernel.totals) if totals[at].fresh_carry)
-        spans = [n.span for n in walk(kernel.body) if isinstance(n, AddTotal) and n.name == name]
+        adds = (node for node in walk(kernel.body) if isinstance(node, AddTotal | AddToTable))
+        spans = [node.span for node in adds if node.name == name]
         place = f"\n{spans[0].render()}" if spans and spans[0] else ""
-        number = self.control.number
-        return OverflowError(f"the total {name!r} left 64 bits in superstep {number}{place}")
+        number, bits = self.control.number, 32 if kernel.totals[name].item is I32 else 64
+        return OverflowError(f"the total {name!r} left {bits} bits in superstep {number}{place}")

@@ -27,6 +27,7 @@ from specializers.machine import account
 from specializers.machine.arrays import fill, filled, gathered
 from specializers.machine.recycling import recycled
 from specializers.machine.resources import cache_sizes, require_memory, usable_cores
+from specializers.outputs.gathered import Outputs
 from specializers.runtime.buffers import Buffers
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, U64, TupleType, Type, VectorType
@@ -42,6 +43,7 @@ class Workspace(Scratch):
     phase_asked: NDArray[np.int64]
     unicasts: Buffers
     inbox: Buffers
+    outputs: Outputs | None = None
 
     def __init__(
         self, scratch: Scratch, program: Program, topology: Topology, reordered: Reordered | None
@@ -96,8 +98,14 @@ class Workspace(Scratch):
             fill(self.phase_asked, 0, self.threads)
         known = self.facts.kernel.fields
         self.fields = {name: self._initial(name, request.initial[name]) for name in known}
+        inputs: dict[str, object]
         inputs = {name_for("field", name, known): array for name, array in self.fields.items()}
         inputs |= self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
+        if self.program.has_outputs:
+            kinds = self.facts.kernel.totals, self.program.row_type
+            sizes = self.num_vertices, len(self.out_targets)
+            self.outputs = Outputs(*kinds, self.members, self.threads, sizes)
+            inputs |= self.outputs.members()
         self.set_inputs(inputs | {"seed": signed(request.random_seed)})
 
     def set_inputs(self, inputs: Mapping[str, object]) -> None:
@@ -111,7 +119,7 @@ class Workspace(Scratch):
 
     def let_go(self) -> None:
         """Of what belongs to the run that has ended."""
-        self.fields, self.inputs = {}, {}
+        self.fields, self.inputs, self.outputs = {}, {}, None
 
     def bind(self, template: Template, *frames: object) -> Call:
         self._provide_in_edges(template)

@@ -292,7 +292,10 @@ def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
     places = {plain(name): ctx.captures.places[name] for name in used}
     carried, crossing = ctx.message.carried, None
     held = {plain(name): ctx.captures.held[name] for name in used if name in ctx.captures.held}
-    if held or carried != message or not all(map(is_numeric, ctx.spec.fields.values())):
-        crossing = Crossing(ctx.spec.fields, carried, ctx.message.texts, tuple(ctx.census.flavours))
+    row = None if ctx.message.emitted == NEVER else ctx.message.emitted
+    if held or row or carried != message or not all(map(is_numeric, ctx.spec.fields.values())):
+        crossing = Crossing(
+            ctx.spec.fields, carried, ctx.message.texts, tuple(ctx.census.flavours), row
+        )
     blurred = carried if ctx.message.is_blurred else None
     return _Memo(setting, ctx.captures.reads, kernel, places, held, crossing, blurred)

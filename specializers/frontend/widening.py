@@ -31,7 +31,7 @@ _ERRORS: dict[str, type[Exception]] = {
 }
 _NARROW, _MAY_LEAVE, _WIDE = range(3)
 """An INT has 64 bits, or is a product that may not, or comes from a number that does not."""
-_STORES = (ir.SetField, ir.AddTotal, ir.SendTo, ir.SendAlong)
+_STORES = (ir.SetField, ir.AddTotal, ir.AddToTable, ir.Emit, ir.SendTo, ir.SendAlong)
 
 
 def widened(body: Body, is_mask: Callable[[Expr], bool]) -> tuple[Body, set[str]]:

@@ -99,6 +99,14 @@ class TotalValue(Expr):
 
 
 @dataclass(frozen=True)
+class TableValue(Expr):
+    """The value of a total that `is_table`, at an INT key. Only `compute` can read it."""
+
+    name: str
+    key: Expr
+
+
+@dataclass(frozen=True)
 class EdgeProperty(Expr):
     """Of an edge bound by ForEdges or ForCommon. `common_count` is `len(e.common_neighbors)`.
 
@@ -305,6 +313,20 @@ class Broadcast(Stmt):
 class AddTotal(Stmt):
     name: str
     value: Expr
+
+
+@dataclass(frozen=True)
+class AddToTable(Stmt):
+    name: str
+    key: Expr
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Emit(Stmt):
+    """All rows of a kernel have one type."""
+
+    row: Expr
 
 
 @dataclass(frozen=True)

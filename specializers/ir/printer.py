@@ -86,6 +86,10 @@ def _statement(node: Stmt) -> str:
             return f"channel{node.channel}.broadcast({_list(*node.values)})"
         case ir.AddTotal():
             return f"step.{node.name}.add({_expression(node.value)})"
+        case ir.AddToTable():
+            return f"step.{node.name}[{_expression(node.key)}].add({_expression(node.value)})"
+        case ir.Emit():
+            return f"v.emit({_expression(node.row)})"
         case ir.StayActive():
             return "v.stay_active()"
         case ir.WakeAt(in_phases=True):
@@ -126,6 +130,8 @@ def _expression(node: Expr) -> str:
             return f"{'v' if node.name in _OF_VERTEX else 'step'}.{node.name}"
         case ir.TotalValue():
             return f"step.{node.name}.value"
+        case ir.TableValue():
+            return f"step.{node.name}[{_expression(node.key)}].value"
         case ir.EdgeProperty():
             return f"{node.edge}.{node.attribute or node.name}"
         case EdgeValue():

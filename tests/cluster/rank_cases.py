@@ -358,10 +358,26 @@ def only_on_ranks(on):
         "interpreter": raised(lambda: folding(g, engine="interpreter")),
         "uncompilable": raised(lambda: talkative(g)),
         "list as a message": raised(lambda: sending_lists(g)),
+        "keyed": raised(lambda: by_degree(g)),
+        "emitting": raised(lambda: emitting(g)),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
         "edge fields": raised(lambda: piped(g)),
         "whole graph": raised(g.to_scipy),
     }
+
+
+class Degrees(gbsp.Step):
+    count = gbsp.Sum(int, keyed=True)
+
+
+@gbsp.program
+def by_degree(v: Tally, inbox, step: Degrees):
+    step.count[v.out_degree].add(1)
+
+
+@gbsp.program
+def emitting(v: Tally, inbox):
+    v.emit(v.id)
 
 
 @gbsp.program

@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import inf, nan
 
 import numpy as np
+from fuzz.expressions import KEYS
 from fuzz.model import Model, TooWide, Undecided
 from fuzz.turns import Situation, Turns
 
@@ -144,5 +145,8 @@ def _situation(rng, program):
         inbox,
         number,
         int(rng.integers(min(number, 2) + 1)),
-        {name: value(total.type) for name, total in spec.totals.items()},
+        {
+            name: tuple(value(total.type) for _ in KEYS) if total.keyed else value(total.type)
+            for name, total in spec.totals.items()
+        },
     )

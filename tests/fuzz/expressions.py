@@ -24,8 +24,12 @@ SURROUNDINGS = {
     "int": (
         *("v.id", "v.out_degree", "v.in_degree", "len(v.edges)"),
         *("step.number", "step.phase", "step.num_vertices", "step.count.value"),
+        *("step.sizes[v.id % 4 - 1].value", "step.sizes[0].value"),
     ),
 }
+
+KEYS = (0, 1, 2, -1)
+"""Those of the keyed totals, so that a tuple can stand for one."""
 
 # In a form, {f}, {i}, {b} and {u} stand for a float, an int, a bool and a u64.
 _HOLES = {"f": "float", "i": "int", "b": "bool", "u": "u64"}
@@ -33,12 +37,13 @@ _FORMS = {
     "float": (
         *("({f} + {f})", "({f} - {f})", "({f} * 0.5)", "({f} * {f})", "({f} + {i})", "({i} / 4)"),
         *("min({f}, {f})", "max({f}, {f})", "abs({f})", "(-{f})", "({f} if {b} else {f})"),
-        *("float({i})", "({f} % 3.0)", "smaller({f}, {f})"),
+        *("float({i})", "({f} % 3.0)", "smaller({f}, {f})", "step.places[{i} % 4 - 1].value[1]"),
     ),
     "int": (
         *("({i} + {i})", "({i} - {i})", "({i} * {i})", "({i} // 2)", "({i} % 3)", "({i} & {i})"),
         *("({i} | {i})", "({i} ^ {i})", "min({i}, {i})", "max({i}, {i})", "abs({i})", "(-{i})"),
         *("({i} if {b} else {i})", "int({b})", "({i} >> 1)", "({i} + {b})", "{u}.bit_count()"),
+        "step.sizes[{i} % 4 - 1].value",
     ),
     "bool": (
         *("({f} < {f})", "({f} <= {f})", "({f} > {f})", "({f} >= {i})", "({f} == {f})"),
@@ -51,6 +56,7 @@ _RISKY = {
     "float": (
         *("({f} // {f})", "({f} % {f})", "({f} / {i} // 1)", "(sqrt({f}) // 1)", "TABLE[{i}]"),
         *("inf", "(-inf)", "nan", "({f} ** 2)", "(0 if {b} else {f})", "step.low.value"),
+        *("step.best[{i} % 4 - 1].value", "step.centre.value[0]"),
     ),
     "int": (
         *("({i} // {i})", "({i} % {i})", "({i} << ({i} % 70 - 1))", "int({f})", "floor({f})"),

@@ -114,6 +114,8 @@ class Model:
                 return bool(self.inbox) if node.name == "has_mail" else vars(self.step)[node.name]
             case ir.TotalValue():
                 return getattr(self.step, node.name).value
+            case ir.TableValue():
+                return self._table(node).value
             case ir.Capture():
                 return self.captured[node.name]
             case ir.Element():
@@ -224,6 +226,10 @@ class Model:
                 self._broadcast(node)
             case ir.AddTotal():
                 getattr(self.step, node.name).add(value(node.value))
+            case ir.AddToTable():
+                self._table(node).add(value(node.value))
+            case ir.Emit():
+                v.emit(value(node.row))
             case ir.StayActive():
                 v.stay_active()
             case ir.WakeAt():
@@ -238,6 +244,10 @@ class Model:
                 self._change(node)
             case _:
                 raise NotImplementedError(node)
+
+    def _table(self, node):
+        total = getattr(self.step, node.name)
+        return total[self.value(node.key)] if isinstance(total, list) else total
 
     def _change(self, node):
         try:

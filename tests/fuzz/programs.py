@@ -41,6 +41,10 @@ class Totals(gbsp.Step):
     mass = gbsp.Sum(float, keep=True)
     low = gbsp.Min(float)
     high = gbsp.Max(int, keep=True)
+    sizes = gbsp.Sum(int, keyed=True)
+    best = gbsp.Max(float, keyed=True, keep=True)
+    places = gbsp.Sum(Pair, keyed=True)
+    centre = gbsp.Min(Pair)
 
 
 def smaller(a, b):

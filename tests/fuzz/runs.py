@@ -14,8 +14,9 @@ from agreement import (
     small_stretches,
 )
 from fuzz.claims import Analysed
+from fuzz.expressions import KEYS
 from fuzz.model import Model, TooWide, Undecided
-from fuzz.turns import Situation, is_round
+from fuzz.turns import Situation, comparable, is_round
 
 import gbsp
 
@@ -42,7 +43,7 @@ class _Observer:
     def __call__(self, v, inbox, step):
         spec = self.program.spec
         fields = {name: getattr(v, name) for name in spec.fields}
-        totals = {name: getattr(step, name).value for name in spec.totals}
+        totals = {name: _read(getattr(step, name), each) for name, each in spec.totals.items()}
         situation = Situation(v.id, fields, tuple(inbox), step.number, step.phase, totals)
         self.number = step.number
         self.messages += len(inbox)
@@ -58,6 +59,10 @@ class _Observer:
         except Undecided:
             raise _Cut from None
         self.program.function(v, inbox, step)
+
+
+def _read(total, spec):
+    return tuple(total[key].value for key in KEYS) if spec.keyed else total.value
 
 
 def check_runs(case, folder, deliveries=DELIVERIES):
@@ -133,5 +138,12 @@ def _assert_alike(found, expected, context):
         return
     assert_same(found, expected, expected.fields, context)
     for name, total in expected.totals.items():
-        np.testing.assert_allclose(found.totals[name], total, 1e-9, 1e-9, err_msg=context)
-        assert isinstance(total, float) or found.totals[name] == total, f"{name} {context}"
+        ours = found.totals[name]
+        if isinstance(total, dict):
+            assert list(ours) == list(total), f"{name} {context}"
+            ours, total = list(ours.values()), list(total.values())
+        ours, total = np.array(ours), np.array(total)
+        np.testing.assert_allclose(ours, total, 1e-9, 1e-9, err_msg=context)
+        assert total.dtype.kind == "f" or (ours == total).all(), f"{name} {context}"
+    rows = [list(map(comparable, result.emitted)) for result in (found, expected)]
+    assert rows[0] == rows[1], f"emitted {context}"

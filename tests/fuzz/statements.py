@@ -98,7 +98,12 @@ class Writer:
 
     def total(self):
         forms = ("count.add({i})", "mass.add({f})", "low.add({f})", "high.add({i})")
-        return [self.words.fill(f"step.{self.words.one_of(*forms)}")]
+        forms += ("sizes[{i} % 4 - 1].add({i})", "best[{i} % 4 - 1].add({f})")
+        forms += ("places[{i} % 4 - 1].add(Pair(({f}, {f})))", "centre.add(Pair(({f}, {f})))")
+        rows = (
+            "v.emit((int({i}), float({f})))",
+        ) * 3  # Of one plain type, as the model reads them.
+        return [self.words.fill(self.words.one_of(*(f"step.{form}" for form in forms), *rows))]
 
     def wake_up(self):
         late = "{i}" if self.words.chance(self.words.risk) else "1 + {i} % 3"

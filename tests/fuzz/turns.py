@@ -49,6 +49,10 @@ class Effects:
     def add(self, total, value):
         self.events.append(("add", total, comparable(value)))
 
+    def emit(self, row):
+        earlier = sum(event[0] == "emit" for event in self.events)
+        self.events.append(("emit", earlier, comparable(row)))
+
     def outcome(self, fields):
         state = tuple((name, comparable(value)) for name, value in sorted(fields.items()))
         return state, tuple(sorted(self.events)), bool(self.idlers)
@@ -138,6 +142,9 @@ class Turns:
     def _calling(self, inbox):
         return lambda v, step: self.function(v, inbox, step, **self.parameters)
 
-    def _total(self, name, value):
-        convert = converter(self.spec.totals[name].type, 0)
-        return SimpleNamespace(value=value, add=lambda x: self.effects.add(name, convert(x)))
+    def _total(self, name, value, key=None):
+        total = self.spec.totals[name]
+        if total.keyed and key is None:
+            return [self._total(name, each, at) for at, each in enumerate(value)]
+        convert, place = converter(total.type, 0), f"{name}[{key}]"
+        return SimpleNamespace(value=value, add=lambda x: self.effects.add(place, convert(x)))

@@ -23,7 +23,7 @@ def relax(v: Path, inbox: gbsp.Inbox[float], step: Progress):
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
-        ("v.", {"dist", "edge_to", "wake_in_phase", *MEMBERS}),
+        ("v.", {"dist", "edge_to", "emit", "wake_in_phase", *MEMBERS}),
         ("v.out_edges.", {"send", "choice"}),
         ("e.", {"neighbor", "weight", "send", "common_neighbors", "common_edges"}),
         ("inbox.", {"pick"}),

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from specializers.containers.headers import COUNTER, FIRST_FACTORY
+from specializers.containers.threads import FOR_GOOD
 from specializers.frontend.containers import dicts, entries
 from specializers.frontend.containers.declared import family_of, flavour_for_type, kind_for
 from specializers.frontend.containers.flavours import by_flavour
@@ -46,7 +47,8 @@ def handle_for(ctx: Context, value: Value, kind: ContainerType, place: Place) ->
     else:
         owner = _converted(ctx, value, kind, home)
     if place.is_message:
-        return look("copy_to_send", owner.handle, ir.Property(INT, "number"))
+        superstep = const(FOR_GOOD) if place.is_row else ir.Property(INT, "number")
+        return look("copy_to_send", owner.handle, superstep)
     return owner.handle
 
 

@@ -29,10 +29,12 @@ from specializers.frontend.model.values import (
     Static,
     Symbol,
     Text,
+    Total,
     Value,
     is_vector,
     tuple_items,
 )
+from specializers.frontend.outputs.totals import at_key
 from specializers.frontend.outside.captures import entry_of, item_of, spelling_of
 from specializers.frontend.records.operators import truth_of
 from specializers.frontend.scalars.arithmetic import binary
@@ -204,6 +206,8 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
     if isinstance(sequence, Edges):
         place = _checked(ctx, as_int(ctx, index, "as an index"), length(ctx, sequence))
         return nth_edge(ctx, sequence, place)
+    if isinstance(sequence, Total):
+        return at_key(ctx, sequence, index)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):

@@ -231,9 +231,11 @@ class Building(Shape):
 @dataclass(frozen=True)
 class Total(Shape):
     name: str
+    key: Value = NONE
 
     def describe(self) -> str:
-        return f"the total step.{self.name} (its number is step.{self.name}.value)"
+        total = f"step.{self.name}{'[...]' * (self.key is not NONE)}"
+        return f"the total {total} (its number is {total}.value)"
 
 
 @dataclass(frozen=True)

@@ -39,13 +39,14 @@ Array = NDArray[Any]
 
 @dataclasses.dataclass(frozen=True)
 class Crossing:
-    """For a program with a field that is no number, or messages that are not plain."""
+    """For a program with a field that is no number, messages that are not plain, or rows."""
 
     fields: Mapping[str, Type]
     message: Type | None
     texts: Texts
     factories: Sequence[object]
     """Those of the program's defaultdicts."""
+    row: Type | None = None
     owner: int = PRIVATE
     """Who may see the containers that are packed."""
     packer: Packer = dataclasses.field(default_factory=lambda: Packer(()))
@@ -107,6 +108,10 @@ class Crossing:
         if not self.message or is_plain(self.message):
             return messages
         return self.column(self.message, _leaves_in(messages), len(messages))
+
+    def rows(self, emitted: Array) -> Column:
+        assert self.row
+        return self.column(self.row, _leaves_in(emitted), len(emitted))
 
     def leaves(self, column: Column, kind: Type) -> list[Array]:
         match kind:

@@ -54,6 +54,13 @@ class Sent:
 
 
 @dataclass(frozen=True)
+class Emitted:
+    """In the journal for each row."""
+
+    type: Type
+
+
+@dataclass(frozen=True)
 class Spelt:
     """In the journal where strings are put in something that is declared `str`."""
 
@@ -67,6 +74,8 @@ class MessageType:
     texts: Texts = ()
     numbers: Literal["floats", "ints", "exact"] = "floats"
     """With "ints", a value that is an int or a float, depending on the path, is sent as an int."""
+    emitted: Type = NEVER
+    """The type of the rows, as the last translation found it."""
 
     @cached_property
     def carried(self) -> Type | None:
@@ -106,7 +115,8 @@ class MessageType:
         """With room for all that a translation has sent and spelt."""
         spelt = (text for entry in journal if isinstance(entry, Spelt) for text in entry.texts)
         wider = self.including(*{entry.type for entry in journal if isinstance(entry, Sent)})
-        return replace(wider, texts=tuple(sorted({*self.texts, *spelt})))
+        emitted = row_type({entry.type for entry in journal if isinstance(entry, Emitted)})
+        return replace(wider, texts=tuple(sorted({*self.texts, *spelt})), emitted=emitted)
 
     def as_ints(self) -> "MessageType":
         """With ints wherever both ints and floats were seen."""
@@ -130,6 +140,12 @@ class MessageType:
         settled = INT if self.numbers == "ints" else FLOAT
         kinds = [settled if option is NUMBER else option for option in options]
         return [FLOAT if FLOAT in kinds and kind in _MIXING else kind for kind in kinds]
+
+
+def row_type(kinds: Iterable[Type]) -> Type:
+    """The one type that holds each of these exactly."""
+    carried = MessageType(seen=joined(kinds), numbers="exact").carried
+    return carried or NEVER
 
 
 def check_blurring(message: Any, kind: Type) -> None:

@@ -71,6 +71,8 @@ class Place:
     """Whether an int that no float equals is an error."""
     home: Home = "field"
     """Where a container in the value will live, unless it is sent."""
+    is_row: bool = False
+    """Whether the message is emitted, and so has to last."""
 
 
 def outgoing(ctx: Context, message: Value) -> Expr:

@@ -50,6 +50,7 @@ from specializers.frontend.model.values import (
     describe,
     tuple_items,
 )
+from specializers.frontend.outputs import rows, totals
 from specializers.frontend.outside.captures import SPEC, attribute_of
 from specializers.frontend.records.fields import get_field, set_field
 from specializers.frontend.records.instances import (
@@ -61,12 +62,13 @@ from specializers.frontend.records.instances import (
 from specializers.frontend.records.members import member_attribute_of
 from specializers.frontend.records.packing import outgoing
 from specializers.frontend.scalars import numeric, texts
-from specializers.frontend.scalars.coercions import as_int, is_scalar, store
+from specializers.frontend.scalars.coercions import as_int, is_scalar
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Side
 from specializers.valuetypes import INT
 
 _STEP_PROPERTIES: tuple[ir.PropertyName, ...] = ("number", "phase", "num_vertices", "num_edges")
+_LATER_METHODS = ("wake_in_phase", "edge_to", "emit")
 
 
 def attribute(ctx: Context, owner: Value, name: str) -> Value:
@@ -89,8 +91,7 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
     members = _members(ctx, owner)
     if name in members:
         return members[name]
-    gives_way = name == "edge_to" and hasattr(ctx.spec.vertex_class, name)
-    if name in _methods(owner) and not gives_way:
+    if name in _methods(owner) and not (owner is VERTEX_SELF and _gives_way(ctx, name)):
         return Method(owner, name)
     if owner in (VERTEX_SELF, STEP):
         if found := class_attribute(ctx, _own_class(ctx, owner), owner, name):
@@ -104,6 +105,11 @@ def attribute(ctx: Context, owner: Value, name: str) -> Value:
         need_places(ctx, owner)
         return Common("", name == "common_edges", owner)
     _unknown(ctx, owner, name, [*members, *_methods(owner)])
+
+
+def _gives_way(ctx: Context, name: str) -> bool:
+    """A method that came after the first release yields to the user's own of that name."""
+    return name in _LATER_METHODS and hasattr(ctx.spec.vertex_class, name)
 
 
 def _own_class(ctx: Context, owner: Value) -> Static:
@@ -167,8 +173,8 @@ def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:
         properties: dict[str, Value] = {name: ir.Property(INT, name) for name in _STEP_PROPERTIES}
         return {**properties, **{name: Total(name) for name in ctx.spec.totals}}
     match owner:
-        case Total(name=name):
-            return {"value": ir.TotalValue(ctx.spec.totals[name].type, name)}
+        case Total():
+            return {"value": totals.value_of(ctx, owner)}
         case Edge(name=name, ours=True):
             common = {"common_neighbors": Common(name, False), "common_edges": Common(name, True)}
             return {"neighbor": owner.neighbor, "weight": owner.weight, **common}
@@ -212,6 +218,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
             "wake_when_idle": (_request, ir.WakeWhenIdle()),
             "wake_at": (_wake_at,),
             "wake_in_phase": (_wake_in_phase,),
+            "emit": (rows.emit,),
         }
     if owner is INBOX:
         return {"pick": (reductions.pick,), **said_again(owner, for_lists.count)}
@@ -220,7 +227,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
     if isinstance(owner, AnyEdge):
         return {"send": (_send_along, owner)}
     if isinstance(owner, Total):
-        return {"add": (_add, owner.name)}
+        return {"add": (totals.add, owner)}
     if kind := kind_of(owner) or (tuple_items(owner) is not None and KINDS[tuple]):
         return dict(kind.methods(owner))
     if isinstance(owner, Text):
@@ -278,8 +285,3 @@ def _wake_at(ctx: Context, number: Value) -> Value:
 
 def _wake_in_phase(ctx: Context, phase: Value) -> Value:
     return _request(ctx, ir.WakeAt(as_int(ctx, phase, "as a phase"), in_phases=True))
-
-
-def _add(ctx: Context, name: str, /, value: Value) -> Value:
-    added = store(ctx, value, ctx.spec.totals[name].type, f"the total {name}")
-    return _request(ctx, ir.AddTotal(name, added))
