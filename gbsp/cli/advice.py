@@ -42,6 +42,7 @@ def with_flags(text: str) -> str:
             return f"{flag_for(found[1])} {found[2]}".rstrip()
         return _FLAGS.get(found[0], found[0])
 
+    text = re.sub(r"as in attributes=\{'([^']*)': (\d+)\}", r"as in --attributes \1=\2", text)
     return _QUOTE_OR_KEYWORD.sub(flag, text)
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _READ_OPTIONS = (
     *("directed", "format", "weight", "header", "separator", "decimal", "encoding"),
     *("comments", "skip_rows", "labels", "num_vertices", "loops", "duplicates"),
-    *("bipartite", "layout", "part"),
+    *("bipartite", "layout", "part", "attributes"),
 )
 
 
@@ -38,6 +38,7 @@ def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     add("--weight-column", metavar="C", type=_column, dest="weight", help="likewise")
     add("--weighted", action="store_const", const=True, dest="weight", help="insist on weights")
     add("--unweighted", action="store_const", const=False, dest="weight", help="ignore weights")
+    add("--attributes", metavar="NAMES", type=_attributes, help="further columns: a,b or a=C,b=C")
     add("--header", action="store_const", const=True, help="the first row names the columns")
     add("--no-header", action="store_false", dest="header", help="the first row is an edge")
     add("--separator", metavar="CHAR", type=_separator, help=r"between columns; \t for a tab")
@@ -99,6 +100,11 @@ def no_such_file(path: str) -> FileNotFoundError:
 
 def _column(text: str) -> str | int:
     return int(text) if text.isdecimal() else text
+
+
+def _attributes(text: str) -> dict[str, str | int]:
+    pairs = (word.strip().partition("=") for word in text.split(",") if word.strip())
+    return {name: _column(column) if equals else name for name, equals, column in pairs}
 
 
 def _separator(text: str) -> str:

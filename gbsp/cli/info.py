@@ -42,6 +42,7 @@ def _measure(graph: "Graph") -> dict[str, Any]:
         "edges": graph.num_edges,
         "directed": graph.directed,
         "weights": graph.weight_range if graph.weighted and graph.num_edges else None,
+        "attributes": graph.attributes,
         "labels": [graph._labels[0], graph._labels[count - 1]] if count else None,
         "self_loops": int(np.count_nonzero(sources_of(topology.out) == topology.out.targets)),
         "isolated": int(np.count_nonzero(degrees == 0)),
@@ -65,6 +66,7 @@ def _rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
         ("edges", f"{facts['edges']:,} ({facts['self_loops']:,} self-loops)"),
         ("direction", "directed" if facts["directed"] else "undirected"),
         ("weights", span(facts["weights"])),
+        *[("attributes", ", ".join(facts["attributes"]))] * bool(facts["attributes"]),
         ("labels", span(facts["labels"])),
         ("degree", f"mean {facts['mean_degree']:.1f}, largest {facts['max_degree']:,}{both}"),
         (

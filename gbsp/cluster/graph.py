@@ -59,6 +59,10 @@ class DistributedGraph(Graph):
         share = self._share
         return share.everywhere("sharing degrees", share.out.degrees()[share.owned])
 
+    @property
+    def attributes(self) -> list[str]:
+        return []
+
     def undirected(self) -> "DistributedGraph":
         return self._over(ranks.drop_direction(self._share))
 
@@ -76,6 +80,15 @@ class DistributedGraph(Graph):
             raise ValueError(f"weights must be None or 'count', not {weights!r}")
         return self._over(ranks.orient(self._share, weights == "count"))
 
+    def weighted_by(self, attribute: str) -> NoReturn:
+        raise _needs_one_process("weighted_by")
+
+    def subgraph(self, vertices: Any = None, edges: Any = None) -> NoReturn:
+        raise _needs_one_process("subgraph")
+
+    def contract(self, groups: Any) -> NoReturn:
+        raise _needs_one_process("contract")
+
     def free_layouts(self) -> int:
         return self._share.free_layouts()
 
@@ -88,3 +101,9 @@ class DistributedGraph(Graph):
     def __repr__(self) -> str:
         world = self._share.world
         return f"{super().__repr__()[:-1]}; rank {world.rank} of {world.size}>"
+
+
+def _needs_one_process(method: str) -> TypeError:
+    return TypeError(
+        f"{method}() does not work on MPI ranks; call it on an ordinary graph, and scatter that"
+    )

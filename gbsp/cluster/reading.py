@@ -9,7 +9,7 @@ import numpy as np
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.cluster.labels import number_together
 from gbsp.cluster.rows import Dealt, bytes_of_rows, parse_range
-from gbsp.cluster.sources import scatter
+from gbsp.cluster.sources import refuse_attributes, scatter
 from gbsp.formats import reading
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.options import Options
@@ -43,6 +43,7 @@ def read_together(
         if directed not in (None, True, False):
             raise TypeError(f"directed must be True, False or None, not {directed!r}")
         found, given = [], Options(**options)
+        refuse_attributes(list(given.attributes or ()))
         if all(world.everyones("finding a file", os.path.isfile(name))):
             found = _read_share(world, name, format, given, duplicates in ("first", "last"))
         if found:
@@ -85,6 +86,7 @@ def _read_table(world: World, source: Source, options: Options, in_order: bool) 
     dialect = reader.find_dialect(source, text, options)
     rows = bytes_of_rows(source, dialect, options)
     whole = dialect.claims.bipartite or dialect.claims.dynamic or dialect.grid
+    whole = whole or bool(dialect.columns.attributes)
     if whole or dialect.direction_column is not None:
         return None
     if rows is not None:

@@ -36,6 +36,14 @@ def generate(spec: str) -> DistributedGraph:
         return DistributedGraph(share, Labels(range(n)))
 
 
+def refuse_attributes(names: list[str]) -> None:
+    if names:
+        raise TypeError(
+            f"edge attributes ({', '.join(names)}) do not work on MPI ranks; one may be "
+            "the weight, and attributes=[] reads a file without them"
+        )
+
+
 def scatter(graph: Graph | None) -> DistributedGraph:
     """Spread rank 0's graph over all ranks. What the others pass is ignored."""
     world = connect()
@@ -44,6 +52,7 @@ def scatter(graph: Graph | None) -> DistributedGraph:
         if not world.rank:
             if not isinstance(graph, Graph):
                 raise TypeError(f"rank 0 must give a gbsp.Graph, not {type(graph).__name__}")
+            refuse_attributes(graph.attributes)
             rows = graph._topology.out
             weights = None if rows.weights is None else rows.weights[:0]
             bounds = balanced_rows(rows.offsets, world.size)

@@ -10,7 +10,7 @@ from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
 TEXT = ("encoding",)
-COLUMNS = ("source", "target", "weight", "bipartite")
+COLUMNS = ("source", "target", "weight", "attributes", "bipartite")
 SHEET = (*COLUMNS, "header", "decimal", "comments", "skip_rows", "labels", "layout")
 TABLE = (*TEXT, *SHEET, "separator")
 

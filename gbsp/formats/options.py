@@ -1,7 +1,10 @@
 """What the caller of `read` has said about a file."""
 
 import codecs
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from gbsp.graph.edges import wanted_attributes
 
 
 @dataclass(frozen=True)
@@ -11,6 +14,8 @@ class Options:
     source: str | int | None = None
     target: str | int | None = None
     weight: str | int | bool | None = None
+    attributes: Mapping[str, str | int] | None = None
+    """From each one's name to its column; any list of names becomes such a dict."""
     header: bool | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -24,6 +29,7 @@ class Options:
     part: str | int | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "attributes", wanted_attributes(self.attributes))
         for name, choices in (
             ("header", (True, False)),
             ("bipartite", (True, False)),
@@ -34,8 +40,8 @@ class Options:
             if getattr(self, name) not in (None, *choices):
                 either = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
                 raise ValueError(f"{name} must be {either}, not {getattr(self, name)!r}")
-        if self.layout not in (None, "edges") and (self.source, self.target) != (None, None):
-            raise ValueError(f"source= and target= do not apply to layout={self.layout!r}")
+        if self.layout not in (None, "edges") and self.names_columns:
+            raise ValueError(f"a choice of columns does not apply to layout={self.layout!r}")
         for name in ("skip_rows", "num_vertices"):
             if (getattr(self, name) or 0) < 0:
                 raise ValueError(f"{name} must not be negative")
@@ -49,3 +55,8 @@ class Options:
                 "".encode(codecs.lookup(self.encoding).name)
             except LookupError:
                 raise ValueError(f"unknown encoding {self.encoding!r}") from None
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the caller has thereby said that each row is an edge."""
+        return self.source is not None or self.target is not None or bool(self.attributes)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import asdict
 
@@ -13,12 +14,12 @@ from gbsp.formats.streams.compression import TAR_MARKS, ZIP_MARKS
 from gbsp.formats.streams.parts import Parts
 from gbsp.formats.streams.source import Source, open_source
 from gbsp.graph.conversions.edge_list import EdgeList
-from gbsp.graph.edges import check_choices
+from gbsp.graph.edges import check_choices, wanted_attributes
 from gbsp.graph.graph import Graph
 from gbsp.progress import progress_bar
 
 NO_DIRECTION = "The file gives no direction, so its edges were taken as directed."
-_WAIVED = ("weight", "bipartite")
+_WAIVED: tuple[object, ...] = (("weight", False), ("bipartite", False), ("attributes", {}))
 
 
 def read(
@@ -29,6 +30,7 @@ def read(
     source: str | int | None = None,
     target: str | int | None = None,
     weight: str | int | bool | None = None,
+    attributes: Iterable[str] | Mapping[str, str | int] | None = None,
     header: bool | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -55,6 +57,8 @@ def read(
         format: such as "edgelist", "csv", "matrix-market" or "metis".
         source, target, weight: a table's columns, by name or by position from 0.
             `weight=False` leaves the weights out, in any format.
+        attributes: the names of further numbers or bools on each edge, or a dict from name to
+            column. Without a header, the names are those of the last fields.
         header: whether a table's first row names its columns.
         separator: one character; " " stands for any run of spaces and tabs.
         decimal: "." or ",".
@@ -83,6 +87,7 @@ def read(
         source=source,
         target=target,
         weight=weight,
+        attributes=wanted_attributes(attributes),
         header=header,
         separator=separator,
         decimal=decimal,
@@ -116,7 +121,9 @@ def read(
 def choose_format(source: Source, given: str | None, options: Options) -> Format:
     format = catalogue.named(given) if given else catalogue.detect(source.name, source.start)
     for option, value in asdict(options).items():
-        general = option in ("num_vertices", "part") or (value is False and option in _WAIVED)
+        general = option in ("num_vertices", "part") or (
+            type(value) is not int and (option, value) in _WAIVED
+        )
         if value is not None and not general and option not in format.options:
             raise ValueError(f"{option}= does not apply to the {format.name} format")
     source.format = format.name

@@ -16,8 +16,8 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     """Write a graph in the format that the file's name says, or to standard output for "-".
 
     A further suffix .gz, .bz2, .xz or .zst compresses it. The file appears whole or not at all.
-    Where the format has no place for the labels, the weights or the direction, a `FormatWarning`
-    says so; `.gbsp` holds everything and opens fastest.
+    Where the format has no place for the labels, the weights, the attributes or the direction, a
+    `FormatWarning` says so; `.gbsp` holds everything and opens fastest.
     """
     if not isinstance(graph, Graph):
         raise TypeError(f"write takes a Graph and then a path, not a {type(graph).__name__} first")
@@ -26,6 +26,8 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     place = "standard output" if name == "-" else name
     with naming_file(place), open_sink(name, chosen.name) as sink:
         assert chosen.write
+        if "attributes" not in chosen.options:
+            sink.drop_attributes(graph.attributes)
         chosen.write(graph, sink)
         for loss in sink.losses:
             warnings.warn(f"{place}: {loss}", FormatWarning, stacklevel=2)

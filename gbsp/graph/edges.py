@@ -125,13 +125,33 @@ def checked_attributes(attributes: Mapping[str, Any]) -> dict[str, NDArray[Any]]
         )
     columns = {}
     for name, values in attributes.items():
-        if not isinstance(name, str) or not name:
-            raise TypeError(f"the name of an attribute must be text, not {name!r}")
-        if name in _TAKEN:
-            raise ValueError(f"an edge has its own {name!r}; give the attribute another name")
+        _check_name(name)
         array = _real(values, f"attribute {name!r}", f"values of the attribute {name!r}")
         columns[str(name)] = np.ascontiguousarray(array) if array.dtype == bool else _stored(array)
     return columns
+
+
+def wanted_attributes(attributes: Any) -> dict[str, Any] | None:
+    """From each name to the column that holds it, given a list of names or such a dict."""
+    if attributes is None:
+        return None
+    if isinstance(attributes, str | bytes) or not hasattr(attributes, "__iter__"):
+        raise TypeError(f"attributes must be a list of names, such as [{attributes!r}]")
+    pairs = attributes.items() if isinstance(attributes, Mapping) else ((n, n) for n in attributes)
+    wanted = {}
+    for name, held_in in pairs:
+        _check_name(name)
+        if isinstance(held_in, bool) or not isinstance(held_in, str | int):
+            raise TypeError(f"the attribute {name!r} needs a column's name or position here")
+        wanted[str(name)] = held_in
+    return wanted
+
+
+def _check_name(name: object) -> None:
+    if not isinstance(name, str) or not name:
+        raise TypeError(f"the name of an attribute must be text, not {name!r}")
+    if name in _TAKEN:
+        raise ValueError(f"an edge has its own {name!r}; give the attribute another name")
 
 
 def checked_weights(values: Any) -> NDArray[Any]:

@@ -10,6 +10,7 @@ from gbsp.graph.conversions.edge_list import EdgeList, edges_of
 from gbsp.graph.edges import assemble, check_choices
 from gbsp.graph.labels import encode
 from gbsp.graph.lookup import Labels
+from gbsp.spelling import suggestion
 from specializers import graphs
 from specializers.graphs import Topology, sealed
 
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from gbsp.graph.drawing import Painted
+
+Names = Iterable[str] | Mapping[str, str | int] | None
+"""Of attributes; or a dict from each one's name to its column."""
 
 
 class Graph:
@@ -94,12 +98,21 @@ class Graph:
 
     @classmethod
     def from_networkx(
-        cls, network: Any, weight: Any = "weight", *, loops: str = "keep", duplicates: str = "keep"
+        cls,
+        network: Any,
+        weight: Any = "weight",
+        *,
+        attributes: Names = None,
+        loops: str = "keep",
+        duplicates: str = "keep",
     ) -> "Graph":
-        """Every node and edge of a NetworkX graph. `weight` names an attribute, or is None."""
+        """Every node and edge of a NetworkX graph. `weight` names an edge's key, or is None.
+
+        `attributes` names further keys, whose numbers or bools every edge must have.
+        """
         from gbsp.graph.conversions.networks import from_network
 
-        return cls(*from_network(network, weight).assembled(None, loops, duplicates))
+        return cls(*from_network(network, weight, attributes).assembled(None, loops, duplicates))
 
     @classmethod
     def from_scipy(
@@ -118,6 +131,7 @@ class Graph:
         target: Any = None,
         weight: Any = None,
         *,
+        attributes: Names = None,
         directed: bool = True,
         bipartite: bool | None = None,
         loops: str = "keep",
@@ -126,7 +140,7 @@ class Graph:
         """An edge for each row. Columns not named here are found as `gbsp.read` finds them."""
         from gbsp.graph.conversions.frames import from_frame
 
-        edges = from_frame(frame, source, target, weight, bipartite)
+        edges = from_frame(frame, source, target, weight, attributes, bipartite)
         return cls(*edges.assembled(directed, loops, duplicates))
 
     @classmethod
@@ -137,6 +151,7 @@ class Graph:
         target: Any = None,
         weight: Any = None,
         *,
+        attributes: Names = None,
         directed: bool | None = None,
         bipartite: bool | None = None,
         loops: str = "keep",
@@ -145,7 +160,7 @@ class Graph:
         """As `from_pandas`, for Arrow and Polars; directed unless `to_arrow` noted otherwise."""
         from gbsp.graph.conversions.arrow import as_table, from_table
 
-        edges = from_table(as_table(table), source, target, weight, bipartite)
+        edges = from_table(as_table(table), source, target, weight, attributes, bipartite)
         return cls(*edges.assembled(directed, loops, duplicates))
 
     def to_networkx(self) -> Any:
@@ -161,7 +176,7 @@ class Graph:
         return to_matrix(self._topology.out)
 
     def to_pandas(self) -> Any:
-        """A row per edge: `source` and `target` labels, and `weight` if there is one."""
+        """A row per edge: `source` and `target` labels, any `weight`, and the attributes."""
         from gbsp.graph.conversions.frames import to_frame
 
         return to_frame(self._edges())
@@ -233,7 +248,12 @@ class Graph:
         return self._labels.index(label)
 
     def undirected(self) -> "Graph":
-        """The graph without directions. An arc and its reverse merge if they weigh the same."""
+        """The graph without directions. An arc and its reverse merge if they weigh the same.
+
+        With attributes, they must agree in those too.
+        """
+        if self.directed and self.attributes:
+            return self._with(graphs.drop_direction_only(self._topology))
         return self._with(graphs.drop_direction(self._topology))
 
     def reversed(self) -> "Graph":
@@ -246,7 +266,7 @@ class Graph:
 
     def simple(self) -> "Graph":
         """The graph without directions, weights, loops or repeats. If it has none, this is free."""
-        return self._with(graphs.simplify(self._topology))
+        return self._with(graphs.inherit(graphs.simplify(self._topology), self._topology))
 
     def oriented(self, weights: Literal["count"] | None = None) -> "Graph":
         """The simple graph, each edge pointing from its end of lower degree, with ties by id.
@@ -255,7 +275,34 @@ class Graph:
         """
         if weights not in (None, "count"):
             raise ValueError(f"weights must be None or 'count', not {weights!r}")
-        return self._with(graphs.orient(self._topology, weights == "count"))
+        oriented = graphs.orient(self._topology, weights == "count")
+        return self._with(graphs.inherit(oriented, self._topology))
+
+    def weighted_by(self, attribute: str) -> "Graph":
+        """The same edges, with this attribute as the weight."""
+        if attribute not in self.attributes:
+            advice = suggestion(attribute, self.attributes)
+            raise ValueError(f"the graph has no attribute {attribute!r}{advice}")
+        return self._with(graphs.reweight(self._topology, attribute))
+
+    def subgraph(self, vertices: Any = None, edges: Any = None) -> "Graph":
+        """These edges among these vertices, with their labels, weights and attributes.
+
+        `vertices` is labels, or a mask by id. `edges` is a mask in the order of `result.edges`;
+        an undirected edge stays if both of its ends keep it.
+        """
+        from gbsp.graph.selections import subgraph
+
+        return Graph(*subgraph(self._topology, self._labels, vertices, edges))
+
+    def contract(self, groups: Any) -> "Graph":
+        """The graph of the groups, labelled by them. `groups` has an integer for each id.
+
+        Weights add up, an edge without one counting 1, and the edges within a group become a loop.
+        """
+        from gbsp.graph.selections import contracted
+
+        return Graph(*contracted(self._topology, groups))
 
     def free_layouts(self) -> int:
         """Drop what was kept to speed up later runs, and return how many bytes that was."""

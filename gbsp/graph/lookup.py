@@ -57,6 +57,13 @@ class Labels:
         sides.setflags(write=False)
         return sides, own
 
+    def taken(self, vertices: NDArray[Any]) -> "Labels":
+        """Those of some ascending ids."""
+        if len(vertices) == len(self):
+            return self
+        values = self.values
+        return Labels(vertices + values.start if isinstance(values, range) else values[vertices])
+
     def same_as(self, other: "Labels") -> bool:
         if self.values is other.values:
             return True

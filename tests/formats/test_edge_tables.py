@@ -94,7 +94,7 @@ REFUSED = [
     ("g.txt", "0 1\n1 x\n", {"labels": "integer"}, "'x' is not an integer"),
     ("g.txt", "a b\n#b c\n", {}, 'line 2: .* comments=""'),
     ("g.txt", b"0 1\n\0\1\2", {}, "line 2: this is not a text file"),
-    ("g.txt", "# GBSP edge list, version 2\n", {}, "upgrade"),
+    ("g.txt", "# GBSP edge list, version 3\n", {}, "upgrade"),
     ("g.txt", "<!DOCTYPE html>\n<p>Not found", {}, "a web page"),
     ("g.xlsx", b"PK\3\4", {}, "workbook is cut off"),
     ("out.g", "% sym unweighted\n% 3 2 2\n1 2\n", {}, "promises 3 edges, but the file has 1"),

@@ -45,7 +45,7 @@ def test_every_cut_and_every_changed_byte_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"offsets": (0, 3, 2)}, "offsets"),
         ({"offsets": (-1, 1, 2)}, "offsets"),
         ({"targets": (2, 0)}, "vertex 2"),

@@ -54,6 +54,7 @@ WORDS += [b"%d" % (2**bits + step) for bits in (31, 32, 63, 64) for step in (-1,
 OPTIONS = [{}] * 6 + [{"directed": False}, {"directed": True}, {"weight": False}, {"header": True}]
 OPTIONS += [{"labels": "text"}, {"labels": "integer"}, {"num_vertices": 6}, {"skip_rows": 1}]
 OPTIONS += [{"bipartite": True}, {"layout": "matrix"}, {"layout": "adjacency"}, {"part": 1}]
+OPTIONS += [{"attributes": ["km"]}]
 
 
 def test_damaged_files(tmp_path):
@@ -94,9 +95,10 @@ def samples(folder):
     ends, weights = ([0, 0, 1, 2, 4], [1, 2, 2, 2, 0]), [3, 1, 4, 1, 5]
     numbered = gbsp.Graph.from_edges(*ends, weights, directed=False, num_vertices=6)
     named = gbsp.Graph.from_edges(["a", "=b", "c,d"], ["=b", "Zoë", "a"], [0.5, 2.0, 1e9])
+    attributed = gbsp.Graph.from_edges(*ends, attributes={"km": weights, "toll": [True] * 5})
     for suffix in WRITTEN.split():
         contents = []
-        for graph in [numbered] if suffix in ("graph", "wsg") else [named, numbered]:
+        for graph in [numbered] if suffix in ("graph", "wsg") else [named, numbered, attributed]:
             gbsp.write(graph, folder / f"g.{suffix}")
             contents.append((folder / f"g.{suffix}").read_bytes())
         yield f"g.{suffix}", contents

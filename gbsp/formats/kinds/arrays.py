@@ -24,7 +24,7 @@ from gbsp.formats.tables.grids import layout_of, of_cells
 from gbsp.formats.tables.layouts import guess_from_numbers
 from gbsp.graph.conversions.columns import find_columns, is_pair, is_weight_name, names_both_ends
 from gbsp.graph.conversions.edge_list import EdgeList
-from gbsp.graph.edges import checked_weights
+from gbsp.graph.edges import checked_attributes, checked_weights
 from gbsp.graph.labels import encode
 
 _SPARSE = re.compile(r"(.*?)(?:indptr|row|offsets|coords)")
@@ -83,6 +83,8 @@ def _of_arrays(arrays: _Arrays, source: Source, options: Options) -> EdgeList:
     names = arrays.names
     found = map(_SPARSE.fullmatch, names)
     matrices = [each[1] for each in found if each and each[1] + "shape" in names]
+    if matrices and options.attributes:
+        raise FormatError("a matrix has no attributes beside its weights")
     if matrices:
         ranks = [0 if _ADJACENCY.fullmatch(name) else 2 for name in matrices]
         titles = [name.rstrip("._") for name in matrices]
@@ -94,6 +96,10 @@ def _of_arrays(arrays: _Arrays, source: Source, options: Options) -> EdgeList:
         raise FormatError("there is no array here")
     if names_both_ends(names) or is_pair(names[:2]) or isinstance(options.source, str):
         return _of_columns(arrays, names, source, options)
+    if wanted := options.attributes:
+        more = {name: arrays[str(key)] for name, key in wanted.items()}
+        arrays.names = [name for name in arrays.names if name not in wanted.values()]
+        return _attributed(_of_arrays(arrays, source, replace(options, attributes={})), more)
     ranks = [2 if is_weight_name(name) else rank_of(name) for name in names]
     chosen = names[source.parts.choose("arrays", names, ranks)]
     usual = [name for name in names if is_weight_name(name) and options.weight is not False]
@@ -157,7 +163,7 @@ def _of_array(array: NDArray[Any], source: Source, options: Options) -> EdgeList
 
 def _layout(array: NDArray[Any], source: Source, options: Options) -> str:
     height, width = array.shape
-    if options.source is not None or options.target is not None:
+    if options.names_columns:
         return "edges"
     if height == 2 and (width > 3 or (width > 1 and array.dtype.kind != "f")):
         if width <= 3:
@@ -174,10 +180,11 @@ def _layout(array: NDArray[Any], source: Source, options: Options) -> str:
 
 
 def _of_columns(columns: Any, names: list[Any], source: Source, options: Options) -> EdgeList:
-    found = find_columns(names, options.source, options.target, options.weight)
+    found = find_columns(names, options.source, options.target, options.weight, options.attributes)
     ends = [columns[names[at]] for at in found[:2]]
     ends = [end.astype(str) if end.dtype.kind == "S" else end for end in ends]
     edges = EdgeList(*encode(*ends), notes=found.notes)
+    edges = _attributed(edges, {name: columns[names[at]] for name, at in found.attributes})
     if found.weight is not None:
         edges = _weighed(edges, columns[names[found.weight]])
     if options.num_vertices is not None and not options.bipartite:
@@ -193,6 +200,13 @@ def _of_columns(columns: Any, names: list[Any], source: Source, options: Options
     )
     source.doubts += doubts(edges, dialect, options)
     return edges
+
+
+def _attributed(edges: EdgeList, columns: dict[str, NDArray[Any]]) -> EdgeList:
+    for name, values in columns.items():
+        if values.shape != edges.sources.shape:
+            raise FormatError(f"{name!r} has the shape {values.shape}, not {edges.sources.shape}")
+    return edges._replace(attributes=checked_attributes(columns))
 
 
 def _weighed(edges: EdgeList, weights: NDArray[Any]) -> EdgeList:

@@ -31,15 +31,17 @@ def write(graph: Graph, sink: Sink) -> None:
 
     labels = losses.spelled(edges.labels, sink, escape)
     sink.write("".join(f"{comment}\n" for comment in _comments(edges)))
-    lines.write_edges(sink, edges, lines.looking_up(labels))
+    lines.write_edges(sink, edges, lines.looking_up(labels), attributes=True)
 
 
 def _comments(edges: EdgeList) -> list[str]:
     comments = [
-        f"{claims.BANNER} {claims.VERSION}",
+        f"{claims.BANNER} {claims.VERSIONS[bool(edges.attributes)]}",
         "# Directed graph" if edges.directed else "# Undirected graph",
         f"# Nodes: {len(edges.labels)} Edges: {len(edges.sources)}",
     ]
+    if edges.attributes:
+        comments.append(f"{claims.COLUMNS} {json.dumps(['source', 'target', *edges.values()])}")
     if losses.are_text(edges.labels):
         comments.append(claims.TEXT_LABELS)
     labels, isolated = edges.labels, [*map(str, edges.isolated())]
@@ -53,6 +55,7 @@ def _comments(edges: EdgeList) -> list[str]:
 
 def _write_bare(graph: Graph, edges: EdgeList, sink: Sink) -> None:
     losses.renumber(graph, sink, 0)
+    sink.drop_attributes(graph.attributes)
     losses.drop_direction(graph, sink)
     largest = max(edges.sources.max(initial=-1), edges.targets.max(initial=-1))
     if largest + 1 < graph.num_vertices:

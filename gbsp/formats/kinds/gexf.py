@@ -40,4 +40,4 @@ def read(source: Source, options: Options) -> EdgeList:
 
 
 _START = r"(?s)\s*(?=<).{,2000}?<gexf\b"
-FORMATS = [Format("gexf", (".gexf",), read, None, ("weight", "labels"), _START)]
+FORMATS = [Format("gexf", (".gexf",), read, None, ("weight", "attributes", "labels"), _START)]

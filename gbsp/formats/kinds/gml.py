@@ -84,8 +84,11 @@ def _plain(pairs: Pairs) -> dict[str, Any]:
 
 
 def write(graph: Graph, sink: Sink) -> None:
+    for name in graph.attributes:
+        if name in ("key", "directed") or not re.fullmatch(r"[A-Za-z][0-9A-Za-z_]*", name):
+            raise FormatError(f"GML cannot hold an attribute called {shown(name)}; use GraphML")
     write_with_networkx(graph, sink, "write_gml")
 
 
 _START = r'(?:\s*+(?:#|Creator\s+"|Version\s).*\n)*+\s*+graph\s*\['
-FORMATS = [Format("gml", (".gml",), read, write, (*TEXT, "weight", "labels"), _START)]
+FORMATS = [Format("gml", (".gml",), read, write, (*TEXT, "weight", "attributes", "labels"), _START)]

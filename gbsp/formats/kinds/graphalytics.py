@@ -42,7 +42,8 @@ def read(source: Source, options: Options) -> EdgeList:
         num_vertices=None,
         layout="edges",
         bipartite=False,
-        weight=_weight_field(properties, options.weight, source),
+        weight=_weight_field(properties, options, source),
+        attributes=_attribute_fields(properties, options),
     )
     if source.suffix != ".v":
         edges = read_table(source, table)
@@ -71,25 +72,35 @@ def _value(properties: str, key: str, pattern: str = ".*?") -> str:
     return found[1] if found else ""
 
 
-def _edge_properties(properties: str, key: str = "names") -> list[str]:
-    return re.findall(r"[^\s,]+", _value(properties, rf"edge-properties\.{key}"))
+def _edge_properties(properties: str) -> list[str]:
+    return re.findall(r"[^\s,]+", _value(properties, r"edge-properties\.names"))
 
 
-def _weight_field(
-    properties: str, given: str | int | bool | None, source: Source
-) -> str | int | bool | None:
-    """Of several edge properties, the one that is asked for, or that shortest paths would use."""
-    names = _edge_properties(properties)
-    if isinstance(given, str) and names:
-        if given not in names:
-            raise FormatError(f"there is no edge property {given!r}{suggestion(given, names)}")
-        return 2 + names.index(given)
-    if len(names) < 2 or not (given is None or given is True):
+def _field(names: list[str], given: str | int) -> str | int:
+    if isinstance(given, int) or not names:
         return given
-    for name in (_value(properties, r"sssp\.weight-property"), *filter(is_weight_name, names)):
+    if given not in names:
+        raise FormatError(f"there is no edge property {given!r}{suggestion(given, names)}")
+    return 2 + names.index(given)
+
+
+def _attribute_fields(properties: str, options: Options) -> dict[str, str | int]:
+    names = _edge_properties(properties)
+    return {name: _field(names, given) for name, given in (options.attributes or {}).items()}
+
+
+def _weight_field(properties: str, options: Options, source: Source) -> str | int | bool | None:
+    """Of several edge properties, the one that is asked for, or that shortest paths would use."""
+    names, given = _edge_properties(properties), options.weight
+    if given is not None and given is not True:
+        return _field(names, given)
+    if len(names) < 2:
+        return given
+    usual = [name for name in names if name not in (options.attributes or {}).values()]
+    for name in (_value(properties, r"sssp\.weight-property"), *filter(is_weight_name, usual)):
         if name in names:
             return 2 + names.index(name)
-    source.doubts += unused_numbers(names, range(len(names)))
+    source.doubts += unused_numbers(names, range(len(names))) if options.attributes is None else []
     return False
 
 
@@ -143,7 +154,7 @@ def write(graph: Graph, sink: Sink) -> None:
             else stack.enter_context(open_sink(stem + suffix + ending))
             for suffix, ending in ((".e", packed), (".v", packed), (".properties", ""))
         )
-        lines.write_edges(edges, graph._edges(), lines.looking_up(texts))
+        lines.write_edges(edges, graph._edges(), lines.looking_up(texts), attributes=True)
         lines.write_rows(vertices, [texts])
         properties.write(_properties(graph, os.path.basename(stem)))
 
@@ -156,10 +167,16 @@ def _properties(graph: Graph, stem: str) -> str:
         "meta.edges": graph.num_edges,
         "directed": str(graph.directed).lower(),
     }
-    if graph.weighted:
-        values |= {"edge-properties.names": "weight", "edge-properties.types": "real"}
+    types = {"weight": "real"} if graph.weighted else {}
+    for attribute, dtype in graph._topology.out.attributes.dtypes.items():
+        if not re.fullmatch(r"[\w.-]+", attribute, re.ASCII):
+            raise FormatError(f"an edge property cannot be called {attribute!r}; use a .gbsp file")
+        types[attribute] = {"b": "bool", "i": "int", "f": "real"}[dtype.kind]
+    if types:
+        values["edge-properties.names"] = ", ".join(types)
+        values["edge-properties.types"] = ", ".join(types.values())
     name = re.sub(r"[\s=:]", "-", stem)
     return "".join(f"graph.{name}.{key} = {value}\n" for key, value in values.items())
 
 
-FORMATS = [Format("graphalytics", (".e", ".v"), read, write, (*TEXT, "weight"))]
+FORMATS = [Format("graphalytics", (".e", ".v"), read, write, (*TEXT, "weight", "attributes"))]

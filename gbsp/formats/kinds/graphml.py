@@ -47,4 +47,6 @@ def write(graph: Graph, sink: Sink) -> None:
 
 
 _START = r"(?s)\s*(?=<).{,2000}?<graphml\b"
-FORMATS = [Format("graphml", (".graphml",), read, write, ("weight", "labels"), _START)]
+FORMATS = [
+    Format("graphml", (".graphml",), read, write, ("weight", "attributes", "labels"), _START)
+]

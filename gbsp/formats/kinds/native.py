@@ -16,16 +16,27 @@ from gbsp.formats.options import Options
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions.edge_list import Labelling
+from gbsp.graph.edges import wanted_attributes
 from gbsp.graph.graph import Graph
-from specializers.graphs import Adjacency, Topology
+from gbsp.spelling import suggestion
+from specializers.graphs import Adjacency, Attributes, Topology
 from specializers.host import for_ranges
 
 MAGIC = b"\x89GBSP\r\n\x1a"
-VERSION = 1
-_HEADER = struct.Struct("<8sIBBBxQQQqQ")
+VERSIONS = (1, 2)
+"""The second adds attributes, and a graph without them is written in the first."""
+_HEADER = struct.Struct("<8sIBBBxQQQqQQ")
+_COUNT = struct.Struct("<Q")
 _ALIGNMENT = 64
 _BLOCK_BYTES = 2**22
 _WEIGHT_TYPES = (None, "<i4", "<i8", "<f4", "<f8")
+_ATTRIBUTE_TYPES = {
+    "bool": "|b1",
+    "int32": "<i4",
+    "int64": "<i8",
+    "float32": "<f4",
+    "float64": "<f8",
+}
 _CONSECUTIVE, _INTEGERS, _JSON = range(3)
 
 
@@ -40,15 +51,17 @@ class _Header(NamedTuple):
     edges: int
     first_label: int
     label_bytes: int
+    attribute_bytes: int
+    """Padding, and so 0, in version 1."""
 
     def sections(self) -> list[slice]:
-        """Where the header, the offsets, the targets, the weights and the labels lie."""
+        """Where the header, offsets, targets, weights, labels and any attributes lie."""
         weights = _WEIGHT_TYPES[self.weight_type]
         weight_bytes = self.entries * np.dtype(weights).itemsize if weights else 0
         sizes = (8 * (self.vertices + 1), 4 * self.entries, weight_bytes, self.label_bytes)
         sections = [slice(0, _HEADER.size)]
-        for size in sizes:
-            start = sections[-1].stop + -sections[-1].stop % _ALIGNMENT
+        for size in sizes if self.version == 1 else (*sizes, self.attribute_bytes):
+            start = _aligned(sections[-1].stop)
             sections.append(slice(start, start + size))
         return sections
 
@@ -59,10 +72,13 @@ def read(source: Source, options: Options) -> Graph:
     end = sections[-1].stop
     data = source.exactly(end + 4 * -(-end // _BLOCK_BYTES))
     _check_blocks(data[:end], np.frombuffer(data[end:], "<u4"))
-    _, offsets, targets, weights, labels = (data[section] for section in sections)
+    _, offsets, targets, weights, labels, *more = (data[section] for section in sections)
     kind = _WEIGHT_TYPES[header.weight_type]
     rows = Adjacency(
-        _array(offsets, "<i8"), _array(targets, "<i4"), _array(weights, kind) if kind else None
+        _array(offsets, "<i8"),
+        _array(targets, "<i4"),
+        _array(weights, kind) if kind else None,
+        attributes=_chosen(_read_attributes(more[0], header.entries) if more else {}, options),
     )
     directed = bool(header.directed)
     check_rows(rows, directed, header.edges)
@@ -76,8 +92,8 @@ def _read_header(head: bytes) -> _Header:
     if len(head) < _HEADER.size:
         raise FormatError("the file is cut off within its header")
     header = _Header(*_HEADER.unpack_from(head))
-    if header.version != VERSION:
-        raise FormatError(f"the file is of version {header.version}, not {VERSION}; upgrade GBSP")
+    if header.version not in VERSIONS:
+        raise FormatError(f"the file is of version {header.version}; upgrade GBSP")
     if header.directed > 1 or header.weight_type >= len(_WEIGHT_TYPES) or header.label_kind > _JSON:
         raise FormatError("the header is damaged")
     limits.check_vertices(header.vertices, header.entries, header.vertices, None)
@@ -115,6 +131,48 @@ def _read_labels(header: _Header, data: memoryview) -> Labelling:
     raise FormatError("the labels are damaged")
 
 
+def _aligned(size: int) -> int:
+    return size + -size % _ALIGNMENT
+
+
+def _read_attributes(data: memoryview, entries: int) -> dict[str, NDArray[Any]]:
+    """A list of their names and types, and then their columns."""
+    try:
+        end = _COUNT.size + _COUNT.unpack_from(data)[0]
+        listed = json.loads(bytes(data[_COUNT.size : end]))
+        wanted_attributes([name for name, _ in listed])
+        columns = {}
+        for name, code in listed:
+            kind, start = _ATTRIBUTE_TYPES[code], _aligned(end)
+            end = start + entries * np.dtype(kind).itemsize
+            columns[name] = _array(data[start:end], kind)
+        truths = [column.view(np.uint8) for column in columns.values() if column.dtype == bool]
+        if end == len(data) and all(column.max(initial=0) <= 1 for column in truths):
+            return columns
+    except (ValueError, TypeError, KeyError, RecursionError, struct.error):
+        pass
+    raise FormatError("the attributes are damaged")
+
+
+def _chosen(stored: dict[str, NDArray[Any]], options: Options) -> Attributes:
+    if options.attributes is None:
+        return Attributes(stored)
+    for key in options.attributes.values():
+        if key not in stored:
+            raise FormatError(f"there is no attribute {key!r}{suggestion(key, stored)}")
+    return Attributes({name: stored[str(key)] for name, key in options.attributes.items()})
+
+
+def _attribute_pieces(attributes: Attributes) -> list[Any]:
+    """The bytes of their section, in order."""
+    listed = json.dumps([[name, dtype.name] for name, dtype in attributes.dtypes.items()]).encode()
+    pieces: list[Any] = [_COUNT.pack(len(listed)), listed]
+    for column in attributes.values():
+        pieces.append(bytes(-sum(map(len, pieces)) % _ALIGNMENT))
+        pieces.append(column.astype(column.dtype.newbyteorder("<"), copy=False).view(np.uint8))
+    return pieces if attributes else []
+
+
 def _from_json(label: Any) -> Any:
     return tuple(map(_from_json, label)) if type(label) is list else label
 
@@ -127,9 +185,10 @@ def write(graph: Graph, sink: Sink) -> None:
     ]
     arrays = [array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays]
     label_kind, label_data = _label_section(labels)
+    pieces = _attribute_pieces(rows.attributes)
     header = _Header(
         MAGIC,
-        VERSION,
+        VERSIONS[bool(pieces)],
         graph.directed,
         _WEIGHT_TYPES.index(arrays[2].dtype.str if graph.weighted else None),
         label_kind,
@@ -138,12 +197,13 @@ def write(graph: Graph, sink: Sink) -> None:
         graph.num_edges,
         labels.start if isinstance(labels, range) else 0,
         len(label_data),
+        sum(map(len, pieces)),
     )
     checksums: list[int] = []
     contents = (_HEADER.pack(*header), *(array.view(np.uint8) for array in arrays), label_data)
-    for section, content in zip(header.sections(), contents, strict=True):
-        _write_summed(sink, bytes(section.start - sink.tell()), checksums)
-        _write_summed(sink, content, checksums)
+    for section, parts in zip(header.sections(), [*([c] for c in contents), pieces], strict=False):
+        for part in (bytes(section.start - sink.tell()), *parts):
+            _write_summed(sink, part, checksums)
     sink.write(np.array(checksums, "<u4"))
 
 
@@ -172,4 +232,4 @@ def _plain(label: Any) -> Any:
     )
 
 
-FORMATS = [Format("gbsp", (".gbsp",), read, write, (), r"\x89GBSP\r?\n")]
+FORMATS = [Format("gbsp", (".gbsp",), read, write, ("attributes",), r"\x89GBSP\r?\n")]

@@ -151,6 +151,6 @@ def _objects(items: Any) -> list[dict[str, Any]]:
     return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
 
 
-_OPTIONS = (*TEXT, "source", "target", "weight", "labels")
+_OPTIONS = (*TEXT, "source", "target", "weight", "attributes", "labels")
 _START = r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:'
 FORMATS = [Format("json", (".json", ".cyjs", ".jsonl"), read, None, _OPTIONS, _START)]

@@ -14,7 +14,7 @@ from gbsp.formats.options import Options
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions import arrow
-from gbsp.graph.conversions.columns import Columns, find_columns
+from gbsp.graph.conversions.columns import Columns
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
 
@@ -24,17 +24,21 @@ def read(source: Source, options: Options) -> EdgeList:
         file = _open(source)
         schema, keys = file.schema_arrow, _partition_of(source, source.name)
         names = [*schema.names, *(key for key in keys if key not in schema.names)]
-        found = find_columns(names, options.source, options.target, options.weight)
-        chosen = [names[at] for at in found[:3] if isinstance(at, int)]
+        said = arrow.description(schema)
+        found = said.columns(
+            names, options.source, options.target, options.weight, options.attributes
+        )
+        used = [at for at in (*found[:3], *dict(found.attributes).values()) if at is not None]
+        chosen = list(dict.fromkeys(names[at] for at in used))
         tables = [_columns(file, chosen, keys)]
         for name in source.sequels:
             with naming_file(source.folder.place_of(name)), source.folder.open(name) as sequel:
                 tables.append(_columns(_open(sequel), chosen, _partition_of(source, name)))
         table = pa.concat_tables(tables, promote_options="permissive")
-        edges = arrow.rows_of(
-            table, Columns(0, 1, None if found.weight is None else 2, found.notes)
-        )
-        said = arrow.description(schema)
+        place = {at: chosen.index(names[at]) for at in used}
+        more = tuple((name, place[at]) for name, at in found.attributes)
+        weight = None if found.weight is None else place[found.weight]
+        edges = arrow.rows_of(table, Columns(0, 1, weight, found.notes, (), more))
         if options.num_vertices is not None and not said.vertices and edges.labels_are_integers:
             said = said._replace(vertices=range(options.num_vertices))
         limits.check_vertices(len(said.vertices), table.num_rows, options.num_vertices, None)

@@ -1,6 +1,7 @@
 """CSV and TSV."""
 
 from gbsp.formats.checks import losses
+from gbsp.formats.errors import FormatError
 from gbsp.formats.format import TABLE, Format
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.tables.reader import read_table
@@ -19,9 +20,11 @@ def write(graph: Graph, sink: Sink) -> None:
     if not graph.num_edges:
         losses.drop_direction(graph, sink)
     kind = [] if graph.directed else ["Undirected"]
-    names = ["source", "target", *["weight"] * graph.weighted, *["type"] * len(kind)]
+    if kind and "type" in graph.attributes:
+        raise FormatError("the column 'type' says that the graph is undirected; use a .gbsp file")
+    names = ["source", "target", *map(cell, edges.values()), *["type"] * len(kind)]
     sink.write(separator.join(names) + "\n")
-    lines.write_edges(sink, edges, lines.looking_up(labels), separator, after=kind)
+    lines.write_edges(sink, edges, lines.looking_up(labels), separator, after=kind, attributes=True)
 
 
 FORMATS = [

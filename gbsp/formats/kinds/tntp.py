@@ -57,4 +57,4 @@ def read(source: Source, options: Options) -> EdgeList:
     return edges._replace(directed=True, distinct=bool(doubts))
 
 
-FORMATS = [Format("tntp", (".tntp",), read, None, (*TEXT, "weight"), _START)]
+FORMATS = [Format("tntp", (".tntp",), read, None, (*TEXT, "weight", "attributes"), _START)]

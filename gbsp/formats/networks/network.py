@@ -70,12 +70,17 @@ class Network:
             edges = interpret(edges, options.labels)
             source.doubts += doubts_of_labels(edges, options, spelling_only=True)
         names = [*{**self._values, **self.defaults}] if self._undirected else []
-        if (weight := self._weight(names, options.weight)) is not None:
+        wanted = {name: self._find(names, key) for name, key in (options.attributes or {}).items()}
+        columns = {name: self._column(key, "") for name, key in wanted.items()}
+        taken = () if isinstance(options.weight, str) else wanted.values()
+        weight = self._weight([name for name in names if name not in taken], options.weight)
+        edges = edges._replace(attributes=columns, distinct=bool(columns) and all(self._undirected))
+        if weight is not None:
             advice = "; weight=False leaves the weights out"
             # An undirected edge is listed once here, so its mirror image is another.
-            weights = self._column(weight, advice)
+            weights = checked_weights(self._column(weight, advice))
             edges = edges._replace(weights=weights, distinct=all(self._undirected))
-        elif options.weight is None:
+        elif options.weight is None and options.attributes is None:
             spare = [at for at, name in enumerate(names) if self._is_measure(name)]
             source.doubts += unused_numbers(names, spare)
             edges = edges._replace(distinct=bool(spare))
@@ -87,21 +92,27 @@ class Network:
         if given is False or not self._undirected:
             return None
         if given not in (None, "weight") and given is not True:
-            try:
-                return names[given_column(names, "weight", str(given))]
-            except ValueError as error:
-                raise FormatError(summary(error)) from None
+            return self._find(names, str(given), "weight")
         if "weight" in names:
             return "weight"
         usual = [*filter(is_weight_name, names), *(n for n in names if simplified(n) == "value")]
         return next((name for name in usual if None not in self._numbers(name)), None)
+
+    def _find(self, names: list[str], given: str | int, role: str = "attribute") -> str:
+        try:
+            return names[given_column(names, role, str(given))] if self._undirected else str(given)
+        except ValueError as error:
+            raise FormatError(summary(error)) from None
 
     def _cells(self, name: str) -> list[Any]:
         values, default = self._values[name], self.defaults.get(name)
         return [values.get(edge, default) for edge in range(len(self._undirected))]
 
     def _numbers(self, name: str) -> list[Any]:
-        return [as_number(cell) for cell in self._cells(name)]
+        cells = self._cells(name)
+        if all(isinstance(cell, str) and cell.lower() in ("true", "false") for cell in cells):
+            return [cell.lower() == "true" for cell in cells]
+        return [as_number(cell) for cell in cells]
 
     def _is_measure(self, name: str) -> bool:
         cells = [cell for cell in self._values[name].values() if cell not in (None, "")]
@@ -117,7 +128,8 @@ class Network:
             ends = ", ".join(shown(str(ids[end])) for end in self._ends[2 * edge :][:2])
             raise FormatError(f"the {shown(name)} of edge {edge + 1}, ({ends}), {fault}{advice}")
         try:
-            return checked_weights(numbers)
+            truths = numbers and all(type(number) is bool for number in numbers)
+            return np.array(numbers, bool) if truths else checked_weights(numbers)
         except ValueError as error:
             raise FormatError(summary(error)) from None
 

@@ -24,6 +24,12 @@ class Sink(RawIOBase):
         self.losses: list[str] = []
         """What the format had no place for, a sentence each."""
 
+    def drop_attributes(self, names: list[str]) -> None:
+        if names:
+            self.losses.append(
+                f"the file has no place for attributes, and lacks {', '.join(names)}"
+            )
+
     def writable(self) -> bool:
         return True
 

@@ -10,6 +10,7 @@ from gbsp.formats.options import Options
 from gbsp.formats.tables.header import Record, has_numeric_ends, is_number
 from gbsp.formats.text.fields import BLANKS, ragged
 from gbsp.graph.conversions.columns import Columns, find_columns, names_both_ends, simplified
+from gbsp.wording import counted
 
 _FIELDS_COMPARED = 30
 
@@ -20,7 +21,9 @@ def named_columns(
     """The columns, and doubts about them."""
     line, names = header
     try:
-        columns = find_columns(names, options.source, options.target, options.weight)
+        columns = find_columns(
+            names, options.source, options.target, options.weight, options.attributes
+        )
     except ValueError as error:
         advice = _likely(body, names) if str(error).endswith("source= and target=") else ""
         raise FormatError(f"{error}{advice}{_example(body)}", line) from None
@@ -28,8 +31,9 @@ def named_columns(
     loose = len(names) == 3 or (len(names) > 3 and not names_both_ends(names))
     third = commented and loose and {columns.source, columns.target} == {0, 1}
     unsaid = third and options.weight is None and columns.weight is None and _is_numeric(body, 2)
+    unsaid = unsaid and 2 not in dict(columns.attributes).values()
     if unsaid and not re.search("time|date|ts$", simplified(names[2])):
-        return Columns(columns.source, columns.target, 2), []
+        return columns._replace(weight=2, notes=()), []
     spare = [at for at in columns.unused if _is_measure(body, at)]
     return columns, unused_numbers(names, spare)
 
@@ -51,12 +55,14 @@ def numbered_columns(body: list[Record], width: int, options: Options) -> tuple[
         ends = find_columns(range(width), source, target, weight if given else False)
     except ValueError as error:
         raise FormatError(f"{error}{_example(body)}") from None
+    attributes = _attribute_fields(body, width, free, options)
+    free = [at for at in free if at not in attributes.values()]
     notes, doubts = [], []
     if weight is None or weight is True:
         weight = _weight_field(
             body, ends, free, told=told, wanted=weight is True, ask_header=options.header is None
         )
-        spare = [at for at in free if at != weight and _is_measure(body, at)]
+        spare = [at for at in free if at != weight and _is_measure(body, at) and not attributes]
         if weight is not None:
             free.remove(weight)
             notes.append(f"Field {weight + 1} was taken as the weight; weight=False leaves it out.")
@@ -71,7 +77,30 @@ def numbered_columns(body: list[Record], width: int, options: Options) -> tuple[
     if free:
         notes.append(f"Of the {width} fields on each row, {len(free)} went unused.")
     at = None if isinstance(weight, bool | str) else weight
-    return Columns(ends.source, ends.target, at, tuple(notes)), doubts
+    return Columns(
+        ends.source, ends.target, at, tuple(notes), (), tuple(attributes.items())
+    ), doubts
+
+
+def _attribute_fields(
+    body: list[Record], width: int, free: list[int], options: Options
+) -> dict[str, int]:
+    """Mere names are those of the last fields, with at most the weight before them."""
+    wanted = options.attributes or {}
+    placed = {name: at for name, at in wanted.items() if isinstance(at, int)}
+    names = [name for name in wanted if name not in placed]
+    free = [at for at in free if at not in placed.values() and not _numbers_rows(body, at)]
+    before = (0, 1) if options.weight is None or isinstance(options.weight, bool) else (0,)
+    if names and len(free) - len(names) not in before:
+        raise FormatError(
+            f"there is no header, and {counted(len(free), 'field')} for "
+            f"{counted(len(names), 'attribute')}; give each a position from 0, "
+            f"as in attributes={{{names[0]!r}: {width - 1}}}{_example(body)}"
+        )
+    if outside := [at for at in placed.values() if not 0 <= at < width]:
+        raise FormatError(f"there is no field {outside[0]}{_example(body)}")
+    placed |= zip(names, free[len(free) - len(names) :], strict=True)
+    return {name: placed[name] for name in wanted}
 
 
 def _weight_field(

@@ -6,9 +6,11 @@ import re
 from gbsp.formats.errors import FormatError
 from gbsp.formats.tables.dialect import Claims
 
-VERSION = 1
+VERSIONS = (1, 2)
+"""The second adds attributes, and a graph without them is written in the first."""
 BANNER = "# GBSP edge list, version"
 TEXT_LABELS = "# Labels: text"
+COLUMNS = "# Columns:"
 ISOLATED = "# Isolated:"
 RANGE = "# Labels: {} to {}"
 _RANGE = re.compile(RANGE.format(*[r"(-?[0-9]{1,18})"] * 2))
@@ -45,23 +47,25 @@ def read_claims(comments: list[tuple[int, str]]) -> Claims:
             claims = claims._replace(rows=int(found[1]), line=line)
         elif text.startswith(BANNER):
             claims = claims._replace(ours=True, rows_are_binding=True)
-            if text != f"{BANNER} {VERSION}":
-                raise FormatError(f"only version {VERSION} can be read; upgrade GBSP", line)
+            if text not in (f"{BANNER} {version}" for version in VERSIONS):
+                raise FormatError(f"versions up to {VERSIONS[-1]} are read; upgrade GBSP", line)
         elif claims.ours and (found := _RANGE.fullmatch(text)):
             claims = claims._replace(vertices=range(int(found[1]), int(found[2]) + 1), line=line)
         elif claims.ours and text == TEXT_LABELS:
             claims = claims._replace(text_labels=True)
+        elif claims.ours and text.startswith(COLUMNS):
+            claims = claims._replace(columns=tuple(_text_list(text.removeprefix(COLUMNS), line)))
         elif claims.ours and text.startswith(ISOLATED):
-            isolated += _label_list(text.removeprefix(ISOLATED), line)
+            isolated += _text_list(text.removeprefix(ISOLATED), line)
     return claims._replace(isolated=tuple(isolated))
 
 
-def _label_list(text: str, line: int) -> list[str]:
+def _text_list(text: str, line: int) -> list[str]:
     try:
         labels = json.loads(text)
         "".join(labels).encode()
     except (ValueError, TypeError, RecursionError):
         labels = None
     if not isinstance(labels, list):
-        raise FormatError("the list of isolated vertices is damaged", line)
+        raise FormatError("the list in this comment is damaged", line)
     return labels

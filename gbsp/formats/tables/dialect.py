@@ -33,6 +33,8 @@ class Claims(NamedTuple):
     ours: bool = False
     isolated: tuple[str, ...] = ()
     text_labels: bool = False
+    columns: tuple[str, ...] = ()
+    """The name of each field, where there are attributes."""
     line: int = 0
     """The last line that claims a count."""
 
@@ -94,13 +96,17 @@ def without_extras(chunk: Chunk, separator: str, marks: str, keys: tuple[str, ..
         return chunk
     if b"{" in data:
         values = "".join(rf"(?=(?:.*?'{re.escape(key)}': {_VALUE})?)" for key in keys).encode()
-        places = "".join(rf" \g<{group + 2}>" for group in range(len(keys))).encode()
         pattern = _ENDS + rb")[ \t]++\{(?=.*+(?<=\}))" + values + b".*"
-        data = re.sub(pattern, rb"\1" + places, b"\n" + data)[1:]
+        data = re.sub(pattern, rb"\1 \2" if keys == Dialect.keys else _spelt_out, b"\n" + data)[1:]
     if "#" in marks and b"#" in data and (b" #" in data or b"\t#" in data):
         more = rb"(?:[ \t]++(?!#)" + _WORD + rb")*+)[ \t]++#.*"
         data = re.sub(_ENDS + more, rb"\1", b"\n" + data)[1:]
     return Chunk(data, chunk.line)
+
+
+def _spelt_out(found: re.Match[bytes]) -> bytes:
+    """A key that an edge lacks still takes a field, so that the error can name it."""
+    return b" ".join(group or b"None" for group in found.groups())
 
 
 def numeric_keys(chunk: Chunk) -> list[str]:

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from gbsp.formats.errors import FormatError
 from gbsp.graph.conversions.edge_list import EdgeList
 
+TIME = "time of the event"
+"""What that column is called while it is parsed."""
+
 
 def remaining(edges: EdgeList, times: NDArray[Any] | None) -> tuple[EdgeList, list[str]]:
     """The edges whose last event added them, and a doubt if any went."""
@@ -21,7 +24,7 @@ def remaining(edges: EdgeList, times: NDArray[Any] | None) -> tuple[EdgeList, li
     order = np.lexsort((pairs,) if times is None else (times, pairs))
     last = order[np.diff(pairs[order], append=-1) != 0]
     kept = np.sort(last[signs[last] > 0])
-    left = edges._replace(sources=edges.sources[kept], targets=edges.targets[kept], weights=None)
+    left = edges.only(kept)._replace(weights=None)
     doubt = (
         f"the file removes {len(last) - len(kept):,} of its {len(last):,} edges again, and only "
         "the rest were read; pass weight=False to confirm that, or weight=True for a row per event"

@@ -55,6 +55,7 @@ def split_header(
     header = options.header
     if header is None:
         named = any(isinstance(c, str) for c in (options.source, options.target, options.weight))
+        named = named or any(column in first[1] for column in (options.attributes or {}).values())
         header = (named and not has_numeric_ends(first[1])) or _is_header(
             first, [fields for _, fields in rest], text, separated
         )

@@ -62,7 +62,10 @@ def _converted(columns: list[Any], lines: NDArray[np.int64], dialect: Dialect) -
         weights = read_numbers(weight, advice, "weight")
     if dialect.direction_column is not None:
         undirected = _undirected(columns[dialect.direction_column], lines)
-    attributes = {name: read_numbers(at, "", name) for name, at in dialect.columns.attributes}
+    attributes = {}
+    for name, at in dialect.columns.attributes:
+        truths = numbers.truths(columns[at], lines, what := f"{shown(name)} value")
+        attributes[name] = read_numbers(at, "", what) if truths is None else truths
     return Part(ends[0], ends[1], weights, attributes, undirected)
 
 

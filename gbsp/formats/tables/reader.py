@@ -15,7 +15,7 @@ from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.counts import settle_counts
 from gbsp.formats.tables.dialect import Claims, Dialect
 from gbsp.formats.tables.doubts import doubts, doubts_of_labels
-from gbsp.formats.tables.events import remaining
+from gbsp.formats.tables.events import TIME, remaining
 from gbsp.formats.tables.parse import Part, parse
 from gbsp.formats.tables.sniff import SAMPLE_BYTES, sniff
 from gbsp.formats.tables.vertices import number_vertices
@@ -56,17 +56,19 @@ def read_rows(
     }
     sources, targets, weights = join_parts(parts, dialect)
     start, dialect, unsure = settle_counts(sources, targets, dialect, options)
+    times = attributes.pop(TIME, None) if dialect.claims.dynamic else None
     if start:
+        attributes = {name: values[start:] for name, values in attributes.items()}
         sources, targets = sources[start:], targets[start:]
         weights = None if weights is None else weights[start:]
     source.doubts += [*unsure, *check_rows(dialect.claims, len(sources))]
     edges = number_vertices(sources, targets, dialect, options)
     check_comments(doubtful, edges, options)
-    edges = edges._replace(weights=weights, directed=dialect.claims.directed)
+    edges = edges._replace(weights=weights, directed=dialect.claims.directed, attributes=attributes)
     source.doubts += doubts(edges, dialect, options)
     edges = edges.two_sided() if options.bipartite else edges
     if dialect.claims.dynamic:
-        edges, removed = remaining(edges, attributes.get("time"))
+        edges, removed = remaining(edges, times)
         source.doubts += removed if options.weight is None else []
     if undirected and len(kinds := numbers.joined(undirected)):
         edges = edges.partly_undirected(kinds)

@@ -20,6 +20,7 @@ from gbsp.formats.tables.dialect import (
     numeric_keys,
     without_extras,
 )
+from gbsp.formats.tables.events import TIME
 from gbsp.formats.tables.header import (
     Record,
     has_numeric_ends,
@@ -56,7 +57,8 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
         options = replace(options, header=False, separator=options.separator or BLANKS, decimal=".")
     start = start.from_line(comments[-1][0] + 1) if comments else start
     if not start.data.strip(b' \t\n,;"'):
-        return replace(dialect, separator=options.separator or ("," if start.data else BLANKS))
+        separator = options.separator or ("," if start.data else BLANKS)
+        return _without_rows(replace(dialect, separator=separator), options)
     separator = options.separator or _best_separator(start, marks, options, spreadsheet)
     dialect = replace(dialect, separator=separator, first_line=start.line)
     if options.layout not in (None, "edges"):
@@ -64,10 +66,9 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
     dialect, options = _with_keys(start, dialect, options)
     rows = _sample(start, separator, marks, dialect.keys)
     if not rows:
-        return dialect
+        return _without_rows(dialect, options)
     declared = dialect.claims.ours or dialect.claims.konect or dialect.counts_from_zero
-    columns_given = any(c is not None for c in (options.source, options.target))
-    if not (declared or options.layout or columns_given or _commented_ends(comments)):
+    if not (declared or options.layout or options.names_columns or _commented_ends(comments)):
         more = len(rows) == _SAMPLE_ROWS or len(start.data) >= SAMPLE_BYTES
         grid, doubt = guess_layout([fields for _, fields in rows], more=more)
         titles = 0 if grid else count_titles([fields for _, fields in rows])
@@ -81,13 +82,42 @@ def sniff(start: Chunk, options: Options, *, format: str, suffix: str) -> Dialec
     return _with_columns(dialect, rows, comments, start.data.decode(), options)
 
 
+def _as_stored(columns: tuple[str, ...], options: Options) -> Options:
+    """Our own file has its attributes back unasked, and none is taken for another role."""
+    stored = {name: name for name in columns[2:] if name != "weight"}
+    usual = "weight" if "weight" in columns else False
+    try:
+        return replace(
+            options,
+            source=0 if options.source is None else options.source,
+            target=1 if options.target is None else options.target,
+            weight=usual if options.weight is None else options.weight,
+            attributes=stored if options.attributes is None else options.attributes,
+        )
+    except (ValueError, TypeError):
+        raise FormatError("the list of columns is damaged") from None
+
+
+def _without_rows(dialect: Dialect, options: Options) -> Dialect:
+    """No edges, and yet the attributes that they would have."""
+    names = _as_stored(dialect.claims.columns, options).attributes or {}
+    attributes = tuple((name, 0) for name in names)
+    return replace(dialect, columns=dialect.columns._replace(attributes=attributes))
+
+
 def _with_keys(start: Chunk, dialect: Dialect, options: Options) -> tuple[Dialect, Options]:
-    """In a file of NetworkX's, `weight=` names a key, whose value is then the third field."""
+    """In a file of NetworkX's, the caller names keys, whose values then follow the ends."""
     keys = numeric_keys(start) if dialect.separator == BLANKS and b"{" in start.data else []
-    if isinstance(options.weight, str) and keys:
-        if options.weight not in keys:
-            raise FormatError(f"no edge has the key {options.weight!r}; they have {keys[:8]}")
-        return replace(dialect, keys=(options.weight,)), replace(options, weight=True)
+    if keys and (isinstance(options.weight, str) or options.attributes):
+        weight = [options.weight] if isinstance(options.weight, str) else []
+        weight = weight or ["weight"] * ("weight" in keys and options.weight is not False)
+        wanted = options.attributes or {}
+        chosen = (*weight, *map(str, wanted.values()))
+        if absent := [key for key in chosen if key not in keys]:
+            raise FormatError(f"no edge has a number under {absent[0]!r}; they have {keys[:8]}")
+        fields = {name: at for at, name in enumerate(wanted, 2 + len(weight))}
+        options = replace(options, weight=2 if weight else False, attributes=fields)
+        return replace(dialect, keys=chosen), options
     spare = [at for at, key in enumerate(keys) if not is_bookkeeping(key)]
     if options.weight is None and "weight" not in keys:
         dialect = replace(dialect, doubts=tuple(unused_numbers(keys, spare)))
@@ -103,7 +133,7 @@ def _with_columns(
 ) -> Dialect:
     separator, claims = dialect.separator, dialect.claims
     # Names that the caller gives are no sign of a header where a comment has them.
-    unnamed = replace(options, source=None, target=None, weight=None)
+    unnamed = replace(options, source=None, target=None, weight=None, attributes=None)
     above = _commented_header(comments, separator, len(rows[0][1]), options)
     titles, header, body = split_header(
         rows, text, unnamed if above else options, separated=separator != BLANKS
@@ -116,22 +146,25 @@ def _with_columns(
     events = claims.dynamic and width > 2 and options.weight in (None, False)
     if events or (claims.unweighted and options.weight is None):
         options = replace(options, weight=2 if events else False)
-    if names:
+    if claims.columns:
+        width, options = len(claims.columns), _as_stored(claims.columns, options)
+        columns, doubts = named_columns((line, [*claims.columns]), body, options, commented=False)
+    elif names:
         columns, doubts = named_columns((line, names), body, options, commented=bool(remark))
     else:
         if dialect.guessed:
             check_widths(body, width, separator)
         columns, doubts = numbered_columns(body, width, options)
     if events and width > 3:
-        columns = columns._replace(attributes=(("time", 3),))
+        columns = columns._replace(attributes=(*columns.attributes, (TIME, 3)))
+    held = [at for at in (columns.weight, *dict(columns.attributes).values()) if at is not None]
     told = options.source is not None and options.target is not None
-    if open_ended := told and not names and len(widths) > 1:
-        width = max(columns.source, columns.target, columns.weight or 0) + 1
+    if open_ended := told and not names and not claims.ours and len(widths) > 1:
+        width = max(columns.source, columns.target, *held) + 1
     notes = [f"Line {at} was skipped as a title: {shown(' '.join(row))}." for at, row in titles]
     if header and options.header is None and not names_columns(names, options):
         notes.append(f"Line {line} was taken as a header; header=False reads it as an edge.")
-    at = columns.weight
-    weights = [(line, row[at]) for line, row in body if at is not None and at < len(row)]
+    weights = [(line, row[at]) for line, row in body for at in held if at < len(row)]
     decimal = options.decimal or decimal_mark(weights, separator)
     if decimal == "," and not options.decimal:
         notes.append("Commas in the weights were read as decimal marks.")

@@ -58,12 +58,15 @@ def write_edges(
     *,
     before: Iterable[str] = (),
     after: Iterable[str] = (),
+    attributes: bool = False,
 ) -> None:
     """A line per edge. `spell` turns ids into Arrow text."""
     for block in blocks(len(edges.sources)):
         columns = [spell(edges.sources[block]), spell(edges.targets[block])]
         if edges.weights is not None:
             columns.append(weight_column(edges.weights[block]))
+        if attributes:
+            columns += [weight_column(values[block]) for values in edges.attributes.values()]
         write_rows(sink, [*before, *columns, *after], separator)
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gbsp.formats.errors import FormatError, shown
+from gbsp.formats.text.fields import equal
 from gbsp.graph.conversions.buffers import string_bytes, to_numpy
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
@@ -89,6 +90,19 @@ def weights(
     if advice and re.fullmatch(r"[+-]?[0-9]*[.,][0-9.,]+", text):
         advice = f'; the decimal mark was taken to be "{decimal}", and decimal= sets it'
     raise FormatError(f"the {what} {shown(text)} is not a number{advice}", lines[at])
+
+
+def truths(column: Any, lines: NDArray[np.int64], what: str) -> NDArray[np.bool_] | None:
+    """Of a column that starts with true or false, in any case; None of any other."""
+    if not len(column) or column[0].as_py().lower() not in ("true", "false"):
+        return None
+    words = pc.ascii_lower(column)
+    true = equal(words, "true")
+    if not (known := true | equal(words, "false")).all():
+        text = column[int(known.argmin())].as_py()
+        fault = f"{shown(text)} is neither true nor false" if text else "is missing"
+        raise FormatError(f"the {what} {fault}", lines[known.argmin()])
+    return true
 
 
 def _numbers(column: Any) -> NDArray[Any] | None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from gbsp.graph.conversions.buffers import from_numpy, from_strings
 from gbsp.graph.conversions.columns import Columns, find_columns
 from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array, label_list
-from gbsp.graph.edges import checked_weights
+from gbsp.graph.edges import checked_attributes, checked_weights, wanted_attributes
 from gbsp.graph.labels import MAX_VERTICES, encode
 
 VERSION = 2
@@ -34,6 +34,19 @@ class Description(NamedTuple):
     vertices: range | Sequence[Any] = ()
     """Labels that are vertices with or without an edge."""
     bipartite: bool = False
+    attributes: tuple[str, ...] = ()
+
+    def columns(
+        self, names: list[str], source: Any, target: Any, weight: Any, attributes: Any
+    ) -> Columns:
+        """Our own table has its attributes back unasked, and none is taken for another role."""
+        kept = [name for name in self.attributes if name in names]
+        if kept and {"source", "target"} <= {*names}:
+            source = "source" if source is None and target != "source" else source
+            target = "target" if target is None and source != "target" else target
+            weight = ("weight" if "weight" in names else False) if weight is None else weight
+        wanted = wanted_attributes(attributes if attributes is not None else kept or None)
+        return find_columns(names, source, target, weight, wanted)
 
     def applied_to(self, edges: EdgeList) -> EdgeList:
         edges = edges.two_sided() if self.bipartite else edges
@@ -48,18 +61,19 @@ class Description(NamedTuple):
 
 
 def from_table(
-    table: Any, source: Any, target: Any, weight: Any, bipartite: bool | None
+    table: Any, source: Any, target: Any, weight: Any, attributes: Any, bipartite: bool | None
 ) -> EdgeList:
-    names = table.column_names
-    found = find_columns(names, source, target, weight)
-    edges = description(table.schema).applied_to(rows_of(table, found))
+    names, said = table.column_names, description(table.schema)
+    found = said.columns(names, source, target, weight, attributes)
+    edges = said.applied_to(rows_of(table, found))
     return edges.with_sides(bipartite, names[found.source], names[found.target])
 
 
 def rows_of(table: Any, found: Columns) -> EdgeList:
     weights = None if found.weight is None else checked_weights(table.column(found.weight))
     ends = encode(table.column(found.source), table.column(found.target))
-    return EdgeList(*ends, weights, notes=found.notes)
+    more = checked_attributes({name: table.column(at) for name, at in found.attributes})
+    return EdgeList(*ends, weights, notes=found.notes, attributes=more)
 
 
 def description(schema: Any) -> Description:
@@ -75,7 +89,8 @@ def description(schema: Any) -> Description:
                 raise OverflowError
             if bipartite := bool(said.get("bipartite")):
                 vertices = [(side, label) for side, label in said["isolated"]]
-            return Description(bool(said["directed"]), vertices, bipartite)
+            attributes = tuple(map(str, said.get("attributes", ())))
+            return Description(bool(said["directed"]), vertices, bipartite, attributes)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise ValueError("the table's description of its graph is damaged") from None
     raise ValueError(f"the table is of version {version!r}, newer than {VERSION}; upgrade GBSP")
@@ -95,8 +110,9 @@ def to_table(edges: EdgeList) -> Any:
         )
     columns = {"source": labels.take(from_numpy(edges.sources))}
     columns["target"] = labels.take(from_numpy(edges.targets))
-    if edges.weights is not None:
-        columns["weight"] = from_numpy(edges.weights)
+    columns |= {name: from_numpy(values) for name, values in edges.values().items()}
+    if edges.attributes:
+        said["attributes"] = list(edges.attributes)
     return pa.Table.from_arrays([*columns.values()], [*columns], metadata={_KEY: json.dumps(said)})
 
 

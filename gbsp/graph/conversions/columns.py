@@ -1,7 +1,7 @@
 """Which columns of a table hold an edge's source, target and weight."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gbsp.graph.sides import name_two_kinds
@@ -77,7 +77,11 @@ def is_weight_name(name: object) -> bool:
 
 
 def find_columns(
-    names: Sequence[Any], source: Any = None, target: Any = None, weight: Any = None
+    names: Sequence[Any],
+    source: Any = None,
+    target: Any = None,
+    weight: Any = None,
+    attributes: Mapping[str, Any] | None = None,
 ) -> Columns:
     """Find the columns by the caller's word, else by their usual names, else by position.
 
@@ -95,14 +99,18 @@ def find_columns(
     }
     if len(set(found.values())) < len(found):
         raise ValueError("source, target and weight must be different columns")
+    more = {name: given_column(names, "attribute", at) for name, at in (attributes or {}).items()}
     for role, (_, pattern) in wanted.items():
-        usual = [at for at in _matching(names, pattern) if at not in found.values()]
+        usual = [
+            at for at in _matching(names, pattern) if at not in (*found.values(), *more.values())
+        ]
         if usual and role not in found and (role != "weight" or weight is not False):
-            found[role] = _only(names, role, usual)
+            exact = [at for at in usual if role == "weight" == simplified(names[at])]
+            found[role] = _only(names, role, exact or usual)
     rest = [
         at
         for at, name in enumerate(names)
-        if at not in found.values()
+        if at not in (*found.values(), *more.values())
         and not _INDEX.fullmatch(simplified(name))
         and not is_weight_name(name)
     ]
@@ -134,9 +142,10 @@ def find_columns(
             if "weight" in found
             else f"There are no weights, and {unused} went unused; weight= names a column."
         )
-    unsettled = weight is None and "weight" not in found
+    unsettled = weight is None and "weight" not in found and attributes is None
     spare = tuple(at for at in rest if unsettled and not is_bookkeeping(names[at]))
-    return Columns(found["source"], found["target"], found.get("weight"), tuple(notes), spare)
+    ends = found["source"], found["target"]
+    return Columns(*ends, found.get("weight"), tuple(notes), spare, tuple(more.items()))
 
 
 def _matching(names: Sequence[Any], pattern: re.Pattern[str]) -> list[int]:
@@ -157,7 +166,8 @@ def given_column(names: Sequence[Any], role: str, choice: Any) -> int:
 def _only(names: Sequence[Any], role: str, matches: list[int]) -> int:
     if len(matches) > 1:
         rivals = _listed([names[at] for at in matches])
-        raise ValueError(f"each of {rivals} could be the {role}; pass one as {role}=")
+        advice = "give its position in a dict" if role == "attribute" else f"pass one as {role}="
+        raise ValueError(f"each of {rivals} could be the {role}; {advice}")
     return matches[0]
 
 

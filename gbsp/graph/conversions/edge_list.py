@@ -1,6 +1,8 @@
 """The form in which edges pass between a graph and a file or another library."""
 
 import warnings
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +27,7 @@ class EdgeList(NamedTuple):
     notes: tuple[str, ...] = ()
     distinct: bool = False
     """Whether the origin tells parallel edges apart, so that they are no mere repeats."""
+    attributes: Mapping[str, NDArray[Any]] = MappingProxyType({})
 
     @property
     def labels_are_integers(self) -> bool:
@@ -42,8 +45,22 @@ class EdgeList(NamedTuple):
             sources=np.append(self.sources, self.targets[turned]),
             targets=np.append(self.targets, self.sources[turned]),
             weights=None if weights is None else np.append(weights, sign * weights[turned]),
+            attributes={name: np.append(v, v[turned]) for name, v in self.attributes.items()},
             directed=True,
         )
+
+    def only(self, rows: NDArray[Any]) -> "EdgeList":
+        """The edges that a mask or their positions pick."""
+        return self._replace(
+            sources=self.sources[rows],
+            targets=self.targets[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            attributes={name: values[rows] for name, values in self.attributes.items()},
+        )
+
+    def values(self) -> dict[str, NDArray[Any]]:
+        """The weights, if there are any, and the attributes, as a table names them."""
+        return {**({} if self.weights is None else {"weight": self.weights}), **self.attributes}
 
     def partly_undirected(self, which: NDArray[np.bool_]) -> "EdgeList":
         """Undirected if all edges are; and otherwise those that are go both ways."""
@@ -139,18 +156,17 @@ class EdgeList(NamedTuple):
             directed=directed,
             loops=loops,
             duplicates="keep" if self.distinct and duplicates == "auto" else duplicates,
+            attributes=edges.attributes,
         )
         return topology, edges.labels, [*edges.notes, *merged]
 
 
 def edges_of(topology: Topology, labels: Labelling) -> EdgeList:
     """Every edge once, in the order of the rows; an undirected one from its lesser end."""
-    sources, targets, weights = sources_of(topology.out), topology.out.targets, topology.out.weights
-    if not topology.directed:
-        upper = sources <= targets
-        sources, targets = sources[upper], targets[upper]
-        weights = None if weights is None else weights[upper]
-    return EdgeList(labels, sources, targets, weights, topology.directed)
+    rows = topology.out
+    edges = EdgeList(labels, sources_of(rows), rows.targets, rows.weights, topology.directed)
+    edges = edges._replace(attributes=rows.attributes)
+    return edges if topology.directed else edges.only(edges.sources <= edges.targets)
 
 
 def label_array(labels: Labelling) -> NDArray[Any]:

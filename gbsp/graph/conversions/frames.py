@@ -7,29 +7,33 @@ import pandas
 
 from gbsp.graph.conversions.columns import find_columns
 from gbsp.graph.conversions.edge_list import EdgeList, label_array
+from gbsp.graph.edges import wanted_attributes
 from gbsp.graph.labels import encode
 
 
 def from_frame(
-    frame: Any, source: Any, target: Any, weight: Any, bipartite: bool | None
+    frame: Any, source: Any, target: Any, weight: Any, attributes: Any, bipartite: bool | None
 ) -> EdgeList:
     if not isinstance(frame, pandas.DataFrame):
         raise TypeError(f"expected a pandas DataFrame, not {type(frame).__name__}")
-    found = find_columns(list(frame.columns), source, target, weight)
+    found = find_columns(list(frame.columns), source, target, weight, wanted_attributes(attributes))
     columns = {}
     for role, at in zip(("source", "target", "weight"), found, strict=False):
         if isinstance(at, int):
             columns[role] = _complete(frame.iloc[:, at], role)
     weights = columns["weight"].to_numpy() if "weight" in columns else None
     edges = EdgeList(*encode(columns["source"], columns["target"]), weights, notes=found.notes)
+    more = {
+        name: _complete(frame.iloc[:, at], f"attribute {name!r}") for name, at in found.attributes
+    }
+    edges = edges._replace(attributes={name: each.to_numpy() for name, each in more.items()})
     return edges.with_sides(bipartite, frame.columns[found.source], frame.columns[found.target])
 
 
 def to_frame(edges: EdgeList) -> Any:
     labels = label_array(edges.labels)
     columns = {"source": labels[edges.sources], "target": labels[edges.targets]}
-    if edges.weights is not None:
-        columns["weight"] = edges.weights.copy()
+    columns |= {name: values.copy() for name, values in edges.values().items()}
     return pandas.DataFrame(columns, copy=False)
 
 
