@@ -24,6 +24,7 @@ gbsp run paths.py:shortest_paths roads.gr --source 1 --message 0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="write every vertex: .csv, .parquet, .json or -")
+    add("--edges-to", metavar="FILE", help="write the fields of every edge, likewise")
     add("--emit-to", metavar="FILE", help="write the rows that the program emits, likewise")
     add("--top", metavar="N", type=int, default=10, help="how many vertices to show (10)")
     add("--sort", metavar="FIELD", help="which field makes a vertex top (the first of numbers)")
@@ -35,22 +36,28 @@ def run(args: argparse.Namespace) -> int:
 
     if args.top < 0:
         raise UsageError(f"--top must be 0 or more, not {args.top}")
-    files = [name for name in (args.output, args.emit_to) if name]
+    files = [name for name in (args.output, args.edges_to, args.emit_to) if name]
     for name in files:
         _check_output(name, args.graph)
     if len(set(map(os.path.realpath, files))) < len(files):
-        raise UsageError(f"{args.emit_to} cannot take both the vertices and the emitted rows")
+        raise UsageError("two tables cannot be written to one file; give each its own")
     outcome = perform(args)
     has_fields = isinstance(outcome.value, Result)
     if args.output and has_fields:
         outcome.value.write(args.output)
         if not args.quiet:
             say(f"wrote {counted(outcome.graph.num_vertices, 'row')} to {args.output}")
+    edges = outcome.value._edges if has_fields else None
+    if args.edges_to and edges is not None:
+        edges.write(args.edges_to)
+        if not args.quiet:
+            say(f"wrote {counted(edges._rows.num_entries, 'row')} to {args.edges_to}")
     if args.emit_to and has_fields and not args.mpi:
         outcome.value.emitted.write(args.emit_to)
         if not args.quiet:
             say(f"wrote {counted(len(outcome.value.emitted), 'emitted row')} to {args.emit_to}")
-    if "-" in files and has_fields:
+    lacks_edges = args.edges_to and edges is None
+    if "-" in files and has_fields and not lacks_edges:
         return 0
     if args.mpi and has_fields:
         outcome = dataclasses.replace(outcome, value=outcome.value.gather())
@@ -67,6 +74,8 @@ def run(args: argparse.Namespace) -> int:
         print(outcome.value)
     if args.output and not has_fields:
         raise UsageError(f"{outcome.name} gives no value per vertex to write to {args.output}")
+    if lacks_edges:
+        raise UsageError(f"{outcome.name} gives no value per edge to write to {args.edges_to}")
     if args.emit_to and (args.mpi or not has_fields):
         raise UsageError(f"{outcome.name} gives no emitted rows to write to {args.emit_to}")
     return 0
@@ -101,7 +110,7 @@ def _heading(outcome: Outcome) -> dict[str, Any]:
 def _report(outcome: Outcome, args: argparse.Namespace) -> dict[str, Any]:
     from gbsp.cli.summary import field_facts, ranking_field, top_rows
 
-    result = outcome.value
+    result, edges = outcome.value, outcome.value._edges
     header, rows = top_rows(result, ranking_field(result, args.sort), args.top)
     return {
         "supersteps": result.supersteps,
@@ -109,6 +118,7 @@ def _report(outcome: Outcome, args: argparse.Namespace) -> dict[str, Any]:
         "totals": result.totals,
         **({"emitted": len(result.emitted)} if result.emitted else {}),
         "fields": {field: field_facts(result, field) for field in result.fields},
+        **({"edge_fields": {name: field_facts(edges, name) for name in edges}} if edges else {}),
         "top": [dict(zip(header, row, strict=True)) for row in rows],
     }
 
@@ -121,6 +131,8 @@ def _print(outcome: Outcome, report: dict[str, Any]) -> None:
     print(f"{outcome.name}: {counted(report['supersteps'], 'superstep')}{ending}, {_cost(outcome)}")
     for field, facts in report["fields"].items():
         print(f"  {field}: {in_words(facts)}")
+    for field, facts in report.get("edge_fields", {}).items():
+        print(f"  e.{field}: {in_words(facts, 'edge', 'edges')}")
     if totals := in_brief(outcome.value._totals, cell):
         print(f"  totals: {totals}")
     if rows := outcome.value.emitted:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.cli.output import cell
+from gbsp.results.fields import Fields
 from gbsp.results.result import Result
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
@@ -22,7 +23,7 @@ from specializers.valuetypes import (
 )
 
 
-def field_facts(result: Result, field: str) -> dict[str, Any]:
+def field_facts(result: Fields, field: str) -> dict[str, Any]:
     if isinstance(stored := result._stored(field), Column):
         return _column_facts(stored, result._kinds[field])
     values = result[field]
@@ -59,23 +60,23 @@ def _column_facts(column: Column, kind: Type) -> dict[str, Any]:
     return facts
 
 
-def in_words(facts: dict[str, Any]) -> str:
+def in_words(facts: dict[str, Any], one: str = "vertex", several: str = "vertices") -> str:
     parts = [facts["type"]] if "type" in facts else []
     if "items" in facts:
         parts.append(f"{counted(facts['items'], 'item')}, at most {facts['most_items']:,} each")
     if "length" in facts:
         parts.append(f"vectors of length {facts['length']}")
     if "true" in facts:
-        parts.append(f"true at {counted(facts['true'], 'vertex', 'vertices')}")
+        parts.append(f"true at {counted(facts['true'], one, several)}")
     if facts.get("distinct"):
         parts.append(counted(facts["distinct"], "distinct value"))
-        parts.append(f"the commonest at {counted(facts['largest_group'], 'vertex', 'vertices')}")
+        parts.append(f"the commonest at {counted(facts['largest_group'], one, several)}")
     if "min" in facts:
         parts.append(f"from {cell(facts['min'])} to {cell(facts['max'])}")
         parts.append(f"mean {cell(facts['mean'])}")
     for key, what in (("none", "none"), ("minus_one", "-1"), ("not_finite", "infinite or NaN")):
         if facts.get(key):
-            parts.append(f"{what} at {counted(facts[key], 'vertex', 'vertices')}")
+            parts.append(f"{what} at {counted(facts[key], one, several)}")
     return ", ".join(parts) or "no values"
 
 

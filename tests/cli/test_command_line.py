@@ -254,3 +254,17 @@ def test_a_closed_pipe_is_no_error():
 
 def test_a_label_cannot_control_the_terminal():
     assert cell("a\x1b[2J\nb") == r"a\x1b[2J\nb"
+
+
+def test_edge_fields_are_summarized_and_written(gbsp):
+    Path("pipes.csv").write_text("from,to,capacity\ns,a,3\na,s,0\na,t,2\nt,a,0\n")
+    script = Path(__file__).parents[2] / "examples" / "max_flow.py"
+    line = f"run {script} pipes.csv --attributes capacity -s s --sink t --engine interpreter"
+    status, out, _ = gbsp(f"{line} --edges-to flows.csv")
+    assert status == 0 and "e.flow: from -2 to 2" in out
+    rows = csv.DictReader(Path("flows.csv").read_text().splitlines())
+    flows = {row["source"] + row["target"]: int(row["flow"]) for row in rows}
+    assert flows == {"sa": 2, "as": -2, "at": 2, "ta": -2}
+    assert json.loads(gbsp(f"{line} --json")[1])["edge_fields"]["capacity"]["max"] == 3
+    status, _, err = gbsp("run bfs pipes.csv -s s --engine interpreter --edges-to none.csv")
+    assert status == 2 and "no value per edge" in err

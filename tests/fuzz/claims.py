@@ -11,8 +11,11 @@ from fuzz.turns import Situation, Turns
 import gbsp
 from specializers.analysis.analyse import analyse
 from specializers.analysis.deafness import WAKE_UPS
+from specializers.analysis.guards import bound_names
+from specializers.execution.edge_fields import schema_of
 from specializers.frontend.translate import translate
 from specializers.interface import Request
+from specializers.ir.edges import columns_in
 from specializers.ir.walk import contains
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, U64, VERTEX, TupleType, VectorType
 
@@ -33,10 +36,14 @@ class Analysed(Turns):
         super().__init__(program, graph)
         out = graph._topology.out
         weight = None if out.weights is None else out.weights.dtype.name
-        translation = translate(self.spec, Request(self.parameters, {}), graph.directed, weight)
+        request = Request(self.parameters, {})
+        edges = schema_of(graph._topology, request)
+        translation = translate(self.spec, request, graph.directed, weight, edges)
         self.facts = analyse(translation.kernel)
-        bounds = zip(("least_weight", "greatest_weight"), out.weight_range, strict=True)
-        self.captured = {**dict(bounds), **translation.captured}
+        self.captured = dict(translation.captured)
+        for column in ("", *out.attributes):
+            bounds = out.weighted_by(column).weight_range
+            self.captured.update(zip(bound_names(column), bounds, strict=True))
 
     def modelled(self, situation, act):
         """The outcome of `act(model)`."""
@@ -104,7 +111,7 @@ def _check_relaxation(program, situation, allowed):
             setattr(model.v, claim.field, best)
             for edge in (edge for side in claim.sides for edge in model.edges(side)):
                 offer = number(claim.step, value=best, e=edge)
-                if edge.weight >= 0:
+                if all(getattr(edge, each or "weight") >= 0 for each in columns_in(claim.step)):
                     assert number(claim.step, value=best - 1, e=edge) <= offer, "not monotone"
                 edge.send(offer)
                 changed.append(offer != best)

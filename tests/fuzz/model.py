@@ -123,7 +123,7 @@ class Model:
             case ir.EdgeProperty(name="common_count"):
                 return len(self.known[node.edge].common_neighbors)
             case ir.EdgeProperty():
-                return getattr(self.known[node.edge], node.name)
+                return getattr(self.known[node.edge], node.attribute or node.name)
             case ir.Message():
                 return self.known["message"]
             case ir.Fold() if not self.inbox:

@@ -2,6 +2,8 @@
 
 import hashlib
 import importlib.util
+import itertools
+import re
 import sys
 from dataclasses import dataclass
 from math import inf, nan
@@ -55,6 +57,7 @@ def smaller(a, b):
 
 @gbsp.program
 """
+_ATTRIBUTES = ("length", "slope")
 _HEAD = "def fuzzed(v: State, inbox{}, step: Totals, scale=0.25, limit=4):"
 
 
@@ -94,7 +97,11 @@ class Case:
         options = (None, whole, whole - 1, halves, halves.astype(np.float32), halves / 8, spoiled)
         weights = options[rng.integers(len(options))]
         directed = bool(rng.integers(2))
-        return gbsp.Graph.from_edges(sources, targets, weights, directed=directed, num_vertices=n)
+        named = (name for name in _ATTRIBUTES if f"e.{name}" in self.text)
+        attributes = {name: options[rng.integers(1, len(options))][::-1] for name in named}
+        return gbsp.Graph.from_edges(
+            sources, targets, weights, attributes=attributes, directed=directed, num_vertices=n
+        )
 
     def state(self, rng, n):
         def numbers():
@@ -143,7 +150,11 @@ def random_case(rng, disorder):
 def _case(lines, message, declared, rng, relaxes=None):
     head = _HEAD.format(f": gbsp.Inbox[{message}]" * declared)
     text = "\n".join([head, *indented(lines), ""])
-    return Case(text, message, rng.randrange(2**32), relaxes)
+    seed = rng.randrange(2**32)
+    if seed % 3 == 0:
+        columns = itertools.cycle((*_ATTRIBUTES, "weight")[: 1 + seed // 3 % 3])
+        text = re.sub(r"\be\.weight", lambda _: f"e.{next(columns)}", text)
+    return Case(text, message, seed, relaxes)
 
 
 def _relaxation(words):

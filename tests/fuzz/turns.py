@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import gbsp
 from gbsp.interpreter.captures import Captures
+from gbsp.interpreter.edge_states import EdgeStates
 from gbsp.interpreter.edges import Network
 from gbsp.interpreter.post import snapshot
 from gbsp.interpreter.reach import Reach
@@ -106,7 +107,10 @@ class Turns:
         self._dice = Dice(0)
         reach = Reach(declaration, Request(self.parameters, {}))
         self.function = Captures(reach).plain(self.spec.function)
-        self._vertex = vertex_class(declaration, Network(graph._topology, self.effects), self._dice)
+        topology = graph._topology
+        fields = EdgeStates({}, {}, topology)
+        network = Network(topology, gbsp.Edge, fields, self.effects, self._dice.draw)
+        self._vertex = vertex_class(declaration, network, self._dice)
         self._picks = "pick" in self.spec.function.__code__.co_names
 
     def outcome(self, situation, turn):

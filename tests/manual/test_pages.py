@@ -20,7 +20,9 @@ def lines(text):
 
 
 @pytest.mark.filterwarnings("error::gbsp.FallbackWarning")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/migrating.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/edges.md", "docs/migrating.md"]
+)
 def test_the_code_prints_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     blocks = BLOCK.findall(read(page))
     script = tmp_path / "page.py"
