@@ -13,6 +13,7 @@ from specializers.containers.headers import (
     DATA,
     DESCRIBED_WORDS,
     FORM,
+    FRONT,
     HANDLE,
     HANDLE_BITS,
     HEADER_BYTES,
@@ -88,6 +89,8 @@ def measure(s: object, heap: int, handle: int) -> None:
     if not is_left_alone(handle):
         header = words(handle)
         form, data = header[FORM], words(header[DATA])
+        if not (keys_of(form) or header[CAPACITY]) and header[FRONT]:
+            header[FRONT] = 0  # A drained queue's storage is not kept.
         size = HEADER_BYTES * is_outside(heap, handle)
         if size or has_entries_outside(heap, handle):
             size += storage_bytes(form, room_for(heap, handle))

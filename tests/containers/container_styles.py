@@ -127,7 +127,9 @@ def iterators(xs, note):
     note(sum(a * b for a, b in itertools.combinations(xs, 2)), statistics.mode(xs))
     note(*[sum(row) for row in itertools.combinations(xs[:5], xs[0] % 3)])
     note(*[len(list(run)) for _, run in itertools.groupby(xs, key=lambda x: x // 40)])
-    note(*itertools.islice(itertools.count(3, 2), len(xs)))
+    numbers, rest = itertools.count(3, 2), iter(xs)
+    note(*itertools.islice(numbers, len(xs)), next(numbers), next(rest), next(rest, -1), sum(rest))
+    note(*xs[-2 :: xs[0] % 2 * 5 - 3])
 
 
 def generators(xs, note):

@@ -89,6 +89,40 @@ def test_a_result_outlives_later_runs():
     assert_same(first, keeping(G, max_steps=3, engine="interpreter"))
 
 
+class Churner(gbsp.Vertex):
+    table: dict[int, list[int]]
+    members: set[int]
+    queue: deque[int]
+    ranked: list[tuple[float, int]]
+
+
+@gbsp.program
+def churning(v: Churner, inbox, step):
+    """Each vertex has its own mix of operations, so some containers grow and some drain."""
+    for _ in range(v.id * 3):
+        key, adds = (
+            int(v.random() * v.id * 4) << v.id % 40,
+            v.random() < (v.id % 5 + step.number % 3) / 7,
+        )
+        if adds:
+            v.table.setdefault(key, []).append(step.number)
+            v.members.add(key)
+            (v.queue.append if key % 3 else v.queue.appendleft)(key)
+        else:
+            v.table.pop(key, None)
+            v.members.discard(key)
+            if v.queue:
+                v.queue.popleft() if key % 5 else v.queue.pop()
+    if step.number % 4 == v.id % 4:
+        v.ranked = sorted(((key % 7 - 3.0) * -0.5, key) for key in v.table)
+    v.stay_active()
+
+
+def test_random_changes_over_many_turns():
+    found = agreeing(churning, gbsp.generate.grid(6), max_steps=25)
+    assert max(map(len, found["table"])) > 100
+
+
 class Traveller(gbsp.Vertex):
     routes: list[list[int]]
     total: int = 0

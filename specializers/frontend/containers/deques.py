@@ -40,6 +40,7 @@ class Deque(lists.List):
         return {
             **said_again(owner, *shared, for_lists.rotate, for_lists.extendleft),
             **handled(owner, lists.append, lists.extend, lists.clear),
+            "insert": (Context.inline, for_lists.insert_within_limit, owner),
             **handled(owner, appendleft, pop, popleft, copy),
         }
 

@@ -81,7 +81,6 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
         consume(ctx, iterable)
         _each_adapted(ctx, iterable, visit)
     elif isinstance(iterable, Lazy):
-        consume(ctx, iterable)
         iterable.each(ctx, visit)
     elif isinstance(iterable, Container):
         iterable.kind.each(ctx, iterable, visit)

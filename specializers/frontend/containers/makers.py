@@ -1,5 +1,7 @@
 """The classes and displays that make containers, and operands of unknown number."""
 
+from collections.abc import Sequence
+from specializers.frontend.containers.kinds import Kind
 import ast
 import copy
 from collections import Counter, OrderedDict, defaultdict, deque
@@ -53,13 +55,14 @@ def perhaps_growing(ctx: Context, value: Value) -> Value:
     return entries.built(ctx, value) if len(lengths) == _LENGTHS_THAT_GROW else value
 
 
-def set_display(ctx: Context, node: ast.Set) -> Value:
-    made = entries.new(ctx, sets.SET)
-    for part in node.elts:
+def display(ctx: Context, kind: Kind, parts: Sequence[ast.expr]) -> Container:
+    """A starred part is read to its end before the next is evaluated."""
+    made = entries.new(ctx, kind)
+    for part in parts:
         if isinstance(part, ast.Starred):
             entries.add_all(ctx, made, ctx.evaluate(part.value))
         else:
-            sets.SET.add(ctx, made, ctx.evaluate(part))
+            kind.add(ctx, made, ctx.evaluate(part))
     return made
 
 

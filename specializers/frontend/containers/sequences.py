@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from contextlib import suppress
 
+from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.context import Context
 from specializers.frontend.edges.places import count_common, nth_edge
 from specializers.frontend.model import build
@@ -228,6 +229,8 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
 
 def _item_from_outside(ctx: Context, table: Static, key: Value) -> Value:
     """Of a dict of arrays, functions or the like, by a key that is written out."""
+    if isinstance(table.value, type) and issubclass(table.value, tuple(KINDS)):
+        return table  # As in `dict[int, float]()`.
     if type(table.value) is dict and isinstance(key, Symbol) and len(key.options) > 1:
         return ctx.cases(key, lambda case: _item_from_outside(ctx, table, case))
     known = symbol.options[0] if (symbol := as_symbol(key)) else literal_value(key)

@@ -43,6 +43,10 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
         kind = kind_of(sequence) or KINDS[tuple]
         sequence, start, stop = map(ctx.pin, (sequence, start, stop))
         places = Range(ZERO, ctx.pin_leaf(length(ctx, sequence)), ONE)
+        if step is not NONE and not literal_value(step):
+            return kind.slice(
+                ctx, sequence, ctx.inline(for_lists.stepped, places, start, stop, step)
+            )
         return kind.slice(ctx, sequence, sliced(ctx, places, start, stop, step))
     if ctx.numpy.is_array(sequence):
         return ctx.numpy.subscript(sequence, Cut(start, stop, step))

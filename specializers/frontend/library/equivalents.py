@@ -198,7 +198,6 @@ FUNCTIONS: dict[object, Callable[..., Any]] = {
     math.dist: dist,
     math.fsum: fsum,
     functools.reduce: reduce,
-    iter: iter_,
     operator.itemgetter: itemgetter,
     operator.attrgetter: attrgetter,
     **for_heaps.FUNCTIONS,

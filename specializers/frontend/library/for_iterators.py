@@ -13,10 +13,6 @@ from specializers.frontend.library.for_lists import chain
 _ENDLESS = 2**63 - 1
 
 
-def count(start: Any = 0, step: Any = 1) -> Any:
-    return accumulate(repeat(step), initial=start)
-
-
 def repeat(object: Any, times: int = _ENDLESS) -> Any:
     return (object for _ in range(times))
 
@@ -239,7 +235,7 @@ def multimode(data: Any) -> Any:
 
 
 _OF_ITERTOOLS = (
-    *(count, repeat, cycle, accumulate, chain, pairwise, islice, takewhile, compress, starmap),
+    *(repeat, cycle, accumulate, chain, pairwise, islice, takewhile, compress, starmap),
     *(dropwhile, filterfalse, zip_longest),
     *(groupby, product, combinations, combinations_with_replacement, permutations),
 )

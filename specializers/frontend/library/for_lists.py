@@ -7,8 +7,30 @@ def chain(*parts: Any) -> Any:
     return (item for part in parts for item in part)
 
 
+def several(first: Any, rest: Any) -> Any:
+    """The operands of `min` or `max`."""
+    if len(first) + len(rest) < 2:
+        raise TypeError("a single number is not iterable")
+    return chain(first, rest)
+
+
 def at_places(items: Any, places: Any) -> Any:
     return (items[at] for at in places)
+
+
+def stepped(places: range, start: Any, stop: Any, step: Any) -> range:
+    """`places[start:stop:step]`."""
+    step = 1 if step is None else step
+    if step == 0:
+        raise ValueError("slice step cannot be zero")
+    ends = places[start:stop] if step > 0 else places[start:stop:-1]
+    return range(ends.start, ends.stop, step)
+
+
+def insert_within_limit(items: Any, index: int, value: Any) -> None:
+    if len(items) == items.maxlen:
+        raise IndexError("deque already at its maximum size")
+    insert(items, index, value)
 
 
 def repeated(items: Any, times: int) -> Any:

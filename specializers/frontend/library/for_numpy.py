@@ -392,6 +392,8 @@ def norm(x: Array, ord: Any = None, axis: Any = None, keepdims: bool = False) ->
 
 def solve(a: Array, b: Array) -> Array:
     a, b = _real(a), _real(b)
+    if b.ndim == 0:
+        raise ValueError("solve: the right-hand side has no dimensions")
     table = eliminated(a, b[:, None] if b.ndim == 1 else b)
     if not np.all(np.diagonal(table)):
         raise np.linalg.LinAlgError("Singular matrix")

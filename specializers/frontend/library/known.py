@@ -1,12 +1,13 @@
 """The functions that compiled code knows, by identity: a user's own `min` is not Python's."""
 
 import inspect
+import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from types import BuiltinFunctionType, FunctionType
 
-from specializers.frontend.containers import makers
+from specializers.frontend.containers import cursors, makers
 from specializers.frontend.containers.iteration import new_iterator
 from specializers.frontend.containers.kinds import Handler
 from specializers.frontend.containers.sequences import is_indexable, length, truth
@@ -84,9 +85,24 @@ def _filter(ctx: Context, function: Value, iterable: Value, /) -> Value:
     return Adapter(new_iterator(ctx), (iterable,), filter, function)
 
 
+def _iter(ctx: Context, items: Value, /) -> Value:
+    if isinstance(items, Lazy):
+        return items
+    if isinstance(items, Range) or (
+        isinstance(items, Container) and items.kind.maker in (list, tuple)
+    ):
+        return cursors.over(ctx, items)
+    return ctx.inline(equivalents.iter_, items)
+
+
 def _next(ctx: Context, iterator: Value, /, *default: Value) -> Value:
     if not isinstance(iterator, Lazy):
         ctx.reject(iterator, "in next()")
+    if isinstance(iterator, cursors.Cursor) and len(default) < 2:
+        default = tuple(map(ctx.pin, default))
+        return iterator.advance(
+            ctx, lambda: default[0] if default else ctx.fail(StopIteration, None)
+        )
     return ctx.inline(equivalents.next_, iterator, *default)
 
 
@@ -122,7 +138,9 @@ _HANDLERS: dict[object, Handler] = {
     pow: (numeric.pow_,),
     bin: (numeric.bin_,),
     str: (_str,),
+    iter: (_iter,),
     next: (_next,),
+    itertools.count: (cursors.count,),
     bool: (numeric.bool_,),
     float: (numeric.float_,),
     round: (numeric.round_,),

@@ -1,5 +1,7 @@
 """The built-ins that read a whole iterable: as a Fold where one will do, else as a plain loop."""
 
+from specializers.frontend.library import for_lists
+from specializers.frontend.model.values import Spread
 from collections.abc import Callable
 from functools import partial
 
@@ -126,6 +128,8 @@ def extreme(
     """`min` or `max`."""
     if not args or (len(args) > 1 and default is not UNBOUND):
         ctx.fail(TypeError, f"{name}() takes several values, or one iterable and a default")
+    if isinstance(rest := args[-1], Spread):
+        args = (ctx.inline(for_lists.several, Items(args[:-1]), rest.items),)
     iterable = args[0] if len(args) == 1 else Items(args)
     if key is NONE and default is UNBOUND and (items := written_out(iterable)):
         best = items[0]

@@ -16,6 +16,7 @@ from specializers.frontend.model.classes import compares_by_itself, maker_of, so
 from specializers.frontend.model.joins import as_number, as_wide_int, word_of
 from specializers.frontend.model.values import (
     NONE,
+    AnyEdge,
     Huge,
     Items,
     Maybe,
@@ -213,6 +214,8 @@ def packed(value: Value) -> Expr | None:
 def _lexicographic(ctx: Context, name: str, left: Sequence[Value], right: Sequence[Value]) -> Expr:
     if not left or not right:
         return build.const(ORDERINGS[name](len(left), len(right)))
+    if name not in ("eq", "ne") and isinstance(left[0], AnyEdge):
+        ctx.fail(TypeError, "edges have no order; break the tie by something before them")
     return expression(
         ctx.branch(
             same_item(ctx, left[0], right[0]),

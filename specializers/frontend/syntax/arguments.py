@@ -1,5 +1,6 @@
 """The operands of calls and displays: starred ones, keywords, and lists that need not be built."""
 
+from specializers.frontend.containers.makers import display
 import ast
 from collections.abc import Sequence
 from functools import partial
@@ -40,6 +41,13 @@ def has_open_length(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
     return any(test == TRUE for test in tests)
 
 
+def _can_flatten(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
+    """`flattened` evaluates all operands before it reads any, so the later ones must not act."""
+    first = next((at for at, node in enumerate(nodes) if isinstance(node, ast.Starred)), len(nodes))
+    calls = (part for node in nodes[first + 1 :] for part in ast.walk(node))
+    return not any(isinstance(part, ast.Call) for part in calls) and has_open_length(ctx, nodes)
+
+
 def _is_open(ctx: Context, node: ast.expr) -> Expr:
     return build.const(not has_fixed_length(ctx, _starred(ctx, node)))
 
@@ -75,16 +83,15 @@ def evaluate_call(ctx: Context, node: ast.Call) -> Value:
         case [ast.ListComp() as only] if reads_whole(ctx, callee) and _are_fixed(ctx, keywords):
             values = [callee, generator(ctx, only)]
         case [ast.List(elts=items)] if (
-            reads_whole(ctx, callee) and not keywords and has_open_length(ctx, items)
+            reads_whole(ctx, callee) and not keywords and _can_flatten(ctx, items)
         ):
             values = [callee, generator(ctx, flattened(node, items))]
-        case [_, _, *_] if _is_extreme(callee) and not keywords and has_open_length(ctx, node.args):
+        case [_, _, *_] if _is_extreme(callee) and not keywords and _can_flatten(ctx, node.args):
             return _extreme_of_several(ctx, callee, node)
         case _ if has_open_length(ctx, node.args):
             first = next(at for at, arg in enumerate(node.args) if has_open_length(ctx, [arg]))
             values = [ctx.pin(value) for value in spread(ctx, node.args[:first], [callee])]
-            rest = generator(ctx, flattened(node, node.args[first:]))
-            values.append(Spread(collect(ctx, KINDS[tuple], rest)))
+            values.append(Spread(display(ctx, KINDS[tuple], node.args[first:])))
         case _:
             values = spread(ctx, node.args, [callee])
     callee, *values = spread(ctx, keywords, values)

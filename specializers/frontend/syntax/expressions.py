@@ -113,7 +113,7 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             )
         case ast.Tuple() | ast.List() if has_open_length(ctx, node.elts):
             kind = KINDS[list if isinstance(node, ast.List) else tuple]
-            return collect(ctx, kind, generator(ctx, flattened(node, node.elts)))
+            return makers.display(ctx, kind, node.elts)
         case ast.Tuple() if any(isinstance(item, ast.Starred) for item in node.elts):
             return makers.perhaps_growing(ctx, ctx.settle(Items(tuple(spread(ctx, node.elts)))))
         case ast.Tuple() | ast.List():
@@ -136,7 +136,7 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
         case ast.Dict():
             return makers.dict_display(ctx, node)
         case ast.Set():
-            return makers.set_display(ctx, node)
+            return makers.display(ctx, KINDS[set], node.elts)
         case ast.DictComp() | ast.SetComp():
             kind = KINDS[dict if isinstance(node, ast.DictComp) else set]
             return collect(ctx, kind, generator(ctx, makers.as_generator(node)))

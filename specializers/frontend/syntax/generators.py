@@ -4,7 +4,7 @@ import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from specializers.frontend.containers.iteration import each, new_iterator
+from specializers.frontend.containers.iteration import consume, each, new_iterator
 from specializers.frontend.containers.kinds import Visit
 from specializers.frontend.context import Context
 from specializers.frontend.model.values import NONE, Lazy, Scope, Value, Variable
@@ -29,6 +29,7 @@ class Yielding(Lazy):
             ctx.refuse(
                 f"{self.node.name}() calls itself, and recursion does not compile; use a loop"
             )
+        consume(ctx, self)
         reader = ctx.scope, ctx.calls, ctx.on_yield
         scope = Scope(ctx.serial(), self.scope.source, self.scope.names, self.scope.outer)
         for name, value in zip(self.names, self.sources, strict=True):
