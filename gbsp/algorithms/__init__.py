@@ -4,6 +4,7 @@ Sources are labels. Further keywords are run options, such as `engine`, `schedul
 `progress`.
 """
 
+from gbsp.algorithms.adamic_adar import adamic_adar
 from gbsp.algorithms.betweenness import betweenness
 from gbsp.algorithms.bfs import bfs
 from gbsp.algorithms.closeness import closeness
@@ -16,22 +17,29 @@ from gbsp.algorithms.eigenvector import eigenvector
 from gbsp.algorithms.harmonic import harmonic
 from gbsp.algorithms.heat_kernel import heat_kernel
 from gbsp.algorithms.hits import hits
+from gbsp.algorithms.hyperball import hyperball
+from gbsp.algorithms.jaccard import jaccard
 from gbsp.algorithms.katz import katz
 from gbsp.algorithms.label_propagation import label_propagation
+from gbsp.algorithms.leiden import leiden
+from gbsp.algorithms.louvain import louvain
 from gbsp.algorithms.maximal_independent_set import maximal_independent_set
 from gbsp.algorithms.modularity import modularity
 from gbsp.algorithms.nibble import nibble
 from gbsp.algorithms.pagerank import pagerank
 from gbsp.algorithms.pagerank_delta import pagerank_delta
 from gbsp.algorithms.radii import radii
+from gbsp.algorithms.random_walks import random_walks
 from gbsp.algorithms.spanning_forest import spanning_forest
 from gbsp.algorithms.sssp import sssp
 from gbsp.algorithms.strong_components import strong_components
 from gbsp.algorithms.topological_levels import topological_levels
 from gbsp.algorithms.triangle_count import triangle_count
 from gbsp.algorithms.triangles import triangles
+from gbsp.algorithms.truss import truss
 
 __all__ = [
+    "adamic_adar",
     "betweenness",
     "bfs",
     "closeness",
@@ -44,18 +52,24 @@ __all__ = [
     "harmonic",
     "heat_kernel",
     "hits",
+    "hyperball",
+    "jaccard",
     "katz",
     "label_propagation",
+    "leiden",
+    "louvain",
     "maximal_independent_set",
     "modularity",
     "nibble",
     "pagerank",
     "pagerank_delta",
     "radii",
+    "random_walks",
     "spanning_forest",
     "sssp",
     "strong_components",
     "topological_levels",
     "triangle_count",
     "triangles",
+    "truss",
 ]

@@ -65,6 +65,9 @@ SERVED = {
         "triangles": 20,
     },
     "communities": {
+        "leiden_communities": 200,
+        "louvain_communities": 200,
+        "louvain_partitions": 200,
         "modularity": 10,
     },
 }

@@ -1,6 +1,6 @@
 """Communities, and how good they are."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,74 @@ import gbsp
 from gbsp.backend.declining import declines
 from gbsp.backend.network import QUIETLY, Network
 
+_usual_resolution = declines("a negative resolution", lambda resolution: resolution < 0)
+_usual_threshold = declines("a threshold that stops it early", lambda threshold: threshold > 1e-4)
 
-@declines("a negative resolution", lambda resolution: resolution < 0)
+
+def _found(
+    method: Callable[..., "gbsp.Result"],
+    G: Network,
+    weight: Hashable,
+    resolution: float,
+    max_level: int | None,
+    seed: Any,
+) -> list[set[Any]]:
+    if max_level is not None and max_level <= 0:
+        raise ValueError("max_level argument must be a positive integer or None")
+    return G.groups(method(G.graph(weight), resolution, max_level, **_options(seed))["community"])
+
+
+def _options(seed: Any) -> dict[str, Any]:
+    return QUIETLY | {"random_seed": int(seed.random() * 2**53)}
+
+
+@_usual_resolution
+@_usual_threshold
+def louvain_partitions(
+    G: Network,
+    weight: Hashable = "weight",
+    resolution: float = 1,
+    threshold: float = 1e-7,
+    seed: Any = None,
+) -> Iterator[list[set[Any]]]:
+    from gbsp.algorithms._communities import Levels
+
+    level = Levels(G.graph(weight), resolution, _options(seed))
+
+    def partitions() -> Iterator[list[set[Any]]]:
+        level.contract(level.moved(level.alone()))
+        yield G.groups(level.result()["community"])
+        while level.contract(level.moved(level.alone())) is not None:
+            yield G.groups(level.result()["community"])
+
+    return partitions()
+
+
+@_usual_resolution
+@_usual_threshold
+def louvain_communities(
+    G: Network,
+    weight: Hashable = "weight",
+    resolution: float = 1,
+    threshold: float = 1e-7,
+    max_level: int | None = None,
+    seed: Any = None,
+) -> list[set[Any]]:
+    return _found(gbsp.algorithms.louvain, G, weight, resolution, max_level, seed)
+
+
+@_usual_resolution
+def leiden_communities(
+    G: Network,
+    weight: Hashable = "weight",
+    resolution: float = 1,
+    max_level: int | None = None,
+    seed: Any = None,
+) -> list[set[Any]]:
+    return _found(gbsp.algorithms.leiden, G, weight, resolution, max_level, seed)
+
+
+@_usual_resolution
 def modularity(
     G: Network, communities: Any, weight: Hashable = "weight", resolution: float = 1
 ) -> float:

@@ -31,6 +31,7 @@ CASES = {
 ON_ONE_SCHEDULE = (
     *("closeness", "eigenvector", "harmonic", "hits", "katz", "modularity"),
     *("colouring", "spanning_forest", "topological_levels"),
+    *("adamic_adar", "hyperball", "jaccard", "leiden", "louvain", "random_walks", "truss"),
 )
 """To save compiling, these meet only the planner's choice, beside their references."""
 

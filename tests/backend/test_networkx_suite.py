@@ -21,10 +21,15 @@ components/tests/test_strongly_connected components/tests/test_weakly_connected
 link_analysis/tests/test_hits link_analysis/tests/test_pagerank shortest_paths/tests/test_generic
 shortest_paths/tests/test_unweighted shortest_paths/tests/test_weighted tests/test_cluster
 tests/test_core tests/test_dag tests/test_distance_measures tests/test_efficiency tests/test_wiener
-traversal/tests/test_bfs
+traversal/tests/test_bfs community/tests/test_louvain community/tests/test_leiden
 """
 A_SAMPLE = "not use_bounds_on_off or 0.4-12-1"
 """That test has 500 random cases, each of hundreds of runs."""
+BY_ITS_OWN_DRAWS = (
+    *("test_karate_club_partition", "test_undirected_selfloops"),
+    *("test_directed_partition", "test_none_weight_param"),
+)
+"""These expect Louvain's communities in the order that NetworkX's use of the seed gives."""
 
 
 @pytest.fixture
@@ -56,7 +61,7 @@ def test_its_tests_pass_and_reach_every_served_function(python, tmp_path):
     python(
         *("-m", "pytest", "-q", "--tb=short", "-p", "counting_calls", "-p", "no:cacheprovider"),
         *(f"--confcutdir={package}", "-W", "error::gbsp.FallbackWarning"),
-        *("-k", A_SAMPLE),
+        *("-k", " and not ".join([f"({A_SAMPLE})", *BY_ITS_OWN_DRAWS])),
         *(str(package / "algorithms" / f"{name}.py") for name in FILES.split()),
         NETWORKX_TEST_BACKEND="gbsp",
         NETWORKX_FALLBACK_TO_NX="True",

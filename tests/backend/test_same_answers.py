@@ -40,7 +40,7 @@ VARIED = {
     "nstart": [{node: i + 1.0 for i, node in enumerate(NODES)}],
 }
 UNORDERED = ("strongly_connected_components",)
-NOT_UNIQUE = ("louvain_communities", "leiden_communities")
+NOT_UNIQUE = ("louvain_communities", "louvain_partitions", "leiden_communities")
 
 
 def network(kind, connected):
@@ -120,6 +120,14 @@ def test_it_answers_as_networkx_does(name):
             assert_same(found, expected, (G, given))
             compared += 1
     assert compared >= 2
+
+
+def test_communities_are_sets_of_nodes():
+    G = nx.relabel_nodes(nx.ring_of_cliques(4, 6), dict(enumerate(NODES)))
+    expected = [set(NODES[first : first + 6]) for first in range(0, 24, 6)]
+    assert interface.louvain_communities(G, seed=random.Random(0)) == expected
+    assert interface.leiden_communities(G, seed=random.Random(0)) == expected
+    assert list(interface.louvain_partitions(G, seed=random.Random(0))) == [expected]
 
 
 def test_what_it_cannot_match_is_declined():
