@@ -18,17 +18,18 @@ import gbsp
 TRIALS = 7
 ROUNDS = 10
 STEPS = 10_000_000
+LENGTHS = (20, 1000)
 
 
-def medians(*runs: Callable[[], object], trials: int = TRIALS) -> list[float]:
+def seconds(run: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    run()
+    return time.perf_counter() - began
+
+
+def medians(*runs: Callable[[], object]) -> list[float]:
     """They take turns, after a first round that compiles."""
-
-    def seconds(run: Callable[[], object]) -> float:
-        began = time.perf_counter()
-        run()
-        return time.perf_counter() - began
-
-    rounds = [list(map(seconds, runs)) for _ in range(1 + trials)]
+    rounds = [list(map(seconds, runs)) for _ in range(1 + TRIALS)]
     return [statistics.median(column) for column in zip(*rounds[1:], strict=True)]
 
 
@@ -116,27 +117,32 @@ def walks(g: gbsp.Graph) -> None:
     weights = upper.data[upper.row <= upper.col].astype(float).tolist()
     hub, starts = int(np.bincount(upper.row).argmax()), np.unique(upper.row)
 
-    def ours(length: int) -> gbsp.Result:
+    def ours(length: int) -> tuple[float, float]:
+        """The seconds for a step: of the run, and with the rows in order in a DataFrame."""
         labels = g.labels[starts[: STEPS // length]].tolist()
         start = {label: walker for walker, label in enumerate(labels)}
-        return walk(g, start=start, length=length, engine="compiled", progress=False)
+        began = time.perf_counter()
+        result = walk(g, start=start, length=length, engine="compiled", progress=False)
+        ended = time.perf_counter()
+        steps = len(result.emitted.to_pandas()) - len(start)
+        return (ended - began) / steps, (time.perf_counter() - began) / steps
 
-    def as_table(length: int) -> object:
-        return ours(length).emitted.to_pandas()
+    def one_walk() -> float:
+        """The seconds for a step, without those that it takes to read the weights."""
+        whole, preparing = (
+            seconds(partial(theirs.random_walk, hub, count, weights=weights))
+            for count in (STEPS, 1)
+        )
+        return (whole - preparing) / STEPS
 
-    whole, preparing = medians(
-        *(partial(theirs.random_walk, hub, count, weights=weights) for count in (STEPS, 1)),
-        trials=3,
-    )
-    per_step = (whole - preparing) / STEPS
-    print(f"igraph, one walk: {1e9 * per_step:.0f} ns per step, after {preparing:.2f} s to prepare")
-    for length in (20, 1000):
-        steps = len(ours(length).emitted) - len(starts[: STEPS // length])
-        run, table = medians(partial(ours, length), partial(as_table, length), trials=3)
+    walk(g, start={g.labels[hub]: 0}, length=1, engine="compiled")
+    rounds = [(one_walk(), *(x for length in LENGTHS for x in ours(length))) for _ in range(3)]
+    per_step, *found = (1e9 * statistics.median(column) for column in zip(*rounds, strict=True))
+    print(f"igraph, one walk: {per_step:.0f} ns per step")
+    for length, run, table in zip(LENGTHS, found[::2], found[1::2], strict=True):
         print(
-            f"{steps // length:,} walks of {length}: {1e9 * run / steps:.0f} ns per step, "
-            f"{per_step * steps / run:.1f} times as fast; ordered and in a DataFrame, "
-            f"{1e9 * table / steps:.0f} ns, {per_step * steps / table:.1f} times"
+            f"walks of {length} steps: {run:.0f} ns per step, {per_step / run:.1f} times as fast; "
+            f"ordered and in a DataFrame, {table:.0f} ns, {per_step / table:.1f} times"
         )
 
 

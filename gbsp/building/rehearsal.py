@@ -22,6 +22,7 @@ import gbsp
 from gbsp import algorithms
 from gbsp.building.containers import use_containers
 from gbsp.building.messages import usual_messages
+from gbsp.building.totals import count_degrees
 from specializers.host import cache_folder, ship_what_is_compiled
 
 _SMALL, _LARGE, _WIDE = 8, 18, 20
@@ -38,6 +39,7 @@ def rehearsals() -> Iterator[tuple[str, Callable[[], object]]]:
     for name, run in usual_messages():
         yield f"messages {name}", partial(_send, run)
     yield "containers", partial(_send, use_containers)
+    yield "totals", partial(_send, count_degrees)
     for name in _ON_LARGE_GRAPHS:
         yield f"{name} at scale", partial(_run_on_large_graphs, getattr(algorithms, name))
     yield "reading", _read_tables

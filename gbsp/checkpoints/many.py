@@ -70,6 +70,8 @@ class RunsKeeper(Saver):
 
     def _arrays(self) -> dict[str, Any]:
         keeping, done = self._keeping, self._keeping.done
+        if keeping.emitted:
+            raise CheckpointError("a checkpoint of many runs keeps numbers, and no emitted rows")
         arrays: dict[str, NDArray[Any]] = {"outcomes": keeping.outcomes[:done]}
         arrays |= {f"rows/{name}": rows[:done] for name, rows in keeping.rows.items()}
         arrays |= {f"combined/{name}": values for name, values in keeping.combined.items()}

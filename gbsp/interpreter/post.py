@@ -2,17 +2,19 @@
 
 import copy
 import heapq
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from enum import Enum
 from typing import Any
 
 import numpy as np
 
+from gbsp.language.kinds import type_of_record
 from gbsp.language.scalars import to_integer
 from gbsp.language.storing import Converter
 from gbsp.language.unsigned import u64
 from gbsp.language.vector import Vector
+from specializers.columns import items_of, made
 
 _ATOMS = frozenset({int, float, bool, str, type(None), u64})
 
@@ -35,6 +37,26 @@ def snapshot(message: Any) -> Any:
     if type(message) is tuple:
         return tuple(map(snapshot, message))
     return message if _is_fixed(message) else _copier(message)(message)
+
+
+def _as_row(value: Any) -> Any:
+    """A snapshot in which NumPy's numbers are Python's, however deep they lie."""
+    kind = value.__class__
+    if kind in (tuple, list, set, frozenset):
+        return kind(map(_as_row, value))
+    if kind in _ATOMS:
+        return snapshot(value)
+    if record := type_of_record(kind):
+        return made(record, map(_as_row, items_of(record, value)))
+    if isinstance(value, dict):
+        row = copy.copy(value)
+        row.clear()
+        for key, item in value.items():
+            row[_as_row(key)] = _as_row(item)
+        return row
+    if hasattr(kind, "send") and (hasattr(kind, "neighbor") or hasattr(kind, "out_edges")):
+        raise TypeError("a vertex or an edge cannot be emitted; emit v.id or e.neighbor")
+    return deque(map(_as_row, value), value.maxlen) if kind is deque else snapshot(value)
 
 
 def _copier(message: Any) -> Converter:
@@ -76,7 +98,7 @@ class Post:
             self.sent += 1
 
     def emit(self, row: Any) -> None:
-        self.rows.append(snapshot(row))
+        self.rows.append(_as_row(row))
 
     def wake(self, vertex: int, number: int) -> None:
         if number not in self._alarms:

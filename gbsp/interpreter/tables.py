@@ -7,6 +7,7 @@ import numpy as np
 
 from gbsp.language.scalars import to_integer
 from gbsp.language.storing import converter
+from gbsp.language.unsigned import u64
 from specializers.interface import Keyed, TotalSpec
 from specializers.valuetypes import I32, INT
 
@@ -33,7 +34,7 @@ class Table:
     def __getitem__(self, key: Any) -> "_Entry":
         if not self._spec.keyed:
             refuse_key(self._name)
-        return _Entry(self, to_integer(key))
+        return _Entry(self, to_integer(int(key) if isinstance(key, u64) else key))
 
     def __iter__(self) -> NoReturn:
         raise TypeError(f"a program cannot go through the keys of the total {self._name!r}")

@@ -1,15 +1,17 @@
 """What many runs of one program have found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.results.emitted import Emitted
 from gbsp.results.explanation import ExplanationText
 from gbsp.results.result import Result
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
+from specializers.interface import Rows
 
 
 class Runs:
@@ -21,8 +23,10 @@ class Runs:
         combined: Result,
         totals: Mapping[str, NDArray[Any]],
         outcomes: NDArray[Any],
+        emitted: Mapping[int, Sequence[Rows]],
     ) -> None:
         self._rows, self._combined = rows, combined
+        self._emitted = emitted
         self._totals, self._outcomes = dict(totals), outcomes
 
     def __len__(self) -> int:
@@ -50,6 +54,12 @@ class Runs:
     def totals(self) -> dict[str, NDArray[Any]]:
         """For each total, its value in every run."""
         return self._totals
+
+    @property
+    def emitted(self) -> list[Emitted]:
+        """The rows of every run."""
+        labels = self._combined._labels
+        return [Emitted(self._emitted.get(run, ()), labels) for run in range(len(self))]
 
     @property
     def supersteps(self) -> NDArray[np.int64]:

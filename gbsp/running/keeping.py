@@ -1,6 +1,6 @@
 """The `keep` of `Program.many`: which fields are wanted of many runs, and how they add up."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gbsp.language.declaration import Declaration
 from gbsp.spelling import suggestion
 from specializers.host import require_memory
-from specializers.interface import Keep
+from specializers.interface import Keep, Rows
 from specializers.valuetypes import FLOAT, INT, U64, VERTEX, Scalar, Type, dtype_of, is_numeric
 
 Wanted = str | Iterable[str] | Mapping[str, str] | None
@@ -38,6 +38,8 @@ class Keeping:
         self.done = 0
         self.combined: dict[str, NDArray[Any]] = {}
         self.outcomes = np.zeros(shape[0], OUTCOME)
+        self.emitted: dict[int, Sequence[Rows]] = {}
+        """By run, for those that have any rows."""
         self.totals: dict[str, list[Any]] = {
             name: [0] * shape[0] for name in declaration.spec.totals
         }

@@ -176,6 +176,8 @@ class Many:
                 keep.rows[index] = result[name]
         for name, value in result.totals.items():
             keeping.totals[name][index] = value
+        if result.emitted:
+            keeping.emitted[index] = result._emitted
         sums = (steps[name].sum() for name in ("active", "edges", "seconds"))
         delivery = steps["delivery"][steps["edges"].argmax()] if len(steps) else -1
         keeping.outcomes[index] = (result.supersteps, result.converged, *sums, delivery)
@@ -214,7 +216,7 @@ class Many:
         if self._share:
             combined = DistributedResult(combined, self._share, {})
         totals = {name: np.array(values) for name, values in keeping.totals.items()}
-        return Runs(keeping.rows, combined, totals, keeping.outcomes)
+        return Runs(keeping.rows, combined, totals, keeping.outcomes, keeping.emitted)
 
 
 def _listed(runs: Iterable[Mapping[str, Any]], declaration: Declaration) -> list[Mapping[str, Any]]:

@@ -141,6 +141,28 @@ def test_each_step_has_the_rows_so_far(engine):
     assert [list(each.emitted) for each in results] == [LETTER_HOPS[:6], LETTER_HOPS, LETTER_HOPS]
 
 
+@ENGINES
+def test_many_runs_have_their_own_rows(engine, tmp_path):
+    starts = [{"start": [label]} for label in ("b", "c", "=a")] * 3 + [{"start": []}]
+    runs = hops.many(letters(), starts, engine=engine, threads=2)
+    assert runs.emitted == [hops(letters(), engine="interpreter", **own).emitted for own in starts]
+    with pytest.raises(gbsp.CheckpointError, match="no emitted rows"):
+        hops.many(letters(), starts, engine=engine, checkpoint=tmp_path)
+
+
+@gbsp.program
+def careless(v: Path, inbox, case):
+    for e in v.out_edges:
+        v.emit([e] if case else Hop(v.id, v.id + 7, 0))
+
+
+def test_mistakes_are_named():
+    with pytest.raises(TypeError, match=r"emit v\.id or e\.neighbor"):
+        careless(letters(), case=1, engine="interpreter")
+    with pytest.raises(ValueError, match="has 7 for a VertexId"):
+        careless(letters(), case=0, engine="interpreter").emitted.to_pandas()
+
+
 class Mood(enum.Enum):
     CALM = 1
     WILD = 2
@@ -160,7 +182,7 @@ def shapes(v: Path, inbox, step):
     v.emit(None)
     v.emit(("mail", sum(inbox), v.id > 0, gbsp.u64(2**63)))
     mood = Mood.WILD if v.id else Mood.CALM
-    v.emit(Note(v.id if v.id else None, mood, Pair((v.id, 0.5)), Hop(0, v.id, 7)))
+    v.emit(Note(v.id if v.id else None, mood, Pair((v.id, 0.5)), Hop(0, v.id, np.int64(7))))
     v.emit((1, (Hop(v.id, 0, 3), "odd" if v.id % 2 else "even")))
     v.emit(Pair((1, 2)))
     if step.number < 2:

@@ -117,7 +117,7 @@ def everything(v: Seen, inbox, step: Many, scale=1):
         step.low[key].add(math.nan if v.id % 3 else v.id / 8)
         step.high[key].add(-v.id)
         step.first[-key].add(v.id)
-        step.peak[v.id % 2].add(v.id)
+        step.peak[gbsp.u64(v.id) % 2].add(v.id)
         step.centre.add(Point((1, v.id, 0.5)))
         step.pair.add(Pair((v.id, -v.id)))
         if v.id % 50 == 0:
@@ -218,6 +218,12 @@ def test_totals_are_a_dict_whose_values_are_made_on_demand():
 def test_a_sum_that_leaves_64_bits_raises(engine, key, amount, where):
     with pytest.raises(OverflowError, match=where):
         histogram(ring(4), keys=np.array([key]), amount=amount, engine=engine)
+
+
+def test_many_runs_have_their_own_totals():
+    runs = [{"amount": amount} for amount in range(8)]
+    found = histogram.many(ring(4), runs, keys=np.array([-3]), engine="compiled", threads=2)
+    assert found.totals["count"].tolist() == [{-3: 4 * amount} for amount in range(8)]
 
 
 def test_keys_beyond_memory_raise(monkeypatch):
