@@ -1,6 +1,6 @@
 """Keyed totals beside a Numba loop over a table per thread, and emitted walks beside igraph's.
 
-python examples/benchmarks/outputs.py [--scale 20] [totals] [walks]
+python examples/benchmarks/outputs.py [--scale 20] [--trials 5] [totals] [walks]
 """
 
 import argparse
@@ -15,7 +15,6 @@ import numpy as np
 
 import gbsp
 
-TRIALS = 7
 ROUNDS = 10
 STEPS = 10_000_000
 LENGTHS = (20, 1000)
@@ -27,9 +26,9 @@ def seconds(run: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def medians(*runs: Callable[[], object]) -> list[float]:
+def medians(trials: int, *runs: Callable[[], object]) -> list[float]:
     """They take turns, after a first round that compiles."""
-    rounds = [list(map(seconds, runs)) for _ in range(1 + TRIALS)]
+    rounds = [list(map(seconds, runs)) for _ in range(1 + trials)]
     return [statistics.median(column) for column in zip(*rounds[1:], strict=True)]
 
 
@@ -75,7 +74,7 @@ def by_hand(offsets: Any, targets: Any, keys: Any, amounts: Any, count: int, rou
     return total
 
 
-def totals(g: gbsp.Graph) -> None:
+def totals(g: gbsp.Graph, trials: int) -> None:
     n, matrix, rng = g.num_vertices, g.to_scipy(), np.random.default_rng(0)
     amounts = rng.random(n)
     for program, targets, rounds in ((by_vertex, None, ROUNDS), (by_edge, matrix.indices, 1)):
@@ -87,7 +86,7 @@ def totals(g: gbsp.Graph) -> None:
             found = ours(keys=keys).totals["load"]
             np.testing.assert_allclose(list(found.values()), theirs()[list(found)])
             scattered = partial(ours, keys=(keys + 1) * -1_000_003)
-            near, hand, far = medians(partial(ours, keys=keys), theirs, scattered)
+            near, hand, far = medians(trials, partial(ours, keys=keys), theirs, scattered)
             print(
                 f"{program.__name__}, {name}: {1e9 * near / adds:.2f} ns per add, "
                 f"{near / hand:.2f} times the time of Numba's {1e9 * hand / adds:.2f}; "
@@ -108,7 +107,7 @@ def walk(v: gbsp.Vertex, inbox: gbsp.Inbox[gbsp.i32], step: gbsp.Step, length: i
             v.out_edges.choice(weighted=True).send(walker)
 
 
-def walks(g: gbsp.Graph) -> None:
+def walks(g: gbsp.Graph, trials: int) -> None:
     import igraph
 
     upper = g.to_scipy().tocoo()
@@ -136,7 +135,7 @@ def walks(g: gbsp.Graph) -> None:
         return (whole - preparing) / STEPS
 
     walk(g, start={g.labels[hub]: 0}, length=1, engine="compiled")
-    rounds = [(one_walk(), *(x for length in LENGTHS for x in ours(length))) for _ in range(3)]
+    rounds = [(one_walk(), *(x for length in LENGTHS for x in ours(length))) for _ in range(trials)]
     per_step, *found = (1e9 * statistics.median(column) for column in zip(*rounds, strict=True))
     print(f"igraph, one walk: {per_step:.0f} ns per step")
     for length, run, table in zip(LENGTHS, found[::2], found[1::2], strict=True):
@@ -150,10 +149,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["totals", "walks"])
     parser.add_argument("--scale", type=int, default=20)
+    parser.add_argument("--trials", type=int, default=5)
     args = parser.parse_args()
     g = gbsp.generate.kronecker(args.scale, weighted=True)
     for part in args.parts:
-        {"totals": totals, "walks": walks}[part](g)
+        {"totals": totals, "walks": walks}[part](g, args.trials)
 
 
 if __name__ == "__main__":
