@@ -1,15 +1,14 @@
 """The classes and displays that make containers, and operands of unknown number."""
 
-from collections.abc import Sequence
-from specializers.frontend.containers.kinds import Kind
 import ast
 import copy
 from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Sequence
 
 from specializers.frontend.containers import copies, deques, dicts, entries, lists, sets, sorting
 from specializers.frontend.containers.flavours import flavour_for
 from specializers.frontend.containers.iteration import has_fixed_length, unrolled
-from specializers.frontend.containers.kinds import Handler
+from specializers.frontend.containers.kinds import Handler, Kind
 from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_iterators

@@ -1,13 +1,12 @@
 """The built-ins that read a whole iterable: as a Fold where one will do, else as a plain loop."""
 
-from specializers.frontend.library import for_lists
-from specializers.frontend.model.values import Spread
 from collections.abc import Callable
 from functools import partial
 
 from specializers.frontend.containers.iteration import consume, each, generate
 from specializers.frontend.containers.sequences import has_mail, length, truth, written_out
 from specializers.frontend.context import Context
+from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored, is_numpy
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
@@ -25,6 +24,7 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Mixed,
+    Spread,
     Symbol,
     Text,
     Value,

@@ -1,13 +1,12 @@
 """The operands of calls and displays: starred ones, keywords, and lists that need not be built."""
 
-from specializers.frontend.containers.makers import display
 import ast
 from collections.abc import Sequence
 from functools import partial
 
-from specializers.frontend.containers.entries import collect
 from specializers.frontend.containers.iteration import has_fixed_length, new_iterator, unrolled
 from specializers.frontend.containers.kinds import KINDS
+from specializers.frontend.containers.makers import display
 from specializers.frontend.containers.sequences import calculate, length, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library.known import reads_whole

@@ -32,7 +32,6 @@ from specializers.frontend.scalars.coercions import expression, literal
 from specializers.frontend.scalars.comparisons import comparison, identical
 from specializers.frontend.syntax.arguments import (
     evaluate_call,
-    flattened,
     generator,
     has_open_length,
     spread,
