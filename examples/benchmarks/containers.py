@@ -123,25 +123,25 @@ def compare_tallies(g: gbsp.Graph, interpreted_rounds: int) -> None:
         short = partial(compiled, rounds=interpreted_rounds)
         ours = statistics.median(seconds_of(short) for _ in range(TRIALS))
         slow = seconds_of(partial(run, rounds=interpreted_rounds, engine="interpreter"))
-        print(
-            f"{interpreted_rounds}: {ours:.3f} s, interpreted {slow:.1f} s, {slow / ours:.0f} times"
-        )
+        print(f"{interpreted_rounds} rounds: {ours:.3f} s, interpreted {slow:.1f} s, ", end="")
+        print(f"{slow / ours:.0f} times as long")
 
 
 def measure_memory(g: gbsp.Graph) -> None:
+    """On one thread, whose share of the work cannot vary."""
     degrees = np.diff(g.to_scipy().indptr).astype(np.int64)
     once, per_edge = 8 * degrees.sum() / 2**20, 8 * (degrees**2).sum() / 2**20
     print(f"neighbour lists: {once:,.0f} MiB once per sender, {per_edge:,.0f} MiB once per edge")
     for send in (along_all, one_by_one):
-        run = partial(share, g, send=send, threads=THREADS, engine="compiled", progress=False)
-        peaks = [f"{peak_of(partial(run, rounds=n)):,.0f} MiB in {n} rounds" for n in (3, 30)]
+        run = partial(share, g, send=send, threads=1, engine="compiled", progress=False)
+        peaks = [f"{peak_of(partial(run, rounds=n)):,.1f} MiB in {n} rounds" for n in (3, 30)]
         print(f"{send.__name__}: a peak of {', '.join(peaks)}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph", help="a file; it is read as undirected, and given whole weights")
-    parser.add_argument("--interpreted-rounds", type=int, default=2)
+    parser.add_argument("--interpreted-rounds", type=int, default=1)
     args = parser.parse_args()
     pairs = gbsp.read(args.graph, directed=False).to_scipy().tocoo()
     sources, targets = pairs.row[pairs.row < pairs.col], pairs.col[pairs.row < pairs.col]

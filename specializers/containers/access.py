@@ -1,12 +1,6 @@
-"""What `compute` does to containers in line. Each is one call, which Numba compiles quickly.
+"""What `compute` does to containers in line. Each is one call, which compiles quickly."""
 
-An entry, or a part of one, is a tuple of numbers and vectors; each starts a new word.
-"""
-
-from collections.abc import Sequence
 from typing import Any
-
-from llvmlite import ir
 
 from specializers.compiling.lowering import ADDRESS, I32, WORD, cgutils, intrinsic, types
 from specializers.containers import threads
@@ -29,61 +23,24 @@ from specializers.containers.headers import (
     SHIFT,
     USED,
 )
+from specializers.containers.parts import (
+    entry_words,
+    is_number,
+    on_the_stack,
+    places_of,
+    width_in_words,
+    write_parts,
+)
 from specializers.containers.sorting import MET_NAN, NO_MEMORY
 from specializers.containers.threads import CHUNK, END, GROW, REFILL, TOP, TURN_ARENA
 from specializers.containers.words import Words, called, mixed, real_of
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
-from specializers.runtime.arithmetic.values import DOUBLE, Value, branch, repeat
+from specializers.runtime.arithmetic.values import Value, branch, repeat
 from specializers.runtime.views import item_pointer
 
 _WORTH_CLEARING = 64
 """A table's storage is used again if it was an eighth full, or has no more room than this."""
-
-
-def _entry(handle: Value, position: Value, width: Value | int) -> Words:
-    return Words(Words(handle)[DATA] + position * width * 8)
-
-
-def _is_number(part: Any) -> bool:
-    return isinstance(part, Value) and not isinstance(part.llvm.type, ir.Aggregate)
-
-
-def _words_of(part: Any) -> int:
-    if _is_number(part):
-        return 1
-    kind = part[0].llvm.type if isinstance(part, tuple) else part.llvm.type.element
-    count = len(part) if isinstance(part, tuple) else part.llvm.type.count
-    size = (kind.width + 7) // 8 if isinstance(kind, ir.IntType) else 8 if kind == DOUBLE else 4
-    return int(count * size + 7) // 8
-
-
-def _count(parts: Sequence[Any]) -> int:
-    return sum(map(_words_of, parts))
-
-
-def _places(address: Value, vector: Any) -> list[tuple[Value, Any]]:
-    """A short vector is a tuple of numbers, and a long one a single value."""
-    builder, items = address.builder, vector if isinstance(vector, tuple) else (vector,)
-    start = builder.inttoptr(address.llvm, items[0].llvm.type.as_pointer())
-    return [(item, builder.gep(start, [WORD(at)])) for at, item in enumerate(items)]
-
-
-def _write(entry: Words, first: Value | int, parts: Sequence[Any]) -> None:
-    for part in parts:
-        if _is_number(part):
-            entry[first] = part
-        else:
-            for item, place in _places(entry.address + first * 8, part):
-                item.builder.store(item.llvm, place)
-        first = first + _words_of(part)
-
-
-def _on_the_stack(heap: Value, numbers: Sequence[Value]) -> Value:
-    room = cgutils.alloca_once(heap.builder, WORD, size=len(numbers))
-    address = heap.like(heap.builder.ptrtoint(room, WORD))
-    _write(Words(address), 0, numbers)
-    return address
 
 
 def _is_table(form: Value) -> Value:
@@ -208,10 +165,10 @@ def gapless_length(checks: Checks, heap: Value, handle: Value) -> Value:
 def read_entry(
     checks: Checks, handle: Value, position: Value, width: Value, first: Value, like: Any
 ) -> Any:
-    entry = _entry(handle, position, width)
-    if _is_number(like):
+    entry = entry_words(handle, position, width)
+    if is_number(like):
         return real_of(entry[first]) if like.is_real else entry[first].integer(like.llvm.type)
-    places = _places(entry.address + first * 8, like)
+    places = places_of(entry.address + first * 8, like)
     items = tuple(item.like(handle.builder.load(place)) for item, place in places)
     return items if isinstance(like, tuple) else items[0]
 
@@ -222,7 +179,7 @@ def find_key(checks: Checks, handle: Value, width: Value, key: Any) -> Value:
     index, (home, last) = Words(Words(handle)[INDEX], I32), _home(handle, key)
 
     def differs(position: Value) -> Value:
-        entry, unlike = _entry(handle, position, width), position < 0
+        entry, unlike = entry_words(handle, position, width), position < 0
         for at, number in enumerate(key):
             if number.is_real:
                 unlike |= real_of(entry[at]).differs(number.real())
@@ -244,19 +201,19 @@ def find_key(checks: Checks, handle: Value, width: Value, key: Any) -> Value:
 @operation("int64")
 def find_nested_key(checks: Checks, heap: Value, handle: Value, key: Any) -> Value:
     """The same for a key that holds containers."""
-    return called(heap, threads.FIND, handle, _on_the_stack(heap, key))
+    return called(heap, threads.FIND, handle, on_the_stack(heap, key))
 
 
 def _put(
     checks: Checks, heap: Value, handle: Value, position: Value, *parts: Any, nested: bool
 ) -> None:
     key, aside, value = parts
-    header, width = Words(handle), _count((*key, *aside, *value))
+    header, width = Words(handle), width_in_words((*key, *aside, *value))
 
     def added() -> Value:
         _grow_if(checks, header[USED].equals(header[CAPACITY]), heap, handle, 1, 0)
         newest = header[USED]
-        _write(_entry(handle, newest, width), 0, (*key, *aside))
+        write_parts(entry_words(handle, newest, width), 0, (*key, *aside))
         header[USED], header[LENGTH] = newest + 1, header[LENGTH] + 1
         if nested:
             called(heap, threads.ENTER, handle)
@@ -269,7 +226,7 @@ def _put(
         return newest
 
     position = branch(position < 0, added, lambda: position)
-    _write(_entry(handle, position, width), _count((*key, *aside)), value)
+    write_parts(entry_words(handle, position, width), width_in_words((*key, *aside)), value)
 
 
 @operation("none")
@@ -294,7 +251,7 @@ def remove_entry(checks: Checks, heap: Value, handle: Value, position: Value) ->
 def write_entry(
     checks: Checks, handle: Value, position: Value, width: Value, first: Value, numbers: Any
 ) -> None:
-    _write(_entry(handle, position, width), first, numbers)
+    write_parts(entry_words(handle, position, width), first, numbers)
 
 
 @operation("none")
@@ -302,7 +259,7 @@ def append_entry(checks: Checks, heap: Value, handle: Value, entry: Any) -> None
     header = Words(handle)
     length = header[LENGTH]
     _grow_if(checks, length.equals(header[CAPACITY]), heap, handle, 1, 0)
-    _write(_entry(handle, length, _count(entry)), 0, entry)
+    write_parts(entry_words(handle, length, width_in_words(entry)), 0, entry)
     header[LENGTH] = length + 1
 
 
@@ -326,8 +283,8 @@ def _shift_start(handle: Value, width: Value | int, entries: int) -> None:
 @operation("none")
 def prepend_entry(checks: Checks, heap: Value, handle: Value, entry: Any) -> None:
     _grow_if(checks, Words(handle)[FRONT].equals(0), heap, handle, 1, 1)
-    _shift_start(handle, _count(entry), -1)
-    _write(Words(Words(handle)[DATA]), 0, entry)
+    _shift_start(handle, width_in_words(entry), -1)
+    write_parts(Words(Words(handle)[DATA]), 0, entry)
 
 
 @operation("none")
@@ -393,7 +350,7 @@ def expect_keys(checks: Checks, heap: Value, count: Value) -> None:
 @operation("none")
 def keep_fields(checks: Checks, heap: Value, v: Value, *places: Value) -> None:
     """The places are the addresses of the vertex's fields that are containers."""
-    kept = called(heap, threads.KEEP, v, _on_the_stack(heap, places), len(places))
+    kept = called(heap, threads.KEEP, v, on_the_stack(heap, places), len(places))
     checks.require(kept.differs(0), Reason.MEMORY)
 
 
