@@ -59,6 +59,24 @@ def test_some_edges(g):
     assert_is(g.subgraph(g.labels[5:], marks), network.subgraph(g.labels[5:].tolist()))
 
 
+def test_edges_that_a_program_marked(g):
+    class Road(gbsp.Edge):
+        short: bool = False
+
+    class Town(gbsp.Vertex[Road]):
+        pass
+
+    @gbsp.program
+    def mark(v: Town, inbox):
+        for e in v.out_edges:
+            e.short = e.km < 0.5
+
+    network = g.to_networkx()
+    each = network.edges(keys=True, data="km")
+    network.remove_edges_from([edge[:3] for edge in each if edge[3] >= 0.5])
+    assert_is(g.subgraph(edges=mark(g, engine="compiled").edges["short"]), network)
+
+
 @pytest.mark.parametrize("number", [1, 5, 1000])
 def test_groups(g, number):
     groups = np.random.default_rng(2).integers(number, size=COUNT) * 7 - 1
