@@ -11,7 +11,7 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ _SMALL, _LARGE, _WIDE = 8, 18, 20
 """Scales of graphs: past the size up to which NumPy stands in for kernels, and past the cache."""
 _ON_LARGE_GRAPHS = ("bfs", "components", "pagerank", "sssp", "triangle_count")
 _WEIGHTS = ("int32", "float64")
-_SCHEDULES = ("auto", "push", "pull")
+_SCHEDULES: tuple[dict[str, str], ...] = ({}, {"schedule": "push"}, {"schedule": "pull"})
 _OPTIONS: dict[str, Any] = {"engine": "compiled", "threads": 2, "progress": False}
 
 
@@ -68,9 +68,8 @@ def _claim(path: Path) -> bool:
     return True
 
 
-@cache
 def _graph(scale: int, directed: bool, weights: str | None) -> gbsp.Graph:
-    """Skewed, like most real graphs, and with the layouts that were made for it so far."""
+    """Skewed, like most real graphs."""
     sources, targets = _edges(scale)
     values = None if weights is None else (1 + (sources ^ targets) % 9).astype(weights)
     return gbsp.Graph.from_edges(sources, targets, values, directed=directed)
@@ -87,16 +86,16 @@ def arguments_for(algorithm: Callable[..., Any], g: gbsp.Graph) -> dict[str, Any
     return {name: given[name] for name in given.keys() & inspect.signature(algorithm).parameters}
 
 
-def _call(algorithm: Callable[..., Any], g: gbsp.Graph, schedule: str = "auto") -> None:
+def _call(algorithm: Callable[..., Any], g: gbsp.Graph, **options: str) -> None:
     """Not every algorithm takes every graph, or every schedule."""
     with contextlib.suppress(ValueError):
-        algorithm(g, **arguments_for(algorithm, g), schedule=schedule, **_OPTIONS)
+        algorithm(g, **arguments_for(algorithm, g), **options, **_OPTIONS)
 
 
 def _run_on_small_graphs(algorithm: Callable[..., Any]) -> None:
     """A run of another size or shape may want any of these schedules."""
     for directed, weights, schedule in product((True, False), (None, *_WEIGHTS), _SCHEDULES):
-        _call(algorithm, _graph(_SMALL, directed, weights), schedule)
+        _call(algorithm, _graph(_SMALL, directed, weights), **schedule)
 
 
 def _run_on_large_graphs(algorithm: Callable[..., Any]) -> None:
