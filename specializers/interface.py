@@ -41,9 +41,21 @@ class SpecializeError(Exception):
         super().__init__(reason, span)
         self.reason = reason
         self.span = span
+        self.is_mistake = False
+        """Whether Python raises there too."""
+        self.others: tuple[SpecializeError, ...] = ()
+        """More obstacles in the same program."""
 
     def __str__(self) -> str:
-        return f"{self.reason}\n{self.span.render()}" if self.span else self.reason
+        first = f"{self.reason}\n{self.span.render()}" if self.span else self.reason
+        return "\nalso, ".join([first, *map(str, self.others)])
+
+    def detached(self) -> "SpecializeError":
+        """A copy that keeps no frames alive."""
+        copy = SpecializeError(self.reason, self.span)
+        copy.is_mistake = self.is_mistake
+        copy.others = tuple(other.detached() for other in self.others)
+        return copy
 
 
 class ScheduleError(ValueError):

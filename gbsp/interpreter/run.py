@@ -38,6 +38,8 @@ from specializers.snapshot import Mail, Snapshot
 class InterpretedRun:
     """Calls the vertices of a superstep one at a time, in order of id."""
 
+    before_each_turn: Callable[[], None] | None = None
+
     def __init__(self, declaration: Declaration, topology: Topology, request: Request) -> None:
         spec, n = declaration.spec, topology.num_vertices
         self._spec = spec
@@ -144,6 +146,8 @@ class InterpretedRun:
         step = (self._step,) if self._spec.takes_step else ()
         self._dice.calls.clear()
         for vertex, inbox in self._inboxes.items():
+            if self.before_each_turn:
+                self.before_each_turn()
             state = self._states[vertex]
             try:
                 self._function(state, inbox, *step, **self._parameters)

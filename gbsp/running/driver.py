@@ -19,7 +19,8 @@ from gbsp.results.result import Result
 from gbsp.results.trace import Trace
 from gbsp.running.cautions import cautions
 from gbsp.running.edge_state import read_edge_state, warn_of_blanks
-from gbsp.running.errors import FallbackWarning, check_vertex_inputs, located
+from gbsp.running.errors import check_vertex_inputs, located
+from gbsp.running.fallback import HeldWarning
 from gbsp.running.options import Options, split_keywords
 from gbsp.running.recording import record
 from gbsp.running.start import read_start
@@ -84,9 +85,9 @@ class Driver:
             topology = share or graph._topology
             self._keeper = Keeper(*saving, declaration, graph._labels, topology, self._request)
         self._run = self._keeper.open(self._start) if self._keeper else self._start(self._request)
-        if self._refusal:
-            warning = f"{declaration.name}() runs in the slow interpreter: {self._refusal}"
-            warnings.warn(warning, FallbackWarning, stacklevel=3)
+        self._warning = self._refusal and HeldWarning(declaration.name, self._refusal, stacklevel=3)
+        if self._warning and isinstance(self._run, InterpretedRun):
+            self._run.before_each_turn = self._warning.give_if_due
         self._seconds = time.perf_counter() - began
 
     @property
@@ -155,7 +156,7 @@ class Driver:
                     self._import_seconds += time.perf_counter() - began
                     return start(self._declaration.spec, topology, request)
             except SpecializeError as error:
-                self._refusal = SpecializeError(error.reason, error.span)
+                self._refusal = error.detached()
             if engine == "compiled":
                 raise self._refusal
         elif self._request.schedule != "auto":
@@ -176,5 +177,7 @@ class Driver:
             error = located(failure, self._graph)
         else:
             self._seconds += time.perf_counter() - began
+            if self._warning:
+                self._warning.give()
             return
         raise error  # Outside the handler, so that the engine's frames are not chained to it.

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+from specializers.frontend.advice import for_arguments, for_value
 from specializers.frontend.edges.schema import NO_EDGE_DATA
 from specializers.frontend.model.catching import Catching
 from specializers.frontend.model.classes import python_class, sort_of
@@ -76,6 +77,8 @@ class Context(Catching, ABC):
         self.on_yield: Callable[[Value], Value | None] | None = None
         """What the reader of the generator that is being inlined does with an item."""
         self.has_nonlocal = False
+        self.obstacles: list[SpecializeError] | None = None
+        """What has been refused so far, if translation is to go on past that."""
         self.sources: dict[int, Source] = {}
         """Of the functions met so far, by the read that found each."""
         self.calls: list[ast.AST] = []
@@ -120,7 +123,7 @@ class Context(Catching, ABC):
             inspect.signature(equivalent).bind(*args, **named)
         except TypeError as error:
             name = equivalent.__name__.rstrip("_")
-            self.refuse(f"{name}() does not compile with these arguments: {error}")
+            self.refuse(for_arguments(name, error))
         function = self.captures.read(itself, FUNCTION, equivalent, "function")
         with self.along(self.site(equivalent)):
             return self.call(function, args, named)
@@ -179,4 +182,4 @@ class Context(Catching, ABC):
         if value is NONE or (kind and needs and not any(hasattr(kind, name) for name in needs)):
             self.settle(value)
             self.fail(TypeError, f"{describe(value)} cannot be used {role}")
-        self.refuse(f"{describe(value)} cannot be used {role} in compiled code")
+        self.refuse(f"{describe(value)} cannot be used {role} in compiled code; {for_value(value)}")

@@ -2,7 +2,9 @@
 
 import ast
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from specializers.columns import Column
@@ -33,6 +35,7 @@ from specializers.frontend.records.messages import ADVICE, UNKNOWABLE, MessageTy
 from specializers.frontend.records.packing import Place
 from specializers.frontend.syntax import expressions, functions, statements
 from specializers.frontend.syntax.handling import Exits
+from specializers.frontend.syntax.survey import together
 from specializers.frontend.tidy import rename, tidy
 from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
@@ -101,12 +104,18 @@ def translate(
         ):
             break
     else:
+        first = MessageType(spec.message, seen, texts)
+        attempt = partial(_translated, spec, request, first, directed, weight, edges)
         try:
-            first = MessageType(spec.message, seen, texts)
-            ctx, body = _translated(spec, request, first, directed, weight, edges)
+            ctx, body = attempt()
             memo, found = _finish(ctx, body, setting), ctx.captures.found
         except RecursionError:
             raise SpecializeError("the program is nested too deeply; split it up") from None
+        except SpecializeError as error:
+            obstacles: list[SpecializeError] = []
+            with suppress(Exception):  # Past an obstacle, translation is on unsure ground.
+                attempt(obstacles)
+            raise together(error, obstacles) from None
         memos[:] = [memo, *memos[: _KEPT_PER_PROGRAM - 1]]
     if memo.blurred:
         for message in given or ():
@@ -190,7 +199,9 @@ def _translated(
     directed: bool,
     weight: str | None,
     edges: EdgeSchema,
+    obstacles: list[SpecializeError] | None = None,
 ) -> tuple[_Translator, ir.Body]:
+    """Given a list for `obstacles`, it goes on past them."""
     shared = Captures(spec, request.parameters)
 
     lengths: dict[Hashable, set[int]] = {}
@@ -200,7 +211,9 @@ def _translated(
         census = Census(lengths)
         for _ in range(_MAX_RESTARTS):
             ctx = _Translator(spec, shared, message, directed, weight, census)
-            ctx.edge_schema, known = edges, census.revision
+            ctx.edge_schema, ctx.obstacles, known = edges, obstacles, census.revision
+            if obstacles:
+                obstacles.clear()
             try:
                 ctx.run_program(request.parameters)
             except Restart:

@@ -12,7 +12,7 @@ from specializers.frontend.arrays import algebra, making, operators, reductions,
 from specializers.frontend.arrays.operands import dtype_named, said_again
 from specializers.frontend.containers.sequences import written_out
 from specializers.frontend.context import Context
-from specializers.frontend.library import for_numpy
+from specializers.frontend.library import for_numpy, for_numpy_tables
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import ONE, ZERO
 from specializers.frontend.model.values import NONE, Items, Text, Value, is_vector
@@ -76,9 +76,14 @@ _REDUCTIONS: Sequence[tuple[Sequence[object], np.ufunc]] = (
     ((np.any,), np.logical_or),
     ((np.all,), np.logical_and),
 )
+_SAID = (for_numpy, for_numpy_tables)
 _HANDLERS: dict[object, Handler] = {
-    **{getattr(np, f.__name__): (said_again, f) for f in for_numpy.FUNCTIONS},
-    **{getattr(np.linalg, f.__name__): (said_again, f) for f in for_numpy.LINEAR_ALGEBRA},
+    **{getattr(np, f.__name__): (said_again, f) for part in _SAID for f in part.FUNCTIONS},
+    **{
+        getattr(np.linalg, f.__name__): (said_again, f)
+        for part in _SAID
+        for f in part.LINEAR_ALGEBRA
+    },
     **{getattr(np.ndarray, name): (said_again, f) for name, f in for_numpy.METHODS.items()},
     **{f: (reductions.reduce, ufunc, NONE) for functions, ufunc in _REDUCTIONS for f in functions},
     **{kind: (making.scalar_of_class, np.dtype(kind)) for kind in _SCALAR_CLASSES},

@@ -147,7 +147,10 @@ def _alike(ctx: Context, values: Sequence[Value]) -> list[Value]:
             or (isinstance(part, Container) and part.kind.is_view)
             or any(part is marker for marker in (INBOX, STEP, VERTEX_SELF, UNBOUND))
         ):
-            ctx.refuse(f"compiled code cannot keep {describe(part)} in a list, set or dict")
+            ctx.refuse(
+                f"compiled code cannot keep {describe(part)} in a list, set or dict; keep "
+                "list(...) of it, or a number that stands for it"
+            )
     try:
         fitted = list(map(_plain_leaves, unify(values)))
     except Clash as clash:

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from types import BuiltinFunctionType, FunctionType
 
+from specializers.frontend.advice import for_arguments, for_call
 from specializers.frontend.containers import cursors, makers
 from specializers.frontend.containers.iteration import new_iterator
 from specializers.frontend.containers.kinds import Handler
@@ -161,11 +162,6 @@ _HANDLERS: dict[object, Handler] = {
     filter: (_filter,),
 }
 _READ_WHOLE = (len, sum, min, max, any, all, sorted, tuple)
-_ADVICE = {
-    "print": "remove it, or debug with engine='interpreter'",
-    "random": "use v.random()",
-    "mean": "divide sum(...) by len(...)",
-}
 
 
 def is_known(function: object) -> bool:
@@ -196,9 +192,7 @@ def call_library(
         return ctx.inline(equivalents.FUNCTIONS[function], *args, **named)
     if kind := ctx.spec.type_of_class(function):
         return apply(ctx, name, (numeric.construct, kind), args, named)
-    is_numpy = str(getattr(function, "__module__", None) or type(function).__module__)
-    advice = "use `math` or a built-in" if is_numpy.startswith("numpy") else "do without it"
-    ctx.refuse(f"a call of {name} cannot be compiled; {_ADVICE.get(name, advice)}")
+    ctx.refuse(for_call(callee, [*args, *named.values()], ctx.span))
 
 
 def apply(
@@ -208,5 +202,5 @@ def apply(
     try:
         inspect.signature(function).bind(ctx, *handler[1:], *args, **named)
     except TypeError as error:
-        ctx.refuse(f"{name}() does not compile with these arguments: {error}")
+        ctx.refuse(for_arguments(name, error))
     return function(ctx, *handler[1:], *args, **named)

@@ -141,7 +141,7 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
             return collect(ctx, kind, generator(ctx, makers.as_generator(node)))
         case ast.Slice():
             return Cut(*_bounds(ctx, node, []))
-    ctx.refuse("this kind of expression does not compile")
+    ctx.refuse("this kind of value does not compile; use numbers, or a tuple of them")
 
 
 def condition(ctx: Context, node: ast.expr) -> Expr:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from types import FunctionType, MethodType
 
+from specializers.frontend.advice import for_call
 from specializers.frontend.containers.kinds import KINDS
 from specializers.frontend.containers.sequences import subscript, truth
 from specializers.frontend.containers.slices import sliced
@@ -53,6 +54,8 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         scope = open_scope(ctx, callee.node, callee.scope.source, callee.scope)
         given = _match(ctx, callee.node, args, named, lambda name: defaults.get(name, UNBOUND))
         return _inline(ctx, callee.node, scope, given)
+    if isinstance(callee, Static) and ctx.numpy.handler_for(callee.value):
+        return call_library(ctx, callee, args, named)
     if result := call_concerning_classes(ctx, callee, args, named):
         return result
     if not isinstance(callee, Static):
@@ -68,20 +71,21 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
     if getattr(callee.value, "__objclass__", None) in KINDS and args:
         owner, *others = _first_apart(ctx, args)
         return call(ctx, attribute(ctx, owner, callee.value.__name__), others, named)
-    if (
-        not isinstance(callee.value, FunctionType)
-        or is_known(callee.value)
-        or ctx.numpy.handler_for(callee.value)
-    ):
+    if not isinstance(callee.value, FunctionType) or is_known(callee.value):
         return call_library(ctx, callee, args, named)
+    file = callee.value.__code__.co_filename
+    installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
+    is_foreign = installed and file != ctx.scope.source.file and not _is_ours(callee.value)
+    obstacles = ctx.obstacles
+    ctx.obstacles = None if is_foreign or _is_ours(callee.value) else obstacles
     try:
         return _call_helper(ctx, callee, args, named)
-    except SpecializeError as error:
-        file = callee.value.__code__.co_filename
-        installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
-        if installed and file != ctx.scope.source.file and not _is_ours(callee.value):
-            ctx.refuse(f"a call of {callee.describe()} cannot be compiled: {error.reason}")
+    except SpecializeError:
+        if is_foreign:
+            ctx.refuse(for_call(callee, [*args, *named.values()], ctx.span))
         raise
+    finally:
+        ctx.obstacles = obstacles
 
 
 def _first_apart(ctx: Context, args: Sequence[Value]) -> Sequence[Value]:

@@ -3,13 +3,14 @@
 import dataclasses
 import difflib
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from enum import EnumMeta
 from types import MemberDescriptorType, ModuleType
 from typing import NoReturn
 
 import numpy as np
 
+from specializers.frontend.advice import for_value
 from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import KINDS, Handler, kind_of, said_again
 from specializers.frontend.containers.sequences import calculate, degree
@@ -63,6 +64,7 @@ from specializers.frontend.records.members import member_attribute_of
 from specializers.frontend.records.packing import outgoing
 from specializers.frontend.scalars import numeric, texts
 from specializers.frontend.scalars.coercions import as_int, is_scalar
+from specializers.interface import SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Side
 from specializers.valuetypes import INT
@@ -152,10 +154,16 @@ def set_attribute(ctx: Context, owner: Value, name: str, value: Value) -> None:
 
 
 def _unknown(
-    ctx: Context, owner: Value, name: str, known: Iterable[str], noun: str = "attribute"
+    ctx: Context, owner: Value, name: str, known: Collection[str], noun: str = "attribute"
 ) -> NoReturn:
     guess = "".join(f"; did you mean {near}?" for near in difflib.get_close_matches(name, known, 1))
-    ctx.refuse(f"{describe(owner)} has no {noun} {name} in compiled code{guess}")
+    is_closed = owner in (VERTEX_SELF, STEP) or isinstance(owner, AnyEdge)
+    advice = f"declare it in the class, as in `{name}: float`" if owner is VERTEX_SELF else ""
+    advice = advice or (f"it has {', '.join(known)}" if is_closed else for_value(owner))
+    reason = f"{describe(owner)} has no {noun} {name} in compiled code{guess or '; ' + advice}"
+    error = SpecializeError(reason, ctx.span)
+    error.is_mistake = is_closed
+    raise error
 
 
 def _members(ctx: Context, owner: Value) -> Mapping[str, Value]:

@@ -46,11 +46,12 @@ from specializers.frontend.syntax.handling import Exits, return_, try_, with_
 from specializers.frontend.syntax.members import attribute, set_attribute
 from specializers.frontend.syntax.names import set_name
 from specializers.frontend.syntax.patterns import match_cases
+from specializers.frontend.syntax.survey import past_obstacles
 from specializers.ir import nodes as ir
 
 _REFUSED: dict[type[ast.AST], str] = {
     ast.TryStar: "`except*` does not compile; use `except`",
-    ast.ClassDef: "a class cannot be defined in compiled code; use a tuple",
+    ast.ClassDef: "a class cannot be defined in compiled code; move it out of the program",
 }
 
 
@@ -76,6 +77,13 @@ def _returns(body: Sequence[ast.stmt]) -> bool:
 
 
 def execute(ctx: Context, body: Sequence[ast.stmt], exits: Exits) -> None:
+    if ctx.obstacles is None:
+        return _execute_all(ctx, exits, body)
+    for node in body:
+        past_obstacles(ctx, node, partial(_execute_all, ctx, exits))
+
+
+def _execute_all(ctx: Context, exits: Exits, body: Sequence[ast.stmt]) -> None:
     for node in body:
         with ctx.at(node):
             _execute(ctx, node, exits)
@@ -136,7 +144,9 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
                 )
         case ast.FunctionDef():
             if node.decorator_list:
-                ctx.refuse("a decorated function cannot be defined in compiled code")
+                ctx.refuse(
+                    "a decorator does not compile here; move the function out of the program"
+                )
             set_name(ctx, node.name, define(ctx, node))
         case ast.Import() | ast.ImportFrom():
             _import(ctx, node)
@@ -144,7 +154,12 @@ def _execute(ctx: Context, node: ast.stmt, exits: Exits) -> None:
             for target in node.targets:
                 _delete(ctx, target)
         case _:
-            ctx.refuse(_REFUSED.get(type(node), "this kind of statement does not compile"))
+            ctx.refuse(
+                _REFUSED.get(
+                    type(node),
+                    "this kind of statement does not compile; move it out of the program",
+                )
+            )
 
 
 def assign(ctx: Context, target: ast.expr, value: Value) -> None:
