@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, Token
 
 DELAY_SECONDS = 1.0
 _REFRESH_SECONDS = 0.2
@@ -16,48 +16,107 @@ _Draw = Callable[[Callable[[int], str]], object]
 _inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
 
 
-@contextmanager
-def progress_bar(
-    description: str,
-    position: Callable[[], int] | None = None,
-    *,
-    total: int | None = None,
-    unit: str = "B",
-    show: bool | None = None,
-) -> Iterator[None]:
+class progress_bar:
     """Show `position()`, or just the time, once the block has lasted long enough to be waited for.
 
     Another thread does the asking, so the work pays nothing and need never pause. With `show`
     left at None, the bar appears in a terminal or a notebook and not in a pipe. Of nested bars,
     only the outermost appears.
     """
-    if _inside_bar.get() or not (_is_watched() if show is None else show):
-        yield
-        return
-    done, began, worker = threading.Event(), time.monotonic(), threading.get_ident()
 
-    def line(width: int) -> str:
-        amount = position() if position else None
-        return _line(description, amount, total, unit, time.monotonic() - began, width)
+    def __init__(
+        self,
+        description: str,
+        position: Callable[[], int] | None = None,
+        *,
+        total: int | None = None,
+        unit: str = "B",
+        show: bool | None = None,
+    ) -> None:
+        self._looks = description, position, total, unit
+        self._show = show
+        self._token: Token[bool] | None = None
+        self._follower: threading.Thread | None = None
 
-    def follow() -> None:
-        if not show and (done.wait(DELAY_SECONDS) or _is_in_debugger(worker)):
+    def __enter__(self) -> None:
+        if _inside_bar.get() or not (_is_watched() if self._show is None else self._show):
+            return
+        self._token = _inside_bar.set(True)
+        self._began, self._worker = time.monotonic(), threading.get_ident()
+        self._claim = threading.Lock()
+        if self._show or not DELAY_SECONDS:
+            self.appear()
+        else:
+            _clock.watch(self)
+
+    def __exit__(self, *exception: object) -> None:
+        if self._token is None:
+            return
+        _inside_bar.reset(self._token)
+        _clock.waiting.discard(self)
+        self._claim.acquire()  # For good: it can no longer appear.
+        if self._follower:
+            self._done.set()
+            self._follower.join()
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._began >= DELAY_SECONDS
+
+    def appear(self) -> None:
+        if self._claim.acquire(blocking=False):
+            self._done = threading.Event()
+            follower = threading.Thread(target=self._follow, name="gbsp-progress", daemon=True)
+            try:
+                follower.start()
+                self._follower = follower
+            finally:
+                self._claim.release()
+
+    def _follow(self) -> None:
+        description, position, total, unit = self._looks
+
+        def line(width: int) -> str:
+            amount = position() if position else None
+            return _line(description, amount, total, unit, time.monotonic() - self._began, width)
+
+        if not self._show and _is_in_debugger(self._worker):
             return
         # A bar that cannot be drawn is no reason to disturb the work.
         with suppress(OSError, ValueError), _cell() if _in_notebook() else _terminal() as draw:
             draw(line)
-            while not done.wait(_REFRESH_SECONDS) and not _is_in_debugger(worker):
+            while not self._done.wait(_REFRESH_SECONDS) and not _is_in_debugger(self._worker):
                 draw(line)
 
-    follower = threading.Thread(target=follow, name="gbsp-progress", daemon=True)
-    follower.start()
-    token = _inside_bar.set(True)
-    try:
-        yield
-    finally:
-        done.set()
-        _inside_bar.reset(token)
-        follower.join()
+
+class _Clock:
+    """One thread waits for all bars, since starting one takes longer than a small run."""
+
+    def __init__(self) -> None:
+        self.waiting: set[progress_bar] = set()
+        self._wanted = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def watch(self, bar: progress_bar) -> None:
+        self.waiting.add(bar)
+        self._wanted.set()
+        if not (self._thread and self._thread.is_alive()):
+            self._thread = threading.Thread(target=self._tick, name="gbsp-clock", daemon=True)
+            self._thread.start()
+
+    def _tick(self) -> None:
+        while self._wanted.wait():
+            time.sleep(_REFRESH_SECONDS)
+            self._wanted.clear()
+            for bar in list(self.waiting):
+                if bar.is_due:
+                    self.waiting.discard(bar)
+                    bar.appear()
+                else:
+                    self._wanted.set()
+
+
+_clock = _Clock()
 
 
 def _line(

@@ -11,6 +11,7 @@ from specializers.execution.frames import Delivering
 from specializers.execution.loads import Load
 from specializers.execution.workspace import Workspace
 from specializers.ir.nodes import Side
+from specializers.layout.frames import Rows
 from specializers.layout.topology import Topology
 from specializers.planning.survey import Surveying, asking, needs_test, survey
 from specializers.threads.lazy import cached_property
@@ -72,6 +73,9 @@ class RankRoute(Route):
     def template(self, entry: Kernel, stage: Stage, **names: object) -> Template:
         strangers = {"admits": admits_strangers} if self.program.tests_anew else {}
         return super().template(entry, stage, **(strangers | names))
+
+    def lasting(self, template: Template, rows: Rows) -> Call:
+        return self.bind(template, rows)
 
     def bind(self, template: Template, *frames: object) -> Call:
         owned = Owned(first_owned=self.share.first, stop_owned=self.share.stop)

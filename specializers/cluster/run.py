@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from specializers.cluster.sending import exchange_unicasts
 from specializers.cluster.share import Share
 from specializers.cluster.stepper import RankStepper
-from specializers.execution.program import Program
+from specializers.execution.attachment import Attachment
 from specializers.execution.resuming import as_array
 from specializers.execution.run import CompiledRun
-from specializers.execution.scratch import Scratch
 from specializers.execution.workspace import Workspace
 from specializers.interface import ProgramSpec, Report, Request, ScheduleError, SpecializeError
 from specializers.layout.reordered import Reordered
@@ -31,14 +30,12 @@ _WAYS = {
 
 
 class RankWorkspace(Workspace):
-    def __init__(
-        self, scratch: Scratch, program: Program, share: Topology, reordered: Reordered | None
-    ) -> None:
-        assert isinstance(share, Share)
-        self._owned = share.owned
-        if any(name.startswith("in_") for name in program.compute.template.members):
-            share.in_edges()
-        super().__init__(scratch, program, share, reordered)
+    def attach(self, topology: Topology, reordered: Reordered | None) -> Attachment:
+        assert isinstance(topology, Share)
+        self._owned = topology.owned
+        if any(name.startswith("in_") for name in self.program.compute.template.members):
+            topology.in_edges()
+        return super().attach(topology, reordered)
 
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
         """Pages that are never touched take no memory."""

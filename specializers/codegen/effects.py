@@ -71,7 +71,7 @@ class Effects(Flow):
             case ir.WakeAt(in_phases=True):
                 arguments = [self.text(statement.number), self.member("phase")]
                 phase = self.call("later_phase", arguments, statement)
-                self.out.add(f"ask_for_phase(s, thread, v, {phase})")
+                self.out.add(f"ask_for_phase(s, v, {phase})")
             case ir.WakeAt():
                 arguments = [self.text(statement.number), self.member("number")]
                 number = self.call("later_than", arguments, statement)

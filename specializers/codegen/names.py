@@ -5,7 +5,7 @@ import math
 from specializers.codegen.tables import TABLE_NAMES
 from specializers.compiling.lowering import Intrinsic
 from specializers.containers import access
-from specializers.execution import alarms, records
+from specializers.execution import alarms, phases, records
 from specializers.runtime import buffers, intrinsics
 from specializers.runtime.arithmetic import (
     borrowed,
@@ -32,7 +32,7 @@ NAMES: dict[str, object] = {
     **{name: value for name, value in vars(records).items() if type(value) is int},
     **TABLE_NAMES,
     "CANCELLED": team.CANCELLED,
-    "ask_for_phase": alarms.ask_for_phase,
+    "ask_for_phase": phases.ask_for_phase,
     "set_alarm": alarms.set_alarm,
     "math": math,
 }

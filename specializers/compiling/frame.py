@@ -212,6 +212,7 @@ class Code(Protocol):
     """A kernel as machine code."""
 
     members: tuple[str, ...]
+    kinds: Mapping[str, Kind]
     address: int
     function: Callable[..., None]
     path: str | None
@@ -248,6 +249,11 @@ class Call:
             for name in names
             if name in own
         ]
+
+    def fits(self, members: Mapping[str, Member]) -> bool:
+        """Whether its code is for members of these kinds."""
+        kinds = self.code.kinds
+        return all(kinds.get(name, member[0]) == member[0] for name, member in members.items())
 
     def rebind(self, changed: Mapping[str, Member]) -> None:
         """Give members new values of the same kinds. The handle stays valid."""

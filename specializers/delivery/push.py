@@ -115,5 +115,5 @@ class Push(Delivery):
             call = route.bind(kernel, remote, route.ownership, Rows(route.forward))
             return [Step(call, route.load.owners), Step(call, ALONE)]
         if route.workspace.pushes_alone:
-            return [Step(route.bind(kernel, Rows(route.forward)), ALONE)]
+            return [Step(route.lasting(kernel, Rows(route.forward)), ALONE)]
         return [Step(route.bind_walk(kernel), SENT)]

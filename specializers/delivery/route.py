@@ -73,7 +73,7 @@ def _template(entry: Kernel, names: tuple[tuple[str, object], ...]) -> Template:
     return Template(entry, {**_COMMON_NAMES, **dict(names)})
 
 
-class Route(Routed):
+class Route:
     """`load` is the one that the loop fills in; a route outside the loop has one of its own."""
 
     def __init__(
@@ -252,20 +252,24 @@ class Route(Routed):
     def bind(self, template: Template, *frames: object) -> Call:
         return self.workspace.bind(template, *frames, self.members)
 
+    def lasting(self, template: Template, rows: Rows) -> Call:
+        """As `bind`, for a kernel that small runs on every graph need."""
+        return self.workspace.lasting(template, self._own | vars(rows), self.source)
+
     @cached_property
     def members(self) -> Members:
-        workspace = self.workspace
+        return Members(self._own)
+
+    @cached_property
+    def _own(self) -> dict[str, object]:
+        workspace, source = self.workspace, self.source
         if not self.channel:
             workspace.add_unicasts()
-            members = Members({"unicasts": workspace.unicasts})
-            members.add_declared(self)
-            return members
-        outboxes = workspace.outboxes[self.source]
-        self.senders = workspace.channel_senders[self.source]
-        self.first_outbox = outboxes[0] if outboxes else self.senders
-        members = Members({f"outbox{k}": outbox for k, outbox in enumerate(outboxes)})
-        members.add_declared(self)
-        return members
+            return {"source": source, "load": self.load, "unicasts": workspace.unicasts}
+        senders, outboxes = workspace.channel_senders[source], workspace.outboxes[source]
+        first = outboxes[0] if outboxes else senders
+        routed = Routed(source, self.load, senders, first)
+        return vars(routed) | {f"outbox{k}": outbox for k, outbox in enumerate(outboxes)}
 
     def has(self, option: int) -> bool:
         return option in self._installed

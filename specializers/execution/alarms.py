@@ -1,11 +1,8 @@
-"""Wake-ups for later supersteps, and for later phases.
+"""Wake-ups for later supersteps.
 
 Each thread has a heap of (superstep, vertex), so empty supersteps cost nothing. Requests for the
 same superstep would crowd it, so they share a list in a ring, and the heap has one entry for
 that list. Only a request whose place in the ring is taken goes into the heap by itself.
-
-A second heap and ring for each thread, at `s.threads + thread`, count in phases. There a new
-request replaces the old one, which stays behind until it is found not to match `s.phase_asked`.
 """
 
 from specializers.compiling.frame import Array
@@ -23,13 +20,13 @@ def ring_size(num_vertices: int) -> int:
     return 1 << min(13, max(6, num_vertices.bit_length() - 4))
 
 
-def place_in_ring(s: Alarms, which: int, number: int) -> int:
-    return which * s.ring + (number & s.ring - 1)
+def place_in_ring(s: Alarms, thread: int, number: int) -> int:
+    return thread * s.ring + (number & s.ring - 1)
 
 
-def set_alarm(s: Alarms, which: int, v: int, number: int) -> None:
+def set_alarm(s: Alarms, thread: int, v: int, number: int) -> None:
     """Ask that `v` run in superstep `number`, which is later than the current one."""
-    place = place_in_ring(s, which, number)
+    place = place_in_ring(s, thread, number)
     sleeper = v
     if not len(s.alarm_lists[place]):
         s.alarm_numbers[place] = number
@@ -38,7 +35,7 @@ def set_alarm(s: Alarms, which: int, v: int, number: int) -> None:
         append(s.alarm_lists[place], v)
         if sleeper != WHOLE_LIST:
             return
-    heap = s.alarm_heaps[which]
+    heap = s.alarm_heaps[thread]
     at = len(heap)
     if append(heap, (number, sleeper)):
         while at and heap[(at - 1) // 2][0] > number:
@@ -47,51 +44,23 @@ def set_alarm(s: Alarms, which: int, v: int, number: int) -> None:
         heap[at] = (number, sleeper)
 
 
-def ask_for_phase(s: Alarms, thread: int, v: int, phase: int) -> None:
-    if s.phase_asked[v] != phase:
-        s.phase_asked[v] = phase
-        set_alarm(s, s.threads + thread, v, phase)
-
-
-def awaited_phase(s: Alarms, which: int) -> int:
-    """The first phase in this heap that is still asked for, or 0."""
-    heap = s.alarm_heaps[which]
-    while len(heap):
-        phase, sleeper = heap[0]
-        if sleeper == WHOLE_LIST:
-            sleepers = s.alarm_lists[place_in_ring(s, which, phase)]
-            left = len(sleepers)
-            while left and s.phase_asked[sleepers[left - 1]] != phase:
-                left -= 1
-            resize(sleepers, left)
-            if left:
-                return phase
-        elif s.phase_asked[sleeper] == phase:
-            return phase
-        pop_alarm(heap)
-    return 0
-
-
-def wake_due(s: Alarms, which: int, number: int) -> None:
-    heap = s.alarm_heaps[which]
+def wake_due(s: Alarms, thread: int, number: int) -> None:
+    heap = s.alarm_heaps[thread]
     while len(heap) and heap[0][0] == number:
         sleeper = pop_alarm(heap)
-        sleepers = s.alarm_lists[place_in_ring(s, which, number)]
-        for i in range(len(sleepers) if sleeper == WHOLE_LIST else 1):
-            v = sleepers[i] if sleeper == WHOLE_LIST else sleeper
-            if which >= s.threads:
-                if s.phase_asked[v] != number:
-                    continue
-                s.phase_asked[v] = 0
-            wake(s, v, 0)
-        if sleeper == WHOLE_LIST:
-            resize(sleepers, 0)
+        if sleeper != WHOLE_LIST:
+            wake(s, sleeper, 0)
+            continue
+        sleepers = s.alarm_lists[place_in_ring(s, thread, number)]
+        for i in range(len(sleepers)):
+            wake(s, sleepers[i], 0)
+        resize(sleepers, 0)
 
 
-def forget_alarms(s: Alarms, which: int) -> None:
-    heap = s.alarm_heaps[which]
+def forget_alarms(s: Alarms, thread: int) -> None:
+    heap = s.alarm_heaps[thread]
     for i in range(len(heap)):
-        resize(s.alarm_lists[place_in_ring(s, which, heap[i][0])], 0)
+        resize(s.alarm_lists[place_in_ring(s, thread, heap[i][0])], 0)
     resize(heap, 0)
 
 

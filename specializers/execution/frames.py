@@ -48,7 +48,8 @@ class Alarms(Frontier):
     alarm_lists: Lists[int]
     alarm_numbers: Array[int]
     ring: int
-    phase_asked: Array[int]
+    phases: Array[int]
+    """See `phases.py`."""
 
 
 class Totals(Running):
@@ -100,6 +101,11 @@ class Routed:
     load: Load
     senders: Array[int]
     first_outbox: Array[Message]
+
+    def __init__(
+        self, source: int, load: Load, senders: Array[int], outbox: Array[Message]
+    ) -> None:
+        self.source, self.load, self.senders, self.first_outbox = source, load, senders, outbox
 
 
 class Delivering(Mailboxes, Outgoing, Routed):

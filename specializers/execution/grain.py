@@ -15,8 +15,9 @@ CONTENDED_UPDATE = 4
 """Slots within this share of the last-level cache are updated by one thread, unless there are more
 cores than this: about as many plain updates cost the same as one that cores contend for."""
 
-CACHED_SOLO_VERTICES = 2048
-"""The same for vertices in that case, where sharing them would only move their lines about."""
+CACHED_SOLO_VERTICES = 8192
+"""In that case so many vertices run on one thread after a push, since sharing them
+would only move their cache lines about."""
 
 SOLO_GRAPH = 1 << 15
 """With fewer vertices and edges than this, no second thread is woken for a light program."""
@@ -42,7 +43,11 @@ ROUND_MESSAGES = 1 << 23
 """How many foldable messages wait in bins at a time."""
 
 KEPT_ITEMS = 1 << 23
-"""With up to so many vertices and edges, a run's workspace stays with the graph for the next."""
+KEPT_BYTES = 1 << 26
+"""With up to so many vertices and edges, a workspace of up to this size stays with the graph."""
 
-SHORTCUT_NANOSECONDS = 150_000
-"""What a run pays to check a shortcut's premises and to set it up."""
+SHORTCUT_NANOSECONDS = 500_000
+"""What a run pays to check the premises of running by priority, and to set it up."""
+
+POOLED_BYTES = 1 << 22
+"""A workspace that holds no more also outlives its graph, to serve the next."""

@@ -6,12 +6,13 @@ a kernel, a layout or more room, and now and then so that Ctrl-C is seen.
 """
 
 from specializers.compiling.frame import Array, Lists, frame
-from specializers.execution.alarms import NEVER, awaited_phase, forget_alarms, wake_due
+from specializers.execution.alarms import NEVER, forget_alarms, wake_due
 from specializers.execution.batches import plan_batches, wake
 from specializers.execution.frames import Alarms, Mailboxes, Outgoing, Totals
 from specializers.execution.loads import FORMS, NOTHING, PLANNER, PUSH, STEADY_SUPERSTEPS, is_steady
 from specializers.execution.owners import REMOTE
-from specializers.execution.records import AWAKE, IDLE
+from specializers.execution.phases import awaited_phase, wake_for_phase
+from specializers.execution.records import AWAKE, BATCH, IDLE
 from specializers.execution.totals import clear_totals, gather_totals, publish_totals
 from specializers.runtime.buffers import append, resize
 from specializers.runtime.intrinsics import invoke, keep_small, peek
@@ -31,6 +32,8 @@ class Closing(Alarms, Outgoing, Totals):
 class Looping(Closing, Mailboxes):
     trace: Lists[tuple[int, int, int, float, int]]
     task: Array[int]
+    run_owned: tuple[int, int]
+    num_owners: int
     solo_vertices: int
     starters: Array[int]
     everyone_starts: int
@@ -46,8 +49,6 @@ class Loop(Looping):
     compute: tuple[int, int]
     allot: tuple[int, int]
     run_batch: tuple[int, int]
-    run_owned: tuple[int, int]
-    num_owners: int
 
 
 def supersteps(s: Loop, thread: int, chunk: int) -> None:
@@ -97,15 +98,15 @@ def _start(s: Loop) -> None:
     """Forget the run before. The flags and the slots are empty already."""
     control = s.control
     control.number = control.phase = control.coming = control.owned = 0
-    control.unlisted = s.everyone_starts
+    control.unlisted, control.delivery = s.everyone_starts, PUSH
     clear_totals(s)
     resize(s.trace[0], 0)
     for thread in range(s.threads):
         resize(s.idlers[thread], 0)
         resize(s.unicast_counts[thread], 0)
-    for which in range(2 * s.threads):
-        resize(s.frontiers[which], 0)
-        forget_alarms(s, which)
+        resize(s.frontiers[thread], 0)
+        resize(s.frontiers[s.threads + thread], 0)
+        forget_alarms(s, thread)
     for source in range(len(s.loads)):
         load = s.loads[source]
         load.fresh, load.sparse_used, load.dense_used = True, 0, 0
@@ -125,7 +126,8 @@ def _over_batches(s: Loop, task: tuple[int, int]) -> None:
     """Compute or allot. Only the former is ever left to owners, since real inboxes never are."""
     control, vertices = s.control, plan_batches(s)
     s.task[0], s.task[1] = task
-    threads = s.eager_threads if vertices > s.solo_vertices else 1
+    solo = s.solo_vertices if control.delivery <= PUSH else min(s.solo_vertices, BATCH)
+    threads = s.eager_threads if vertices > solo else 1
     kernel, chunks = s.run_batch, control.batches
     if control.owned:
         kernel, chunks = s.run_owned, s.num_owners
@@ -181,10 +183,7 @@ def close_superstep(s: Closing) -> None:
     gather_totals(s)
     control.busy = control.sent or control.pushed or control.stayed
     if not control.busy and control.alarm == NEVER:
-        for which in range(s.threads, 2 * s.threads):
-            phase = awaited_phase(s, which)
-            if phase and not 0 < control.awaited < phase:
-                control.awaited = phase
+        control.awaited = awaited_phase(s)
 
 
 def _cross_barrier(s: Loop) -> None:
@@ -275,6 +274,7 @@ def _open_next(s: Loop, now: int) -> None:
             for i in range(len(idlers)):
                 wake(s, idlers[i], IDLE)
             resize(idlers, 0)
-            wake_due(s, s.threads + thread, control.phase)
         else:
             wake_due(s, thread, control.number)
+    if control.idle and control.awaited:
+        wake_for_phase(s, control.phase)

@@ -43,9 +43,8 @@ class Program:
         The totals are not known by then. The phase is: it moves on only when nothing was sent.
         """
         self._kinds = {type(node) for node in walk(self.facts.kernel.body)}
-        self.asks_for_phases = any(
-            isinstance(node, WakeAt) and node.in_phases for node in walk(self.facts.kernel.body)
-        )
+        clocks = {n.in_phases for n in walk(self.facts.kernel.body) if isinstance(n, WakeAt)}
+        self.sets_alarms, self.asks_for_phases = False in clocks, True in clocks
         rows = (node.row.type for node in walk(self.facts.kernel.body) if isinstance(node, Emit))
         self.row_type = next(rows, None)
         self.has_outputs = bool(self.row_type) or any(t.is_table for t in kernel.totals.values())

@@ -12,7 +12,8 @@ from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.unicasts import Spelling, load_unicasts, spell_out
 from specializers.execution import loop
-from specializers.execution.alarms import WHOLE_LIST, place_in_ring
+from specializers.execution.alarms import NEVER, WHOLE_LIST, place_in_ring
+from specializers.execution.phases import bounds
 from specializers.execution.records import AWAKE, IDLE, Total
 from specializers.execution.stepper import Stepper
 from specializers.execution.workspace import Workspace
@@ -54,10 +55,9 @@ def snapshot_of(workspace: Workspace, trace: NDArray[Any]) -> Snapshot:
     lists = [np.column_stack((np.full(len(ids), number), ids)) for number, ids in due]
     alarms = np.concatenate((*lists, *singles), dtype=np.int64)
     alarms[:, 1] = _user_ids(workspace, alarms[:, 1])
-    asking = np.flatnonzero(workspace.phase_asked)
-    phases = np.column_stack((workspace.phase_asked[asking], _user_ids(workspace, asking))).astype(
-        np.int64
-    )
+    asking = np.flatnonzero(workspace.phases[: workspace.num_vertices] != NEVER)
+    phases = np.empty((len(asking), 2), np.int64)
+    phases[:, 0], phases[:, 1] = workspace.phases[asking] + 1, _user_ids(workspace, asking)
     totals = {
         name: (getattr(total, kind), getattr(total, f"last_{kind}"))
         for name, total, kind in _totals(workspace)
@@ -88,8 +88,11 @@ def restore(stepper: Stepper, snapshot: Snapshot, unicasts: Iterable[Mail]) -> N
     due = alarms["f0"] == snapshot.upcoming
     workspace.flags[alarms["f1"][due]] = AWAKE
     workspace.alarm_heaps[0] = alarms[~due]
-    workspace.alarm_heaps[workspace.threads] = phases = _as_heap(workspace, snapshot.phases)
-    workspace.phase_asked[phases["f1"]] = phases["f0"]
+    if len(snapshot.phases):
+        workspace.phases[workspace.to_positions(np.asarray(snapshot.phases[:, 1], np.int32))] = (
+            snapshot.phases[:, 0] - 1
+        )
+        workspace.phases[bounds(workspace) :] = 0  # Lower bounds, which the loop will raise.
     workspace.idlers[0] = idlers = workspace.to_positions(snapshot.idlers)
     workspace.flags[idlers] |= IDLE
     _post(stepper, unicasts)

@@ -1,7 +1,7 @@
 """The compiled engine: from a program's declarations and a graph to a run."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,11 +26,10 @@ from specializers.layout.topology import Topology
 from specializers.planning.explanation import describe_choices, schedule_used
 from specializers.planning.parser import parse_schedule
 from specializers.planning.reordering import choose_reordering
-from specializers.planning.schedule import Schedule
 from specializers.shortcuts.handover import Shortcut
 from specializers.snapshot import Mail, Snapshot
 
-_KEPT_PER_GRAPH = 8
+_KEPT_PER_GRAPH, _POOLED = 8, 16
 
 
 def start(spec: ProgramSpec, topology: Topology, request: Request) -> "CompiledRun":
@@ -59,12 +58,13 @@ _DTYPE_NAMES = {np.dtype(name): name for name in ("int32", "int64", "float32", "
 class CompiledRun:
     """Between calls of `advance`, all mail has been delivered to the slots.
 
-    When it is dropped, its Scratch goes to the next run, and its Stepper stays with the graph.
+    When it is dropped, its Scratch and Workspace go to the next run, and its Stepper to the graph.
     """
 
     workspace_type: Callable[..., Workspace] = Workspace
     stepper_type = Stepper
     _in_order = False
+    _scratch: Scratch | None = None
     _edge_fields: EdgeFields | None = None
 
     def __init__(self, spec: ProgramSpec, topology: Topology, request: Request) -> None:
@@ -77,12 +77,11 @@ class CompiledRun:
         self._spec, self._topology, self._request = spec, topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
         self._shortcut: Shortcut | None = None
-        scratch = borrow(request.threads)
+        self._scratch = scratch = borrow(request.threads)
         self._key = (program, scratch, request.schedule)
-        self._kept = topology.kept if self._is_worth_keeping() else {}
-        self.stepper: Stepper = self._kept.pop(self._key, None) or self._new_stepper(
-            scratch, program
-        )
+        self._kept = topology.kept if self._is_worth_keeping() else None
+        self.stepper = self._stepper_for(program)
+        self._trace: NDArray[Any] | None = None
         self.workspace, self._control = self.stepper.workspace, self.stepper.control
         self._before_delivery: Callable[[], None] | None = None
         self._prospect: Prospect | None = None
@@ -94,12 +93,17 @@ class CompiledRun:
         self._in_order = True
 
     def __del__(self) -> None:
-        if self._in_order:
-            self.workspace.let_go()
-            self._kept[self._key] = self.stepper
-            for key in list(self._kept)[:-_KEPT_PER_GRAPH]:
-                self._kept.pop(key, None)
-            give_back(self.workspace.scratch)
+        if not self._in_order:
+            if self._scratch:
+                self._scratch.workspaces.clear()
+            return
+        workspace, scratch = self.workspace, self.workspace.scratch
+        workspace.let_go()
+        if self._kept is not None and (size := workspace.nbytes) <= grain.KEPT_BYTES:
+            _remember(self._kept, self._key, self.stepper, _KEPT_PER_GRAPH)
+            if size <= grain.POOLED_BYTES:
+                _remember(scratch.workspaces, workspace.program, workspace, _POOLED)
+        give_back(scratch)
 
     @property
     def supersteps(self) -> int:
@@ -151,7 +155,7 @@ class CompiledRun:
         return resuming.snapshot_of(self.workspace, self.trace())
 
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
-        self._in_order = False
+        self._in_order, self._trace = False, None
         resuming.restore(self.stepper, snapshot, map(self._stored, unicasts))
         self._in_order = True
 
@@ -180,12 +184,16 @@ class CompiledRun:
         return (outputs.rows.so_far(self._crossing.rows, self._request.observed),)
 
     def trace(self) -> NDArray[Any]:
-        return self.workspace.trace.copy(0, TRACE_DTYPE)
+        if self._trace is None:
+            trace = self.workspace.trace.copy(0, TRACE_DTYPE)
+            self._trace = trace if self.finished else None
+            return trace
+        return self._trace
 
     def report(self) -> Report:
         stepper, shortcut = self.stepper, self._shortcut
         if shortcut:
-            choices, schedule = [shortcut.choice], str(Schedule(shortcut=shortcut.name))
+            choices, schedule = [shortcut.choice], f"shortcut={shortcut.name}"
         else:
             plans = (stepper.planners, self._schedule, stepper.reordering)
             choices, schedule = describe_choices(*plans, self.trace()), schedule_used(*plans)
@@ -197,7 +205,7 @@ class CompiledRun:
             findings=list(self.workspace.facts.findings),
             choices=choices,
             schedule=schedule,
-            sources=[*self.workspace.sources, *(shortcut.sources if shortcut else ())],
+            sources=[*stepper.attachment.sources, *(shortcut.sources if shortcut else ())],
             compile_seconds=self._compile_seconds,
         )
 
@@ -205,14 +213,23 @@ class CompiledRun:
         """On a large graph, the memory would matter and the time to bind anew does not."""
         return self._topology.num_vertices + self._topology.out.num_entries <= grain.KEPT_ITEMS
 
-    def _new_stepper(self, scratch: Scratch, program: Program) -> Stepper:
-        topology, reordered = self._topology, None
+    def _stepper_for(self, program: Program) -> Stepper:
+        """The graph's own from an earlier run; or a new one, on the program's latest workspace."""
+        topology, scratch, reordered, workspace = self._topology, self._scratch, None, None
+        assert scratch
+        if self._kept is not None:
+            workspace = scratch.workspaces.pop(program, None)
+            kept: Stepper | None = self._kept.pop(self._key, None)
+            if kept and kept.attachment.serial is kept.workspace.serial:
+                kept.workspace.enter(topology, kept.attachment)
+                return kept
         reordering = choose_reordering(program, topology, self._schedule)
         if (kind := reordering.kind) != "none":
             reordered = topology.layout(
                 ("reordering", kind), lambda: reorder(topology, kind, scratch.threads)
             )
-        workspace = self.workspace_type(scratch, program, topology, reordered)
+        workspace = workspace or self.workspace_type(scratch, program)
+        workspace.attach(topology, reordered)
         return self.stepper_type(workspace, self._schedule, reordering)
 
     def _begin(self) -> None:
@@ -237,5 +254,11 @@ class CompiledRun:
             self._shortcut = take_over(self.workspace, self._captured, self._schedule, word)
         if not self._shortcut:
             return False
-        self.stepper.finish_with(self._shortcut.run)
+        self._trace = self.stepper.finish_with(self._shortcut.run)
         return True
+
+
+def _remember(recent: dict[Hashable, Any], key: Hashable, value: object, most: int) -> None:
+    recent[key] = value
+    if len(recent) > most:
+        recent.pop(next(iter(recent)), None)

@@ -1,11 +1,14 @@
 """What every run needs, whatever its program and graph: the threads, and what each writes."""
 
 import os
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.compiling.frame import NO_KERNEL, Array, Members
+from specializers.compiling.frame import NO_KERNEL, Array
+from specializers.execution.attachment import Owners
 from specializers.execution.batches import Batching
 from specializers.execution.frames import Computing, Delivering
 from specializers.execution.loop import Looping
@@ -52,16 +55,19 @@ class Scratch(Looping, Batching, Computing, Delivering):
         self.buffers = [self.frontiers, self.chunks, self.own_chunks, self.trace]
 
         nobody: Array[int] = np.empty(0, np.int32)
-        self.owners, self.stretch_bits = np.zeros(1, np.int32), 31
-        self.renamed, self.user_ids, self.positions = False, nobody, nobody
+        self.user_ids = self.positions = nobody
+        self.no_owners = Owners(
+            run_owned=NO_KERNEL, num_owners=0, owners=np.zeros(1, np.int32), stretch_bits=31
+        )
+        vars(self).update(vars(self.no_owners))
         self.unicast_counts = Buffers(np.uint8, threads)
-        self.idlers = self.alarm_lists = Buffers(np.int32, 2 * threads)
-        self.alarm_heaps = Buffers(ALARM, 2 * threads)
+        self.idlers = self.alarm_lists = Buffers(np.int32, threads)
+        self.alarm_heaps = Buffers(ALARM, threads)
         self.ring, self.alarm_numbers = 1, np.empty(0, np.int64)
-        self.phase_asked = self.alarm_numbers
+        self.phases = self.alarm_numbers
         self.publish = NO_KERNEL
-        self.members = Members()
-        self.members.add_declared(self)
+        self.workspaces: dict[Hashable, Any] = {}
+        """Those of recent runs, by program, oldest first."""
 
 
 def borrow(threads: int) -> Scratch:
@@ -75,6 +81,8 @@ def give_back(scratch: Scratch) -> None:
     """Only after a run that left it in order: between two supersteps, with nothing raised."""
     if scratch.trace.lengths[0] <= _LONGEST_TRACE_KEPT:
         _spare.setdefault(scratch.threads, []).append(scratch)
+    else:
+        scratch.workspaces.clear()
 
 
 if hasattr(os, "register_at_fork"):

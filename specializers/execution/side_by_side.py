@@ -16,6 +16,7 @@ from specializers.compiling import prices
 from specializers.compiling.frame import Call, Members, member_for, table_of
 from specializers.compiling.module import Template
 from specializers.execution import gathering
+from specializers.execution.alarms import NEVER
 from specializers.execution.gathering import BETWEEN_RUNS, NEXT, STOP, UNTOUCHED, Outcome
 from specializers.execution.program import Program
 from specializers.execution.run import specialize
@@ -95,7 +96,8 @@ def plan_many(
         return Plan(None, 1, "they are over before more code could be compiled")
 
     def stepper() -> Stepper:
-        workspace = Workspace(borrow(1), program, topology, None)
+        workspace = Workspace(borrow(1), program)
+        workspace.attach(topology, None)
         workspace.refill(joined, captured[0])
         made = Stepper(workspace, schedule, reordering)
         made.prepare(joined)
@@ -180,7 +182,7 @@ class SideBySide:
         workspaces = [worker.stepper.workspace for worker in self._workers]
         for workspace in workspaces:
             give_back(workspace.scratch)
-        sources = {path: None for workspace in workspaces for path in workspace.sources}
+        sources = {path: None for workspace in workspaces for path in workspace.attachment.sources}
         return Report(findings=list(self._facts.findings), sources=list(sources))
 
     def _inputs(
@@ -233,8 +235,8 @@ class _Worker:
         self._collectors.append(self._collector(workspace.flags, 0))
         if (empty := workspace.program.slots.empty) is not None:
             self._collectors.append(self._collector(workspace.slots, empty))
-        if len(workspace.phase_asked):
-            self._collectors.append(self._collector(workspace.phase_asked, 0))
+        if len(workspace.phases):
+            self._collectors.append(self._collector(workspace.phases, NEVER))
         running = gathering.Running(
             claims=runs.claims,
             loop=stepper.loop.handle,
@@ -272,9 +274,9 @@ class _Worker:
 
     def _patches(self) -> NDArray[np.int64]:
         patches = [
-            (ctypes.addressof(words) + 8 * word, 2 * self._names.index(name) + word)
-            for name, words in self.stepper.workspace.input_places
-            if name in self._names
+            (ctypes.addressof(words) + 8 * word, 2 * column + word)
+            for column, name in enumerate(self._names)
+            for words in self.stepper.workspace.places_of(name)
             for word in range(2)
         ]
         return np.array(patches, np.int64).reshape(-1, 2)

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from specializers.codegen.slots import Keeping
 from specializers.compiling.clock import compile_clock
-from specializers.compiling.frame import NO_KERNEL, Call, Members, frame
+from specializers.compiling.frame import NO_KERNEL, Call
 from specializers.compiling.module import Template
 from specializers.delivery.mailboxes import seed_inboxes, seed_slots
 from specializers.delivery.route import Route, Stage
 from specializers.execution import loop
+from specializers.execution.attachment import Owners
 from specializers.execution.batches import allot, run_batch
 from specializers.execution.loads import NOTHING, Load
 from specializers.execution.owners import Owning, run_owned
@@ -38,21 +39,12 @@ _RUN_OWNED = Template(run_owned)
 _NOBODY = np.empty(0, np.int32)
 
 
-@frame
-class _Owners:
-    """The members of the loop that change once a push has owners."""
-
-    run_owned: tuple[int, int]
-    num_owners: int
-    owners: NDArray[np.int32]
-    stretch_bits: int
-
-
 class Stepper:
-    """It serves one run after another. `workspace.refill` comes before each `begin`."""
+    """For one graph and schedule. The workspace is attached first, and refilled before each run."""
 
     def __init__(self, workspace: Workspace, schedule: Schedule, reordering: Reordering) -> None:
         self.workspace, self.control = workspace, workspace.control
+        self.attachment = workspace.attachment
         self.schedule, self.reordering = schedule, reordering
         facts = workspace.facts
         self.planners = [
@@ -98,29 +90,25 @@ class Stepper:
                 self._reserve(len(starters))
             if not self._seeding and workspace.program.slots.parts:
                 workspace.set_inputs(inputs)
-                route = self._route(len(workspace.facts.channels))
-                seed = seed_inboxes if self._real_inboxes else seed_slots
-                self._seeding = workspace.bind(route.template(seed, Stage.FOLD))
+                self._seeding = workspace.lasting(workspace.program.memo(seed_slots, self._seeder))
             inputs["start_flag"] = MAIL
             inputs["seeding"] = self._seeding.handle if self._seeding else NO_KERNEL
         return inputs
 
     @cached_property
     def compute(self) -> Call:
-        return self.workspace.bind(self.workspace.program.compute.template)
+        return self.workspace.lasting(self.workspace.program.compute.template)
 
     @cached_property
     def loop(self) -> Call:
         workspace = self.workspace
-        self._run_batch = workspace.bind(_RUN_BATCH).handle
+        self._run_batch = workspace.lasting(_RUN_BATCH).handle
         kernels = loop.Loop(
             compute=self.compute.handle,
-            allot=workspace.bind(_ALLOT).handle if self._real_inboxes else NO_KERNEL,
+            allot=workspace.lasting(_ALLOT).handle if self._real_inboxes else NO_KERNEL,
             run_batch=self._run_batch,
-            run_owned=NO_KERNEL,
-            num_owners=0,
         )
-        return workspace.bind(_SUPERSTEPS, kernels)
+        return workspace.lasting(_SUPERSTEPS, vars(kernels))
 
     def run_loop(self) -> None:
         """Enter the compiled loop at `control.stage`, until it stops for the caller."""
@@ -156,16 +144,14 @@ class Stepper:
         self.control.pausing = self.control.until = 0
         self.run_loop()
 
-    def finish_with(self, rest: Callable[[], NDArray[Any]]) -> None:
-        """Let `rest`, which returns its trace, stand in for all after this superstep's compute."""
+    def finish_with(self, rest: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+        """Let `rest` stand in for all after this superstep's compute. Both return their trace."""
         seconds = (time.perf_counter_ns() - self.control.started) / 1e9
         records = rest()
-        first = np.array([(0, self.control.active, 0, seconds, 0)], TRACE_DTYPE)
-        trace = self.workspace.trace
-        trace.reserve(0, 1 + len(records))
-        whole = trace[0].view(TRACE_DTYPE)
-        whole[:1], whole[1:] = first, records
-        self.control.number, self.control.stage = 1 + len(records), loop.FINISHED
+        trace = np.empty(1 + len(records), TRACE_DTYPE)
+        trace[0], trace[1:] = (0, self.control.active, 0, seconds, 0), records
+        self.control.number, self.control.stage = len(trace), loop.FINISHED
+        return trace
 
     def make_room(self, messages: int) -> None:
         """Lay out the real inboxes, for messages that Python has had counted."""
@@ -177,6 +163,10 @@ class Stepper:
 
     def _route(self, source: int, load: Load | None = None) -> Route:
         return Route(self.workspace, source, self.schedule, self.reordering.gathers_hubs, load)
+
+    def _seeder(self) -> Template:
+        route = self._route(len(self.workspace.facts.channels))
+        return route.template(seed_inboxes if self._real_inboxes else seed_slots, Stage.FOLD)
 
     def _reserve(self, messages: int) -> None:
         inbox = self.workspace.inbox
@@ -191,13 +181,13 @@ class Stepper:
         if owned and workspace.program.runs_owned and not self._has_owners:
             self._has_owners = True
             running = workspace.bind(_RUN_OWNED, Owning(run_batch=self._run_batch), owned)
-            changed = _Owners(
+            changed = Owners(
                 run_owned=running.handle,
                 num_owners=route.load.owners,
                 owners=owned.owners,
                 stretch_bits=owned.stretch_bits,
             )
-            self.loop.rebind(Members(changed))
+            workspace.give(vars(changed))
 
     def _failure(self) -> VertexFailure:
         workspace = self.workspace

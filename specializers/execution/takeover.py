@@ -47,8 +47,11 @@ class Prospect:
     """Whether a shortcut would repay its setting up and its compiling, for a run and as it goes."""
 
     def __init__(self, workspace: Workspace, request: Request) -> None:
+        from specializers.shortcuts.choose import likely_shortcut
+
         self._program = program = workspace.program
         self._account = program.memo(Prospect, _Account)
+        self._kind = program.memo(likely_shortcut, lambda: likely_shortcut(program))
         self._spent = 0.0
         out, relaxation = workspace.topology.out, program.facts.relaxation
         assert relaxation
@@ -72,14 +75,14 @@ class Prospect:
     def repays(self) -> bool:
         if self._is_needless:
             return False
-        lacking = grain.SHORTCUT_NANOSECONDS - max(self._expected, self._spent)
+        setting_up = grain.SHORTCUT_NANOSECONDS * self._kind.setting_up
+        lacking = setting_up - max(self._expected, self._spent)
         if lacking <= 0 and not self._account.at_hand:
             saved = self._expected + self._account.spent
             lacking = prices.price(prices.SECONDS_TO_ASK) - saved
             if lacking <= 0:
-                from specializers.shortcuts.choose import seconds_to_load
-
-                lacking = prices.price(seconds_to_load(self._program)) - saved
+                kernels = self._kind.kernels(self._program)
+                lacking = prices.price(sum(each.seconds_to_load() for each in kernels)) - saved
             self._account.at_hand = lacking <= 0
         self.patience = int(min(PATIENCE, lacking)) if lacking > 0 else PATIENCE
         return lacking <= 0
@@ -99,7 +102,7 @@ def take_over(
 
     control, channels = workspace.control, len(workspace.facts.channels)
     waiting = control.stayed or control.idlers or control.alarm != NEVER
-    waiting = waiting or (workspace.program.asks_for_phases and bool(workspace.phase_asked.any()))
+    waiting = waiting or (workspace.program.asks_for_phases and workspace.phases.min() < NEVER)
     if waiting or workspace.loads[channels].edges or control.closed:
         if word == "auto":
             return None

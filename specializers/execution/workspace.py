@@ -1,7 +1,7 @@
-"""The arrays of one program on one graph, which one run after another may use."""
+"""The arrays and bound kernels of one program, which one run after another may use."""
 
-import weakref
-from collections.abc import Mapping, Sequence
+import ctypes
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,20 @@ from numpy.typing import NDArray
 
 from specializers.codegen.slots import Keeping
 from specializers.codegen.text import name_for, signed
-from specializers.compiling.frame import Call, Members, Words
+from specializers.compiling.frame import Array, Call, Members, Words
 from specializers.compiling.module import Template
 from specializers.execution import grain
-from specializers.execution.alarms import ring_size
+from specializers.execution.alarms import NEVER, ring_size
+from specializers.execution.attachment import Attachment, OfGraph
 from specializers.execution.loads import Load
+from specializers.execution.phases import tree_size
 from specializers.execution.program import Program
 from specializers.execution.records import BATCH, Partial, Sent, flag_count
 from specializers.execution.scratch import ALARM, Scratch
 from specializers.execution.totals import new_totals
 from specializers.interface import Request
-from specializers.ir.nodes import WakeAt, WakeWhenIdle
+from specializers.ir.nodes import WakeWhenIdle
+from specializers.layout.frames import Rows
 from specializers.layout.receivers import in_offsets
 from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
@@ -29,64 +32,81 @@ from specializers.machine.recycling import recycled
 from specializers.machine.resources import cache_sizes, require_memory, usable_cores
 from specializers.outputs.gathered import Outputs
 from specializers.runtime.buffers import Buffers
-from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, U64, TupleType, Type, VectorType
 
 _LEAST_BATCH = 16
 
 
 class Workspace(Scratch):
-    """It adds to a Scratch. With `reordered`, vertices are positions in that graph from here on."""
+    """It adds to a Scratch. On a reordered graph, vertices are positions in that from here on.
+
+    Members change at three paces: with the number of vertices, with the graph, and with each run.
+    A `lasting` kernel is bound once, and its frame is rewritten as they do.
+    """
 
     flags: NDArray[np.uint8]
     slots: NDArray[Any]
-    phase_asked: NDArray[np.int64]
+    phases: NDArray[np.int64]
     unicasts: Buffers
     inbox: Buffers
     outputs: Outputs | None = None
+    topology: Topology
+    attachment: Attachment
+    """These two are there only during a run."""
 
-    def __init__(
-        self, scratch: Scratch, program: Program, topology: Topology, reordered: Reordered | None
-    ) -> None:
-        self.threads, self.workers = scratch.threads, scratch.workers
+    def __init__(self, scratch: Scratch, program: Program) -> None:
+        vars(self).update(vars(scratch))
         self.scratch, self.program, self.facts = scratch, program, program.facts
-        self.reordered = reordered
-        topology = reordered.topology if reordered else topology
-        self._topology = weakref.ref(topology)
         self.buffers = list(scratch.buffers)
-        self.sources: dict[str, None] = {}
-        """The paths of the generated modules in use."""
         self.fields: dict[str, NDArray[Any]] = {}
         self.inputs: dict[str, Any] = {}
         """The members that each run gives anew. Frames do not keep them alive."""
-        self.input_places: list[tuple[str, Words]] = []
+        self.serial: object = None
+        self._lasting: dict[Hashable, Call] = {}
+        self._places: dict[str, list[Words]] = {}
+        self._size = -1
 
-        self.num_vertices = n = topology.num_vertices
-        require_memory(
-            program.bytes_per_vertex * n,
-            f"this run, at {program.bytes_per_vertex} bytes for each of {n:,} vertices,",
-            "narrower fields such as gbsp.i32 and gbsp.f32 take less",
-        )
-        self._add_graph(topology)
-        self._share_out(topology)
-        self._add_alarms()
-        self.flags = recycled(flag_count(n), np.uint8)
-        self.frontier_limit = n // grain.DENSE_SHARE
+        self.loads = Load.array(len(self.facts.channels) + 1)
+        self.chunk_edges = grain.CHUNK_EDGES
         self.totals = new_totals(self.facts.kernel.totals)
         self.partials = Partial.array(self.threads * len(self.totals))
-        generated = self._add_mail()
-        self.members = Members(scratch.members)
+        if program.uses(WakeWhenIdle):
+            self.idlers = self._own_buffers(np.int32, self.threads, "wake-ups")
+        if program.sets_alarms:
+            self.alarm_heaps = self._own_buffers(ALARM, self.threads, "wake-ups")
+        if self.facts.unicasts:
+            self.add_unicasts()
+            self.unicast_counts = self.unicasts.retyped(np.uint8)
+        if program.slots.keeping is Keeping.INBOX:
+            self.inbox = self._own_buffers(program.message_dtype, 1, "messages")
+        self.members = Members()
         self.members.add_declared(self)
-        vars(self).update(vars(scratch) | vars(self))
-        generated |= program.compute.members(topology, self.user_ids, self.threads)
-        self.members.add(generated)
 
     @property
-    def topology(self) -> Topology:
-        """The graph keeps the workspace, and so must not be kept by it."""
-        topology = self._topology()
-        assert topology is not None
-        return topology
+    def reordered(self) -> Reordered | None:
+        return self.attachment.reordered
+
+    def attach(self, topology: Topology, reordered: Reordered | None) -> Attachment:
+        """Leave whatever graph it was last used on."""
+        self.enter(topology, Attachment(reordered))
+        topology, self.serial = self.topology, self.attachment.serial
+        if topology.num_vertices != self._size:
+            self._make_room(topology.num_vertices)
+        ctypes.memset(self.loads, 0, ctypes.sizeof(self.loads))  # type: ignore[arg-type]
+        for index in range(len(self.facts.channels)):
+            self.loads[index].num_entries = topology.out.num_entries
+        generated = self.program.compute.members(topology, self._renaming()[0], self.threads)
+        self.attachment.buffers += [each for each in generated.values() if type(each) is Buffers]
+        generated |= self._in_edges_for(self.program.compute.template)
+        self.give(vars(self._of_graph(topology)) | generated)
+        if self.members["num_owners"][1]:
+            self.give(vars(self.no_owners))
+        return self.attachment
+
+    def enter(self, topology: Topology, attachment: Attachment) -> None:
+        """For a run on the graph that it is attached to."""
+        self.attachment = attachment
+        self.topology = attachment.reordered.topology if attachment.reordered else topology
 
     def refill(self, request: Request, captured: Mapping[str, object]) -> None:
         """Make ready for a run: new fields, no mail, and the values from outside."""
@@ -94,8 +114,8 @@ class Workspace(Scratch):
         fill(self.flags, 0, self.threads)
         if self.program.slots.empty is not None:
             fill(self.slots, self.program.slots.empty, self.threads)
-        if len(self.phase_asked):
-            fill(self.phase_asked, 0, self.threads)
+        if len(self.phases):
+            fill(self.phases, NEVER, self.threads)
         known = self.facts.kernel.fields
         self.fields = {name: self._initial(name, request.initial[name]) for name in known}
         inputs: dict[str, object]
@@ -103,41 +123,70 @@ class Workspace(Scratch):
         inputs |= self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
         if self.program.has_outputs:
             kinds = self.facts.kernel.totals, self.program.row_type
-            sizes = self.num_vertices, len(self.out_targets)
+            sizes = self.num_vertices, self.topology.out.num_entries
             self.outputs = Outputs(*kinds, self.members, self.threads, sizes)
             inputs |= self.outputs.members()
         self.set_inputs(inputs | {"seed": signed(request.random_seed)})
 
     def set_inputs(self, inputs: Mapping[str, object]) -> None:
-        """Give new values, of the same kinds, to all frames that have these members."""
+        """Give this run's values to all frames that have these members."""
         self.inputs |= inputs
-        changed = Members.borrowed(inputs)
-        self.members |= changed
-        for name, words in self.input_places:
+        changed = self._rewrite(inputs)
+        for name, words in self.attachment.places:
             if name in changed:
                 _, words[0], words[1], _ = changed[name]
 
+    def give(self, members: Mapping[str, object]) -> None:
+        """The same for what belongs to the graph, and for the lasting frames."""
+        self.attachment.held.append(members)
+        self._rewrite(members)
+
     def let_go(self) -> None:
-        """Of what belongs to the run that has ended."""
+        """Of the run that has ended, and of its graph."""
         self.fields, self.inputs, self.outputs = {}, {}, None
+        del self.topology, self.attachment
 
     def bind(self, template: Template, *frames: object) -> Call:
-        self._provide_in_edges(template)
+        """For as long as the workspace stays attached to this graph."""
+        if in_edges := self._in_edges_for(template):
+            self.give(in_edges)
         call = template.bind(*frames, self.members)
-        self.input_places += call.places(self.inputs)
-        if call.code.path:
-            self.sources[call.code.path] = None
-        return call
+        self.attachment.places += call.places(self.inputs)
+        return self._noted(call)
+
+    def lasting(self, template: Template, own: Mapping[str, object] = {}, key: object = 0) -> Call:
+        """A kernel that only has to be given its `own` members again, whatever the graph."""
+        call, members = self._lasting.get((template, key)), Members.borrowed(own)
+        self.attachment.held.append(own)
+        if call is None or not call.fits(members):
+            call = self._lasting[template, key] = template.bind(members, self.members)
+            for name, words in call.places(self.members.keys() - members.keys()):
+                self._places.setdefault(name, []).append(words)
+        elif own:
+            call.rebind(members)
+        return self._noted(call)
+
+    def places_of(self, name: str) -> list[Words]:
+        """Where all frames have this input."""
+        others = [words for each, words in self.attachment.places if each == name]
+        return self._places.get(name, []) + others
 
     def add_buffers(self, dtype: Any, count: int, purpose: str = "messages") -> Buffers:
-        self.buffers.append(made := Buffers(dtype, count, purpose))
+        """For as long as it stays attached."""
+        self.attachment.buffers.append(made := Buffers(dtype, count, purpose))
         return made
 
     def check_buffers(self) -> None:
         account.settle()
-        for buffers in (*self.buffers, *self.inputs.values()):
+        for buffers in (*self.buffers, *self.attachment.buffers, *self.inputs.values()):
             if type(buffers) is Buffers and buffers.refused:
                 buffers.check()
+
+    @property
+    def nbytes(self) -> int:
+        """What it would go on holding if its graph were dropped."""
+        growing = sum(buffers.nbytes for buffers in self.buffers[len(self.scratch.buffers) :])
+        return self.program.bytes_per_vertex * self.num_vertices + growing
 
     def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
         return self.reordered.positions[user_ids] if self.reordered else user_ids
@@ -157,22 +206,48 @@ class Workspace(Scratch):
     def add_unicasts(self) -> None:
         """Only some programs send them, but a checkpoint or another rank may bring them to any."""
         if "unicasts" not in vars(self):
-            self.unicasts = self.add_buffers(self.program.unicast_dtype, self.threads)
+            self.unicasts = self._own_buffers(self.program.unicast_dtype, self.threads, "messages")
 
-    @cached_property
+    @property
     def remote(self) -> Buffers:
         """For each owner, the messages that it has for other threads' vertices."""
-        return self.add_buffers(self.program.unicast_dtype, self.threads)
+        if self.attachment.remote is None:
+            self.attachment.remote = self.add_buffers(self.program.unicast_dtype, self.threads)
+        return self.attachment.remote
 
-    def _provide_in_edges(self, template: Template) -> None:
+    def _own_buffers(self, dtype: Any, count: int, purpose: str) -> Buffers:
+        self.buffers.append(made := Buffers(dtype, count, purpose))
+        return made
+
+    def _rewrite(self, values: Mapping[str, object]) -> Members:
+        changed, members, places = Members.borrowed(values), self.members, self._places
+        for name, member in changed.items():
+            if name in places:
+                if member[0] != members[name][0]:  # Then their code would not fit.
+                    self._lasting.clear()
+                    places.clear()
+                for words in places.get(name, ()):
+                    _, words[0], words[1], _ = member
+        members |= changed
+        return changed
+
+    def _noted(self, call: Call) -> Call:
+        if call.code.path:
+            self.attachment.sources[call.code.path] = None
+        return call
+
+    def _in_edges_for(self, template: Template) -> dict[str, object]:
         """They are built only for a kernel that reads them."""
         if "in_targets" in template.members or "in_weights" in template.members:
-            into = self.topology.in_edges(self.threads)
-            self.members.add(
-                {"in_offsets": into.offsets, "in_targets": into.targets, "in_weights": into.weights}
-            )
-        elif "in_offsets" in template.members:
-            self.members.add({"in_offsets": in_offsets(self.topology, self.threads)})
+            into = Rows(self.topology.in_edges(self.threads))
+            return {
+                "in_offsets": into.offsets,
+                "in_targets": into.targets,
+                "in_weights": into.weights,
+            }
+        if "in_offsets" in template.members:
+            return {"in_offsets": in_offsets(self.topology, self.threads)}
+        return {}
 
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
         dtype = self.program.field_dtypes[name]
@@ -181,71 +256,77 @@ class Workspace(Scratch):
             return gathered(value, self.reordered.user_ids, self.threads)
         return filled(self.num_vertices, dtype, value, self.threads)
 
-    def _add_graph(self, topology: Topology) -> None:
-        self.num_edges = topology.num_edges
-        self.out_offsets, self.out_targets = topology.out.offsets, topology.out.targets
-        if topology.out.weights is not None:
-            self.out_weights = topology.out.weights
-        if self.reordered:
-            self.renamed = True
-            self.user_ids, self.positions = self.reordered.user_ids, self.reordered.positions
+    def _renaming(self) -> tuple[Array[int], Array[int]]:
+        order = self.reordered or self.scratch
+        return order.user_ids, order.positions
 
-    def _share_out(self, topology: Topology) -> None:
-        """How many threads are worth waking, and for how little work."""
-        heavy = self.program.compute.may_run_long
-        tiny = self.num_vertices + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
+    def _of_graph(self, topology: Topology) -> OfGraph:
+        """With how many threads are worth waking, and for how little work."""
+        n, heavy = topology.num_vertices, self.program.compute.may_run_long
+        tiny = n + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
         self.all_threads = 1 if tiny else self.threads
         self.eager_threads = min(self.all_threads, self.workers.eager)
-        self.cores = min(self.all_threads, usable_cores())
-        state = self.num_vertices * (1 + self.program.slot_dtype.itemsize)
+        self.cores = 1 if tiny else min(self.threads, usable_cores())
+        state = n * (1 + self.program.slot_dtype.itemsize)
         self.fits_cache = state < cache_sizes()[1] * grain.CACHED_SHARE
         self.pushes_alone = self.fits_cache and self.cores <= grain.CONTENDED_UPDATE
-        self.solo_vertices, self.least_batch = grain.SOLO_VERTICES, _LEAST_BATCH
+        self.frontier_limit = n // grain.DENSE_SHARE
+        solo_vertices, least_batch = grain.SOLO_VERTICES, _LEAST_BATCH
         if heavy:
-            self.solo_vertices = self.least_batch = 1
+            solo_vertices = 1
         elif self.pushes_alone:
-            self.solo_vertices, self.least_batch = grain.CACHED_SOLO_VERTICES, BATCH
-        self.least_batch = min(self.least_batch, self.solo_vertices)
+            solo_vertices, least_batch = grain.CACHED_SOLO_VERTICES, BATCH
+        rows, (user_ids, positions) = Rows(topology.out), self._renaming()
+        return OfGraph(
+            num_vertices=n,
+            num_edges=topology.num_edges,
+            out_offsets=rows.offsets,
+            out_targets=rows.targets,
+            out_weights=rows.weights,
+            renamed=self.reordered is not None,
+            user_ids=user_ids,
+            positions=positions,
+            frontier_limit=self.frontier_limit,
+            all_threads=self.all_threads,
+            eager_threads=self.eager_threads,
+            solo_vertices=solo_vertices,
+            least_batch=min(least_batch, solo_vertices),
+        )
 
-    def _add_alarms(self) -> None:
-        uses, threads = self.program.uses, self.threads
-        if uses(WakeWhenIdle):
-            self.idlers = self.add_buffers(np.int32, threads, "wake-ups")
-        if uses(WakeAt):
-            self.ring = ring_size(self.num_vertices)
-            places = threads * self.ring * (1 + self.program.asks_for_phases)
-            self.alarm_heaps = self.add_buffers(ALARM, 2 * threads, "wake-ups")
-            self.alarm_lists = self.add_buffers(np.int32, places, "wake-ups")
-            self.alarm_numbers = np.empty(places, np.int64)
-        if self.program.asks_for_phases:
-            self.phase_asked = recycled(self.num_vertices, np.int64)
-
-    def _add_mail(self) -> dict[str, object]:
-        """Returns each channel's arrays, under the names that `compute` has for them."""
-        n, program, channels = self.num_vertices, self.program, self.facts.channels
-        self.loads = Load.array(len(channels) + 1)
-        self.chunk_edges = grain.CHUNK_EDGES
-        self.max_batches = n // BATCH + 8 * self.threads
-        self.sent = sent = np.empty(len(channels) * self.max_batches, Sent.dtype)
-        self.channel_senders: list[NDArray[np.int32]] = []
-        self.outboxes: list[list[NDArray[Any]]] = []
-        generated: dict[str, object] = {}
-        for index, dtypes in enumerate(program.outbox_dtypes):
-            self.loads[index].num_entries = len(self.out_targets)
-            self.channel_senders.append(recycled(n + (self.threads + 1) * BATCH, np.int32))
-            self.outboxes.append([recycled(n, dtype) for dtype in dtypes])
-            generated[f"sent{index}"] = sent[index * self.max_batches :]
-            generated[f"senders{index}"] = self.channel_senders[index]
-            generated |= {f"outbox{index}_{k}": box for k, box in enumerate(self.outboxes[index])}
-        if self.facts.unicasts:
-            self.add_unicasts()
-            self.unicast_counts = self.unicasts.retyped(np.uint8)
+    def _make_room(self, n: int) -> None:
+        program, threads = self.program, self.threads
+        require_memory(
+            program.bytes_per_vertex * n,
+            f"this run, at {program.bytes_per_vertex} bytes for each of {n:,} vertices,",
+            "narrower fields such as gbsp.i32 and gbsp.f32 take less",
+        )
+        self._size = self.num_vertices = n
+        before = dict(vars(self))
+        self.flags = recycled(flag_count(n), np.uint8)
         if program.slots.parts:
             self.slots = recycled(n, program.slot_dtype)
         if program.slots.keeping is Keeping.INBOX:
-            self.inbox = self.add_buffers(program.message_dtype, 1)
             self.inbox_starts = recycled(n, np.int64)
-        return generated
+        if program.asks_for_phases:
+            self.phases = recycled(tree_size(n), np.int64)
+        if program.sets_alarms:
+            self.buffers = [each for each in self.buffers if each is not self.alarm_lists]
+            self.alarm_heaps.clear()
+            self.ring = ring_size(n)
+            self.alarm_lists = self._own_buffers(np.int32, threads * self.ring, "wake-ups")
+            self.alarm_numbers = np.empty(threads * self.ring, np.int64)
+        self.max_batches = n // BATCH + 8 * threads
+        self.sent = sent = np.empty(len(program.outbox_dtypes) * self.max_batches, Sent.dtype)
+        made = {name: value for name, value in vars(self).items() if value is not before.get(name)}
+        self.channel_senders: list[NDArray[np.int32]] = []
+        self.outboxes: list[list[NDArray[Any]]] = []
+        for index, dtypes in enumerate(program.outbox_dtypes):
+            self.channel_senders.append(recycled(n + (threads + 1) * BATCH, np.int32))
+            self.outboxes.append([recycled(n, dtype) for dtype in dtypes])
+            made[f"sent{index}"] = sent[index * self.max_batches :]
+            made[f"senders{index}"] = self.channel_senders[index]
+            made |= {f"outbox{index}_{k}": box for k, box in enumerate(self.outboxes[index])}
+        self._rewrite(made)
 
 
 def _plain(value: Any, stored: Type) -> Any:

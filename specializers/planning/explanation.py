@@ -17,10 +17,10 @@ from specializers.planning.schedule import Schedule
 def describe_choices(
     planners: Sequence[Planner], schedule: Schedule, reordering: Reordering, trace: NDArray[Any]
 ) -> list[str]:
-    counts = np.bincount(trace["delivery"] + 1).tolist()[1:]
+    used = trace["delivery"].astype(np.int8).tobytes()
     lines = []
-    for kind, count in zip(DELIVERIES, counts, strict=False):
-        if count:
+    for index, kind in enumerate(DELIVERIES):
+        if count := used.count(index):
             if (kind.name,) in (schedule.sparse, schedule.dense):
                 why = "the schedule says so"
             elif kind.name == "push":

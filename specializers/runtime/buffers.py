@@ -24,6 +24,7 @@ _START, _LENGTH, _CAPACITY, _ACCOUNT, _REFUSED = range(5)
 """The last two are addresses: of the process's account, and of a word that a refusal sets."""
 _TOO_MANY_BYTES = 1 << 50
 _FIRST_CAPACITY = 16
+_ANY_LENGTH = ctypes.c_char * _TOO_MANY_BYTES
 
 _realloc = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(
     ("PyMem_RawRealloc", ctypes.pythonapi)
@@ -54,14 +55,18 @@ class Buffers:
     def lengths(self) -> NDArray[np.int64]:
         return self.headers[:, _LENGTH]
 
+    @property
+    def nbytes(self) -> int:
+        return int(self.headers[:, _CAPACITY].sum()) * self.dtype.itemsize
+
     def __getitem__(self, index: int) -> NDArray[Any]:
         """One buffer's items, in place: valid until it next grows."""
         start, length = self.headers[index, :2].tolist()
         if not length:
             return np.empty(0, self.dtype)
-        memory = (ctypes.c_char * (length * self.dtype.itemsize)).from_address(start)
+        memory = _ANY_LENGTH.from_address(start)
         memory.owner = self  # type: ignore[attr-defined, unused-ignore]
-        return np.frombuffer(memory, self.dtype)
+        return np.frombuffer(memory, self.dtype, length)
 
     def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:
         """One buffer's items, read-only, as a type of the same size."""
@@ -97,7 +102,7 @@ class Buffers:
     def check(self) -> None:
         account.settle()
         if self.refused:
-            held = int(self.headers[:, _CAPACITY].sum()) * self.dtype.itemsize
+            held = self.nbytes
             raise MemoryError(
                 f"no free memory for more {self.purpose} ({held / 2**20:,.0f} MiB held)"
             )

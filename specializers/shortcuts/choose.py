@@ -23,12 +23,10 @@ def check_shortcut(facts: Facts, word: str | None) -> None:
         raise ScheduleError(f"this program cannot run by {word}: {missing}")
 
 
-def seconds_to_load(program: Program) -> float:
-    """The wait for the kernels of the best shortcut that the program allows."""
-    kind = next(
-        kind for name, (kind, _) in _SHORTCUTS.items() if not _unproved(program.facts, name)
-    )
-    return sum(kernel.seconds_to_load() for kernel in kind.kernels(program))
+def likely_shortcut(program: Program) -> type[UnionFind | Priority]:
+    """The best that the program's facts allow."""
+    allowed = (kind for name, (kind, _) in _SHORTCUTS.items() if not _unproved(program.facts, name))
+    return next(allowed)
 
 
 def find_shortcut(handover: Handover, word: str) -> Shortcut | None:

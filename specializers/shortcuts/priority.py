@@ -61,6 +61,7 @@ class _Queues(Queued):
 
 class Priority:
     name = "priority"
+    setting_up = 1.0
     choice = (
         "The order of updates cannot matter and no edge improves a value, so the run was finished "
         "by priority, best values first."
@@ -221,9 +222,8 @@ def _kernels_of(program: Program) -> Relaxations:
 def _trace(progress: NDArray[Any], started: int) -> NDArray[Any]:
     """A record per bucket."""
     records = np.zeros(len(progress), TRACE_DTYPE)
-    records["number"] = np.arange(1, len(progress) + 1)
-    records["seconds"] = np.diff(progress["f0"], prepend=started) * 1e-9
-    records["active"] = np.diff(progress["f1"], prepend=0)
-    records["edges"] = np.diff(progress["f2"], prepend=0)
+    sums = np.concatenate(([(started, 0, 0)], progress.view(np.int64).reshape(-1, 3)))
+    nanoseconds, records["active"], records["edges"] = (sums[1:] - sums[:-1]).T
+    records["number"], records["seconds"] = np.arange(1, len(sums)), nanoseconds * 1e-9
     records["delivery"] = np.where(records["edges"], DELIVERIES.index("push"), -1)
     return records

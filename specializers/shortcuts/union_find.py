@@ -28,6 +28,8 @@ _AFFOREST, _COUNT_MISMATCHES = Template(afforest.afforest), Template(afforest.co
 
 class UnionFind:
     name = "union_find"
+    setting_up = 0.25
+    """What that costs, beside running by priority."""
     choice = (
         "Every vertex sent its label and labels are only passed on, so the run was finished as "
         "sampled union-find."

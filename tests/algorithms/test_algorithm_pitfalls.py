@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import sys
 from functools import partial
 
 import networkx as nx
@@ -234,3 +235,17 @@ def test_the_library_uses_only_the_public_language():
     for name in algorithms.__all__:
         source = inspect.getsource(inspect.getmodule(getattr(gbsp.algorithms, name)))
         assert not any(word in source for word in ("specializers", "numba", "g._")), name
+
+
+def test_a_chain_of_cycles_takes_few_rounds_in_either_order(monkeypatch):
+    module = sys.modules["gbsp.algorithms.strong_components"]
+    paint, rounds = module.paint, []
+    monkeypatch.setattr(module, "paint", lambda *a, **k: rounds.append(1) or paint(*a, **k))
+    n = 4000
+    forth, back = np.arange(n - 1), np.arange(1, n, 2)
+    sources, targets = np.append(forth, back), np.append(forth + 1, back - 1)
+    for ends in ((sources, targets), (targets, sources)):
+        rounds.clear()
+        found = algorithms.strong_components(gbsp.Graph.from_edges(*ends), engine="compiled")
+        assert found["component"].tolist() == (np.arange(n) // 2 * 2).tolist()
+        assert 0 < len(rounds) < 50

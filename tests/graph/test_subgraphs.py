@@ -154,6 +154,7 @@ def test_derived_graphs_keep_attributes_unless_they_merge_edges():
     assert rows(g.weighted_by("km").unweighted()) == rows(g)
     assert rows(g.undirected().unweighted()) == rows(g.simple()) == [[1, 2], [2, 3]]
     assert rows(g.oriented()) == [[1, 2], [3, 2]]
+    assert g.out_degrees.tolist() == [1, 2, 1]
     for directed in (True, False):
         path = Graph.from_edges([1, 2], [2, 3], attributes={"km": [5, 6]}, directed=directed)
         assert rows(path.oriented()) == [[1, 2, 5], [3, 2, 6]]
