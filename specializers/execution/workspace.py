@@ -310,7 +310,7 @@ class Workspace(Scratch):
         if program.asks_for_phases:
             self.phases = recycled(tree_size(n), np.int64)
         if program.sets_alarms:
-            self.buffers = [each for each in self.buffers if each is not self.alarm_lists]
+            self.buffers[:] = [each for each in self.buffers if each is not self.alarm_lists]
             self.alarm_heaps.clear()
             self.ring = ring_size(n)
             self.alarm_lists = self._own_buffers(np.int32, threads * self.ring, "wake-ups")

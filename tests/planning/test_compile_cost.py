@@ -1,5 +1,7 @@
 """Code that is not at hand is compiled once it should repay the wait, and when it is named."""
 
+import math
+
 import pytest
 
 import gbsp
@@ -9,7 +11,7 @@ from specializers.execution import grain
 
 
 class Value(gbsp.Vertex):
-    x: float = gbsp.inf
+    x: float = math.inf
 
 
 @pytest.fixture(autouse=True)
@@ -46,8 +48,8 @@ def test_a_shortcut_waits_until_runs_have_spent_what_it_costs():
                 e.send(best + e.weight + 0.5)
 
     g = gbsp.generate.grid(12, weighted=True)
-    first = nearest(g, start=0, engine="compiled")
+    first = nearest(g, start=[0], engine="compiled")
     assert "No shortcut: the supersteps were over" in str(first.explain())
-    runs = (nearest(g, start=0, engine="compiled") for _ in range(2000))
+    runs = (nearest(g, start=[0], engine="compiled") for _ in range(2000))
     last = next(run for run in runs if "finished by priority" in str(run.explain()))
     assert last["x"].tolist() == first["x"].tolist()
