@@ -50,6 +50,6 @@ def test_a_shortcut_waits_until_runs_have_spent_what_it_costs():
     g = gbsp.generate.grid(12, weighted=True)
     first = nearest(g, start=[0], engine="compiled")
     assert "No shortcut: the supersteps were over" in str(first.explain())
-    runs = (nearest(g, start=[0], engine="compiled") for _ in range(2000))
-    last = next(run for run in runs if "finished by priority" in str(run.explain()))
+    runs = (nearest(g, start=[0], engine="compiled") for _ in range(500))
+    last = next(run for run in runs if run.explain().schedule == "shortcut=priority")
     assert last["x"].tolist() == first["x"].tolist()

@@ -34,7 +34,7 @@ def uses_everything(v: Heard, inbox: gbsp.Inbox[int], step: Counting, salt=0, fa
             v.wake_in_phase(step.phase + 2)
 
 
-@pytest.mark.parametrize("schedule", ["push", "pull"])
+@pytest.mark.parametrize("schedule", ["push", "bins"])
 def test_runs_on_graphs_in_turn_whatever_became_of_the_last(schedule):
     graphs = [skewed_graph(n=n, m=3 * n, seed=seed) for seed, n in enumerate([90, 90, 40, 300])]
     compiled = {"engine": "compiled", "schedule": schedule}
@@ -53,9 +53,9 @@ def test_runs_on_graphs_in_turn_whatever_became_of_the_last(schedule):
 
 def test_an_earlier_result_is_left_alone_and_its_graph_is_let_go():
     g = skewed_graph(n=90, m=200)
-    first = uses_everything(g, engine="compiled", schedule="pull")["log"]
+    first = uses_everything(g, engine="compiled", schedule="bins")["log"]
     kept = first.copy()
-    second = uses_everything(g, salt=1, engine="compiled", schedule="pull")["log"]
+    second = uses_everything(g, salt=1, engine="compiled", schedule="bins")["log"]
     assert np.array_equal(first, kept)
     assert not np.array_equal(first, second)
     topology = g._topology
