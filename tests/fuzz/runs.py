@@ -81,7 +81,7 @@ def check_runs(case, folder, deliveries=DELIVERIES):
     planned = ("auto",) if shortcuts or deliveries == DELIVERIES else ()
     bits = int(rng.integers(4))
     cutting = small_stretches(bits, 1 + bits % 2) if rng.random() < 0.3 else nullcontext()
-    searching = always_searching() if rng.random() < 0.5 else nullcontext()
+    searching = always_searching if rng.random() < 0.5 else nullcontext
     ways = []
     for way in (*planned, *shortcuts, *deliveries):
         for threads in THREADS:
@@ -89,7 +89,7 @@ def check_runs(case, folder, deliveries=DELIVERIES):
             if way in DELIVERIES:
                 schedule += f" reorder={rng.choice(REORDERINGS)} hubs=3 bin_width=8"
             choices = {"engine": "compiled", "schedule": schedule, "threads": threads}
-            with cutting, searching:
+            with cutting, searching():
                 found = _outcome(program, graph, **options, **choices)
             if isinstance(found, gbsp.ScheduleError) and way not in ("auto", "push", "bins"):
                 break
