@@ -74,7 +74,7 @@ class Writer:
         return [line for _ in range(count) for line in self.statement(depth)]
 
     def statement(self, depth):
-        others = (self.total, self.wake_up, self.send, self.read, self.listing)
+        others = (*[self.total] * 3, self.wake_up, self.send, self.read, self.listing)
         if depth and self.words.chance(0.45):
             return self.words.one_of(self.branch, self.branch, self.loop)(depth - 1)
         return self.words.one_of(*[self.assignment] * 4, *others)()
