@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 from specializers.frontend.advice import for_arguments, for_value
 from specializers.frontend.edges.schema import NO_EDGE_DATA
 from specializers.frontend.model.catching import Catching
-from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.classes import defines, python_class, sort_of
 from specializers.frontend.model.families import Census, Home
 from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
@@ -179,7 +179,7 @@ class Context(Catching, ABC):
         """A value cannot play a role: in Python too, if its class says so, or else only here."""
         sort, needs = sort_of(value), _PROTOCOLS.get(role)
         kind = sort and (python_class(value) or sort)
-        if value is NONE or (kind and needs and not any(hasattr(kind, name) for name in needs)):
+        if value is NONE or (kind and needs and not any(defines(kind, name) for name in needs)):
             self.settle(value)
             self.fail(TypeError, f"{describe(value)} cannot be used {role}")
         self.refuse(f"{describe(value)} cannot be used {role} in compiled code; {for_value(value)}")

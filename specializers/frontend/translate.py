@@ -13,6 +13,7 @@ from specializers.frontend.arrays.entrance import NumPy
 from specializers.frontend.containers import copies, declared, keeping
 from specializers.frontend.context import ClassWanted, Context, IntWanted
 from specializers.frontend.edges.schema import NO_EDGE_DATA, EdgeSchema
+from specializers.frontend.model.boxes import BoxWanted, boxed, unboxed
 from specializers.frontend.model.families import Census, Home, Restart
 from specializers.frontend.model.joins import word_of
 from specializers.frontend.model.values import (
@@ -104,8 +105,7 @@ def translate(
         ):
             break
     else:
-        first = MessageType(spec.message, seen, texts)
-        attempt = partial(_translated, spec, request, first, directed, weight, edges)
+        attempt = partial(_with_boxes, spec, request, seen, texts, directed, weight, edges)
         try:
             ctx, body = attempt()
             memo, found = _finish(ctx, body, setting), ctx.captures.found
@@ -190,6 +190,27 @@ class _Translator(Context):
             else [ast.copy_location(ast.Expr(node.body), node.body)]
         )
         self.follow(lambda: statements.execute(self, body, Exits()), self.path)
+
+
+def _with_boxes(
+    spec: ProgramSpec,
+    request: Request,
+    seen: Type,
+    texts: Texts,
+    directed: bool,
+    weight: str | None,
+    edges: EdgeSchema,
+) -> tuple[_Translator, ir.Body]:
+    """Translate until each class whose attributes are assigned to has its box."""
+    classes: frozenset[type] = frozenset()
+    while True:
+        fields = {name: boxed(kind, classes) for name, kind in spec.fields.items()}
+        own = replace(spec, fields=fields, message=spec.message and boxed(spec.message, classes))
+        first = MessageType(own.message, boxed(seen, classes), texts, boxed=classes)
+        try:
+            return _translated(own, request, first, directed, weight, edges)
+        except BoxWanted as wanted:
+            classes |= {wanted.kind}
 
 
 def _translated(
@@ -310,5 +331,5 @@ def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
         crossing = Crossing(
             ctx.spec.fields, carried, ctx.message.texts, tuple(ctx.census.flavours), row
         )
-    blurred = carried if ctx.message.is_blurred else None
+    blurred = unboxed(carried) if carried and ctx.message.is_blurred else None
     return _Memo(setting, ctx.captures.reads, kernel, places, held, crossing, blurred)

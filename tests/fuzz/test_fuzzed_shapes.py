@@ -1,6 +1,7 @@
 """Random programs with records and unions: the specializer against the interpreter."""
 
 import dataclasses
+import re
 import runpy
 from random import Random
 from unittest import mock
@@ -56,8 +57,9 @@ def outcome(module, seed, first_label, **options):
     try:
         result = module["fuzzed"](graph, max_steps=SUPERSTEPS, **inputs, **options)
     except _ERRORS as error:
-        vertex, superstep = str(error).partition("at vertex ")[2].split()[:4:3]
-        return type(error), int(vertex) - first_label, superstep
+        if not (place := re.search(r"at vertex (\d+) in superstep (\d+)", str(error))):
+            raise
+        return type(error), int(place[1]) - first_label, place[2]
     return {field: repr(result[field].tolist()) for field in result}
 
 
@@ -75,7 +77,7 @@ def check_shapes(case, folder, *, compiled):
     assert found == expected, case
 
 
-@pytest.mark.parametrize("seed", range(EXAMPLES or 25))
+@pytest.mark.parametrize("seed", range(EXAMPLES or 40))
 def test_the_analysed_kernel_does_what_python_does(seed, tmp_path):
     check_shapes(random_case(Random(seed)), tmp_path, compiled=False)
 

@@ -3,7 +3,7 @@
 import dataclasses
 import enum
 import functools
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
@@ -135,6 +135,35 @@ def test_records_in_containers_and_patterns():
                 v.x = isinstance(v.id / 2 if v.id % 2 else v.id, float | None)
 
     agreed(sort)
+
+
+def test_enum_classes_and_constant_strings():
+    @gbsp.program
+    def spell(v: Everything, inbox):
+        v.health = next(each for each in Health if each.value in ("wr", "i", "r")[v.id % 3])
+        v.level = Level["HIGH" if v.id % 2 else "NONE"]
+        v.mood = v.health.name.lower()[:-1] + "y"
+        v.n = len(Level) + v.mood.startswith("i") + (v.side[0] == "l") + astuple(Span(v.id, 1))[2]
+        match Link._make((0.5, v.id))._asdict():
+            case {"end": 2, **rest}:
+                v.x = len(rest) + rest["weight"]
+
+    assert agreed(spell)["mood"] == repr(["wely", "ily", "immuny"] * 2)
+
+
+def test_an_exception_spells_out_what_it_is_given():
+    @gbsp.program
+    def complain(v: Everything, inbox):
+        thing = ("text", Offer(1.5), [Link(1.0), ("a",)], Health.ILL, None, Span)[v.id]
+        raise ValueError(f"{thing!r} or {thing} is a {type(thing).__name__}")
+
+    for vertex in range(6):
+        texts = set()
+        for engine in ("interpreter", "compiled"):
+            with pytest.raises(ValueError, match=" is a ") as caught:
+                complain(GRAPH, start=[vertex], engine=engine)
+            texts.add(str(caught.value).splitlines()[0])
+        assert len(texts) == 1, texts
 
 
 def test_they_raise_what_python_raises():

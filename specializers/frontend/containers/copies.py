@@ -64,7 +64,9 @@ def _copied(ctx: Context, owner: Container, change: Callable[[Value], Value]) ->
         ctx.reject(owner, "in a copy")
     owner = entries.held(ctx, owner)
     source = (
-        Container(owner.handle, owner.families, dicts.PAIRS) if owner.kind is dicts.DICT else owner
+        Container(owner.handle, owner.families, dicts.PAIRS)
+        if owner.kind is dicts.DICT
+        else owner.kind.contents(ctx, owner)
     )
 
     def filled(flavour: int) -> Value:

@@ -8,6 +8,7 @@ from specializers.frontend.containers.columns import Column, Leaf, leaf_of, map_
 from specializers.frontend.containers.kinds import KINDS, Kind
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.boxes import Box, held_class
 from specializers.frontend.model.families import Family, Home
 from specializers.frontend.model.values import Container, Handle, Shape, Value, parts
 from specializers.frontend.outside.captures import FUNCTION, itself
@@ -60,6 +61,8 @@ class Declared(Column):
 
 
 def kind_for(kind: ContainerType) -> Kind:
+    if held := held_class(kind.maker):
+        return KINDS[Box].holding(held)
     return KINDS[dict if isinstance(kind, DictType) else kind.maker]
 
 

@@ -20,6 +20,7 @@ from specializers.frontend.edges.schema import reads_as
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
+from specializers.frontend.model.symbols import members_of, one_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -38,6 +39,7 @@ from specializers.frontend.model.values import (
     Value,
     Variable,
 )
+from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.syntax.names import comprehension_scope
@@ -86,6 +88,11 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
         iterable.kind.each(ctx, iterable, visit)
     elif is_indexable(iterable):
         _each_indexed(ctx, ctx.pin(iterable), visit, backwards=False)
+    elif members := members_of(iterable):
+        places, kind = Range(ZERO, const(len(members)), ONE), type(members[0])
+        each_number(ctx, places, lambda at: visit(one_of(expression(at), kind, members)))
+    elif is_string(iterable):
+        each(ctx, worked_out(ctx, tuple, iterable), visit)
     else:
         ctx.reject(iterable, "in a loop")
 

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from specializers.containers.headers import COUNTER, FIRST_FACTORY
 from specializers.containers.threads import FOR_GOOD
 from specializers.frontend.containers import dicts, entries
+from specializers.frontend.containers.boxes import in_a_box
 from specializers.frontend.containers.declared import family_of, flavour_for_type, kind_for
 from specializers.frontend.containers.flavours import by_flavour
 from specializers.frontend.containers.outside import from_outside
 from specializers.frontend.context import Context
+from specializers.frontend.model.boxes import held_class
 from specializers.frontend.model.build import const, look
 from specializers.frontend.model.families import Home
-from specializers.frontend.model.values import Container, Items, Record, Value, class_of
+from specializers.frontend.model.values import Container, Items, Record, Value, class_of, describe
 from specializers.frontend.records.packing import Place
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir import nodes as ir
@@ -34,6 +36,12 @@ from specializers.valuetypes import (
 def handle_for(ctx: Context, value: Value, kind: ContainerType, place: Place) -> Expr | None:
     """None if the value is not of the class that the type takes."""
     value = from_outside(ctx, value)
+    if isinstance(value, Record) and value.maker is held_class(kind.maker):
+        if not place.is_message:
+            ctx.refuse(
+                f"{describe(value)} from outside the program might be changed; store a copy of it"
+            )
+        value = in_a_box(ctx, value)
     takes = (set, frozenset) if isinstance(kind, SetType) else (kind_for(kind).maker,)
     if class_of(value) not in takes or (isinstance(value, Container) and value.kind.is_view):
         return None
@@ -120,6 +128,7 @@ def _laid_out_alike(
 def _converted(ctx: Context, value: Value, kind: ContainerType, home: Home) -> Container:
     family, own_kind = family_of(ctx, kind, home), kind_for(kind)
     value = ctx.pin(value)
+    source = value.kind.contents(ctx, value) if isinstance(value, Container) else value
 
     def copy(flavour: int) -> Value:
         flavour = flavour if _stays_itself(flavour, kind) else flavour_for_type(ctx, kind)
@@ -128,7 +137,7 @@ def _converted(ctx: Context, value: Value, kind: ContainerType, home: Home) -> C
         made = entries.new(ctx, own_kind, family, flavour)
         if (limit := getattr(kind, "maxlen", None)) is not None:
             entries.change(ctx, made, "set_limit", const(limit))
-        (dicts.fill if isinstance(kind, DictType) else entries.add_all)(ctx, made, value)
+        (dicts.fill if isinstance(kind, DictType) else entries.add_all)(ctx, made, source)
         return made
 
     made = by_flavour(ctx, value, copy) if isinstance(value, Container) else copy(0)

@@ -32,6 +32,17 @@ class Kind:
     def each(self, ctx: Context, owner: Container, visit: Visit, backwards: bool = False) -> None:
         raise NotImplementedError
 
+    def holding(self, record: type) -> "Kind":
+        """The kind of box for one class of records."""
+        raise NotImplementedError
+
+    def contents(self, ctx: Context, owner: Container) -> Value:
+        """What a copy is filled from."""
+        return owner
+
+    def set_attribute(self, ctx: Context, owner: Container, name: str, value: Value) -> None:
+        ctx.fail(AttributeError, f"'{self.maker.__name__}' object has no attribute '{name}' to set")
+
     def contains(self, ctx: Context, owner: Container, item: Value) -> Expr:
         raise NotImplementedError
 

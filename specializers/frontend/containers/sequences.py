@@ -1,6 +1,7 @@
 """Lengths, truth and indexing."""
 
 import dataclasses
+import operator
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -9,9 +10,11 @@ from specializers.frontend.context import Context
 from specializers.frontend.edges.places import count_common, nth_edge
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import Packed, Stored, is_number
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
+from specializers.frontend.model.classes import defines
 from specializers.frontend.model.forms import forms_of, types_of
-from specializers.frontend.model.symbols import as_symbol, looked_up, number_in
+from specializers.frontend.model.symbols import as_symbol, looked_up, members_of, number_in
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -38,6 +41,7 @@ from specializers.frontend.model.values import (
 from specializers.frontend.outputs.totals import at_key
 from specializers.frontend.outside.captures import entry_of, item_of, spelling_of
 from specializers.frontend.records.operators import truth_of
+from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import (
     as_int,
@@ -98,7 +102,7 @@ def length(ctx: Context, value: Value) -> Expr:
             return count_common(ctx, value)
         case Array():
             return ir.Extent(INT, value.name, len(value.indices))
-        case Container():
+        case Container() if not is_box(value):
             value.survey()
             return build.look("length_of", value.handle)
         case Packed() | Stored():
@@ -108,6 +112,8 @@ def length(ctx: Context, value: Value) -> Expr:
         case Range(start=start, stop=stop, step=step):
             steps = calculate(ctx, "floordiv", calculate(ctx, "sub", start, stop), step)
             return calculate(ctx, "max", calculate(ctx, "sub", ZERO, steps), ZERO)
+    if members := members_of(value):
+        return const(len(members))
     if (symbol := as_symbol(value)) and issubclass(symbol.maker, str):
         return looked_up(symbol.code, list(map(len, symbol.options)))
     if value is INBOX:
@@ -126,19 +132,21 @@ def truth(ctx: Context, value: Value) -> Expr:
         return ctx.numpy.truth(value)
     if is_vector(value):
         return number_truth(length(ctx, value))
-    if isinstance(value, Record | Symbol):
+    if isinstance(value, Record | Symbol) or is_box(value):
         return truth_of(ctx, value)
     if isinstance(value, Text) and not value.values:
         return const(bool(value.template))
-    if isinstance(value, Closure | AnyEdge) or (isinstance(value, Static) and _is_function(value)):
+    if isinstance(value, Closure | AnyEdge) or (
+        isinstance(value, Static) and _is_always_true(value)
+    ):
         return TRUE
     if isinstance(value, Edges | Common | Range | Container) or written_out(value) is not None:
         return number_truth(length(ctx, value))
     return number_truth(scalar(ctx, value, "as a condition"))
 
 
-def _is_function(value: Static) -> bool:
-    return type(value.value) in (type(_is_function), type(len))
+def _is_always_true(value: Static) -> bool:
+    return not any(defines(type(value.value), name) for name in ("__bool__", "__len__"))
 
 
 def element(ctx: Context, sequence: Value, index: Expr) -> Value:
@@ -211,6 +219,10 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         return at_key(ctx, sequence, index)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
+    if is_string(sequence):
+        return worked_out(ctx, operator.getitem, sequence, index)
+    if isinstance(sequence, Static) and members_of(sequence):
+        return worked_out(ctx, sequence.value.__getitem__, index)
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):
         return kind
     if isinstance(sequence, Static):

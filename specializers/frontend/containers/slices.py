@@ -18,6 +18,7 @@ from specializers.frontend.model.values import (
     Range,
     Value,
 )
+from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.coercions import (
     as_int,
     expression,
@@ -33,6 +34,8 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
     if isinstance(sequence, Edges):
         start, stop, step = map(ctx.pin, (start, stop, step))
         sequence = ctx.inline(for_lists.copy, sequence)
+    if is_string(sequence):
+        return worked_out(ctx, lambda text, *cut: text[slice(*cut)], sequence, start, stop, step)
     bounds: list[Any] = [
         None if bound is NONE else literal_value(bound) for bound in (start, stop, step)
     ]

@@ -13,6 +13,7 @@ from specializers.frontend.context import Context
 from specializers.frontend.edges.places import need_places
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import TRUE, ZERO, const, convert, look, op
 from specializers.frontend.model.classes import maker_of, sort_of
 from specializers.frontend.model.forms import blank, forms_of
@@ -169,7 +170,7 @@ def _require_hashable(ctx: Context, key: Value) -> None:
             ctx.cases(key, lambda case: _require_hashable(ctx, case))
     elif isinstance(key, Packed | Stored):
         ctx.fail(TypeError, "unhashable type: 'numpy.ndarray'")
-    elif (maker := class_of(key)) not in (None, tuple, frozenset):
+    elif (maker := class_of(key)) not in (None, tuple, frozenset) and not is_box(key):
         ctx.fail(TypeError, f"unhashable type: '{maker.__name__}'")
     elif is_vector(key):
         ctx.refuse("a vector cannot be a key in compiled code; use tuple() on it")

@@ -151,3 +151,7 @@ COUNTER_ORDERINGS = {
     "gt": above,
     "ge": at_least,
 }
+
+
+def without(mapping: Any, keys: Any) -> Any:
+    return {key: value for key, value in mapping.items() if key not in keys}

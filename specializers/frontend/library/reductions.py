@@ -1,5 +1,6 @@
 """The built-ins that read a whole iterable: as a Fold where one will do, else as a plain loop."""
 
+import operator
 from collections.abc import Callable
 from functools import partial
 
@@ -12,6 +13,7 @@ from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored, is_n
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.forms import forms_of
+from specializers.frontend.model.symbols import members_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -34,6 +36,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.records.messages import UNKNOWABLE
 from specializers.frontend.records.operators import ranked, unranked
+from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import choose, compare, packed, same_item
@@ -271,7 +274,9 @@ def is_member(ctx: Context, item: Value, container: Value) -> Expr:
     is_table = isinstance(container, Array) and container.ndim - len(container.indices) > 1
     if is_table or isinstance(container, Packed | Stored):
         return ctx.numpy.contains(container, item)
-    if isinstance(container, Text | Symbol):
+    if is_string(container):
+        return expression(worked_out(ctx, operator.contains, container, item))
+    if isinstance(container, Text | Symbol) or members_of(container):
         ctx.reject(container, "after `in`")
     if written_out(container) == ():
         ctx.settle(item)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NoReturn
 
 from specializers.frontend.model import build
@@ -9,6 +10,7 @@ from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, HAS_MAIL, TRUE, negate
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.joins import Clash, chosen, narrowed, unify
+from specializers.frontend.model.narrowing import flags_in, outcome_of
 from specializers.frontend.model.storage import Move, Open, Path, Storage, Unreachable
 from specializers.frontend.model.symbols import constant, is_among
 from specializers.frontend.model.values import (
@@ -30,11 +32,13 @@ from specializers.frontend.model.values import (
 )
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
+from specializers.ir.walk import walk
 from specializers.valuetypes import BOOL, FLOAT, INT
 
 Action = Callable[[], Value | None]
 _MAX_ROUNDS = 24
 _MAX_OPTIONS = 48
+_LONGEST_TEST = 24
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,12 @@ class _Jump:
 
 def nothing() -> None:
     """The action of a branch that is not there."""
+
+
+def _is_unwieldy(value: Value) -> bool:
+    """Each use of a chain repeats its tests, so long ones are worked out once and kept."""
+    tests = (part.present for part in parts(value) if isinstance(part, Maybe))
+    return any(next(islice(walk(test), _LONGEST_TEST, None), None) for test in tests)
 
 
 class Flow(Storage):
@@ -95,16 +105,23 @@ class Flow(Storage):
     def decide(self, test: Expr) -> Expr:
         """A constant for a test whose outcome is known here."""
         known = self.path.known
-        return TRUE if test in known else FALSE if negate(test) in known else test
+        if test in known or negate(test) in known:
+            return build.const(test in known)
+        outcome = outcome_of(test, known, self.flags)
+        return test if outcome is None else build.const(outcome)
 
     def narrow(self, value: Value, path: Path | None = None) -> Value:
         """The one form that a Maybe is known to have here, if there is one."""
         known = (path or self.path).known
-        if isinstance(value, Maybe) and value.present in known:
-            return self.narrow(value.value, path)
-        if isinstance(value, Maybe) and negate(value.present) in known:
-            return self.narrow(value.absent, path)
-        return value
+        if not isinstance(value, Maybe):
+            return value
+        outcome = value.present in known or outcome_of(value.present, known, self.flags)
+        outcome = False if negate(value.present) in known else outcome
+        return (
+            value
+            if outcome is None
+            else self.narrow(value.value if outcome else value.absent, path)
+        )
 
     def _implied(self, test: Expr) -> Iterator[Expr]:
         match test:
@@ -114,8 +131,7 @@ class Flow(Storage):
                 yield from self._implied(negate(inner.test))
                 yield from self._implied(negate(inner.otherwise))
             case ir.Op(op="not", args=(atom,)) | atom:
-                is_named = isinstance(atom, ir.Local | ir.Field)
-                if atom == HAS_MAIL or (is_named and build.names_in(atom) <= self.flags):
+                if atom == HAS_MAIL or flags_in(atom, self.flags):
                     yield test
 
     def branch(self, test: Expr, then: Action, otherwise: Action = nothing) -> Value:
@@ -128,7 +144,7 @@ class Flow(Storage):
         if len(ends) == 2 and all(map(self._is_plain, ends)):
             results = self._unify_results([end.result for end in ends])
             result = chosen(test, *results)
-            if leaves(result) or not build.can_raise(test):
+            if (leaves(result) or not build.can_raise(test)) and not _is_unwieldy(result):
                 return result
         self.emit(ir.If(test, (Open(paths[0].statements),), (Open(paths[1].statements),)))
         return self._merge(ends)

@@ -1,6 +1,6 @@
 """Giving one shape to the values that meet where paths merge, without changing any of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -188,15 +188,10 @@ def _unify_containers(values: Sequence[Value]) -> list[Value] | None:
 
 def _unify_choices(values: Sequence[Value]) -> list[Value]:
     """As a chain of Maybes, with a link for each group. A use is translated once for each."""
-    members = [(at, *form) for at, value in enumerate(values) for form in forms_of(value)]
-    numbers = [form for _, _, form in members if family(form) is float]
+    numbers = [form for value in values for _, form in forms_of(value) if family(form) is float]
     by_type = all(isinstance(n, Expr | Mixed) for n in numbers) and not _are_one_number(numbers)
-    if by_type:
-        members = [
-            (at, build.both(test, own), each)
-            for at, test, form in members
-            for own, each in (_typed_forms(form) if family(form) is float else [(TRUE, form)])
-        ]
+    trees = list(map(_by_type, values)) if by_type else values
+    members = [(at, *form) for at, tree in enumerate(trees) for form in forms_of(tree)]
     groups = grouped([form for _, _, form in members], by_type)
     is_unknown = any(family(form) is None for _, _, form in members)
     if is_unknown or (len(groups) == 1 and Maybe not in map(type, values)):
@@ -205,33 +200,48 @@ def _unify_choices(values: Sequence[Value]) -> list[Value]:
         raise Clash(f"{first} on one path and {other} on another")
     if len(groups) > _MOST_CHOICES:
         raise Clash(f"one of over {_MOST_CHOICES} things that are chosen at run time")
+    ranks = {place: rank for rank, group in enumerate(groups) for place in group}
     chains: list[Value | None] = [None] * len(values)
-    for group in reversed(groups):
+    for rank, group in reversed(list(enumerate(groups))):
         forms = unify([members[place][2] for place in group])
-        links: list[tuple[Expr, Value]] = [(FALSE, blank(forms[0]))] * len(values)
-        for place, form in zip(group, forms, strict=True):
+        links: dict[int, Value] = {}
+        for place, form in reversed(list(zip(group, forms, strict=True))):
             at, test, _ = members[place]
-            known, earlier = links[at]
-            form = form if known == FALSE else chosen(known, earlier, form)
-            links[at] = build.either(known, test), form
-        pairs = zip(links, chains, strict=True)
-        chains = [Maybe(*link, rest) if rest else link[1] for link, rest in pairs]
+            links[at] = chosen(test, form, links[at]) if at in links else form
+        for at, (tree, rest) in enumerate(zip(trees, chains, strict=True)):
+            own = (ranks[place] - rank for place, member in enumerate(members) if member[0] == at)
+            link = links.get(at) or blank(forms[0])
+            chains[at] = Maybe(_link_test(tree, own) or FALSE, link, rest) if rest else link
     return list(filter(None, chains))
+
+
+def _link_test(value: Value, distances: Iterator[int]) -> Expr | None:
+    """Whether the value has a link's form, given that it has no earlier link's; None if it must.
+
+    For each of its forms, `distances` says how many links further on that form's own link is.
+    """
+    if not isinstance(value, Maybe):
+        distance = next(distances)
+        return None if distance < 0 else build.const(distance == 0)
+    first, second = _link_test(value.value, distances), _link_test(value.absent, distances)
+    return build.select(value.present, first, second) if first and second else first or second
 
 
 def _are_one_number(numbers: Sequence[Any]) -> bool:
     return bool(not numbers or _unify_numbers(list(map(_decided, numbers))))
 
 
-def _typed_forms(number: Any) -> list[tuple[Expr, Expr]]:
+def _by_type(value: Value) -> Value:
     """For numbers that no one type can hold, such as a bool, an int and a float."""
-    if isinstance(number, Mixed):
-        return [(number.is_wide, number.wide), (build.negate(number.is_wide), narrowed(number))]
-    if number.type is not NUMBER:
-        return [(TRUE, number)]
-    is_float = build.op("is_float", BOOL, number)
-    whole = build.select(is_float, ZERO, build.op("to_int", INT, number))
-    return [(is_float, convert(number, FLOAT)), (build.negate(is_float), whole)]
+    if isinstance(value, Maybe):
+        return Maybe(value.present, _by_type(value.value), _by_type(value.absent))
+    if isinstance(value, Mixed):
+        return Maybe(value.is_wide, value.wide, narrowed(value))
+    if not isinstance(value, Expr) or value.type is not NUMBER:
+        return value
+    is_float = build.op("is_float", BOOL, value)
+    whole = build.select(is_float, ZERO, build.op("to_int", INT, value))
+    return Maybe(is_float, convert(value, FLOAT), whole)
 
 
 def chosen(test: Expr, then: Value, otherwise: Value) -> Value:

@@ -1,12 +1,12 @@
 """Strings and members of enums, which at run time are places in a short list of options."""
 
 from collections.abc import Iterable, Sequence
-from enum import Enum
+from enum import Enum, EnumMeta, Flag
 from typing import Any
 
 from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import FALSE, ZERO, const, negate, op, select
-from specializers.frontend.model.values import Symbol, Text, Value
+from specializers.frontend.model.values import Static, Symbol, Text, Value
 from specializers.interface import SpecializeError
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, INT
@@ -29,6 +29,12 @@ def as_symbol(value: Value) -> Symbol | None:
     if isinstance(value, Symbol) and isinstance(value.code, Const):
         return Symbol(ZERO, value.maker, (value.options[int(value.code.value)],))
     return value if isinstance(value, Symbol) else None
+
+
+def members_of(value: Value) -> tuple[Enum, ...] | None:
+    """Those of an enum's class."""
+    kind: Any = value.value if isinstance(value, Static) else None
+    return tuple(kind) if isinstance(kind, EnumMeta) and not issubclass(kind, Flag) else None
 
 
 def in_order(maker: Any, options: Iterable[Any]) -> tuple[Any, ...]:

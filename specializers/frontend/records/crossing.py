@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from specializers.columns import Column, LazyColumn
 from specializers.containers.headers import PERMANENT, PRIVATE, SHARED
 from specializers.containers.packer import Packer
+from specializers.frontend.model.boxes import is_box_type, unboxed
 from specializers.frontend.records.layouts import (
     Texts,
     leaves_of,
@@ -97,7 +98,7 @@ class Crossing:
             found = list(_leaves_in(messages))
         else:
             shared = dataclasses.replace(self, owner=SHARED)
-            found = shared.leaves(Column.of(self.message, messages), self.message)
+            found = shared.leaves(Column.of(unboxed(self.message), messages), self.message)
         array = np.zeros(len(messages), dtype_of(stored_type(self.message)))
         for target, leaf in zip(_leaves_in(array), found, strict=False):
             target[...] = leaf
@@ -124,6 +125,9 @@ class Crossing:
                 codes = _places(_listed(column.type), options_of(kind, self.texts))
                 return [codes[column.own]] * len(leaves_of(kind))
         if isinstance(kind, ContainerType):
+            column = (
+                Column(kind, np.arange(len(column) + 1), (column,)) if is_box_type(kind) else column
+            )
             pairs = zip(column.parts, parts_of(kind), strict=True)
             arrays = [array for pair in pairs for array in self.leaves(*pair)]
             return [self.packer.pack(kind, _leaf_types(kind), column.own, arrays, self.owner)]
@@ -148,6 +152,13 @@ class Crossing:
                 return Column(kind, _places(options, _listed(kind))[codes])
         if isinstance(kind, ContainerType):
             starts, arrays = self.packer.unpack(kind, _leaf_types(kind), next(leaves))
+            if is_box_type(kind):  # An option that a row does not have is an empty box.
+                padded = (
+                    np.concatenate((np.zeros_like(each, shape=(1, *each.shape[1:])), each))
+                    for each in arrays
+                )
+                places = np.where(np.diff(starts), starts[1:], 0)
+                return self.column(parts_of(kind)[0], (each[places] for each in padded), rows)
             inner = iter(arrays)
             return Column(
                 kind, starts, tuple(self.column(k, inner, starts[-1]) for k in parts_of(kind))

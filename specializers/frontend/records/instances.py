@@ -9,11 +9,16 @@ from types import FunctionType, MemberDescriptorType
 from typing import Any
 
 from specializers.frontend.context import Context
-from specializers.frontend.model.classes import maker_of, own_method
+from specializers.frontend.model.boxes import BoxWanted, is_box
+from specializers.frontend.model.build import ZERO
+from specializers.frontend.model.classes import maker_of, own_method, sort_of
+from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
+    NONE,
     UNBOUND,
     Bound,
     Building,
+    Container,
     Items,
     Maybe,
     Record,
@@ -182,8 +187,25 @@ def with_records(ctx: Context, value: Value) -> Value:
     return Record(kind, names, tuple(with_records(ctx, _read(ctx, value, name)) for name in names))
 
 
+def opened(ctx: Context, value: Value) -> Value:
+    """The record that a box holds now; any other value as it is."""
+    if isinstance(value, Container) and is_box(value):
+        return value.kind.element(ctx, value, ZERO)
+    return value
+
+
+def _item_of(ctx: Context, record: Value, name: str) -> Value:
+    if isinstance(record, Maybe):
+        return ctx.cases(record, lambda case: _item_of(ctx, case, name))
+    return own_attribute(ctx, record, name) or ctx.fail(
+        AttributeError, f"there is no attribute '{name}'"
+    )
+
+
 def own_attribute(ctx: Context, owner: Value, name: str) -> Value | None:
     """An item of a named tuple or record, or what its class or a member's class defines."""
+    if is_box(owner) and name in getattr(forms_of(record := opened(ctx, owner))[0][1], "names", ()):
+        return _item_of(ctx, record, name)
     if isinstance(owner, Items | Record) and name in owner.names:
         return owner.items[owner.names.index(name)]
     if isinstance(owner, Building):
@@ -233,11 +255,20 @@ def set_own_attribute(ctx: Context, owner: Value, name: str, value: Value) -> No
     kind = owner.maker if isinstance(owner, Building) else maker_of(owner)
     if getattr(getattr(kind, "__dataclass_params__", None), "frozen", False):
         ctx.fail(dataclasses.FrozenInstanceError, f"cannot assign to field {name!r}")
-    if isinstance(owner, Building) and not isinstance(getattr(kind, name, None), property):
+    member = kind and ctx.captures.read(class_member, class_named(ctx, kind).read, name, name)
+    if isinstance(member, Static) and isinstance(member.value, property):
+        if member.value.fset is None:
+            ctx.fail(AttributeError, f"property '{name}' has no setter")
+        ctx.call(_read(ctx, member, "fset"), [owner, value], {})
+    elif isinstance(owner, Building):
         ctx.bind(Variable(owner.scope, name), value)
+    elif isinstance(owner, Container):
+        owner.kind.set_attribute(ctx, owner, name, value)
+    elif isinstance(owner, Record) and owner.maker not in ctx.message.boxed:
+        raise BoxWanted(owner.maker)
     elif isinstance(owner, Record):
-        ctx.refuse(f"a {owner.maker.__name__} cannot be changed in compiled code; make a new one")
-    elif isinstance(owner, Items):
-        ctx.fail(AttributeError, "can't set attribute")
+        ctx.refuse(f"{describe(owner)} from outside the program cannot be changed; change a copy")
+    elif owner is NONE or sort_of(owner) in (float, tuple, str):
+        ctx.fail(AttributeError, f"cannot set the attribute '{name}' of {describe(owner)}")
     else:
         ctx.refuse(f"compiled code can assign only to a vertex's fields, not to {describe(owner)}")

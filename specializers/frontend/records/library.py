@@ -4,15 +4,18 @@ import dataclasses
 import typing
 from collections.abc import Mapping, Sequence
 from enum import Enum, Flag
-from types import NoneType, UnionType
+from types import FunctionType, NoneType, UnionType
 
+from specializers.frontend.containers.boxes import in_a_box
+from specializers.frontend.containers.iteration import unrolled
 from specializers.frontend.context import Context
 from specializers.frontend.library.known import Handler, apply
 from specializers.frontend.model import build
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, TRUE
-from specializers.frontend.model.classes import python_class
+from specializers.frontend.model.classes import defines, python_class
 from specializers.frontend.model.forms import has_forms
-from specializers.frontend.model.symbols import as_symbol
+from specializers.frontend.model.symbols import as_symbol, is_among
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
@@ -26,6 +29,8 @@ from specializers.frontend.model.values import (
     Value,
     Variable,
     describe,
+    is_list,
+    parts,
     tuple_items,
 )
 from specializers.frontend.outside.captures import attribute_of
@@ -33,6 +38,7 @@ from specializers.frontend.records.instances import (
     class_named,
     construct,
     is_record_class,
+    opened,
     special,
     with_records,
 )
@@ -46,19 +52,22 @@ def call_concerning_classes(
     ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str, Value]
 ) -> Value | None:
     """None for any other call."""
-    if isinstance(callee, Record) and not named:
+    if (isinstance(callee, Record) or is_box(callee)) and not named:
         return special(ctx, callee, "__call__", *args)
     if not isinstance(callee, Static):
         return None
     function = callee.value
     if handler := next((_HANDLERS[known] for known in _HANDLERS if known is function), None):
         return apply(ctx, callee.describe(), handler, args, named)
-    if getattr(function, "__qualname__", "").endswith("._replace") and isinstance(args[0], Items):
-        return _replaced_items(ctx, args[0], named)
+    is_supplied = isinstance(function, FunctionType) and function.__module__ == "collections"
+    if is_supplied and (method := _OF_NAMED_TUPLES.get(function.__name__)):
+        return apply(ctx, callee.describe(), (method,), args, named)
+    if typing.is_typeddict(function):
+        return ctx.call(class_named(ctx, dict), args, named)
     if isinstance(function, type) and issubclass(function, Enum):
         return apply(ctx, callee.describe(), (member_with_value, function), args, named)
     if is_record_class(function) and not ctx.spec.type_of_class(function):
-        return construct(ctx, callee, args, named)
+        return in_a_box(ctx, construct(ctx, callee, args, named))
     return None
 
 
@@ -125,17 +134,21 @@ def _name_in(ctx: Context, name: Value) -> str:
     return str(symbol.options[0])
 
 
-def _has_attribute(ctx: Context, owner: Value, name: Value, /) -> Value:
+def has_attribute(ctx: Context, owner: Value, name: Value, /) -> Value:
     if has_forms(owner):
-        return ctx.cases(owner, lambda case: _has_attribute(ctx, case, name))
+        return ctx.cases(owner, lambda case: has_attribute(ctx, case, name))
     text, kind = _name_in(ctx, name), python_class(owner)
     if isinstance(owner, Static):
         return build.const(ctx.captures.read(attribute_of, owner.read, text, text) is not UNBOUND)
-    if kind in (None, dict) or isinstance(owner, Symbol):
+    if isinstance(owner, Symbol) and owner.maker is not str:
+        return is_among(owner, [hasattr(member, text) for member in owner.options])
+    if is_box(owner):
+        return has_attribute(ctx, opened(ctx, owner), name)
+    if kind is None or kind is dict:
         ctx.reject(owner, "in hasattr()")
     if kind in (float, tuple):
         ctx.want_class()
-    return TRUE if text in getattr(owner, "names", ()) or hasattr(kind, text) else FALSE
+    return TRUE if text in getattr(owner, "names", ()) or defines(kind, text) else FALSE
 
 
 def _get_attribute(ctx: Context, owner: Value, name: Value, default: Value = UNBOUND, /) -> Value:
@@ -143,8 +156,9 @@ def _get_attribute(ctx: Context, owner: Value, name: Value, default: Value = UNB
         return ctx.cases(name, lambda case: _get_attribute(ctx, owner, case, default))
     if default is not UNBOUND and has_forms(owner):
         return ctx.cases(owner, lambda case: _get_attribute(ctx, case, name, default))
-    if default is not UNBOUND and _has_attribute(ctx, owner, name) == FALSE:
-        return default
+    if default is not UNBOUND:
+        has = expression(has_attribute(ctx, owner, name))
+        return ctx.branch(has, lambda: _get_attribute(ctx, owner, name), lambda: default)
     for part in _name_in(ctx, name).split("."):
         owner = attribute(ctx, owner, part)
     return owner
@@ -158,7 +172,7 @@ def _set_attribute(ctx: Context, owner: Value, name: Value, value: Value, /) -> 
 
 
 def _replace(ctx: Context, record: Value, /, **changes: Value) -> Value:
-    record = with_records(ctx, record) if isinstance(record, Static) else record
+    record = with_records(ctx, record) if isinstance(record, Static) else opened(ctx, record)
     if isinstance(record, Maybe):
         return ctx.cases(record, lambda case: _replace(ctx, case, **changes))
     if not isinstance(record, Record) or not dataclasses.is_dataclass(record.maker):
@@ -171,20 +185,49 @@ def _replace(ctx: Context, record: Value, /, **changes: Value) -> Value:
     kept = {
         name: item for name, item in zip(record.names, record.items, strict=True) if name in given
     }
-    return construct(ctx, class_named(ctx, record.maker), [], kept | changes)
+    return in_a_box(ctx, construct(ctx, class_named(ctx, record.maker), [], kept | changes))
 
 
-def _replaced_items(ctx: Context, record: Items, changes: Mapping[str, Value]) -> Value:
+def _replaced_items(ctx: Context, record: Items, /, **changes: Value) -> Value:
     if unknown := [name for name in changes if name not in record.names]:
         ctx.refuse(f"{describe(record)} has no item {unknown[0]}")
     items = (changes.get(name, item) for name, item in zip(record.names, record.items, strict=True))
     return ctx.settle(dataclasses.replace(record, items=tuple(items)))
 
 
+def _made_from(ctx: Context, kind: Static, iterable: Value, /) -> Value:
+    items = unrolled(ctx, iterable)
+    if len(items) != len(kind.value._fields):
+        ctx.fail(TypeError, f"Expected {len(kind.value._fields)} arguments, got {len(items)}")
+    return construct(ctx, kind, items, {})
+
+
+def _as_dict(ctx: Context, record: Items | Record, /) -> Value:
+    return ctx.call(class_named(ctx, dict), [], dict(zip(record.names, record.items, strict=True)))
+
+
+def _taken_apart(ctx: Context, as_dict: bool, record: Value, /) -> Value:
+    """`asdict` or `astuple`."""
+    record = with_records(ctx, record) if isinstance(record, Static) else opened(ctx, record)
+    if isinstance(record, Maybe):
+        return ctx.cases(record, lambda case: _taken_apart(ctx, as_dict, case))
+    if not isinstance(record, Record) or not dataclasses.is_dataclass(record.maker):
+        ctx.reject(record, "in asdict() or astuple()")
+    if any(
+        isinstance(part, Record | Container | Static) or is_list(part)
+        for part in list(parts(record))[1:]
+    ):
+        ctx.refuse("asdict() and astuple() do not compile for nested records; read the attributes")
+    return _as_dict(ctx, record) if as_dict else Items(record.items)
+
+
+_OF_NAMED_TUPLES = {"_replace": _replaced_items, "_make": _made_from, "_asdict": _as_dict}
 _HANDLERS: dict[object, Handler] = {
+    dataclasses.asdict: (_taken_apart, True),
+    dataclasses.astuple: (_taken_apart, False),
     isinstance: (is_instance,),
     type: (_type,),
-    hasattr: (_has_attribute,),
+    hasattr: (has_attribute,),
     getattr: (_get_attribute,),
     object.__setattr__: (_set_attribute,),
     dataclasses.replace: (_replace,),

@@ -72,6 +72,8 @@ class MessageType:
     declared: Type | None = None
     seen: Type = NEVER
     texts: Texts = ()
+    boxed: frozenset[type] = frozenset()
+    """The classes whose attributes the program assigns to."""
     numbers: Literal["floats", "ints", "exact"] = "floats"
     """With "ints", a value that is an int or a float, depending on the path, is sent as an int."""
     emitted: Type = NEVER

@@ -8,6 +8,7 @@ from typing import Any
 
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.classes import (
     compares_by_itself,
@@ -17,8 +18,9 @@ from specializers.frontend.model.classes import (
     sort_of,
 )
 from specializers.frontend.model.forms import forms_of
-from specializers.frontend.model.symbols import as_symbol, constant, is_among, looked_up, number_in
+from specializers.frontend.model.symbols import as_symbol, is_among, looked_up, number_in
 from specializers.frontend.model.values import (
+    Container,
     Items,
     Record,
     Static,
@@ -30,7 +32,8 @@ from specializers.frontend.model.values import (
     map_leaves,
     tuple_items,
 )
-from specializers.frontend.records.instances import special, with_records
+from specializers.frontend.records.instances import opened, special, with_records
+from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.coercions import number_truth, scalar
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import BOOL, NUMBER, Scalar
@@ -57,6 +60,8 @@ def compared(
     if len(classes) == 2 and name in ("eq", "ne"):
         return build.const(function(*classes))
     left, right = (with_records(ctx, s) if isinstance(s, Static) else s for s in (left, right))
+    if is_box(left) or is_box(right):
+        return _boxes(ctx, name, left, right)
     sorts = sort_of(left), sort_of(right)
     if (None not in sorts and sorts[0] is not sorts[1]) or sorts == (NoneType, NoneType):
         return (
@@ -77,6 +82,15 @@ def compared(
     if isinstance(left, Record) and isinstance(right, Record):
         return _records(ctx, name, left, right)
     return number_in(left), number_in(right)
+
+
+def _boxes(ctx: Context, name: str, left: Value, right: Value) -> Expr | Operands:
+    kind = maker_of(left)
+    if isinstance(left, Container) and isinstance(right, Container) and kind is maker_of(right):
+        assert kind
+        if name in ("eq", "ne") and _compared_names(kind, "eq") is None:
+            return build.op(name, BOOL, left.handle, right.handle)
+    return opened(ctx, left), opened(ctx, right)
 
 
 def _unlike(ctx: Context, name: str, left: Value, right: Value) -> Expr:
@@ -137,6 +151,13 @@ def same_object(ctx: Context, left: Value, right: Value) -> Expr | None:
         code = looked_up(first.code, [places.get(option, -1) for option in first.options])
         return build.op("eq", BOOL, code, second.code)
     classes = python_class(left), python_class(right)
+    if (
+        isinstance(left, Container)
+        and isinstance(right, Container)
+        and is_box(left)
+        and is_box(right)
+    ):
+        return build.op("eq", BOOL, left.handle, right.handle)
     if None in classes or classes[0] is classes[1]:
         return None
     if float in classes:
@@ -157,11 +178,8 @@ def calculated(
     sides = (left, right)
     if name == "or" and all(map(_is_classes, sides)) and left is not right:
         return Items(sides)
-    first, second = as_symbol(left), as_symbol(right)
-    if name == "add" and first and second and first.maker is second.maker is str:
-        several = next((side for side in sides if isinstance(side, Symbol)), None)
-        if several is None:
-            return constant(first.options[0] + second.options[0])
+    if name == "add" and all(map(is_string, sides)):
+        return worked_out(ctx, function, *sides)
     sorts = list(map(sort_of, sides))
     if None in sorts or sorts == [float, float] or (name, sorts[0]) == ("mod", str):
         return None
@@ -195,7 +213,7 @@ def _sample(value: Value, sort: type | None) -> object:
     return _SAMPLES.get(python_class(value), ...)
 
 
-def truth_of(ctx: Context, value: Record | Symbol) -> Expr:
+def truth_of(ctx: Context, value: Value) -> Expr:
     if result := special(ctx, value, "__bool__"):
         return number_truth(scalar(ctx, result, "as a condition"))
     symbol = as_symbol(value)
@@ -239,9 +257,10 @@ def orders_by_leaves(value: Value) -> bool:
 def check_key(ctx: Context, key: Value) -> None:
     """Raise Python's error for what has no hash; refuse what its leaves do not stand for."""
     kind = maker_of(key)
-    if isinstance(key, Record) and key.maker.__hash__ is None:
-        ctx.fail(TypeError, f"unhashable type: '{key.maker.__name__}'")
+    if kind and kind.__hash__ is None:
+        ctx.fail(TypeError, f"unhashable type: '{kind.__name__}'")
     by_all = not isinstance(key, Record) or _compared_names(key.maker, "eq") == key.names
+    by_all &= not is_box(key)
     if kind and (not by_all or own_method(kind, "__eq__") or own_method(kind, "__hash__")):
         ctx.refuse(
             f"{describe(key)} cannot be a key in compiled code, which compares keys by all their "

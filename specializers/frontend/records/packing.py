@@ -124,6 +124,8 @@ def flattened(ctx: Context, value: Value, kind: Type, place: Place) -> list[Expr
 
 def _mismatch(ctx: Context, value: Value, kind: Type, place: Place) -> NoReturn:
     text = f"{place.words} holds {kind}, and cannot take {describe(value)}"
+    if isinstance(kind, RecordType) and kind.maker is python_class(value):
+        ctx.refuse(f"{place.words} cannot hold a {kind} that is changed; make a new one instead")
     if not sort_of(value) or (python_class(value) is str and not as_symbol(value)):
         ctx.refuse(f"{text} in compiled code")
     ctx.settle(value)

@@ -11,6 +11,7 @@ from specializers.frontend.context import Context
 from specializers.frontend.edges.places import same_edge
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import without_numpy
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
 from specializers.frontend.model.classes import compares_by_itself, maker_of, sort_of
 from specializers.frontend.model.joins import as_number, as_wide_int, word_of
@@ -66,6 +67,8 @@ def compare(ctx: Context, name: str, left: Value, right: Value) -> Expr:
         return same if name == "eq" else negate(same)
     if isinstance(outcome := compared(ctx, name, ORDERINGS[name], left, right), Expr):
         return outcome
+    if is_box(left) or is_box(right):
+        return compare(ctx, name, *outcome)
     left, right = outcome
     if folded := fold(ctx, ORDERINGS[name], left, right):
         return expression(folded)

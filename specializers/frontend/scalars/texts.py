@@ -3,26 +3,29 @@
 import ast
 import re
 from collections.abc import Sequence
-from itertools import count
 from string import Formatter
 from typing import NoReturn
 
 from specializers.frontend.context import Context
 from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import op
-from specializers.frontend.model.classes import maker_of
+from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     NONE,
     Huge,
+    Items,
     Maybe,
     Mixed,
+    Record,
+    Static,
     Symbol,
     Text,
     Value,
-    describe,
     tuple_items,
 )
+from specializers.frontend.records.instances import opened, special
 from specializers.frontend.scalars.coercions import expression, is_scalar, scalar
 from specializers.valuetypes import INT
 
@@ -56,13 +59,14 @@ def _shown(ctx: Context, value: Value, conversion: str, style: Text) -> Text:
     value = without_numpy(value)
     if isinstance(value, Huge) and value.literal is None:
         value = value.bits
-    if isinstance(value, Text) and not value.values:
-        return Text.of(f"{{{conversion}:{style.template}}}".format(value.template.format()))
-    if is_scalar(value) or isinstance(value, Mixed | Maybe | Symbol):
+    if (symbol := as_symbol(value)) and len(symbol.options) == 1:
+        return Text.of(f"{{{conversion}:{style.template}}}".format(symbol.options[0]))
+    if isinstance(value, Text) and not conversion and not style.template:
+        return value
+    is_class = isinstance(value, Static) and isinstance(value.value, type)
+    if is_scalar(value) or isinstance(value, Mixed | Maybe) or sort_of(value) or is_class:
         return Text(f"{{{conversion}{':' if style.template else ''}{style.template}}}", (value,))
-    if style.template or (conversion and isinstance(value, Text)):
-        ctx.reject(value, "with this format")
-    return as_text(ctx, value)
+    ctx.reject(value, "in a string")
 
 
 def format_(ctx: Context, text: Text, /, *values: Value, **named: Value) -> Text:
@@ -116,43 +120,55 @@ def _settled(ctx: Context, text: Text) -> Text:
 
 def as_text(ctx: Context, value: Value) -> Text:
     """`str(value)`."""
-    value = without_numpy(value)
-    if isinstance(value, Text):
-        return value
-    if value is NONE:
-        return Text("None")
-    items = None if maker_of(value) else tuple_items(value)
-    if items is not None and not any(isinstance(item, Text | Symbol) for item in items):
-        pieces = [piece for item in items for piece in (Text(", "), as_text(ctx, item))]
-        return _join([Text("("), *pieces[1:], Text(",)" if len(items) == 1 else ")")])
-    if is_scalar(value) or isinstance(value, Mixed | Maybe | Symbol):
-        return Text("{}", (value,))
-    ctx.reject(value, "in a string")
-
-
-def _filled(text: Text, at: int, known: object) -> Text:
-    """With one of its values written in."""
-    pieces, holes = [], count()
-    for before, name, style, conversion in Formatter().parse(text.template):
-        hole = "{" + f"!{conversion}" * bool(conversion) + f":{style}" * bool(style) + "}"
-        if name is not None and next(holes) == at:
-            hole = Text.of(hole.format(known)).template
-        pieces += [Text.of(before).template, hole * (name is not None)]
-    return Text("".join(pieces), text.values[:at] + text.values[at + 1 :])
+    return value if isinstance(value, Text) else _shown(ctx, value, "", Text(""))
 
 
 def raise_with(ctx: Context, error: type[BaseException], text: Text) -> NoReturn:
-    for at, value in enumerate(text.values):
-        options = symbol.options if (symbol := as_symbol(value)) else (None,) * (value is NONE)
-        if len(options) == 1:
-            raise_with(ctx, error, _filled(text, at, options[0]))
-        if isinstance(value, Mixed | Maybe | Symbol):
+    """Each value that is no number is spelt out, once for each form that it can have."""
+    at = next((at for at, value in enumerate(text.values) if not is_scalar(value)), None)
+    if at is None:
+        ctx.fail(error, text.template, *map(expression, text.values))
+    pieces = []
+    for before, name, style, conversion in Formatter().parse(text.template):
+        hole = "{" + f"!{conversion}" * bool(conversion) + f":{style}" * bool(style) + "}"
+        pieces += [Text.of(before).template, hole * (name is not None)]
+    place = [place for place in range(1, len(pieces), 2) if pieces[place]][at]
+    before = Text("".join(pieces[:place]), text.values[:at])
+    after = Text("".join(pieces[place + 1 :]), text.values[at + 1 :])
 
-            def again(case: Value, at: int = at) -> None:
-                values = (*text.values[:at], case, *text.values[at + 1 :])
-                raise_with(ctx, error, Text(text.template, values))
+    def fill(value: Value) -> None:
+        if isinstance(value, Mixed | Maybe) or (
+            isinstance(value, Symbol) and len(value.options) > 1
+        ):
+            ctx.cases(value, fill)
+        raise_with(ctx, error, _join([before, _spelt(ctx, pieces[place], value), after]))
 
-            ctx.cases(value, again)
-        if not is_scalar(value):
-            ctx.refuse(f"{describe(value)} that is chosen at run time cannot be put in this text")
-    ctx.fail(error, text.template, *map(expression, text.values))
+    fill(text.values[at])
+    raise Unreachable
+
+
+def _spelt(ctx: Context, hole: str, value: Value) -> Text:
+    """The items of a container that is built are left out."""
+    if is_scalar(value := without_numpy(value)):
+        return Text(hole, (value,))
+    if symbol := as_symbol(value):
+        return Text.of(hole.format(symbol.options[0]))
+    if value is NONE or (isinstance(value, Static) and isinstance(value.value, type)):
+        return Text.of(hole.format(getattr(value, "value", None)))
+    for name in ("__repr__",) if "!r" in hole else ("__str__", "__repr__"):
+        if isinstance(own := special(ctx, value, name), Text):
+            return own
+    kind, value = python_class(value), opened(ctx, value)
+    items = value.items if isinstance(value, Items | Record) else tuple_items(value)
+    if kind is None or ":" in hole or isinstance(value, Text | Static):
+        ctx.reject(value, "in a string")
+    if items is None:
+        return Text(f"{kind.__name__}(...)")
+    names = [f"{name}=" for name in getattr(value, "names", ())] or [""] * len(items)
+    inside = ", ".join(f"{name}{{!r}}" for name in names) + "," * (
+        kind is tuple and len(items) == 1
+    )
+    title = kind.__name__ if isinstance(value, Items) else kind.__qualname__
+    return Text(
+        f"[{inside}]" if kind is list else f"{title * (kind is not tuple)}({inside})", items
+    )

@@ -22,7 +22,7 @@ from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import const
-from specializers.frontend.model.classes import maker_of, python_class, sort_of
+from specializers.frontend.model.classes import defines, maker_of, python_class, sort_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
@@ -62,6 +62,7 @@ from specializers.frontend.records.instances import (
 )
 from specializers.frontend.records.members import member_attribute_of
 from specializers.frontend.records.packing import outgoing
+from specializers.frontend.records.strings import METHODS, is_string, worked_out
 from specializers.frontend.scalars import numeric, texts
 from specializers.frontend.scalars.coercions import as_int, is_scalar
 from specializers.interface import SpecializeError
@@ -125,7 +126,7 @@ def _check_absence(ctx: Context, owner: Value, name: str) -> None:
     """Raise Python's error, if the owner's class shows that it has no such attribute."""
     sort = sort_of(owner)
     classes = [kind] if (kind := python_class(owner)) else [int, float]
-    if sort in (None, dict) or any(hasattr(kind, name) for kind in classes):
+    if sort in (None, dict) or any(defines(kind, name) for kind in classes):
         return
     if sort is tuple and not maker_of(owner):
         ctx.want_class()
@@ -208,6 +209,7 @@ def _captured_attribute(ctx: Context, owner: Static, name: str) -> Value:
         if isinstance(stored, property) and dataclasses.is_dataclass(kind := type(owner.value)):
             return class_attribute(ctx, class_named(ctx, kind), owner, name) or NONE
         computed = inspect.isdatadescriptor(stored) and type(stored) is not MemberDescriptorType
+        computed &= not (isinstance(owner.value, type) and name in ("__name__", "__qualname__"))
         if computed or (stored is None and hasattr(type(owner.value), "__getattr__")):
             ctx.refuse(f"{name} is computed by {owner.describe()}; pass its value as a parameter")
     found = ctx.captures.read(attribute_of, owner.read, name, name)
@@ -238,8 +240,11 @@ def _methods(owner: Value) -> dict[str, Handler]:
         return {"add": (totals.add, owner)}
     if kind := kind_of(owner) or (tuple_items(owner) is not None and KINDS[tuple]):
         return dict(kind.methods(owner))
-    if isinstance(owner, Text):
-        return {"format": (texts.format_, owner)}
+    if isinstance(owner, Text) or is_string(owner):
+        methods: dict[str, Handler] = {
+            name: (worked_out, getattr(str, name), owner) for name in METHODS
+        }
+        return methods | {"format": (texts.format_, owner)} if isinstance(owner, Text) else methods
     if isinstance(owner, Digits):
         return {"count": (numeric.count_digits, owner)}
     if is_scalar(owner) or isinstance(owner, Mixed | Huge | NumPyNumber):

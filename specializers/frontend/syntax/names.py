@@ -35,7 +35,11 @@ def local_names(definition: Definition) -> frozenset[str]:
                 names.add(name)
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.MatchAs(name=str(name)):
                 names.add(name)
-            case ast.MatchStar(name=str(name)) | ast.ExceptHandler(name=str(name)):
+            case (
+                ast.MatchStar(name=str(name))
+                | ast.MatchMapping(rest=str(name))
+                | ast.ExceptHandler(name=str(name))
+            ):
                 names.add(name)
             case ast.alias(name=name, asname=alias):
                 names.add(alias or name.partition(".")[0])

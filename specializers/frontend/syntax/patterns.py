@@ -10,11 +10,21 @@ from specializers.frontend.containers.lists import list_
 from specializers.frontend.containers.sequences import length, subscript, written_out
 from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
+from specializers.frontend.library.for_dicts import without
 from specializers.frontend.library.reductions import is_member
 from specializers.frontend.model.build import FALSE, TRUE, const
 from specializers.frontend.model.classes import python_class, sort_of
-from specializers.frontend.model.values import NONE, Items, Maybe, Mixed, Static, Value, is_vector
-from specializers.frontend.records.library import is_instance
+from specializers.frontend.model.values import (
+    NONE,
+    Items,
+    Maybe,
+    Mixed,
+    Static,
+    Text,
+    Value,
+    is_vector,
+)
+from specializers.frontend.records.library import has_attribute, is_instance
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare, identical
 from specializers.frontend.syntax.members import attribute
@@ -85,14 +95,11 @@ def _has_outline(ctx: Context, pattern: ast.pattern, subject: Value) -> Expr:
     """Whether the subject has the class, and the length, keys or attributes, that are asked for."""
     kind = python_class(subject)
     if isinstance(pattern, ast.MatchClass):
-        test = is_instance(ctx, subject, ctx.evaluate(pattern.cls))
-        known = {*getattr(subject, "names", ()), *dir(kind)}
-        return test if isinstance(subject, Static) or known >= {*pattern.kwd_attrs} else FALSE
+        tests = [partial(_has, ctx, subject, name) for name in pattern.kwd_attrs]
+        return _all(ctx, [partial(is_instance, ctx, subject, ctx.evaluate(pattern.cls)), *tests])
     if isinstance(subject, Static) or not (sort_of(subject) or kind or is_vector(subject)):
         ctx.reject(subject, "with this pattern")
     if isinstance(pattern, ast.MatchMapping):
-        if pattern.rest:
-            ctx.refuse("** in a pattern does not compile; name the keys")
         keys = [partial(is_member, ctx, ctx.evaluate(key), subject) for key in pattern.keys]
         return _all(ctx, keys) if kind and issubclass(kind, dict) else FALSE
     assert isinstance(pattern, ast.MatchSequence)
@@ -103,12 +110,18 @@ def _has_outline(ctx: Context, pattern: ast.pattern, subject: Value) -> Expr:
     return compare(ctx, "ge" if stars else "eq", length(ctx, subject), count)
 
 
+def _has(ctx: Context, subject: Value, name: str) -> Expr:
+    return expression(has_attribute(ctx, subject, Text.of(name)))
+
+
 def _parts(ctx: Context, pattern: ast.pattern, subject: Value) -> Iterator[_Part]:
     """Each inner pattern with the way to its value, for a subject that has the outline."""
     match pattern:
         case ast.MatchMapping():
             for key, part in zip(pattern.keys, pattern.patterns, strict=True):
                 yield part, partial(subscript, ctx, subject, ctx.evaluate(key))
+            keys = Items(tuple(ctx.evaluate_all(pattern.keys)))
+            yield ast.MatchAs(None, pattern.rest), partial(ctx.inline, without, subject, keys)
         case ast.MatchClass():
             kind = ctx.evaluate(pattern.cls)
             assert isinstance(kind, Static)
@@ -139,8 +152,9 @@ def _rest(ctx: Context, subject: Value, before: int, after: int) -> Value:
 
 
 def _bind(ctx: Context, pattern: ast.pattern, subject: Value) -> None:
-    named = (ast.MatchAs, ast.MatchStar)
-    if not any(isinstance(node, named) and node.name for node in ast.walk(pattern)):
+    if not any(
+        getattr(node, "name", None) or getattr(node, "rest", None) for node in ast.walk(pattern)
+    ):
         return
     if _has_forms(pattern, subject) and (
         pattern.pattern if isinstance(pattern, ast.MatchAs) else True
