@@ -88,7 +88,8 @@ def default_of(owner: type, name: str, kind: Type) -> Any:
             value = _zero(kind)
         value = converter(kind, 2**31)(value)
     except (TypeError, ValueError, OverflowError) as error:
-        raise type(error)(f"the default of {owner.__name__}.{name}: {error}") from None
+        advice = f"; to allow None, declare it `{name}: {kind} | None`" * (given is None)
+        raise type(error)(f"the default of {owner.__name__}.{name}: {error}{advice}") from None
     return raw(value) if is_numeric(kind) else Column.of(kind, [value])
 
 

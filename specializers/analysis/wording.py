@@ -9,7 +9,7 @@ from specializers.ir.operators import INFIX
 def show(value: ir.Expr) -> str:
     match value:
         case ir.Const():
-            return repr(value.value)
+            return value.spelt or repr(value.value)
         case ir.Field() | ir.Property(name="id" | "out_degree" | "in_degree"):
             return f"v.{value.name}"
         case ir.Property():
@@ -32,6 +32,8 @@ def show(value: ir.Expr) -> str:
 def _show_choice(choice: ir.Select) -> str:
     test, then, otherwise = choice.test, choice.then, choice.otherwise
     if (then, otherwise) == (FALSE, TRUE):
+        if isinstance(test, ir.Field) and test.name.endswith(" is not None"):
+            return show(test).replace(" is not ", " is ")
         return f"not {_clause(test)}"
     if then in (TRUE, FALSE) or otherwise in (TRUE, FALSE):
         first = test if then == TRUE or otherwise == FALSE else negate(test)

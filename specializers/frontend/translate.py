@@ -31,6 +31,7 @@ from specializers.frontend.outside.source import source_of
 from specializers.frontend.records.crossing import Crossing
 from specializers.frontend.records.fields import kernel_fields
 from specializers.frontend.records.inference import NEVER, type_given
+from specializers.frontend.records.instances import check_class
 from specializers.frontend.records.layouts import Texts, leaves_of
 from specializers.frontend.records.messages import ADVICE, UNKNOWABLE, MessageType, check_blurring
 from specializers.frontend.records.packing import Place
@@ -47,6 +48,8 @@ from specializers.valuetypes import (
     INT,
     NOTHING,
     ContainerType,
+    EnumType,
+    RecordType,
     TextType,
     Type,
     is_numeric,
@@ -282,6 +285,10 @@ def _texts_given(spec: ProgramSpec, request: Request) -> Texts:
 
 
 def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:
+    given = (*ctx.spec.fields.values(), *ctx.captures.held.values(), ctx.message.carried or NOTHING)
+    for part in (part for kind in given for part in within(kind)):
+        if isinstance(part, RecordType | EnumType):
+            check_class(ctx, part.maker)
     used = [
         n.name if isinstance(n, ir.Capture) else n.array
         for n in walk(body)

@@ -38,6 +38,8 @@ class Const(Expr):
     """A scalar literal. Unlike their values, NaN equals NaN and 0.0 is not -0.0."""
 
     value: bool | int | float
+    spelt: str = field(default="", repr=False, kw_only=True)
+    """The string or member that it is the code of, for findings."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Const) and repr(self) == repr(other)

@@ -59,6 +59,7 @@ def test_a_function_of_another_form_is_refused(text, words):
         ("class S(gbsp.Vertex): x: list = []", TypeError, r"as in list\[int\]"),
         ("class S(gbsp.Vertex): x: set[list[int]]", TypeError, r"list\[int\] cannot be a key"),
         ("class S(gbsp.Vertex): x: list[int] = [0.5]", TypeError, r"default of S\.x"),
+        ("class S(gbsp.Vertex): x: int = None", TypeError, r"`x: int \| None`"),
         ("class S(gbsp.Vertex): memory = []", TypeError, r"`memory: list\[int\]`"),
         ("class S(gbsp.Vertex):\n def __init__(self): self.x = 0", TypeError, "never called"),
         ("class S(gbsp.Vertex): x: gbsp.Vector", TypeError, r"S\.x cannot be"),

@@ -209,6 +209,8 @@ def test_a_test_for_none_or_a_member_makes_a_vertex_deaf():
     options = {"start": [0], "state": {"health": {3: Health.IMMUNE}}}
     assert agreed(search, **options)["depth"] == "[0, 1, 1, None, None, None]"
     assert {"The receiver is deaf", "One message is enough"} <= proved(search, **options)
+    explanation = " ".join(search(GRAPH, engine="compiled", **options).explain().split())
+    assert "unless v.depth is None and not v.health == Health.IMMUNE" in explanation
     steps = search.steps(GRAPH, engine="compiled", **options)
     assert [each["depth"][1] for each in list(steps)][:2] == [None, 1]
 
@@ -226,6 +228,23 @@ def keys_that_ignore_a_field(v: Everything, inbox):
     v.n = len({Offer(1.0, 1), Offer(1.0, 2)})
 
 
+@dataclass
+class Sized:
+    n: int
+
+    def __len__(self):
+        return self.n
+
+
+class Holder(gbsp.Vertex):
+    sized: Sized
+    full: bool
+
+
+def truth_by_length(v: Holder, inbox):
+    v.full = bool(v.sized)
+
+
 def keys_of_two_classes(v: Everything, inbox):
     v.n = len({Level.LOW, 10})
 
@@ -235,6 +254,7 @@ def keys_of_two_classes(v: Everything, inbox):
     [
         (identity_of_records, "make it a dataclass"),
         (keys_that_ignore_a_field, "use a tuple of what counts"),
+        (truth_by_length, "Sized.__len__ does not compile"),
         (keys_of_two_classes, "give them one type"),
     ],
 )

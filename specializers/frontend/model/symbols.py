@@ -79,7 +79,11 @@ def is_among(symbol: Symbol, outcomes: Sequence[bool]) -> Expr:
         return negate(is_among(symbol, [not outcome for outcome in outcomes]))
     test: Expr = FALSE
     for place in (place for place, outcome in enumerate(outcomes) if outcome):
-        test = select(op("eq", BOOL, symbol.code, const(place)), const(True), test)
+        option = symbol.options[place]
+        spelt = repr(option) if symbol.maker is str else f"{symbol.maker.__name__}.{option.name}"
+        test = select(
+            op("eq", BOOL, symbol.code, Const(INT, place, spelt=spelt)), const(True), test
+        )
     return test
 
 

@@ -74,7 +74,8 @@ def is_record_class(kind: object) -> bool:
 
 
 def check_class(ctx: Context, kind: type) -> None:
-    heeded = _HEEDED if issubclass(kind, tuple | Enum) else _HEEDED_IN_RECORDS
+    """Refuse one with a special method that compiled code would pass over."""
+    heeded = _HEEDED if issubclass(kind, tuple) else _HEEDED_IN_RECORDS
     for name in (name for base in kind.__mro__ for name in vars(base) if name.endswith("__")):
         is_ours = name == "__new__" and issubclass(kind, Enum)
         if name[2:-2] not in heeded and own_method(kind, name) and not is_ours:
@@ -183,6 +184,7 @@ def with_records(ctx: Context, value: Value) -> Value:
         return Maybe(value.present, with_records(ctx, value.value), with_records(ctx, value.absent))
     if not isinstance(value, Static) or not dataclasses.is_dataclass(kind := type(value.value)):
         return value
+    check_class(ctx, kind)
     names = tuple(field.name for field in dataclasses.fields(kind))
     return Record(kind, names, tuple(with_records(ctx, _read(ctx, value, name)) for name in names))
 
