@@ -21,7 +21,7 @@ def start_on_ranks(
     for name, kind in declaration.spec.fields.items():
         if not is_numeric(kind):
             raise SpecializeError(
-                f"the field {name} is a {kind}, and on a distributed graph a field is a number or "
+                f"the field {name} holds {kind}, and on a distributed graph a field is a number or "
                 "a vector; keep its parts in fields of their own"
             )
     try:
