@@ -203,6 +203,7 @@ def _with_boxes(
     directed: bool,
     weight: str | None,
     edges: EdgeSchema,
+    obstacles: list[SpecializeError] | None = None,
 ) -> tuple[_Translator, ir.Body]:
     """Translate until each class whose attributes are assigned to has its box."""
     classes: frozenset[type] = frozenset()
@@ -211,7 +212,7 @@ def _with_boxes(
         own = replace(spec, fields=fields, message=spec.message and boxed(spec.message, classes))
         first = MessageType(own.message, boxed(seen, classes), texts, boxed=classes)
         try:
-            return _translated(own, request, first, directed, weight, edges)
+            return _translated(own, request, first, directed, weight, edges, obstacles)
         except BoxWanted as wanted:
             classes |= {wanted.kind}
 

@@ -52,8 +52,9 @@ def nothing() -> None:
 
 
 def _is_unwieldy(value: Value) -> bool:
-    """Each use of a chain repeats its tests, so long ones are worked out once and kept."""
-    tests = (part.present for part in parts(value) if isinstance(part, Maybe))
+    """A use of a chain or a symbol repeats its tests, so long ones are worked out once."""
+    choices = (part for part in parts(value) if isinstance(part, Maybe | Symbol))
+    tests = (each.present if isinstance(each, Maybe) else each.code for each in choices)
     return any(next(islice(walk(test), _LONGEST_TEST, None), None) for test in tests)
 
 

@@ -8,7 +8,7 @@ from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import FALSE, ZERO, const, negate, op, select
 from specializers.frontend.model.values import Static, Symbol, Text, Value
 from specializers.interface import SpecializeError
-from specializers.ir.nodes import Const, Expr
+from specializers.ir.nodes import Const, Expr, Select
 from specializers.valuetypes import BOOL, INT
 
 _FEW, _MOST_RUNS = 4, 64
@@ -53,6 +53,8 @@ def looked_up(code: Expr, table: Sequence[int]) -> Expr:
     """`table[code]`, in a form that cannot raise."""
     if isinstance(code, Const):
         return const(table[int(code.value)])
+    if isinstance(code, Select) and _chooses_among_constants(code):
+        return select(code.test, looked_up(code.then, table), looked_up(code.otherwise, table))
     if len(table) <= _FEW and list(table) != list(range(len(table))):
         found: Expr = const(table[-1])
         for place in reversed(range(len(table) - 1)):
@@ -69,6 +71,12 @@ def looked_up(code: Expr, table: Sequence[int]) -> Expr:
     for start in starts[1:]:
         found = select(op("lt", BOOL, code, const(start)), found, shifted(start))
     return found
+
+
+def _chooses_among_constants(code: Expr) -> bool:
+    if isinstance(code, Select):
+        return _chooses_among_constants(code.then) and _chooses_among_constants(code.otherwise)
+    return isinstance(code, Const)
 
 
 def is_among(symbol: Symbol, outcomes: Sequence[bool]) -> Expr:
