@@ -1,0 +1,176 @@
+"""What moves along edges: flow, routes, pointers and forces."""
+
+import math
+import random
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+import pytest
+from user_graphs import social
+
+import gbsp
+
+
+def push_relabel(engine):
+    @dataclass
+    class Push:
+        sender: int
+        amount: int
+
+    @dataclass
+    class Height:
+        sender: int
+        height: int
+
+    class Junction(gbsp.Vertex):
+        excess: int = 0
+        height: int = 0
+        residual: dict[int, int]
+        heights: dict[int, int]
+
+    def push(v, to, amount):
+        v.residual[to] -= amount
+        v.excess -= amount
+        v.send(to, Push(v.id, amount))
+
+    @gbsp.program
+    def max_flow(v: Junction, inbox, step, source: gbsp.VertexId, sink: gbsp.VertexId):
+        if step.number == 0:
+            v.residual = {e.neighbor: int(e.weight) for e in v.out_edges}
+            if v.id == source:
+                v.height = step.num_vertices
+                v.out_edges.send(Height(v.id, v.height))
+                for u, room in list(v.residual.items()):
+                    push(v, u, room)
+        for message in inbox:
+            match message:
+                case Push(sender, amount):
+                    v.residual[sender] += amount
+                    v.excess += amount
+                case Height(sender=sender, height=height):
+                    v.heights[sender] = height
+        if v.id in (source, sink) or v.excess == 0:
+            return
+        exits = [u for u, room in v.residual.items() if room > 0]
+        lowest = min(exits, key=lambda u: v.heights.get(u, 0))
+        if v.height > (level := v.heights.get(lowest, 0)):
+            push(v, lowest, min(v.excess, v.residual[lowest]))
+        else:
+            v.height = level + 1
+            v.out_edges.send(Height(v.id, v.height))
+        v.stay_active()
+
+    network = social(12)
+    for _, _, data in network.edges(data=True):
+        data["weight"] = int(data["weight"])
+    result = max_flow(gbsp.Graph.from_networkx(network), source=0, sink=11, engine=engine)
+    flow = nx.maximum_flow_value(network, 0, 11, capacity="weight")
+    assert list(result["excess"]) == [-flow, *[0] * 10, flow]
+
+
+def widest_path(engine):
+    @dataclass(frozen=True, order=True)
+    class Route:
+        width: float
+        hops: tuple[int, ...] = field(default=(), compare=False)
+
+        def through(self, node, capacity):
+            return Route(min(self.width, capacity), (*self.hops, node))
+
+    class Router(gbsp.Vertex):
+        best: Route = Route(0.0)
+
+    @gbsp.program
+    def widen(v: Router, inbox):
+        offer = max(inbox)
+        if offer > v.best:
+            v.best = offer
+            for e in v.out_edges:
+                if e.neighbor not in offer.hops:
+                    e.send(offer.through(e.neighbor, e.weight))
+
+    network = social()
+    g = gbsp.Graph.from_networkx(network)
+    result = widen(g, start={0: Route(math.inf, (0,))}, engine=engine)
+
+    def width(path):
+        return min((network[a][b]["weight"] for a, b in nx.utils.pairwise(path)), default=math.inf)
+
+    paths = nx.shortest_path(nx.maximum_spanning_tree(network), 0)
+    for node, route in result.to_dict("best").items():
+        assert route.width == width(paths[node]) == width(route.hops)
+        assert (route.hops[0], route.hops[-1]) == (0, node)
+
+
+def list_ranking(engine):
+    class Link(gbsp.Vertex):
+        ahead: gbsp.VertexId = gbsp.NO_VERTEX
+        rank: int = 0
+
+    @gbsp.program
+    def jump(v: Link, inbox, step):
+        if step.number == 0 and v.out_degree:
+            v.ahead, v.rank = v.out_edges[0].neighbor, 1
+        for message in inbox:
+            match message:
+                case ("ask", asker):
+                    v.send(asker, ("answer", v.ahead, v.rank))
+                case ("answer", ahead, rank):
+                    v.ahead = ahead
+                    v.rank += rank
+                case _:
+                    raise ValueError(f"unexpected message {message!r}")
+        if step.number % 2 == 0 and v.ahead != gbsp.NO_VERTEX:
+            v.send(v.ahead, ("ask", v.id))
+
+    order = random.Random(5).sample(range(40), 40)
+    network = nx.empty_graph(40, create_using=nx.DiGraph)
+    nx.add_path(network, order)
+    result = jump(gbsp.Graph.from_networkx(network), engine=engine)
+    assert result.to_dict("rank") == {node: rank for rank, node in enumerate(reversed(order))}
+
+
+def spring_layout(engine):
+    class Point(NamedTuple):
+        x: float
+        y: float
+
+    class Dot(gbsp.Vertex):
+        at: Point = Point(0.0, 0.0)
+
+    def clamp(value, limit):
+        return max(-limit, min(limit, value))
+
+    @gbsp.program
+    def relax(v: Dot, inbox, step, length=0.5, rounds=6):
+        if step.number == 0:
+            angle = math.tau * v.id / step.num_vertices
+            v.at = Point(math.cos(angle), math.sin(angle))
+        else:
+            forces = []
+            for other in inbox:
+                stretch = math.log(math.dist(v.at, other) / length)
+                heading = math.atan2(other.y - v.at.y, other.x - v.at.x)
+                forces.append((stretch * math.cos(heading), stretch * math.sin(heading)))
+            fx, fy = map(sum, zip(*forces, strict=True))
+            heat = 0.2 * 0.8**step.number
+            v.at = Point(v.at.x + clamp(0.1 * fx, heat), v.at.y + clamp(0.1 * fy, heat))
+        if step.number < rounds:
+            v.edges.send(v.at)
+
+    network = social(20)
+    result = relax(gbsp.Graph.from_networkx(network), engine=engine)
+    angles = np.linspace(0, 2 * np.pi, 20, endpoint=False)
+    at = np.column_stack([np.cos(angles), np.sin(angles)])
+    links = nx.to_numpy_array(network, weight=None)
+    for number in range(1, 7):
+        gaps = at[None] - at[:, None]
+        lengths = np.linalg.norm(gaps, axis=2) + np.eye(20)
+        forces = ((links * np.log(lengths / 0.5) / lengths)[..., None] * gaps).sum(axis=1)
+        at = at + np.clip(0.1 * forces, -0.2 * 0.8**number, 0.2 * 0.8**number)
+    assert np.array(list(result["at"])) == pytest.approx(at)
+
+
+CASES = [push_relabel, widest_path, list_ranking, spring_layout]
