@@ -2,13 +2,16 @@
 
 Hubs vote along their out-edges in even supersteps, and authorities back along their in-edges in
 odd ones. The sum of the votes is a total, known one superstep later, so they are scaled then.
+On an undirected graph both are its leading eigenvector, which has a quicker way.
 """
 
 from typing import Any
 
 from gbsp import Graph, Inbox, Result, Step, Sum, Vertex, program
-from gbsp.algorithms._checks import check_positive, check_weights, checked
+from gbsp.algorithms._checks import after, check_positive, check_weights, checked
 from gbsp.algorithms._settling import until_settled
+from gbsp.algorithms.eigenvector import iterate
+from gbsp.checkpoints.stages import stages
 
 
 class Page(Vertex):
@@ -46,6 +49,11 @@ def hubs_and_authorities(v: Page, inbox: Inbox[float], step: Progress, tol: floa
     v.stay_active()
 
 
+@program
+def keep_scores(v: Page, inbox: Inbox[Any]) -> None:
+    """Its result has the fields that it was given."""
+
+
 @checked
 def hits(g: Graph, tol: float = 1e-8, weighted: bool = True, **options: Any) -> Result:
     """`authority` and `hub`, which each sum to 1 unless there are no edges.
@@ -54,5 +62,11 @@ def hits(g: Graph, tol: float = 1e-8, weighted: bool = True, **options: Any) -> 
     """
     check_positive("tol", tol)
     g = check_weights("hits", g) if weighted else g.unweighted()
-    result = until_settled("hits", hubs_and_authorities, g, tol=float(tol), **options)
+    if g.directed or not g.num_edges or not g.weight_range[1]:
+        result = until_settled("hits", hubs_and_authorities, g, tol=float(tol), **options)
+    else:
+        stage = stages(options)
+        found = until_settled("hits", iterate, g, tol=float(tol), **next(stage))
+        state = dict.fromkeys(("hub", "authority"), found["score"] / (found["score"].sum() or 1.0))
+        result = keep_scores(g, state=state, **after(found.converged, next(stage)))
     return result.select("authority", "hub")

@@ -70,7 +70,12 @@ def eigenvector_centrality(
         raise nx.NetworkXError("initial vector cannot have all zero values")
     first = np.ones(len(G)) if nstart is None else _for_every_node(G, nstart)
     decline_if(first.min() < 0, "a negative start")
-    given = {"own_share": 1.0, "tol": float(tol * len(G)), "max_steps": max(0, max_iter) + 3}
+    given = {
+        "own_share": 1.0,
+        "momentum": 0.0,
+        "tol": float(tol * len(G)),
+        "max_steps": max(0, max_iter) + 3,
+    }
     state = {"unscaled": first / first.sum()}
     result = leading_eigenvector(G.graph(weight or None), state=state, **given, **QUIETLY)
     return G.by_node(_settled(result, max_iter)["score"])
@@ -116,7 +121,7 @@ def hits(
         return {}, {}
     g = G.graph("weight")
     decline_if(len(G) < 2 or not g.num_edges or not g.weight_range[1], "a graph without links")
-    result = gbsp.algorithms.hits(g, _HITS_TOL, max_steps=_HITS_STEPS, **QUIETLY)
+    result = gbsp.algorithms.hits(g, _HITS_TOL * len(G) ** 0.5, max_steps=_HITS_STEPS, **QUIETLY)
     decline_if(not result.converged, "a graph on which the power method is slow")
     return G.by_node(result["hub"]), G.by_node(result["authority"])
 

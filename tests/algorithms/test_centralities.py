@@ -72,6 +72,15 @@ def test_spectral_scores(kind, engine):
     assert_allclose(found["authority"], by_id(authorities), atol=1e-7)
 
 
+def test_a_long_path_settles_in_time():
+    n = 100
+    path = Graph.from_edges(range(n - 1), range(1, n), directed=False)
+    found = algorithms.eigenvector(path, engine="compiled", max_steps=2000)
+    wave = np.sin(np.pi * np.arange(1, n + 1) / (n + 1))
+    assert found.converged
+    assert_allclose(found["score"], wave / np.linalg.norm(wave), atol=1e-5)
+
+
 def test_an_eigenvector_does_not_depend_on_the_unit_of_weight():
     star = Graph.from_edges([0, 0, 0, 0], [1, 2, 3, 4], [1e-9] * 4, directed=False)
     found = algorithms.eigenvector(star, engine="compiled")["score"]
