@@ -4,7 +4,7 @@ python examples/benchmarks/library.py FOLDER [--graphs facebook ...] [--kernels 
 python examples/benchmarks/library.py FOLDER --networkx
 
 The graphs are those of real.py, made simple, and so is the method; a rival that lacks an algorithm
-has a dash. So has NetworKit's eigenvector centrality, which on `pointers` does not end in minutes.
+has a dash. So has NetworKit's eigenvector centrality, which on `pointers` runs for over a minute.
 With --networkx it times NetworkX against the backend instead, conversion included.
 """
 
@@ -87,6 +87,8 @@ def kernels(plain: Rivals, heavy: Rivals) -> dict[str, Kernel]:
             lambda: nk.distance.NeighborhoodFunctionApproximation(kit, 64).run(),
         ),
     }
+    if not ig.is_connected():
+        del found["hyperball"]  # NetworKit refuses such a graph.
     if g.num_vertices < SMALL:
         found |= {
             "closeness": Kernel(

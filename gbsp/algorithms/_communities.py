@@ -1,84 +1,132 @@
 """What Louvain and Leiden share: moving vertices between communities to raise modularity.
 
-Vertices take turns in a few random batches. Those of a batch choose side by side, from the same
-picture of the communities, so the outcome does not depend on the threads.
+Keyed totals say which community each vertex is in, and how much weight leaves and enters each
+community. They are integers, so the outcome does not depend on the threads. Vertices take their
+turns in random supersteps, so that neighbours seldom move at once.
 """
 
 from collections.abc import Callable
+from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gbsp import NO_VERTEX, Graph, Inbox, Result, Step, Vertex, VertexId, f32, program
+from gbsp import NO_VERTEX, Graph, Inbox, Result, Step, Sum, Vertex, VertexId, i32, program
 from gbsp.algorithms._checks import after, random_generator
 from gbsp.checkpoints.stages import stages
 
 Ids = NDArray[np.int32]
-BATCHES = 4
-FEW = 1 / 8
-"""After a sweep that moved less than this share, two batches seldom get in their own way."""
-MOST_SWEEPS = 32
+SWEEP, MOST_SWEEPS = 8, 32
+"""A vertex that is asked takes its turn within a sweep, of so many supersteps."""
 LEAST_GAIN = 1e-3
 """A sweep that adds less to the modularity is its level's last."""
+GRAINS = 2.0**52
+"""The weights are counted in grains, of which the whole graph has at most so many."""
 
 
 class Member(Vertex):
-    outgoing: float = 0.0
-    incoming: float = 0.0
     community: VertexId = NO_VERTEX
+    outgoing: int = 0
+    incoming: int = 0
+    turn: i32 = 0
 
 
-class Mover(Vertex):
-    choice: VertexId = NO_VERTEX
-    gain: f32 = 0.0
-    stirred: bool = False
+class Ledger(Step):
+    community = Sum(int, keyed=True, keep=True)
+    outgoing = Sum(int, keyed=True, keep=True)
+    incoming = Sum(int, keyed=True, keep=True)
+    whole = Sum(int, keep=True)
+    gain = Sum(int, keyed=True, keep=True)
 
 
-@program
-def weigh_vertices(v: Member, inbox: Inbox[Any], directed: bool) -> None:
+def enrol(v: Member, step: Ledger, grain: float, directed: bool) -> None:
     if directed:
-        v.outgoing = sum(float(e.weight) for e in v.out_edges)
-        v.incoming = sum(float(e.weight) for e in v.in_edges)
+        v.outgoing = ceil(sum(float(e.weight) for e in v.out_edges) / grain)
+        v.incoming = ceil(sum(float(e.weight) for e in v.in_edges) / grain)
     else:
-        for e in v.out_edges:
-            v.outgoing += e.weight if e.neighbor == v.id else e.weight / 2
-        v.incoming = v.outgoing
+        weight = sum(e.weight * (1.0 if e.neighbor == v.id else 0.5) for e in v.out_edges)
+        v.outgoing = v.incoming = ceil(weight / grain)
+    step.whole.add(v.outgoing)
+    book(v, step, 1)
 
 
-@program
-def choose_community(
-    v: Mover,
-    inbox: Inbox[int],
-    step: Step,
-    community: Ids,
-    strength: NDArray[np.float64],
-    volume: NDArray[np.float64],
-    scale: float,
-    within: Ids,
-) -> None:
-    """`strength` and `volume` hold the weight out of and into each vertex and community."""
-    own = community[v.id]
-    if step.number:
-        v.stirred = min(inbox) != own or max(inbox) != own
-        return
+def book(v: Member, step: Ledger, sign: int) -> None:
+    step.community[v.id].add(sign * v.community)
+    step.outgoing[v.community].add(sign * v.outgoing)
+    step.incoming[v.community].add(sign * v.incoming)
+
+
+def move(
+    v: Member, step: Ledger, grain: float, resolution: float, counts: Callable[[int], bool]
+) -> float:
+    """Join the best community among those of the neighbours that count, and return the gain."""
     ties: dict[int, float] = {}
     for e in v.edges:
-        if e.neighbor != v.id and (not len(within) or within[e.neighbor] == within[v.id]):
-            other = community[e.neighbor]
-            ties[other] = ties.get(other, 0.0) + e.weight
-    out, into = scale * strength[v.id, 0], scale * strength[v.id, 1]
-    rest_out, rest_in = volume[own, 0] - strength[v.id, 0], volume[own, 1] - strength[v.id, 1]
-    best = staying = ties.get(own, 0.0) - out * rest_in - into * rest_out
-    for other, weight in ties.items():
-        if weight > best and other != own:
-            worth = weight - out * volume[other, 1] - into * volume[other, 0]
-            if worth > best:
-                best, v.choice = worth, other
-    if v.choice != NO_VERTEX:
-        v.gain = (best - staying) * scale
-        if not len(within):
-            v.edges.send(v.choice)
+        if counts(e.neighbor):
+            theirs = step.community[e.neighbor].value
+            ties[theirs] = ties.get(theirs, 0.0) + e.weight
+    scale = resolution * grain / max(1, step.whole.value)
+    out, into = scale * v.outgoing, scale * v.incoming
+
+    def by_chance(community: int) -> float:
+        return out * step.incoming[community].value + into * step.outgoing[community].value
+
+    choice = v.community
+    best = staying = ties.get(choice, 0.0) - by_chance(choice) + 2 * out * v.incoming
+    for community, weight in ties.items():
+        if weight > best and community != v.community and weight - by_chance(community) > best:
+            choice, best = community, weight - by_chance(community)
+    if choice != v.community:
+        book(v, step, -1)
+        v.community = choice
+        book(v, step, 1)
+    return best - staying
+
+
+@program
+def move_vertices(
+    v: Member, inbox: Inbox[int], step: Ledger, grain: float, resolution: float, directed: bool
+) -> None:
+    """A vertex is asked again once a neighbour has moved to a community that is not its own."""
+    sweep = (step.number - 1) // SWEEP
+    if step.number == 0:
+        enrol(v, step, grain, directed)
+    elif sweep and (
+        step.gain[sweep - 1].value <= LEAST_GAIN * step.whole.value or sweep > MOST_SWEEPS
+    ):
+        return
+    if step.number == 0 or (v.turn < step.number and not min(inbox) == max(inbox) == v.community):
+        first = (step.number + SWEEP - 2) // SWEEP * SWEEP + 1  # Of the sweep after that move's.
+        v.turn = first + int(v.random() * SWEEP)
+        if v.turn > step.number:
+            v.wake_at(v.turn)
+    if v.turn == step.number and (gain := move(v, step, grain, resolution, lambda u: u != v.id)):
+        step.gain[sweep].add(int(min(gain / grain, v.outgoing + v.incoming)))
+        v.edges.send(v.community)
+
+
+@program
+def gather_parts(
+    v: Member,
+    inbox: Inbox[Any],
+    step: Ledger,
+    within: Ids,
+    turns: Ids,
+    grain: float,
+    resolution: float,
+    directed: bool,
+) -> None:
+    """Only a vertex that is still alone moves, and never to one that may be moving too."""
+
+    def counts(neighbor: int) -> bool:
+        return bool(within[neighbor] == within[v.id] and turns[neighbor] != step.number)
+
+    if step.number == 0:
+        enrol(v, step, grain, directed)
+        v.wake_at(turns[v.id])
+    elif (step.outgoing[v.id].value, step.incoming[v.id].value) == (v.outgoing, v.incoming):
+        move(v, step, grain, resolution, counts)
 
 
 @program
@@ -90,54 +138,21 @@ class Levels:
     """A graph, and the ever smaller ones whose vertices are groups of its own."""
 
     def __init__(self, g: Graph, resolution: float, options: dict[str, Any]) -> None:
-        self._first = self.graph = g
-        self._stage, self._ended = stages(options), True
+        self._first = self._graph = g
+        self._resolution, self._group = float(resolution), self.alone()
         self._random = random_generator(options)
-        weighed = self._run(weigh_vertices, g, directed=g.directed)
-        self._strength = np.column_stack((weighed["outgoing"], weighed["incoming"]))
-        self._scale = resolution / (float(weighed["outgoing"].sum()) or 1.0)
-        self._least_gain = LEAST_GAIN * resolution
-        self._group = self.alone()
+        self._stage, self._ended = stages(options), True
 
     def alone(self) -> Ids:
-        return np.arange(self.graph.num_vertices, dtype=np.int32)
+        return np.arange(self._graph.num_vertices, dtype=np.int32)
 
     def moved(self, community: Ids) -> Ids:
-        """A vertex is asked again only after a neighbour has moved to another's community."""
-        community, volume = community.copy(), _summed(self._strength, community)
-        sizes = np.bincount(community, minlength=len(community))
-        waiting, moves = np.ones(len(community), bool), len(community)
-        for _ in range(MOST_SWEEPS):
-            batches = BATCHES if moves > FEW * len(community) else 2
-            gain, moves, batch_of = 0.0, 0, self._batches(batches)
-            for batch in range(batches):
-                if not (asked := waiting & (batch_of == batch)).any():
-                    continue
-                found = self._choose(asked, community, volume, community[:0])
-                movers = np.flatnonzero(found["choice"] != NO_VERTEX)
-                waiting = waiting & ~asked | found["stirred"]
-                if len(movers):
-                    gain, moves = gain + float(found["gain"][movers].sum()), moves + len(movers)
-                    going = self._move(movers, found["choice"][movers], community, volume, sizes)
-                    waiting[movers[~going]] = True
-            if gain <= self._least_gain:
-                break
-        return community
+        return self._communities(move_vertices, community)
 
     def refined(self, within: Ids) -> Ids:
-        """Parts of those communities, each connected: only a vertex that is alone joins one."""
-        part, volume = self.alone(), self._strength.copy()
-        sizes = np.ones(len(part), np.int64)
-        waiting, batch_of = np.ones(len(part), bool), self._batches(BATCHES)
-        for batch in range(BATCHES + 1):
-            if not (asked := waiting & (batch_of <= batch) & (sizes[part] == 1)).any():
-                continue
-            found = self._choose(asked, part, volume, within)
-            movers = np.flatnonzero(found["choice"] != NO_VERTEX)
-            waiting &= ~asked
-            waiting[movers] = True
-            self._move(movers, found["choice"][movers], part, volume, sizes)
-        return part
+        """Parts of those communities, each of them connected."""
+        turns = 1 + self._random.permutation(self.alone()) % (4 * SWEEP)
+        return self._communities(gather_parts, self.alone(), within=within, turns=turns)
 
     def contract(self, groups: Ids) -> Ids | None:
         """Go up a level, and give each old vertex's new one; None if no two are together."""
@@ -145,8 +160,7 @@ class Levels:
         if not len(groups) or numbers[-1] + 1 == len(groups):
             return None
         new: Ids = numbers[groups]
-        self.graph, self._group = self.graph.contract(new), new[self._group]
-        self._strength = _summed(self._strength, new)[: self.graph.num_vertices]
+        self._graph, self._group = self._graph.contract(new), new[self._group]
         return new
 
     def result(self) -> Result:
@@ -154,34 +168,14 @@ class Levels:
         names = smallest_members(self._group)[self._group]
         return self._run(name_communities, self._first, names=names).select("community")
 
-    def _batches(self, count: int) -> NDArray[np.uint8]:
-        return np.frombuffer(self._random.bytes(self.graph.num_vertices), np.uint8) & count - 1
-
-    def _choose(self, asked: Any, community: Ids, volume: Any, within: Ids) -> Result:
-        given = {"strength": self._strength, "volume": volume, "scale": self._scale}
-        return self._run(
-            choose_community, self.graph, start=asked, community=community, within=within, **given
-        )
-
-    def _move(self, movers: Any, to: Ids, community: Ids, volume: Any, sizes: Any) -> Any:
-        """Return which did move. Nobody joins a lone vertex that leaves at the same time."""
-        old = community[movers]
-        leaver = np.full(len(community), -1, np.int32)
-        leaver[old] = np.where(sizes[old] == 1, np.arange(len(old)), -1)
-        joiners = np.flatnonzero(leaver[to] >= 0)
-        going = np.ones(len(movers), bool)
-        going[np.minimum(joiners, leaver[to[joiners]])] = False
-        movers, old, to = movers[going], old[going], to[going]
-        community[movers] = to
-        for side in (0, 1):
-            np.subtract.at(volume[:, side], old, weights := self._strength[movers, side])
-            np.add.at(volume[:, side], to, weights)
-        np.subtract.at(sizes, old, 1)
-        np.add.at(sizes, to, 1)
-        return going
+    def _communities(self, stage: Callable[..., Result], community: Ids, **given: Any) -> Ids:
+        g = self._graph
+        grain = float(g.weight_range[1]) / GRAINS * g.num_edges or 1.0
+        given.update(grain=grain, resolution=self._resolution, directed=g.directed)
+        return self._run(stage, g, state={"community": community}, **given)["community"]
 
     def _run(self, stage: Callable[..., Result], g: Graph, **given: Any) -> Result:
-        result = stage(g, **given, **after(self._ended, next(self._stage)))
+        result = stage(g, **after(self._ended, next(self._stage)) | given)
         self._ended &= result.converged
         return result
 
@@ -190,8 +184,3 @@ def smallest_members(groups: Ids) -> Ids:
     smallest = np.full(len(groups), len(groups), np.int32)
     np.minimum.at(smallest, groups, np.arange(len(groups), dtype=np.int32))
     return smallest
-
-
-def _summed(strength: NDArray[np.float64], groups: Ids) -> NDArray[np.float64]:
-    sums = [np.bincount(groups, side, len(groups)) for side in strength.T]
-    return np.column_stack(sums).astype(np.float64, copy=False)

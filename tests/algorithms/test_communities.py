@@ -36,7 +36,7 @@ def test_resolution_levels_and_weights_decide_the_sizes(method):
     assert len(groups(method(g, levels=1, engine="compiled"))) >= 30
     assert len(groups(method(g, 0, engine="compiled"))) == 1
     square = Graph.from_edges([*"abcd"], [*"bcda"], [1, 9, 1, 9], directed=False)
-    for seed in range(8):
+    for seed in range(100):
         assert groups(method(square, random_seed=seed, engine="compiled")) == [{*"ad"}, {*"bc"}]
 
 

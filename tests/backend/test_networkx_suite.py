@@ -28,8 +28,9 @@ A_SAMPLE = "not use_bounds_on_off or 0.4-12-1"
 BY_ITS_OWN_DRAWS = (
     *("test_karate_club_partition", "test_undirected_selfloops"),
     *("test_directed_partition", "test_none_weight_param"),
+    *("(test_louvain and test_multigraph)", "(test_louvain and test_threshold)"),
 )
-"""These expect Louvain's communities in the order that NetworkX's use of the seed gives."""
+"""These expect of Louvain the very communities, or order, that NetworkX's use of a seed gives."""
 
 
 @pytest.fixture
