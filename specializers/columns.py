@@ -154,6 +154,13 @@ class LazyColumn(Column):
         return object.__getattribute__(self, name)
 
 
+def texts_in(values: Iterable[object]) -> tuple[str, ...]:
+    """In order, the strings that the columns among these values can hold."""
+    kinds = [part.type for each in values if isinstance(each, Column) for part in each.within()]
+    found = (kind.options or ("",) for kind in kinds if isinstance(kind, TextType))
+    return tuple(sorted(set(chain.from_iterable(found))))
+
+
 def made(kind: TupleType | RecordType | ContainerType, items: Iterable[Any]) -> Any:
     """A value from its items, or a dict from its pairs. None of the user's code is run."""
     if isinstance(kind, TupleType):

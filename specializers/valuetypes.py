@@ -156,6 +156,8 @@ _FixedType = (
 Type = _FixedType | UnionType | ContainerType
 BOOL, INT, FLOAT, U64, I32, F32, VERTEX, NUMBER = Scalar
 NOTHING, OPAQUE = Special
+ONE_VERTEX: tuple[Type, ...] = (VERTEX, UnionType((NOTHING, VERTEX)))
+"""The types whose whole value is given and shown as a label."""
 
 _READS_AS = {I32: INT, VERTEX: INT, F32: FLOAT}
 _DTYPES = {BOOL: "?", INT: "i8", FLOAT: "f8", U64: "u8", I32: "i4", F32: "f4", VERTEX: "i4"}

@@ -31,6 +31,6 @@ class OwnClasses:
         reach = Reach(self._declaration, self._request)
         classes: list[type] = [each for each in reach if isinstance(each, type)]
         for kind in classes:
-            if issubclass(kind, Enum) or type_of_record(kind):
+            if type_of_record(kind) or issubclass(kind, Enum):
                 found[kind.__name__].add(kind)
         return found

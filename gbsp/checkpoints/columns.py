@@ -1,7 +1,7 @@
 """A field that is no number, as the arrays of a part."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,20 @@ def arrays_of(name: str, column: Column) -> Iterator[tuple[str, NDArray[Any]]]:
         yield from arrays_of(f"{name}/{at}", part)
 
 
-def column_from(name: str, kind: Type, read: Callable[[str], NDArray[Any]]) -> Column:
+def column_from(
+    name: str, kind: Type, read: Callable[[str], NDArray[Any]], spare: Sequence[str] = ()
+) -> Column:
+    """A `str` also gets the `spare` strings as options, since mail may still hold those."""
     own = read(name)
     if isinstance(kind, TextType | EnumType):
         names = json.loads(read(f"{name}/names").tobytes())
         if isinstance(kind, TextType):
-            return Column(TextType(tuple(names)), own)
+            return Column(
+                TextType(tuple(dict.fromkeys((*names, *(spare if kind.options is None else ()))))),
+                own,
+            )
         return Column.of(kind, [kind.maker[each] for each in names]).take(own)
-    parts = (column_from(f"{name}/{at}", part, read) for at, part in enumerate(parts_of(kind)))
+    parts = (
+        column_from(f"{name}/{at}", part, read, spare) for at, part in enumerate(parts_of(kind))
+    )
     return Column(kind, own, tuple(parts))

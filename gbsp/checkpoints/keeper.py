@@ -124,7 +124,8 @@ class Keeper(Saver):
                 return start(self._request)
             try:
                 saved = Saved(self._folder, manifest, self._topology, self._owned)
-                snapshot, fields = saved.snapshot(self._spec), saved.fields(self._spec)
+                snapshot = saved.snapshot(self._spec)
+                fields = saved.fields(self._spec, self._request.initial)
                 edges = {**self._request.initial_edges, **saved.edge_fields(self._spec)}
                 self.emitted = saved.emitted(self._classes)
             except (KeyError, TypeError, IndexError) as error:

@@ -11,7 +11,7 @@ from gbsp.checkpoints.folder import Folder
 from gbsp.checkpoints.messages import Classes, addressed, rows_of
 from gbsp.checkpoints.outputs import rows_from, table_from
 from gbsp.checkpoints.parts import Part
-from specializers.columns import Column
+from specializers.columns import Column, texts_in
 from specializers.graphs import Topology
 from specializers.interface import ProgramSpec, Rows
 from specializers.snapshot import Mail, Snapshot
@@ -28,12 +28,15 @@ class Saved:
         self._parts = [Part(folder.path, entry) for entry in manifest["parts"]]
         self._ours = [part for part in self._parts if _overlap(part.vertices, owned)]
 
-    def fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any] | Column]:
+    def fields(
+        self, spec: ProgramSpec, initial: Mapping[str, Any]
+    ) -> dict[str, NDArray[Any] | Column]:
         """Those that are no numbers are never spread over ranks."""
         arrays: dict[str, NDArray[Any] | Column] = {}
+        texts = texts_in(initial.values())
         for name, kind in spec.fields.items():
             if not is_numeric(kind):
-                arrays[name] = column_from(f"fields/{name}", kind, self._parts[0].read)
+                arrays[name] = column_from(f"fields/{name}", kind, self._parts[0].read, texts)
                 continue
             arrays[name] = array = np.zeros(self._topology.num_vertices, dtype_of(kind))
             for part in self._ours:

@@ -16,7 +16,7 @@ from specializers.valuetypes import (
     BOOL,
     FLOAT,
     INT,
-    NOTHING,
+    ONE_VERTEX,
     OPAQUE,
     VERTEX,
     Type,
@@ -50,7 +50,7 @@ class Declaration:
 
     def names_vertex(self, parameter: str) -> bool:
         """Whether it is annotated `VertexId` or `VertexId | None`."""
-        return self.labelled.get(parameter) in (VERTEX, UnionType((NOTHING, VERTEX)))
+        return self.labelled.get(parameter) in ONE_VERTEX
 
 
 def declare(function: object) -> Declaration:

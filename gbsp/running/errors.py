@@ -8,7 +8,7 @@ from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import NO_VERTEX
 from specializers.interface import VertexFailure
-from specializers.valuetypes import OPAQUE, VERTEX
+from specializers.valuetypes import ONE_VERTEX, OPAQUE
 
 START_ADVICE = "An inbox is empty in superstep 0, unless start={label: message} fills it."
 _NO_MAIL = re.compile(r"(min|max|pick)\(\) .*empty")
@@ -41,12 +41,13 @@ def check_vertex_inputs(
 ) -> None:
     """Refuse what was surely given as a label, but would be stored as an id."""
     spec = declaration.spec
-    if VERTEX not in spec.fields.values():
+    if not any(kind in ONE_VERTEX for kind in spec.fields.values()):
         return
     suspects = [
         name
         for name, value in parameters.items()
         if name not in declaration.labelled
+        and value is not None
         and not (isinstance(value, Integral) and value == NO_VERTEX)
     ]
     undeclared_messages = has_messages and declaration.inbox is OPAQUE

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from specializers.columns import Column
+from specializers.columns import Column, texts_in
 from specializers.containers.packer import PACKER
 from specializers.frontend.arrays.entrance import NumPy
 from specializers.frontend.containers import copies, declared, keeping
@@ -280,9 +280,7 @@ def _texts_given(spec: ProgramSpec, request: Request) -> Texts:
     columns = [given for given in request.initial.values() if isinstance(given, Column)]
     if spec.message and TextType() in within(spec.message):
         columns.append(Column.of(spec.message, request.first_messages or ()))
-    kinds = [part.type for column in columns for part in column.within()]
-    found = [kind.options or ("",) for kind in kinds if isinstance(kind, TextType)]
-    return tuple(sorted({text for options in found for text in options}))
+    return texts_in(columns) if columns else ()
 
 
 def _finish(ctx: _Translator, body: ir.Body, setting: object) -> _Memo:

@@ -154,7 +154,7 @@ _FORMS = {
         *("isinstance({any}, tuple | None)", "({any} in [None, 'red', 2])", "({pair} != {note})"),
     ),
 }
-_RISKY = ("{any} + 1", "{any}.cost", "{any}[1]", "{any} < {any}", "{maybe} * 2", "-{any}")
+_RISKY = ("{any} + 1", "({any}).cost", "[{any}][0][1]", "{any} < {any}", "{maybe} * 2", "-{any}")
 _STORES = {
     "v.n": "int",
     "v.x": "float",

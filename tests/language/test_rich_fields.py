@@ -312,3 +312,13 @@ def test_undeclared_labels_that_are_searched_for_ids_draw_a_warning():
 
     with pytest.warns(UserWarning, match=r"holds 'b'.* `seeds: set\[gbsp.VertexId\]`"):
         mark(G, seeds={"b"}, **ENGINE)
+
+
+def test_an_undeclared_label_that_lands_in_an_optional_id_is_refused():
+    @gbsp.program
+    def adopt(v: Rich, inbox, root=None):
+        v.parent = root
+
+    assert adopt(G, **ENGINE)["parent"].tolist() == [None] * 4
+    with pytest.raises(TypeError, match=r"`root: gbsp.VertexId`"):
+        adopt(G, root=1, **ENGINE)

@@ -145,3 +145,18 @@ def test_declared_shapes_convert_and_raise_as_python_does():
         "Route(cost=1.0, via=0)" in agreed(declared, start=dict.fromkeys(range(6), "first"))["best"]
     )
     agree_in_failing(declared, [TypeError, OverflowError, TypeError, TypeError])
+
+
+def test_a_string_that_only_the_mail_still_holds_survives_a_checkpoint(tmp_path):
+    class Named(gbsp.Vertex):
+        name: str
+
+    @gbsp.program
+    def rename(v: Named, inbox: gbsp.Inbox[str], step):
+        if step.number == 0:
+            v.edges.send(v.name)
+        v.name = max(inbox, default="")
+
+    options = {"state": {"name": list("abcdef")}, "checkpoint": tmp_path}
+    rename(GRAPH, engine="interpreter", max_steps=1, **options)
+    assert rename(GRAPH, engine="compiled", **options)["name"].tolist() == [*"ccded", ""]

@@ -175,8 +175,8 @@ def _chosen_alike(ctx: Context, name: ir.FoldOp, term: Value) -> Callable[[], Va
     """Messages of different sorts have no order, so all must have one form, or Python raises."""
     forms = forms_of(term)
     folds = [_chosen(name, form) for _, form in forms]
-    if len(forms) == 1:
-        return None if (only := folds[0]) is None else lambda: only
+    if len(forms) == 1 and (only := folds[0]):
+        return lambda: only
     sorts = {sort_of(form) for _, form in forms}
     if None in folds or None in sorts or len(sorts) < len(forms):
         return None

@@ -4,6 +4,7 @@ import inspect
 from collections import deque
 from collections.abc import Set
 from types import FunctionType, NoneType
+from typing import Any
 
 from specializers.frontend.model.boxes import held_class, is_box
 from specializers.frontend.model.values import NONE, Items, Mixed, Record, Shape, Symbol, Value
@@ -43,6 +44,12 @@ def maker_of(value: Value) -> type | None:
         if isinstance(value, Items | Record | Symbol) and value.maker is not str
         else None
     )
+
+
+def is_plain_class(kind: Any) -> bool:
+    """Whether an instance is made by `object` and `__init__` alone, so is only its attributes."""
+    is_plain = type(kind).__call__ is type.__call__ and kind.__new__ is object.__new__
+    return is_plain and kind is not object and not kind.__module__.startswith("gbsp.language")
 
 
 def defines(kind: type, name: str) -> bool:

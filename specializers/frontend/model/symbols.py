@@ -34,7 +34,8 @@ def as_symbol(value: Value) -> Symbol | None:
 def members_of(value: Value) -> tuple[Enum, ...] | None:
     """Those of an enum's class."""
     kind: Any = value.value if isinstance(value, Static) else None
-    return tuple(kind) if isinstance(kind, EnumMeta) and not issubclass(kind, Flag) else None
+    is_enum = isinstance(kind, EnumMeta) and not issubclass(kind, Flag)
+    return tuple(kind) if is_enum else None
 
 
 def in_order(maker: Any, options: Iterable[Any]) -> tuple[Any, ...]:

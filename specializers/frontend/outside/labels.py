@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 from specializers.frontend.outside.captures import closure_name
 from specializers.frontend.outside.source import source_of
 from specializers.interface import ProgramSpec, SpecializeError
-from specializers.valuetypes import VERTEX
+from specializers.valuetypes import ONE_VERTEX
 
 _Origins = frozenset[str]
 _NOWHERE: _Origins = frozenset()
@@ -34,7 +34,7 @@ _found: WeakKeyDictionary[ProgramSpec, VertexInputs] = WeakKeyDictionary()
 def unlabelled_vertex_inputs(spec: ProgramSpec) -> VertexInputs:
     """Finds nothing in a function whose source is not to be had."""
     if spec not in _found:
-        tracer = _Tracer({name for name, kind in spec.fields.items() if kind is VERTEX})
+        tracer = _Tracer({name for name, kind in spec.fields.items() if kind in ONE_VERTEX})
         code = spec.function.__code__
         names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
         own = names[3 if spec.takes_step else 2 :]

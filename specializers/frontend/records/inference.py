@@ -17,6 +17,7 @@ import numpy as np
 from specializers.columns import fits
 from specializers.containers.headers import COUNTER
 from specializers.frontend.model.arrays import NumPyNumber, Packed
+from specializers.frontend.model.classes import is_plain_class
 from specializers.frontend.model.forms import types_of
 from specializers.frontend.model.symbols import as_symbol, in_order
 from specializers.frontend.model.values import (
@@ -250,7 +251,7 @@ def names_in(record: Any) -> tuple[str, ...]:
         return tuple(field.name for field in dataclasses.fields(kind))
     if isinstance(record, tuple) and hasattr(record, "_fields"):
         return tuple(record._fields)
-    if type(kind) is type and kind.__new__ is object.__new__ and hasattr(record, "__dict__"):
+    if is_plain_class(kind) and hasattr(record, "__dict__"):
         return tuple(sorted(vars(record)))
     raise SpecializeError(f"a {kind.__name__} cannot be a compiled message or part of one")
 

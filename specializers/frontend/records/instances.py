@@ -11,7 +11,7 @@ from typing import Any
 from specializers.frontend.context import Context
 from specializers.frontend.model.boxes import BoxWanted, is_box
 from specializers.frontend.model.build import ZERO
-from specializers.frontend.model.classes import maker_of, own_method, sort_of
+from specializers.frontend.model.classes import is_plain_class, maker_of, own_method, sort_of
 from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
     NONE,
@@ -69,8 +69,7 @@ def is_record_class(kind: object) -> bool:
         return False
     if issubclass(kind, tuple):
         return hasattr(kind, "_fields")
-    is_plain = type(kind).__call__ is type.__call__ and kind.__new__ is object.__new__
-    return is_plain and kind is not object and not kind.__module__.startswith(("gbsp.l", "random"))
+    return is_plain_class(kind)
 
 
 def check_class(ctx: Context, kind: type) -> None:
@@ -100,7 +99,7 @@ def construct(
     elif dataclasses.is_dataclass(kind):
         values = _dataclass_items(ctx, callee, args, named)
         if not hasattr(kind, "__post_init__") and len(values) == len(dataclasses.fields(kind)):
-            return ctx.settle(Record(kind, tuple(values), tuple(values.values())))
+            return ctx.settle(Record(own.maker, tuple(values), tuple(values.values())))
         for name, value in values.items():
             ctx.bind(Variable(own.scope, name), value)
         if hasattr(kind, "__post_init__"):
@@ -218,7 +217,7 @@ def own_attribute(ctx: Context, owner: Value, name: str) -> Value | None:
             return ctx.read(Variable(owner.scope, name))
     kind = owner.maker if isinstance(owner, Building) else maker_of(owner)
     if kind is None or name == "__class__":
-        return kind and class_named(ctx, kind)
+        return class_named(ctx, kind) if kind else None
     member = inspect.getattr_static(kind, name, None)
     is_builtin = inspect.ismethoddescriptor(member) or type(member) is MemberDescriptorType
     if is_builtin and not isinstance(

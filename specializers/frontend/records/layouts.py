@@ -84,7 +84,7 @@ def leaves_of(kind: Type) -> tuple[Leaf, ...]:
 def variants_of(kind: UnionType) -> Variants:
     options = tuple(option for option in kind.options if option is not NOTHING)
     slots: list[Leaf] = []
-    places = []
+    places: list[tuple[int, ...]] = []
     for option in options:
         own: list[int] = []
         for leaf in leaves_of(option):

@@ -8,8 +8,9 @@ from types import FunctionType, NoneType, UnionType
 
 from specializers.frontend.containers.boxes import in_a_box
 from specializers.frontend.containers.iteration import unrolled
+from specializers.frontend.containers.kinds import Handler
 from specializers.frontend.context import Context
-from specializers.frontend.library.known import Handler, apply
+from specializers.frontend.library.known import apply
 from specializers.frontend.model import build
 from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, TRUE

@@ -40,9 +40,8 @@ from specializers.valuetypes import BOOL, NUMBER, Scalar
 
 Operands = tuple[Value, Value]
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq", "ne": "ne"}
-_SAMPLES: dict[type | None, object] = {
-    type(sample): sample for sample in (True, 1, 1.0, (), [], set(), frozenset(), "", None)
-}
+_PLAIN: tuple[object, ...] = (True, 1, 1.0, (), [], set(), frozenset(), "", None)
+_SAMPLES: dict[type | None, object] = {type(sample): sample for sample in _PLAIN}
 
 
 def compared(
@@ -175,7 +174,7 @@ def calculated(
         ctx, right, f"__r{name}__", left
     ):
         return result
-    sides = (left, right)
+    sides = tuple(with_records(ctx, s) if isinstance(s, Static) else s for s in (left, right))
     if name == "or" and all(map(_is_classes, sides)) and left is not right:
         return Items(sides)
     if name == "add" and all(map(is_string, sides)):

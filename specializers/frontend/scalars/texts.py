@@ -133,15 +133,15 @@ def raise_with(ctx: Context, error: type[BaseException], text: Text) -> NoReturn
         hole = "{" + f"!{conversion}" * bool(conversion) + f":{style}" * bool(style) + "}"
         pieces += [Text.of(before).template, hole * (name is not None)]
     place = [place for place in range(1, len(pieces), 2) if pieces[place]][at]
-    before = Text("".join(pieces[:place]), text.values[:at])
-    after = Text("".join(pieces[place + 1 :]), text.values[at + 1 :])
+    head = Text("".join(pieces[:place]), text.values[:at])
+    tail = Text("".join(pieces[place + 1 :]), text.values[at + 1 :])
 
     def fill(value: Value) -> None:
         if isinstance(value, Mixed | Maybe) or (
             isinstance(value, Symbol) and len(value.options) > 1
         ):
             ctx.cases(value, fill)
-        raise_with(ctx, error, _join([before, _spelt(ctx, pieces[place], value), after]))
+        raise_with(ctx, error, _join([head, _spelt(ctx, pieces[place], value), tail]))
 
     fill(text.values[at])
     raise Unreachable
