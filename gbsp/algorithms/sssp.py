@@ -14,8 +14,9 @@ from collections.abc import Hashable
 from math import inf
 from typing import Any
 
-from gbsp import Graph, Inbox, Result, Step, Vertex, program
+from gbsp import Graph, Inbox, Result, Step, Vertex, VertexId, program
 from gbsp.algorithms._checks import checked
+from gbsp.checkpoints.stages import stages
 
 _ABOUT_THE_PROGRAM = ("state", "schedule", "checkpoint")
 """Options whose meaning depends on which program runs."""
@@ -32,6 +33,19 @@ def shortest_paths(v: Path, inbox: Inbox[float]) -> None:
         v.dist = best
         for e in v.out_edges:
             e.send(best + e.weight)
+
+
+class Route(Path):
+    parent: VertexId
+
+
+@program
+def shortest_routes(v: Route, inbox: Inbox[tuple[float, VertexId]]) -> None:
+    best, parent = min(inbox)
+    if best < v.dist:
+        v.dist, v.parent = best, parent
+        for e in v.out_edges:
+            e.send((best + e.weight, v.id))
 
 
 @program
@@ -55,17 +69,25 @@ def signed_paths(v: Path, inbox: Inbox[tuple[float, int]], step: Step) -> None:
 
 
 @checked
-def sssp(g: Graph, source: Hashable, **options: Any) -> Result:
+def sssp(g: Graph, source: Hashable, parents: bool = False, **options: Any) -> Result:
     """The least total weight from `source` to each vertex: `dist` (`inf` if unreached).
+
+    With `parents`, also `parent`: the vertex before it on such a path. The source is its own.
 
     Raises ValueError on a NaN weight, or a negative cycle that the source reaches. An undirected
     edge of negative weight is such a cycle.
     """
-    if not g.weighted and options.keys().isdisjoint(_ABOUT_THE_PROGRAM):
+    if not g.weighted and not parents and options.keys().isdisjoint(_ABOUT_THE_PROGRAM):
         return fewest_edges(g, start=[source], **options)
     least, _ = g.weight_range
     if not least > -inf:
         raise ValueError(f"no shortest paths: an edge has the weight {least} (NaN or -inf)")
+    if parents and least < 0:
+        stage = stages(options)
+        signed_paths(g, start={source: (0.0, -1)}, **next(stage))
+        options = next(stage)
+    if parents:
+        return shortest_routes(g, start={source: (0.0, source)}, **options)
     if least < 0:
         return signed_paths(g, start={source: (0.0, -1)}, **options)
     return shortest_paths(g, start={source: 0.0}, **options)

@@ -1,10 +1,10 @@
-"""Channels: loops that send once along every edge become one value left in an outbox."""
+"""Channels: loops that send at most once along every edge become one value left in an outbox."""
 
 from dataclasses import dataclass, replace
 
 from specializers.analysis.guards import Guards, bound_names
 from specializers.analysis.hazards import Hazards
-from specializers.analysis.logic import substitute, when
+from specializers.analysis.logic import TRUE, either, substitute, when
 from specializers.analysis.outbox import Outbox
 from specializers.analysis.paths import (
     Explorer,
@@ -25,8 +25,8 @@ from specializers.valuetypes import BOOL, INT
 
 NAME = "A sender sends once along every edge"
 _ADVICE = (
-    "Send once per edge, with no test on the edge, a value computed from e.weight, e.neighbor "
-    "and what the loop does not change."
+    "Send at most once per edge. Compute the value, and any test, from e.weight, e.neighbor and "
+    "what the loop does not change."
 )
 _Used = frozenset[int] | None
 """The channels that may have been used on the way to a place; None if there is no way."""
@@ -49,7 +49,9 @@ def find_channels(kernel: ir.Kernel) -> tuple[ir.Kernel, tuple[Channel, ...], Fi
 def _finding(kernel: ir.Kernel, finder: "_Finder") -> Finding:
     unicasts = [node for node in walk(kernel.body) if isinstance(node, ir.SendTo | ir.SendAlong)]
     if not unicasts and finder.channels:
-        return Finding(NAME, True, "every send covers all the edges of a side, so one value serves")
+        masked = any(channel.is_masked for channel in finder.channels)
+        edges = "the edges of a side that pass a test" if masked else "all the edges of a side"
+        return Finding(NAME, True, f"every send covers {edges}, so one value serves")
     if not unicasts:
         return Finding(NAME, False, "the program sends nothing")
     if finder.failures:
@@ -66,11 +68,12 @@ def _finding(kernel: ir.Kernel, finder: "_Finder") -> Finding:
 
 @dataclass(frozen=True)
 class _Site:
-    """A loop that sends `message` along every edge if `guard` holds, and otherwise along none."""
+    """A loop that, if `guard` holds, sends `message` along every edge that passes `mask`."""
 
     loop: ir.ForEdges
     tree: Tree
     guard: ir.Expr
+    mask: ir.Expr
     message: ir.Expr
 
 
@@ -130,17 +133,21 @@ class _Finder:
         if guard is None or message is None:
             raise Unproved("the loop never completes a send", loop.span)
         changing = assigned(loop.body, self.scope.kernel)
-        if contains(guard, ir.EdgeProperty, Unknown) or mentions(guard, *changing):
+        if contains(guard, Unknown) or mentions(guard, *changing):
             span = guard.test.span if isinstance(guard, ir.Select) else guard.span
-            raise Unproved("a test picks the edges to send along", span, _ADVICE)
+            raise Unproved("this test depends on more than the edge and the sender", span, _ADVICE)
         if contains(message, Unknown) or mentions(message, *changing):
             raise Unproved("the message depends on what the loop changes", message.span, _ADVICE)
-        return _Site(loop, tree, guard, message)
+        if contains(guard, ir.EdgeProperty):
+            return _Site(loop, tree, TRUE, guard, message)
+        return _Site(loop, tree, guard, TRUE, message)
 
     def _broadcast(self, site: _Site, used: frozenset[int]) -> tuple[ir.Body, _Used]:
         loop = site.loop
-        outbox = Outbox(site.message, self._hazards)
-        channel = Channel(loop.side, tuple(value.type for value in outbox.values), outbox.message)
+        degree = ir.Property(INT, "out_degree" if loop.side == "out" else "in_degree")
+        outbox = Outbox(site.message, site.mask, degree, self._hazards)
+        types = tuple(value.type for value in outbox.values)
+        channel = Channel(loop.side, types, outbox.message, outbox.mask)
         number = self._number(channel, used, loop)
         held = tuple(self.scope.fresh("outgoing", value.type) for value in outbox.values)
         body: ir.Body = tuple(
@@ -149,11 +156,12 @@ class _Finder:
         )
         whole_loop = self._must_run(site, outbox)
         if not whole_loop:
-            per_edge = substitute(outbox.message, dict(zip(outbox.slots, held, strict=True)))
-            body += when(Guards(self._hazards).may_raise(per_edge), self._dry_run(loop))
+            filled: dict[ir.Expr, ir.Expr] = dict(zip(outbox.slots, held, strict=True))
+            per_edge = (substitute(each, filled) for each in (outbox.message, outbox.mask))
+            doubts = map(Guards(self._hazards).may_raise, per_edge)
+            body += when(either(*doubts), self._dry_run(loop))
         body = when(site.guard, (*body, ir.Broadcast(number, held, span=loop.span)))
         if not all(map(self._hazards.safe, (site.guard, *outbox.values))):
-            degree = ir.Property(INT, "out_degree" if loop.side == "out" else "in_degree")
             body = when(ir.Op(BOOL, "gt", (degree, ir.Const(INT, 0))), body)
         return (self._dry_run(loop) if whole_loop else ()) + body, used | {number}
 
@@ -181,9 +189,14 @@ class _Finder:
             aside = {node for value in path.evaluated for node in found(value)}
             aside = {node for node in aside if self._hazards.of(node) is not TooWide}
             certain = [site.guard, *(send.message for send in sends)]
-            if not aside <= {node for value in certain for node in _always_evaluated(value)}:
+            covered = {node for value in certain for node in _always_evaluated(value)}
+            if site.mask != TRUE:  # The sender computes nothing that can raise, but in the dry run.
+                covered = {*found(site.mask), *found(site.message)}
+            if not aside <= covered:
                 return True
             reordered |= bool(aside)
+        if site.mask != TRUE:
+            return False
         kinds = {self._hazards.of(node) for node in (*found(site.guard), *found(site.message))}
         return reordered and len(kinds - {TooWide}) > 1
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from specializers.ir.nodes import Body, Const, Convert, Expr, If, Op, Property, Select
 from specializers.ir.walk import rewrite
-from specializers.valuetypes import BOOL, INT, NUMBER, U64, Type
+from specializers.valuetypes import BOOL, INT, NUMBER, U64, TupleType, Type
 
 TRUE = Const(BOOL, True)
 FALSE = Const(BOOL, False)
@@ -80,6 +80,24 @@ def _tidy(node: Expr) -> Expr:
         case Op(op="item", args=(Op(op="tuple", args=items), Const(value=int(index)))):
             return items[index] if -len(items) <= index < len(items) else node
     return node
+
+
+def itemwise(node: Expr) -> Expr:
+    """For `transform`: a tuple's conversion as that of its items."""
+    match node:
+        case Convert(type=TupleType() as to, value=Op(op="tuple", args=items)):
+            parts = zip(to.items, items, strict=True)
+            return Op(to, "tuple", tuple(_converted(item, kind, node) for kind, item in parts))
+        case Op(op="item", args=(Convert(type=TupleType() as to) as whole, Const() as at)):
+            source, index = whole.value.type, int(at.value)
+            if isinstance(source, TupleType) and 0 <= index < len(source.items):
+                item = itemwise(Op(source.items[index], "item", (whole.value, at), span=node.span))
+                return convert(_converted(item, to.items[index], whole), node.type)
+    return node
+
+
+def _converted(item: Expr, to: Type, like: Convert) -> Expr:
+    return item if item.type == to else itemwise(Convert(to, item, like.exact, span=like.span))
 
 
 def as_choice(test: Expr) -> tuple[Expr, Expr, Expr] | None:

@@ -3,28 +3,35 @@
 from dataclasses import replace
 
 from specializers.analysis.hazards import LIMITS, Hazards, within
-from specializers.analysis.logic import convert
+from specializers.analysis.logic import TRUE, convert, substitute
 from specializers.analysis.paths import Unproved
 from specializers.analysis.variables import ID, made_of
 from specializers.ir import nodes as ir
 from specializers.ir.walk import contains, walk
 from specializers.valuetypes import F32, FLOAT, I32, INT, NUMBER, TupleType, Type
 
+_ONE = ir.Const(INT, 1)
+
 
 class Outbox:
-    """`message` reads `slots`, which hold `values`."""
+    """`message` and `mask` read `slots`, which hold `values`. It is for a sender with edges."""
 
-    def __init__(self, message: ir.Expr, hazards: Hazards) -> None:
+    def __init__(self, message: ir.Expr, mask: ir.Expr, degree: ir.Expr, hazards: Hazards) -> None:
         self.values: list[ir.Expr] = []
         self.slots: list[ir.Expr] = []
         self._hazards = hazards
-        self.message = self._split(message, certain=True)
+        self._has_edges: dict[ir.Expr, ir.Expr] = {degree: ir.Op(INT, "max", (degree, _ONE))}
+        self._in_mask = False
+        self.message = self._split(message, certain=mask == TRUE)
+        self._in_mask = True
+        self.mask = self._split(mask, certain=False)
 
     def _split(self, value: ir.Expr, certain: bool) -> ir.Expr:
         """Where an edge decides whether `value` is computed, it moves only if it cannot raise."""
         safe = self._hazards.safe(value)
-        if safe and made_of(value, ID) and not contains(value, ir.Capture):
+        if safe and made_of(value, ID) and (self._in_mask or not contains(value, ir.Capture)):
             return value
+        safe = safe or self._hazards.safe(substitute(value, self._has_edges))
         if not contains(value, ir.EdgeProperty) and (certain or safe) and _storable(value.type):
             return self._slot(value)
         match value:
@@ -42,8 +49,9 @@ class Outbox:
             reason = "this is an int on some paths and a float on others"
             raise Unproved(reason, value.span, "Make it a float throughout: write 0.0 for 0.")
         span = next((node.span for node in walk(value) if node.span), None)
-        advice = "Compute the message from e.weight, e.neighbor and values of the sender."
-        raise Unproved("the message needs a look-up for each edge", span, advice)
+        what = "test" if self._in_mask else "message"
+        advice = f"Compute the {what} from e.weight, e.neighbor and values of the sender."
+        raise Unproved(f"the {what} needs a look-up for each edge", span, advice)
 
     def _slot(self, value: ir.Expr) -> ir.Expr:
         stored = value

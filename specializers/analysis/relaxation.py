@@ -9,18 +9,39 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
+from specializers.analysis.bounded import check_monotone
 from specializers.analysis.chains import links
+from specializers.analysis.companions import Companions
 from specializers.analysis.hazards import Hazards
-from specializers.analysis.logic import HAS_MAIL, TRUE, convert, plain, substitute, transform
-from specializers.analysis.paths import Explorer, Path, Unproved, as_read, paths
-from specializers.analysis.variables import made_of, operands
+from specializers.analysis.logic import (
+    FALSE,
+    HAS_MAIL,
+    TRUE,
+    convert,
+    itemwise,
+    plain,
+    select,
+    substitute,
+    transform,
+)
+from specializers.analysis.paths import (
+    Explorer,
+    Path,
+    Tree,
+    Unproved,
+    as_read,
+    condition,
+    merge,
+    paths,
+)
+from specializers.analysis.variables import ID, made_of, operands
 from specializers.interface import Finding
 from specializers.ir import nodes as ir
 from specializers.ir.facts import Channel, Relaxation
 from specializers.ir.formulas import TooWide
 from specializers.ir.operators import CHOICES, COMPARISONS
 from specializers.ir.walk import contains, walk
-from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, NUMBER, VERTEX, read_type
+from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, NUMBER, VERTEX, TupleType, read_type
 
 NAME = "Order cannot matter"
 PASSES_ON = "A label is only passed on"
@@ -28,7 +49,10 @@ _ADVICE = (
     "Take the least or greatest message, keep it only if it is strictly better than a field, "
     "send it on, and do nothing else."
 )
-_Sends = dict[ir.Side, ir.Expr]
+_Sends = dict[ir.Side, tuple[ir.Expr, ir.Expr]]
+"""The message and the mask."""
+_TESTED = (BOOL, INT, FLOAT)
+_PURE = (ir.Const, ir.Capture, ir.Op, ir.Select, ir.Convert)
 
 
 def find_relaxation(
@@ -45,10 +69,12 @@ def find_relaxation(
         ]
     way = "falls" if relaxation.op == "min" else "rises"
     reason = f"v.{relaxation.field} only {way}, and a better value gives better messages"
+    if relaxation.companions:
+        reason += f"; v.{' and v.'.join(relaxation.companions)} can be filled in afterwards"
     if relaxation.passes_on:
         passing = Finding(PASSES_ON, True, f"v.{relaxation.field} goes unchanged to all neighbours")
     else:
-        passing = Finding(PASSES_ON, False, "it changes on the way, or follows edges one way only")
+        passing = Finding(PASSES_ON, False, "it changes on the way, or does not go both ways")
     return relaxation, [Finding(NAME, True, reason), passing]
 
 
@@ -76,6 +102,8 @@ def _steady(hazards: Hazards, node: ir.Expr) -> ir.Expr:
     match node:
         case ir.EdgeProperty():
             return replace(node, edge="e")
+        case ir.Op(op="item") | ir.Convert(type=TupleType()) if itemwise(node) is not node:
+            return transform(itemwise(node), partial(_steady, hazards))
         case ir.Convert(value=ir.Convert() as inner):
             narrowed = inner.type in (I32, VERTEX, F32) and hazards.of(inner) is None
             if narrowed and node.type == read_type(inner.type):
@@ -101,18 +129,16 @@ def _prove(kernel: ir.Kernel, channels: tuple[Channel, ...]) -> Relaxation:
     contests = [(offer, rival) for offer, rival in rivals if isinstance(rival, ir.Field)]
     if not contests:
         raise Unproved("no field is compared with the best message", None, _ADVICE)
-    offer, field = contests[0]
-    # In `min(inf, min(inbox))`, the offer is the inner one.
-    capped = [(value, rival) for value, rival in rivals if made_of(rival) and value in walk(offer)]
-    try:
-        return _Prover(hazards, channels, field, offer, None).prove()
-    except Unproved as failure:
-        if not capped:
-            raise
-        try:
-            return _Prover(hazards, channels, field, *capped[0]).prove()
-        except Unproved:
-            raise failure from None
+    failures = []
+    for offer, field in dict.fromkeys(contests):
+        # In `min(inf, min(inbox))`, the offer is the inner one.
+        capped = [(part, rival) for part, rival in rivals if made_of(rival) and part in walk(offer)]
+        for contender, ceiling in ((offer, None), *capped[:1]):
+            try:
+                return _Prover(hazards, channels, field, contender, ceiling).prove()
+            except Unproved as failure:
+                failures.append(failure)
+    raise failures[0]
 
 
 @dataclass(frozen=True)
@@ -127,32 +153,92 @@ class _Prover:
     def fold(self) -> ir.Fold:
         return next(node for node in walk(self.offer) if isinstance(node, ir.Fold))
 
+    @property
+    def value(self) -> ir.Local:
+        return ir.Local(self.offer.type, "value")
+
     def prove(self) -> Relaxation:
-        if self.fold.op not in CHOICES:
-            raise Unproved("this is not the least or greatest message", self.fold.span, _ADVICE)
-        links(self.offer, self.fold)
-        taking: list[Path] = []
+        fold = self.fold
+        if fold.op not in CHOICES:
+            raise Unproved("this is not the least or greatest message", fold.span, _ADVICE)
+        heads = (n for n in walk(self.offer) if operands(n) == [fold, ir.Const(INT, 0)])
+        head = next(heads, fold) if isinstance(fold.type, TupleType) else fold
+        assert isinstance(head, ir.Expr)
+        links(self.offer, head)
+        turns = self._turns_with_a_better_offer()
+        taking = [path for turn in turns for path in paths(turn)]
+        sends = {send for path in taking for send in self._sends(path).items()}
+        if len({how for _, how in sends}) != 1:
+            raise Unproved("the new value is not sent on in one and the same way", None, _ADVICE)
+        message, mask = next(iter(sends))[1]
+        companions = Companions(self.hazards, self.field, fold, turns)
+        stores = (e.value for p in taking for e in p.effects if isinstance(e, ir.SetField))
+        passengers = companions.passengers(message, stores)
+        checked = [*passengers, operands(message)[0] if head is not fold else message]
+        for path in taking:
+            storable = [self.field, self.offer]
+            self._check_only(path, checked, storable, "for each improvement", companions.names)
+        companions.check_stores()
+        found = self._relaxation(message, tuple(sorted({side for side, _ in sends}, reverse=True)))
+        found = replace(found, companions=companions.names, passengers=(*passengers.values(),))
+        return self._with_tests(found, turns, mask)
+
+    def _turns_with_a_better_offer(self) -> list[Tree]:
+        """Raises Unproved if any other turn does something."""
+        turns = []
         for ranks in self._rankings():
             explorer = Explorer(self.hazards, simplify=partial(self._ranked, ranks))
-            turn = paths(explorer.explore(self.hazards.kernel.body))
+            turn = explorer.explore(self.hazards.kernel.body)
             if ranks[self.offer] < 0:
-                taking += turn
+                turns.append(turn)
                 continue
             as_good = [value for value, rank in ranks.items() if rank == 0]
-            for path in turn:
+            for path in paths(turn):
                 self._check_only(path, [], as_good, "although the offer is no better")
-        sends = [self._sends(path) for path in taking]
-        sides = {side: message for some in sends for side, message in some.items()}
-        if len(set(sides.values())) != 1:
-            raise Unproved("the new value is not sent on in one and the same way", None, _ADVICE)
-        message = next(iter(sides.values()))
-        for path, some in zip(taking, sends, strict=True):
-            self._check_only(path, [message], [self.field, self.offer], "for each improvement")
-            complete = all(some.get(side) == message or _lacks_edges(path, side) for side in sides)
-            if not complete or _exactly(path.value(self.field)) != self.offer:
-                span = next(reversed(list(path.tests)), self.offer).span
+        return turns
+
+    def _with_tests(self, found: Relaxation, turns: list[Tree], mask: ir.Expr) -> Relaxation:
+        """Which better offers are kept, and along which edges they are sent on."""
+        takes = {condition(turn, lambda path: path.changes(self.field)) for turn in turns}
+        sends = {merge(turn, partial(self._sends_on, found.sides)) or TRUE for turn in turns}
+        tests = [takes.pop(), select(sends.pop(), mask, FALSE)]
+        if takes or sends:
+            raise Unproved("a better offer is not always kept and sent on", None, _ADVICE)
+        tests = [substitute(test, {self.offer: self.value}) for test in tests]
+        for test in tests:
+            self._check_leaves(test, found.companions)
+            check_monotone(test, self.value, found.step, found.op == "min", self.hazards)
+        chain = links(found.step, self.value)
+        for link, other in chain if found.companions else ():
+            if other and getattr(link, "op", "") not in ("add", "sub"):
+                reason = f"unequal values may tie here, which decides v.{found.companions[0]}"
+                raise Unproved(reason, link.span, "Only add to the value, or subtract from it.")
+        columns = [n for n in walk(mask) if isinstance(n, ir.EdgeProperty) and n.name == "weight"]
+        mutual = tests[0] == TRUE and made_of(tests[1], *columns)
+        passes_on = found.passes_on and mutual and not (found.companions or found.passengers)
+        return replace(found, takes=tests[0], mask=tests[1], passes_on=passes_on)
+
+    def _sends_on(self, sides: tuple[ir.Side, ...], path: Path) -> ir.Expr | None:
+        """Whether the path sends; None where that makes no difference."""
+        sent = self._sends(path).keys()
+        wanting = [side for side in sides if side not in sent and not _lacks_edges(path, side)]
+        kept = _exactly(path.value(self.field)) == self.offer
+        if sent and (wanting or not kept):
+            span = next(reversed(list(path.tests)), self.offer).span
+            raise Unproved("a better offer is not always kept and sent on", span, _ADVICE)
+        return TRUE if sent else FALSE if kept and wanting else None
+
+    def _check_leaves(self, test: ir.Expr, companions: tuple[str, ...]) -> None:
+        for node in walk(test):
+            if isinstance(node, ir.Field):
+                known = node.name != self.field.name and node.name not in companions
+            elif isinstance(node, ir.EdgeProperty):
+                known = node.name in ("weight", "neighbor")
+            else:
+                known = node in (ID, self.value) or isinstance(node, _PURE)
+            if not known or (not operands(node) and getattr(node, "type", None) not in _TESTED):
+                span = node.span or test.span
                 raise Unproved("a better offer is not always kept and sent on", span, _ADVICE)
-        return self._relaxation(message, tuple(sorted(sides, reverse=True)))
 
     def _rankings(self) -> list[dict[ir.Expr, int]]:
         """Every way in which the three can be ordered, the best having the lowest rank."""
@@ -177,7 +263,7 @@ class _Prover:
         return node.args[right < left if node.op == "min" else right > left]
 
     def _relaxation(self, message: ir.Expr, sides: tuple[ir.Side, ...]) -> Relaxation:
-        value = ir.Local(self.offer.type, "value")
+        value = self.value
         arrival = substitute(self.offer, {self.fold: self.fold.term})
         carried = substitute(message, {self.offer: value})
         step = substitute(arrival, {ir.Message(message.type): carried})
@@ -198,17 +284,27 @@ class _Prover:
                 if channel.side in sends:
                     raise Unproved("this is a second send along the same edges", effect.span)
                 slots = [ir.Local(x.type, f"sent{at}") for at, x in enumerate(effect.values)]
-                message = substitute(channel.message, dict(zip(slots, effect.values, strict=True)))
-                message = convert(message, read_type(message.type))
-                sends[channel.side] = transform(message, partial(_steady, self.hazards))
+                filled: dict[ir.Expr, ir.Expr] = dict(zip(slots, effect.values, strict=True))
+                read = convert(channel.message, read_type(channel.message.type))
+                message, mask = (
+                    transform(substitute(each, filled), partial(_steady, self.hazards))
+                    for each in (read, channel.mask)
+                )
+                sends[channel.side] = message, mask
         return sends
 
     def _check_only(
-        self, path: Path, messages: list[ir.Expr], storable: list[ir.Expr], occasion: str
+        self,
+        path: Path,
+        offers: list[ir.Expr],
+        storable: list[ir.Expr],
+        occasion: str,
+        companions: tuple[str, ...] = (),
     ) -> None:
         """Raise Unproved if the path does more than store one of these and send those."""
-        checked = set(walk((self.offer, *messages)))
-        for value in path.evaluated:
+        checked = set(walk((self.offer, *offers)))
+        stores = [e for e in path.effects if isinstance(e, ir.SetField) and e.name in companions]
+        for value in (*path.evaluated, *(store.value for store in stores)):
             for node in self.hazards.found_in(value):
                 if node not in checked and self.hazards.of(node) is not TooWide:
                     raise Unproved("this could raise for a value that is skipped", node.span)
@@ -216,7 +312,8 @@ class _Prover:
             if isinstance(effect, ir.SetField) and effect.name == self.field.name:
                 allowed = _exactly(as_read(effect.value, self.hazards)) in storable
             else:
-                sending = bool(messages) and isinstance(effect, ir.Broadcast)
-                allowed = sending or isinstance(effect, ir.ForEdges | ir.Return | None)
+                sending = bool(offers) and isinstance(effect, ir.Broadcast)
+                harmless = isinstance(effect, ir.ForEdges | ir.Return | None)
+                allowed = sending or harmless or effect in stores
             if effect and not allowed:
                 raise Unproved(f"this happens {occasion}", effect.span, _ADVICE)

@@ -98,9 +98,9 @@ class SharedPull:
 
     def deliver(self, stage: Stage) -> int:
         everyone, is_pull = bool(self.route.load.everyone), self.delivery is self._pull
-        return self.delivery.deliver(
-            stage, everyone and not (is_pull and self.route.facts.one_is_enough)
-        )
+        route = self.route
+        picks = route.facts.one_is_enough or (route.is_masked and stage is not Stage.FOLD)
+        return self.delivery.deliver(stage, everyone and not (is_pull and picks))
 
     def _may_lay_out(self) -> bool:
         route, control, plain = self.route, self.route.workspace.control, is_plain(self.route.load)

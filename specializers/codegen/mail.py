@@ -32,7 +32,7 @@ def _function(name: str, parameters: str, value: str) -> str:
 
 def packet_type(channel: Channel) -> TupleType:
     """A sender's outbox values, then its id if the message has a use for it or for nothing else."""
-    uses_id = Property(INT, "id") in walk(channel.message)
+    uses_id = Property(INT, "id") in walk((channel.message, channel.mask))
     return TupleType(channel.outbox + (I32,) * (uses_id or not channel.outbox))
 
 
@@ -41,7 +41,7 @@ def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
     loads = [f"s.outbox{index}[u]" for index in range(len(channel.outbox))]
     loads += [cast(user_id("u"), INT, I32)] * (len(items) - len(loads))
     leaves: dict[Expr, str] = {}
-    for node in walk(channel.message):
+    for node in walk((channel.message, channel.mask)):
         if isinstance(node, Local):
             index = int(node.name.removeprefix("sent"))
             leaves[node] = cast(f"packet[{index}]", items[index], node.type)
@@ -50,14 +50,15 @@ def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
         elif isinstance(node, EdgeProperty):
             stored = user_id("v")
             if node.name == "weight":
-                stored = carried_text(node, columns_in(channel.message), "s.weights")
+                stored = carried_text(node, columns_in(channel.message, channel.mask), "s.weights")
             leaves[node] = cast(stored, F32 if node.type == FLOAT else I32, node.type)
     parameters = ["s", "packet", "v", "e"]
     return {
         "packet_of": _function("packet_of", "s, u", tuple_of(loads)),
-        "carried": expression_function(
-            "carried", parameters, channel.message, facts.kernel, leaves=leaves
-        ),
+        **{
+            name: expression_function(name, parameters, value, facts.kernel, leaves=leaves)
+            for name, value in (("carried", channel.message), ("passes", channel.mask))
+        },
     }
 
 

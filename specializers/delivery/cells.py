@@ -8,7 +8,7 @@ from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
 from specializers.delivery import mailboxes
 from specializers.delivery.base import Need
-from specializers.delivery.hooks import admits, carried, combine, deposit, lift
+from specializers.delivery.hooks import admits, carried, combine, deposit, lift, passes
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.steps import Step
 from specializers.delivery.walks import Reached
@@ -81,7 +81,8 @@ def drain_cells(s: Draining, thread: int, chunk: int) -> None:
 
 
 def take_entry(s: Celled, thread: int, v: int, packet: int, e: int, mode: int) -> None:
-    if (mode == ALL or s.present[packet]) and admits(s, v):
+    sent = mode == ALL or s.present[packet]
+    if sent and passes(s, s.packets[packet], v, e) and admits(s, v):
         deposit(s, thread, v, lift(s, v, carried(s, s.packets[packet], v, e)), False)
 
 

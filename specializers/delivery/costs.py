@@ -27,6 +27,11 @@ def walking(load: Load) -> float:
     return load.senders * (5 + 2.5 * access(load, 16.0)) + load.edges
 
 
+def thinning(load: Load) -> float:
+    """What a mask leaves of a walk's cost. Passing an edge by is cheap, but not free."""
+    return 0.15 + 0.85 * load.passing if load.masked else 1.0
+
+
 def is_plain(load: Load) -> bool:
-    """Whether all sent, all listen and a slot is one word, so that no update needs a test."""
-    return load.everyone > 0 and load.word > 0 and not load.selective
+    """Whether every edge is used, all listen and a slot is one word: no update needs a test."""
+    return load.everyone > 0 and load.word > 0 and not (load.selective or load.masked)

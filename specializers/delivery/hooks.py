@@ -19,6 +19,10 @@ def carried(s: Delivering, packet: Message, v: int, e: int) -> Message:
     """The message that edge `e` makes of a packet, for its receiver `v`."""
 
 
+def passes(s: Delivering, packet: Message, v: int, e: int) -> Truth:
+    """Whether that edge carries one at all."""
+
+
 def listens(s: Delivering, v: int) -> Truth:
     """Whether mail could change what `v` does."""
 

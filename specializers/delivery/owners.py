@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.compiling.frame import Lists, frame
-from specializers.delivery.hooks import carried, packet_of
+from specializers.delivery.hooks import carried, packet_of, passes
 from specializers.delivery.mailboxes import hand_over
 from specializers.execution import grain
 from specializers.execution.batches import owner_of
@@ -47,6 +47,7 @@ def push_owned(s: Pushing, thread: int, chunk: int) -> None:
         return
     all_own = chunk == OWN_SENDERS
     owner, spans = (thread, s.own_chunks[thread]) if all_own else (chunk, s.chunks[s.source])
+    pushed = 0
     for index in range(len(spans)):
         first, last, skip = spans[index]
         for i in range(first, first if skip else last):
@@ -58,10 +59,15 @@ def push_owned(s: Pushing, thread: int, chunk: int) -> None:
             packet = packet_of(s, u)
             for e in range(s.offsets[u], s.offsets[u + 1]):
                 v = s.targets[e]
+                if not passes(s, packet, v, e):
+                    continue
+                pushed += 1
                 if (v ^ u) >= 1 << s.stretch_bits:
                     append(s.remote[owner], (v, carried(s, packet, v, e)))
                 else:
                     hand_over(s, owner, v, carried(s, packet, v, e))
+    if all_own:
+        s.per_thread[owner].pushed += pushed
 
 
 def ownership(num_vertices: int, edge_lengths: NDArray[np.int64], owners: int) -> Ownership | None:

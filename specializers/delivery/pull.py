@@ -104,7 +104,9 @@ def pull_cost(load: Load) -> float:
 
 def is_special_pull(load: Load) -> bool:
     """Senders are so rare that a search pays; or, where all messages count, everyone sent."""
-    return load.edges_until_a_hit > load.search_above if load.one_is_enough else load.everyone > 0
+    if load.one_is_enough:
+        return load.edges_until_a_hit > load.search_above
+    return load.everyone > 0 and not (load.masked and load.passes > 1)
 
 
 class Pull(Delivery):

@@ -8,11 +8,12 @@ does it alone.
 from specializers.compiling.module import Template
 from specializers.delivery.base import Delivery
 from specializers.delivery.costs import access, testing, walking
-from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of
+from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of, passes
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.owners import Pushing, push_owned
 from specializers.delivery.route import Stage
 from specializers.delivery.steps import ALONE, SENT, Step
+from specializers.delivery.walks import Sending
 from specializers.execution.frames import Delivering, Message
 from specializers.execution.loads import Load
 from specializers.execution.records import AWAKE, MAIL
@@ -24,16 +25,12 @@ from specializers.threads.team import THREADS
 _ATOMIC_NANOSECONDS = 6.0
 
 
-class _Alone(Delivering, Rows):
-    pass
-
-
 def push_one(s: Delivering, thread: int, v: int, message: Message) -> None:
     if admits(s, v):
         deposit(s, thread, v, lift(s, v, message), s.team[THREADS] > 1)
 
 
-def push_alone(s: _Alone, thread: int, chunk: int) -> None:
+def push_alone(s: Sending, thread: int, chunk: int) -> None:
     chunks = s.chunks[s.source]
     for index in range(len(chunks)):
         first, last, skip = chunks[index]
@@ -42,10 +39,11 @@ def push_alone(s: _Alone, thread: int, chunk: int) -> None:
             packet = packet_of(s, u)
             for e in range(s.offsets[u], s.offsets[u + 1]):
                 v = s.targets[e]
-                hand_over(s, thread, v, carried(s, packet, v, e))
+                if passes(s, packet, v, e):
+                    hand_over(s, thread, v, carried(s, packet, v, e))
 
 
-def sift_alone(s: _Alone, thread: int, chunk: int) -> None:
+def sift_alone(s: Sending, thread: int, chunk: int) -> None:
     """Where only some listen, with no branch on who does or has mail: it would be mispredicted."""
     keep_small()
     chunks, frontier = s.chunks[s.source], s.frontiers[s.control.coming]
@@ -60,7 +58,8 @@ def sift_alone(s: _Alone, thread: int, chunk: int) -> None:
             for base in range(s.offsets[u], stop, 64):
                 heard = 0
                 for bit in range(min(64, stop - base)):
-                    heard |= int(admits(s, s.targets[base + bit])) << bit
+                    v = s.targets[base + bit]
+                    heard |= int(admits(s, v) & passes(s, packet, v, base + bit)) << bit
                 while heard:
                     e, heard = base + trailing_zeros(heard), without_lowest(heard)
                     v = s.targets[e]

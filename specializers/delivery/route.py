@@ -92,6 +92,7 @@ class Route:
         self.slot_bytes = self.program.slot_dtype.itemsize
         channels = self.facts.channels
         self.channel = channels[source] if source < len(channels) else None
+        self.is_masked = self.channel is not None and self.channel.is_masked
         self.side = self.channel.side if self.channel else "out"
         self.other_side = "in" if self.side == "out" else "out"
         folded = self.facts.folds is not None
@@ -120,14 +121,16 @@ class Route:
     @property
     def can_be_plain(self) -> bool:
         """Whether `costs.is_plain` holds whenever everyone sent."""
-        return self.program.slots.keeping is Keeping.WORD and not self.program.selective
+        tests = self.program.selective or self.is_masked
+        return self.program.slots.keeping is Keeping.WORD and not tests
 
     @property
     def columns(self) -> tuple[str, ...]:
         """What a message is made of along an edge, and kernels find in `s.weights`."""
         if not (channel := self.channel):
             return ()
-        return self.program.memo(("columns", self.source), lambda: columns_in(channel.message))
+        key = "columns", self.source
+        return self.program.memo(key, lambda: columns_in(channel.message, channel.mask))
 
     @property
     def packet_dtype(self) -> np.dtype[Any]:
@@ -200,6 +203,7 @@ class Route:
         load.level_two, load.last_level = cache_sizes()
         load.passes, load.word = len(self.stages), program.slots.keeping is Keeping.WORD
         load.selective, load.tests_anew = program.selective, program.tests_anew
+        load.masked = self.is_masked
         load.one_is_enough, load.uses_weights = self.facts.one_is_enough, len(self.columns)
 
     def spare_memory(self) -> int:
@@ -270,6 +274,11 @@ class Route:
         first = outboxes[0] if outboxes else senders
         routed = Routed(source, self.load, senders, first)
         return vars(routed) | {f"outbox{k}": outbox for k, outbox in enumerate(outboxes)}
+
+    def install_probe(self) -> None:
+        """With a mask, the barrier has to ask whether anything was sent at all."""
+        call = self.lasting(self.template(walks.probe, Stage.COUNT), Rows(self.forward))
+        self.load.probe_address, self.load.probe_block = self._probe = call.handle
 
     def has(self, option: int) -> bool:
         return option in self._installed

@@ -3,7 +3,7 @@
 from typing import Any
 
 from specializers.compiling.frame import Array, frame
-from specializers.delivery.hooks import carried, combine, deposit, lift, packet_of
+from specializers.delivery.hooks import carried, combine, deposit, lift, packet_of, passes
 from specializers.delivery.mailboxes import room_for
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.walks import Marked, has_sent
@@ -48,12 +48,23 @@ def message_along(s: Reading, v: int, e: int) -> Message:
     return carried(s, packet_of(s, s.targets[e]), v, e)
 
 
+def passes_along(s: Reading, v: int, e: int) -> Any:
+    return passes(s, packet_of(s, s.targets[e]), v, e)
+
+
 def read_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
+    while not passes_along(s, v, start):
+        foresee_sender(s, start)
+        start += 1
+        if start == stop:
+            return stop
     part = part_along(s, v, start)
     for e in range(start + 1, stop):
         foresee_sender(s, e)
-        part = combine(s, v, part, part_along(s, v, e))
+        packet = packet_of(s, s.targets[e])
+        if passes(s, packet, v, e):
+            part = combine(s, v, part, lift(s, v, carried(s, packet, v, e)))
     deposit(s, thread, v, part, shared)
     return stop
 
@@ -61,7 +72,7 @@ def read_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: boo
 def read_first(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """One message is enough."""
     for e in range(start, stop):
-        if has_sent(s, s.targets[e]):
+        if has_sent(s, s.targets[e]) and passes_along(s, v, e):
             deposit(s, thread, v, part_along(s, v, e), shared)
             return e + 1
     return stop
@@ -88,8 +99,22 @@ def defer(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -
     place = 2 * BACKLOG * thread + (me.deferred & BACKLOG - 1)
     oldest = s.backlog[place]
     s.backlog[place] = (v, base, hits, int(shared))
-    if oldest[2]:
-        take(s, thread, oldest[0], oldest[1], oldest[2], oldest[3] != 0)
+    hits = passing(s, oldest[0], oldest[1], oldest[2])
+    if hits:
+        take(s, thread, oldest[0], oldest[1], hits, oldest[3] != 0)
+
+
+def passing(s: Pulling, v: int, base: int, hits: int) -> int:
+    return hits
+
+
+def passing_mask(s: Pulling, v: int, base: int, hits: int) -> int:
+    untested = hits
+    while untested:
+        bit = trailing_zeros(untested)
+        untested = without_lowest(untested)
+        hits ^= int(not passes_along(s, v, base + bit)) << bit
+    return hits
 
 
 def take(s: Pulling, thread: int, v: int, base: int, hits: int, shared: bool) -> None:
@@ -154,4 +179,5 @@ def reading(route: Route, stage: Stage, everyone: bool) -> dict[str, object]:
             "defer": defer_nothing,
             "foresee_sender": foresee,
         }
-    return {"take": take_each} if stage is Stage.PLACE else {}
+    masking: dict[str, object] = {"passing": passing_mask} if route.is_masked else {}
+    return masking | {"take": take_each} if stage is Stage.PLACE else masking

@@ -63,7 +63,7 @@ READING = {
 def threshold(route: Route) -> float:
     """For `Load.search_above`."""
     large = route.facts.one_is_enough and route.num_entries >= grain.SEARCH_EDGES
-    return _WORTH_GATHERING if large and can_gather() else math.inf
+    return _WORTH_GATHERING if large and can_gather() and not route.is_masked else math.inf
 
 
 def notes(threads: int) -> Searching:

@@ -3,14 +3,23 @@
 import numpy as np
 
 from specializers.compiling.frame import Array, frame
-from specializers.delivery.hooks import carried, expect_mail, foresee, handle, packet_of, selected
+from specializers.delivery.hooks import (
+    carried,
+    expect_mail,
+    foresee,
+    handle,
+    packet_of,
+    passes,
+    selected,
+)
 from specializers.delivery.steps import ALONE
 from specializers.execution.frames import Delivering, Message
 from specializers.layout.frames import Rows
-from specializers.runtime.intrinsics import atomic_or, prefetch
+from specializers.runtime.intrinsics import atomic_or, keep_small, prefetch
 
 _SENDERS_AHEAD = 6
 _UNICASTS_AHEAD = 48
+_PASSES_SAMPLED = 32
 
 
 @frame
@@ -18,7 +27,11 @@ class Staging:
     staged: Array[tuple[int, Message]]
 
 
-class Walking(Delivering, Rows, Staging):
+class Sending(Delivering, Rows):
+    pass
+
+
+class Walking(Sending, Staging):
     pass
 
 
@@ -61,12 +74,33 @@ def along_edges(s: Walking, thread: int, chunk: int) -> None:
             packet = packet_of(s, u)
             for e in range(start + max(skip, 0), min(stop, start + skip + s.chunk_edges)):
                 v = s.targets[e]
-                s.staged[written] = (v, carried(s, packet, v, e))
-                written += 1
+                if passes(s, packet, v, e):
+                    s.staged[written] = (v, carried(s, packet, v, e))
+                    written += 1
         skip -= stop - start
         if skip <= -s.chunk_edges:
             break
     handle_all(s, thread, s.staged, thread * s.chunk_edges, written)
+
+
+def probe(s: Sending, thread: int, chunk: int) -> None:
+    """Estimate the share of the senders' edges that pass the mask. It is 0 only if none does."""
+    keep_small()
+    chunks = s.chunks[s.source]
+    enough = min(_PASSES_SAMPLED, s.load.edges >> 10)
+    seen = passed = 0
+    for index in range(len(chunks)):
+        first, last, skip = chunks[(index + len(chunks) // 2) % len(chunks)]
+        for i in range(first, first if skip else last):
+            u = s.senders[i]
+            packet = packet_of(s, u)
+            for e in range(s.offsets[u], s.offsets[u + 1]):
+                seen += 1
+                passed += int(passes(s, packet, s.targets[e], e))
+                if passed > enough:
+                    s.load.passing = passed / seen
+                    return
+    s.load.passing = passed / seen
 
 
 def through_unicasts(s: Delivering, thread: int, chunk: int) -> None:

@@ -110,7 +110,7 @@ def describe_edge_data(program: Program) -> list[str]:
     """For `explain()`."""
     used = program.compute.edges
     read = {name for _, name in used.attributes.values()}
-    read.update(*(columns_in(channel.message) for channel in program.facts.channels))
+    read.update(*(columns_in(each.message, each.mask) for each in program.facts.channels))
     read.discard("")
     kept = sorted({f"e.{array.name}" for array in used.fields.values()})
     sentences = {

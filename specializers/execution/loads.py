@@ -24,7 +24,8 @@ class Load(Record):
     # What this superstep sent.
     senders: int
     edges: int
-    everyone: int  # They fill every edge.
+    everyone: int  # They fill every edge, but for the mask.
+    passing: float  # If there is a mask, about what share of them pass it.
 
     # Who listens, as estimated from a sample.
     surveyed: int
@@ -54,6 +55,8 @@ class Load(Record):
     choose_block: int
     push_address: int
     push_block: int
+    probe_address: int  # Only a channel with a mask has one.
+    probe_block: int
     pushes_in_one: int  # A push is one call of that kernel, and needs no list of steps.
 
     # What costs depend on.
@@ -76,6 +79,7 @@ class Load(Record):
     passes: int  # Real inboxes are delivered twice.
     word: int  # A slot is one number.
     selective: int
+    masked: int
     tests_anew: int
     one_is_enough: int
     uses_weights: int

@@ -179,7 +179,12 @@ def close_superstep(s: Closing) -> None:
                 append(s.chunks[channel], (first, first + sent.senders, skip))
                 skip += s.chunk_edges
         load.senders, load.edges, load.everyone = senders, edges, edges == load.num_entries
-        control.sent += edges
+        if edges and load.probe_address:
+            invoke((load.probe_address, load.probe_block), 0, 0)
+            if not load.passing:  # Then nothing was sent, and the run may be idle.
+                load.senders = load.edges = load.everyone = 0
+                resize(s.chunks[channel], 0)
+        control.sent += load.edges
     gather_totals(s)
     control.busy = control.sent or control.pushed or control.stayed
     if not control.busy and control.alarm == NEVER:

@@ -35,7 +35,6 @@ def run_owned(s: Owning, thread: int, owner: int) -> None:
             edges += s.sent[source * s.max_batches + batch].edges
         if edges and edges * load.owners <= control.small_edges:
             _take_senders(s, owner, source, first, last)
-            s.per_thread[owner].pushed += edges
             invoke((load.push_address, load.push_block), owner, OWN_SENDERS)
     if len(s.alarm_heaps[owner]):
         _wake_own(s, owner, control.following)

@@ -37,7 +37,8 @@ def note_mail(stepper: Stepper, note: Callable[[Mail], None]) -> None:
     """Call this when a superstep has computed, and none of its messages is delivered."""
     for planner in stepper.planners:
         route, channel = planner.route, planner.route.channel
-        side = channel.side if channel and not contains(channel.message, EdgeProperty) else None
+        alike = channel and not (channel.is_masked or contains(channel.message, EdgeProperty))
+        side = channel.side if channel and alike else None
         for batch in spell_out(route, write_broadcasts if side else None):
             note(Mail(side or "to", _user_ids(route.workspace, batch["f0"]), batch["f1"]))
 

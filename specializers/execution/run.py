@@ -75,7 +75,7 @@ class CompiledRun:
             self._crossing.lowered(request, topology.num_vertices) if self._crossing else request
         )
         self._spec, self._topology, self._request = spec, topology, request
-        self._wanted_shortcut = wanted_shortcut(program.facts, request, self._schedule)
+        self._wanted_shortcut = wanted_shortcut(program.facts, topology, request, self._schedule)
         self._shortcut: Shortcut | None = None
         self._scratch = scratch = borrow(request.threads)
         self._key = (program, scratch, request.schedule)
@@ -253,6 +253,9 @@ class CompiledRun:
         if word:
             self._shortcut = take_over(self.workspace, self._captured, self._schedule, word)
         if not self._shortcut:
+            return False
+        if not self._shortcut.finishes:
+            self._shortcut.run()
             return False
         self._trace = self.stepper.finish_with(self._shortcut.run)
         return True

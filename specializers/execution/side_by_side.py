@@ -82,7 +82,7 @@ def plan_many(
     state = program.bytes_per_vertex * topology.num_vertices * threads
     if len(requests) < 2 * threads or state > _CACHES * cache_sizes()[1]:
         return Plan(None, 1, "they are few, or the graph is large enough for all threads")
-    word = wanted_shortcut(program.facts, first, schedule)
+    word = wanted_shortcut(program.facts, topology, first, schedule)
     has_data = topology.out.weights is not None or bool(topology.out.attributes)
     weighted = has_data or first.starters is None
     if word and (word != "auto" or (weighted and topology.out.num_entries > _WORTH_A_SHORTCUT)):

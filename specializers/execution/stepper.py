@@ -55,6 +55,7 @@ class Stepper:
         self._real_inboxes = workspace.program.slots.keeping is Keeping.INBOX
         self._seeding: Call | None = None
         self._has_owners = False
+        self._unprobed = [each.route for each in self.planners if each.route.is_masked]
 
     def begin(self, request: Request) -> None:
         """Leave the loop ahead of superstep 0."""
@@ -72,6 +73,8 @@ class Stepper:
         workspace.set_inputs(self._starting(request))
         for planner in self.planners:
             planner.notes.clear()
+        while self._unprobed:
+            self._unprobed.pop().install_probe()
 
     def _starting(self, request: Request) -> dict[str, object]:
         """The inputs that say who starts, and with which messages."""

@@ -14,6 +14,7 @@ from specializers.interface import Request, ScheduleError
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import contains
+from specializers.layout.topology import Topology
 from specializers.planning.schedule import Schedule
 from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
@@ -22,15 +23,21 @@ _SAVED_PER_EDGE = 20.0
 _CHUNK = np.dtype((np.int64, 3))
 
 
-def wanted_shortcut(facts: Facts, request: Request, schedule: Schedule) -> str | None:
+def wanted_shortcut(
+    facts: Facts, topology: Topology, request: Request, schedule: Schedule
+) -> str | None:
     """The name of a shortcut to insist on, "auto" for any that applies, or None."""
     if schedule.shortcut:
         from specializers.shortcuts.choose import check_shortcut
 
         check_shortcut(facts, schedule.shortcut)
     obstacle = None
-    if request.max_steps is not None or request.observed:
-        obstacle = "max_steps, steps() and checkpoints need the supersteps as they are written"
+    # Where no edge improves a value, it is taken only at the end of a path without repeats.
+    binding = request.max_steps is not None and request.max_steps <= topology.num_vertices + 2
+    if binding or request.observed:
+        obstacle = (
+            "a low max_steps, steps() and checkpoints need the supersteps as they are written"
+        )
     elif schedule.reorder not in (None, "none"):
         obstacle = "it works on the graph in its own order"
     if schedule.shortcut is None:
@@ -57,7 +64,8 @@ class Prospect:
         assert relaxation
         one_start = request.starters is not None and len(request.starters) == 1
         by_levels = not contains(relaxation.step, EdgeProperty)
-        self._is_needless = one_start and by_levels and workspace.fits_cache
+        ordinarily = workspace.fits_cache or bool(relaxation.companions)
+        self._is_needless = one_start and by_levels and ordinarily
         self._expected = out.num_entries * _SAVED_PER_EDGE
         self.patience = PATIENCE
         """The nanoseconds of supersteps after which it is worth asking again."""

@@ -43,7 +43,7 @@ class SetEdgeField(Change):
     name: str
 
 
-def columns_in(value: Expr) -> tuple[str, ...]:
-    """The attributes that it reads of a loop's edge, with "" for the weight."""
-    found = (node for node in walk(value) if isinstance(node, EdgeProperty))
+def columns_in(*values: Expr) -> tuple[str, ...]:
+    """The attributes that they read of a loop's edge, with "" for the weight."""
+    found = (node for node in walk(values) if isinstance(node, EdgeProperty))
     return tuple(sorted({node.attribute for node in found if node.name == "weight"}))

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from specializers.interface import Finding
-from specializers.ir.nodes import Expr, Fold, Kernel, Side
-from specializers.valuetypes import Type
+from specializers.ir.nodes import Const, Expr, Fold, Kernel, Side
+from specializers.valuetypes import BOOL, Type
 
 MAX_CHANNELS = 4
+ALWAYS = Const(BOOL, True)
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,18 @@ class Channel:
     `message` is what each edge carries. Its leaves are Const, Local "sent0", "sent1", ... (the
     Broadcast's values), Property "id" (the sender's) and EdgeProperty "weight" or "neighbor" of
     the edge "e", where the weight may be any attribute.
-    A delivery may skip it, so it never raises once the Broadcast has been reached.
+    It goes only along the edges that pass `mask`, which may also read captures.
+    A delivery may skip both, so they never raise once the Broadcast has been reached.
     """
 
     side: Side
     outbox: tuple[Type, ...]
     message: Expr
+    mask: Expr = ALWAYS
+
+    @property
+    def is_masked(self) -> bool:
+        return self.mask != ALWAYS
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,10 @@ class Relaxation:
     `arrival` is the offer that a Message makes. `step` is the offer that a vertex which took the
     Local "value" makes along each edge "e" of `sides`; it is a chain of monotone operations.
     Whether they can improve a value, or raise, depends on the weights: a shortcut must check.
+
+    The offer is made only if `mask` holds, and a vertex takes a better "value" only if `takes`
+    does. Both also read the id and the unchanging fields of that vertex. Where a value passes, so
+    does any better one.
     """
 
     field: str
@@ -44,6 +55,12 @@ class Relaxation:
     be no better than any value in the field."""
     passes_on: bool
     """Whether the value goes unchanged to all neighbours, whichever way their edges point."""
+    mask: Expr = ALWAYS
+    takes: Expr = ALWAYS
+    companions: tuple[str, ...] = ()
+    """Fields that are set anew with each better value, from its message and the superstep."""
+    passengers: tuple[Expr, ...] = ()
+    """Conversions of a Message's other items. None raises unless one of superstep 0's does."""
 
 
 @dataclass(frozen=True)

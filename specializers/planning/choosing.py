@@ -10,7 +10,7 @@ import math
 
 from specializers.compiling.frame import Array, Record, frame, record
 from specializers.delivery.bins import bins_cost
-from specializers.delivery.costs import is_plain
+from specializers.delivery.costs import is_plain, thinning
 from specializers.delivery.hubs import hubs_cost
 from specializers.delivery.partitions import partitions_cost
 from specializers.delivery.pull import is_special_pull, pull_cost
@@ -84,17 +84,19 @@ def option_for(load: Load, delivery: int) -> int:
         special = is_special_pull(load)
     elif delivery == HUBS:
         special = is_plain(load)
+    elif delivery == BINS:
+        special = special and not load.masked
     return delivery * FORMS + special
 
 
 def cost_of(load: Load, delivery: int) -> float:
     if delivery == PUSH:
-        return push_cost(load)
+        return push_cost(load) * thinning(load)
     if delivery == PULL:
         return pull_cost(load)
     if delivery == HUBS:
-        return hubs_cost(load)
-    return bins_cost(load) if delivery == BINS else partitions_cost(load)
+        return hubs_cost(load) * thinning(load)
+    return bins_cost(load) * thinning(load) if delivery == BINS else partitions_cost(load)
 
 
 def choose(s: Choosing, thread: int, chunk: int) -> None:

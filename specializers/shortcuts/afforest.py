@@ -8,7 +8,7 @@ vertex of its tree. A chunk is `s.chunk_size` vertices.
 from typing import Any
 
 from specializers.compiling.frame import Array, Record, frame, record
-from specializers.layout.frames import Rows
+from specializers.layout.frames import Rows, Weight
 from specializers.runtime.intrinsics import (
     atomic_add,
     compare_and_swap,
@@ -90,6 +90,15 @@ def vertices(s: Forest, chunk: int) -> range:
     return range(chunk * s.chunk_size, min((chunk + 1) * s.chunk_size, s.num_vertices))
 
 
+def passes(s: Forest, value: Value, u: int, v: int, weights: Array[Weight], e: int) -> Any:
+    """Generated: whether labels go along this edge, which depends on its weights alone."""
+
+
+def across(s: Forest, v: int, e: int) -> Any:
+    """The other end of an edge; or `v` again, if it is masked."""
+    return v + ((s.targets[e] - v) & -int(passes(s, 0, v, v, s.weights, e)))
+
+
 def root(s: Forest, v: int) -> Any:
     """Halves the path on the way. Any ancestor is a valid parent, so that needs no atomic."""
     parent = peek(s.parents, v)
@@ -126,8 +135,8 @@ def hook_first(s: Forest, chunk: int) -> None:
         start, stop = s.offsets[v], s.offsets[v + 1]
         # Arithmetic, not branches: a vertex without edges is its own neighbour.
         present = (start - stop) >> 63
-        first = v + ((s.targets[min(start, last)] - v) & present)
-        second = v + ((s.targets[max(min(start + (first <= v), stop - 1), 0)] - v) & present)
+        first = v + ((across(s, v, min(start, last)) - v) & present)
+        second = v + ((across(s, v, max(min(start + (first <= v), stop - 1), 0)) - v) & present)
         s.parents[v], s.seconds[v] = min(v, first), second
     # Long chains would cost the next pass a walk across the whole graph.
     for v in vertices(s, chunk):
@@ -174,7 +183,7 @@ def link_rest(s: Forest, chunk: int) -> None:
             if root(s, v) != giant:
                 examined += s.offsets[v + 1] - s.offsets[v]
                 for e in range(s.offsets[v], s.offsets[v + 1]):
-                    link(s, v, s.targets[e])
+                    link(s, v, across(s, v, e))
     atomic_add(s.tally, EXAMINED, examined)
 
 
@@ -197,7 +206,7 @@ def link_one_way(s: Forest, chunk: int) -> None:
         examined += s.offsets[v + 1] - s.offsets[v]
         for e in range(s.offsets[v], s.offsets[v + 1]):
             if not inside & is_member(s, s.targets[e]):
-                link(s, v, s.targets[e])
+                link(s, v, across(s, v, e))
     atomic_add(s.tally, EXAMINED, examined)
 
 

@@ -8,6 +8,7 @@ from specializers.shortcuts.handover import Handover, Shortcut
 from specializers.shortcuts.intervals import Declined
 from specializers.shortcuts.premises import Premises
 from specializers.shortcuts.priority import Priority
+from specializers.shortcuts.replay import Replay
 from specializers.shortcuts.union_find import UnionFind
 
 # Best first, each with the facts that it needs.
@@ -39,7 +40,7 @@ def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
         if word in ("auto", name) and not _unproved(facts, name):
             try:
                 premises.check_ceiling()
-                return shortcut(premises)
+                return (Replay if facts.relaxation.companions else shortcut)(premises)
             except Declined as reason:
                 if word == name:
                     raise ScheduleError(f"this run cannot go by {name}: {reason}") from None

@@ -62,5 +62,9 @@ class Shortcut(Protocol):
     def sources(self) -> list[str]:
         """Paths of the modules that it generated, once it has run."""
 
+    @property
+    def finishes(self) -> bool:
+        """Otherwise the supersteps go on afterwards, with less to do."""
+
     def run(self) -> NDArray[Any]:
-        """Finish the run, and return TRACE_DTYPE records numbered 1, 2, ... without gaps."""
+        """Return TRACE_DTYPE records numbered 1, 2, ... without gaps."""

@@ -9,7 +9,7 @@ from specializers.compiling.frame import Array, frame
 from specializers.runtime.intrinsics import peek, prefetch, trailing_zeros, without_lowest
 from specializers.shortcuts.frames import Value
 from specializers.shortcuts.offers import beats, improve, key_of
-from specializers.shortcuts.relaxing import Relaxing, step
+from specializers.shortcuts.relaxing import Relaxing, passes, step
 
 COLLECTORS = 2**12
 """Vertices in a chunk."""
@@ -55,8 +55,9 @@ def take_owed(s: Collecting, thread: int, stop: int) -> None:
         while at < stop and s.claims[at][0] == v:
             e = s.claims[at][1]
             u = s.targets[e]
-            offer = step(s, peek(s.values, u), s.weights, e)
-            if beats(offer, best) and s.owing[u]:
+            value = peek(s.values, u)
+            offer = step(s, value, s.weights, e)
+            if beats(offer, best) and s.owing[u] and passes(s, value, u, v, s.weights, e):
                 best = offer
             at += 1
         improve(s, thread, v, best)

@@ -37,6 +37,10 @@ def beats(offer: Value, held: Value) -> Any:
     return offer < held if SIGN > 0 else offer > held
 
 
+def takes(s: Queued, value: Value, v: int) -> Any:
+    """Generated: whether `v` takes a value that is better than its own."""
+
+
 def key_of(s: Queued, value: Value) -> Any:
     return np.float32(SIGN * (np.float64(value) - s.origin))
 
@@ -53,7 +57,7 @@ def file_entry(s: Queued, thread: int, v: int, key: float) -> None:
 
 def improve(s: Queued, thread: int, v: int, offer: Value) -> None:
     held = peek(s.values, v)
-    while beats(offer, held):
+    while beats(offer, held) and takes(s, offer, v):
         if compare_and_swap(s.values, v, held, offer):
             s.per_thread[thread].redone += key_of(s, held) < s.state.edge
             file_entry(s, thread, v, key_of(s, offer))

@@ -1,5 +1,6 @@
 """What the proof of a relaxation leaves for run time: weights, first offers and the field."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.analysis.bounded import compared
 from specializers.analysis.chains import links
-from specializers.analysis.logic import convert, substitute
+from specializers.analysis.logic import convert, itemwise, substitute, transform
 from specializers.analysis.wording import show
 from specializers.execution.program import Program
 from specializers.ir import nodes as ir
@@ -25,7 +27,7 @@ from specializers.shortcuts.intervals import (
     hull,
 )
 from specializers.threads.lazy import cached_property
-from specializers.valuetypes import FLOAT, INT, read_type
+from specializers.valuetypes import FLOAT, INT, TupleType, read_type
 
 _SCALING = ("mul", "truediv")
 Ranges = dict[str, Interval]
@@ -34,14 +36,15 @@ Ranges = dict[str, Interval]
 
 def first_offer(program: Program, channel: int) -> ir.Expr:
     """What superstep 0 offers along an edge of this channel."""
+    assert program.facts.relaxation
+    arrival = program.facts.relaxation.arrival
+    return program.memo((first_offer, channel), lambda: _as_first_sent(arrival, program, channel))
 
-    def derive() -> ir.Expr:
-        message, relaxation = program.facts.channels[channel].message, program.facts.relaxation
-        assert relaxation
-        read = convert(message, read_type(message.type))
-        return substitute(relaxation.arrival, {ir.Message(read.type): read})
 
-    return program.memo((first_offer, channel), derive)
+def _as_first_sent(value: ir.Expr, program: Program, channel: int) -> ir.Expr:
+    message = program.facts.channels[channel].message
+    read = transform(convert(message, read_type(message.type)), itemwise)
+    return transform(substitute(value, {ir.Message(read.type): read}), itemwise)
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,8 @@ class Premises:
 
     @cached_property
     def first_offers(self) -> Interval:
-        return hull(*(end for number in self.used_channels for end in self._offers_on(number)))
+        offers = (self._bounds_on(each, self.first_offer(each)) for each in self.used_channels)
+        return hull(*itertools.chain.from_iterable(offers))
 
     @cached_property
     def worst_held(self) -> Any:
@@ -114,6 +118,11 @@ class Premises:
         stored = self.facts.kernel.fields[self.relaxation.field]
         converted(taken, stored, self.handover.topology.num_vertices)
         converted(offers, read_type(stored))
+        for test in (self.relaxation.mask, self.relaxation.takes):
+            for side in compared(test, self.value):
+                bounds(side, {**self._leaves(side, self.ranges_in(side)), self.value: taken})
+        for item, channel in itertools.product(self.relaxation.passengers, self.used_channels):
+            self._bounds_on(channel, _as_first_sent(item, self.handover.program, channel))
 
     def _worsens(self, op: str, operand: Interval) -> bool:
         low, high = operand
@@ -145,14 +154,18 @@ class Premises:
             worst = math.ceil(worst)
         return hull(sign * best, sign * worst)
 
-    def _offers_on(self, channel: int) -> Interval:
-        offer, sent = self.first_offer(channel), self.handover.sent[channel]
-        leaves = self._leaves(offer, self.ranges_in(offer))
+    def _bounds_on(self, channel: int, value: ir.Expr) -> Interval:
+        """Of something that is made of what superstep 0 sent there."""
+        sent, leaves = self.handover.sent[channel], self._leaves(value, self.ranges_in(value))
         for index, of_type in enumerate(self.facts.channels[channel].outbox):
-            values = sent.outbox[index][sent.senders]
-            if values.ndim == 1 and values.dtype.kind in "if":
-                leaves[ir.Local(of_type, f"sent{index}")] = values.min().item(), values.max().item()
-        return bounds(offer, leaves)
+            slot, values = ir.Local(of_type, f"sent{index}"), sent.outbox[index][sent.senders]
+            parts: dict[ir.Expr, NDArray[Any]] = {slot: values}
+            for at, item in enumerate(of_type.items if isinstance(of_type, TupleType) else ()):
+                parts[ir.Op(item, "item", (slot, ir.Const(INT, at)))] = values[f"f{at}"]
+            for leaf, part in parts.items():
+                if part.ndim == 1 and part.dtype.kind in "if":
+                    leaves[leaf] = part.min().item(), part.max().item()
+        return bounds(value, leaves)
 
     def _leaves(self, value: ir.Expr, weights: Ranges) -> dict[ir.Expr, Interval]:
         count = self.handover.topology.num_vertices

@@ -13,7 +13,7 @@ from specializers.execution import grain
 from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir.edges import columns_in
-from specializers.ir.nodes import Expr, Side
+from specializers.ir.nodes import Side
 from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
 from specializers.runtime.buffers import Buffers
@@ -23,9 +23,9 @@ from specializers.shortcuts.frames import Counts, Queued, State
 from specializers.shortcuts.horizon import CLAIMS, COLLECTORS, Collecting
 from specializers.shortcuts.offers import BUFFERS, NEAR, OFFERS
 from specializers.shortcuts.premises import Premises
-from specializers.shortcuts.relaxations import Relaxations
+from specializers.shortcuts.relaxations import relaxations_of
 from specializers.shortcuts.relaxing import CHUNK, InRows, Seeding
-from specializers.valuetypes import FLOAT, I32, INT, TupleType, dtype_of, read_type
+from specializers.valuetypes import I32, INT, TupleType, dtype_of, read_type
 
 _ENTRY = np.dtype([("f0", np.int32), ("f1", np.float32)])
 _PROGRESS = np.dtype([("f0", np.int64), ("f1", np.int64), ("f2", np.int64)])
@@ -62,6 +62,7 @@ class _Queues(Queued):
 class Priority:
     name = "priority"
     setting_up = 1.0
+    finishes = True
     choice = (
         "The order of updates cannot matter and no edge improves a value, so the run was finished "
         "by priority, best values first."
@@ -74,7 +75,7 @@ class Priority:
         self._premises = premises
         self._handover = premises.handover
         self._team = team = premises.handover.team
-        self._kernels = _kernels_of(self._handover.program)
+        self._kernels = relaxations_of(self._handover.program)
         self._best = premises.first_offers[premises.sign < 0]
         entries = self._handover.topology.out.num_entries
         self._degree = entries / len(premises.field)
@@ -86,7 +87,7 @@ class Priority:
     @staticmethod
     def kernels(program: Program) -> list[Template]:
         """Those that every such run needs."""
-        return [_DRIVE, _kernels_of(program).relax()]
+        return [_DRIVE, relaxations_of(program).relax()]
 
     def run(self) -> NDArray[Any]:
         started, premises, topology = (
@@ -194,29 +195,21 @@ class Priority:
     def _seed(self, channel: int) -> None:
         sent, side = self._handover.sent[channel], self._premises.facts.channels[channel].side
         outboxes = {f"outbox{index}": array for index, array in enumerate(sent.outbox)}
-        rows = self._rows(side, self._premises.first_offer(channel))
+        rows = self._rows(side, self._kernels.first_columns(channel))
         frames = (Seeding(senders=sent.senders), outboxes, rows)
         self._share(self._bind(self._kernels.seed(channel), *frames), len(sent.senders), CHUNK)
 
     def _share(self, call: Call, items: int, per_chunk: int) -> None:
         self._team.run(call, -(-items // per_chunk), self._threads)
 
-    def _rows(self, side: Side, offer: Expr | None = None) -> Rows:
-        columns = columns_in(offer or self._premises.relaxation.step)
+    def _rows(self, side: Side, columns: tuple[str, ...] | None = None) -> Rows:
+        columns = self._kernels.columns if columns is None else columns
         return Rows(carrying(self._handover.topology, side, columns, self._team.threads))
 
     def _bind(self, template: Template, *frames: object) -> Call:
-        given = {
-            member: (float if node.type == FLOAT else int)(self._handover.captures[node.name])
-            for member, node in self._kernels.captures.items()
-        }
-        call = template.bind(*frames, given, self._members)
+        call = template.bind(*frames, self._kernels.given(self._handover), self._members)
         self.sources += [call.code.path] if call.code.path else []
         return call
-
-
-def _kernels_of(program: Program) -> Relaxations:
-    return program.memo(Relaxations, lambda: Relaxations(program))
 
 
 def _trace(progress: NDArray[Any], started: int) -> NDArray[Any]:

@@ -1,6 +1,8 @@
-"""The kernels of a run by priority, specialized for one program's offers."""
+"""The kernels of the shortcuts, specialized for one program's offers."""
 
 from functools import lru_cache
+
+import numpy as np
 
 from specializers.analysis.logic import convert
 from specializers.codegen.edges import carried_text
@@ -11,62 +13,96 @@ from specializers.execution.program import Program
 from specializers.ir import nodes as ir
 from specializers.ir.edges import columns_in
 from specializers.ir.walk import walk
-from specializers.shortcuts import horizon, relaxing
+from specializers.shortcuts import afforest, horizon, relaxing
+from specializers.shortcuts.handover import Handover
 from specializers.shortcuts.premises import first_offer
-from specializers.valuetypes import BOOL, dtype_of, read_type
+from specializers.valuetypes import BOOL, FLOAT, dtype_of, read_type
 
 
 @lru_cache(maxsize=64)
 def _template(kernel: object, **names: object) -> Template:
     assert callable(kernel)
-    return Template(kernel, NAMES | names)
+    return Template(kernel, {"np": np, **NAMES, **names})
+
+
+def relaxations_of(program: Program) -> "Relaxations":
+    return program.memo(Relaxations, lambda: Relaxations(program))
 
 
 class Relaxations:
     def __init__(self, program: Program) -> None:
         assert program.facts.relaxation
         self._program, self._relaxation = program, program.facts.relaxation
-        self.captures: dict[str, ir.Capture] = {}
-        """By the member that stands for each. Names are left out, so that programs share code."""
-        self._sign = 1 if self._relaxation.op == "min" else -1
-        self._step = self._function("step", "s, value, weights, e", self._relaxation.step)
-        self._first_offers: dict[int, str] = {}
+        self._given: dict[ir.Capture | ir.Field, str] = {}
+        """The member that stands for each. Names are left out, so that programs share code."""
+        claim, kernel = self._relaxation, program.facts.kernel
+        self._offer_type = read_type(kernel.fields[claim.field])
+        self.columns = columns = columns_in(claim.step, claim.mask)
+        step = convert(claim.step, self._offer_type)
+        self._offering = {
+            "step": self._function("step(s, value, weights, e)", step, columns),
+            "passes": self._function("passes(s, value, u, v, weights, e)", claim.mask, columns),
+        }
+        self._taking = {
+            "takes": self._function("takes(s, value, u)", claim.takes, ()),
+            "SIGN": 1 if claim.op == "min" else -1,
+        }
+        self._seeds: dict[int, Template] = {}
+
+    def given(self, handover: Handover) -> dict[str, object]:
+        """The members for what the kernels read of the program's captures and other fields."""
+        return {
+            member: handover.fields[node.name]
+            if isinstance(node, ir.Field)
+            else (float if node.type == FLOAT else int)(handover.captures[node.name])
+            for node, member in self._given.items()
+        }
 
     def relax(self) -> Template:
         both = len(self._relaxation.sides) > 1
         in_edges = relaxing.scan_in_edges if both else relaxing.skip_in_edges
-        return _template(relaxing.relax, step=self._step, SIGN=self._sign, scan_in_edges=in_edges)
+        return _template(relaxing.relax, **self._offering, **self._taking, scan_in_edges=in_edges)
 
     def collect(self) -> Template:
-        return _template(horizon.collect, step=self._step, SIGN=self._sign)
+        return _template(horizon.collect, **self._offering, **self._taking)
 
     def seed(self, channel: int) -> Template:
-        if channel not in self._first_offers:
-            offer = first_offer(self._program, channel)
-            self._first_offers[channel] = self._function(
-                "first_offer", "s, u, v, weights, e", offer
+        if channel not in self._seeds:
+            offer = convert(first_offer(self._program, channel), self._offer_type)
+            mask, columns = self._program.facts.channels[channel].mask, self.first_columns(channel)
+            self._seeds[channel] = _template(
+                relaxing.seed,
+                first_offer=self._function("first_offer(s, u, v, weights, e)", offer, columns),
+                first_passes=self._function("first_passes(s, u, v, weights, e)", mask, columns),
+                **self._taking,
             )
-        return _template(relaxing.seed, first_offer=self._first_offers[channel], SIGN=self._sign)
+        return self._seeds[channel]
 
-    def _function(self, name: str, parameters: str, offer: ir.Expr) -> str:
-        """The source of a function that gives the offer as the field reads."""
-        kernel = self._program.facts.kernel
-        offer = convert(offer, read_type(kernel.fields[self._relaxation.field]))
+    def first_columns(self, channel: int) -> tuple[str, ...]:
+        mask = self._program.facts.channels[channel].mask
+        return columns_in(first_offer(self._program, channel), mask)
+
+    def forest(self) -> Template:
+        return _template(afforest.afforest, passes=self._offering["passes"])
+
+    def _function(self, signature: str, value: ir.Expr, columns: tuple[str, ...]) -> str:
+        """The source of a function of the vertex `u`, and of its edge `e` to `v`."""
         leaves: dict[ir.Expr, str] = {}
-        for node in walk(offer):
-            if isinstance(node, ir.Capture):
-                member = f"given{len(self.captures)}"
-                self.captures[member], leaves[node] = node, f"s.{member}"
-            elif isinstance(node, ir.Local) and node.name == "value":
-                leaves[node] = f"np.{dtype_of(node.type).name}(value)"
-            elif isinstance(node, ir.Local):
+        for node in walk(value):
+            if isinstance(node, ir.Capture | ir.Field):
+                member = self._given.setdefault(node, f"given{len(self._given)}")
+                source = f"s.{member}" + "[u]" * isinstance(node, ir.Field)
+            elif isinstance(node, ir.Local) and node.name != "value":
                 leaves[node] = f"s.outbox{node.name.removeprefix('sent')}[u]"
+                continue
             elif isinstance(node, ir.EdgeProperty) and node.name == "weight":
-                source = carried_text(node, columns_in(offer), "weights")
-                leaves[node] = (
-                    source if node.type == BOOL else f"np.{dtype_of(node.type)}({source})"
-                )
-            elif isinstance(node, ir.Property | ir.EdgeProperty):
-                source = {"id": "u", "neighbor": "v"}[node.name]
-                leaves[node] = f"np.{dtype_of(node.type).name}({source})"
-        return expression_function(name, parameters.split(", "), offer, kernel, leaves=leaves)
+                source = carried_text(node, columns, "weights")
+            elif isinstance(node, ir.Local | ir.Property | ir.EdgeProperty):
+                source = {"value": "value", "id": "u", "neighbor": "v"}[node.name]
+            else:
+                continue
+            as_bool, as_number = f"({source} != 0)", f"np.{dtype_of(node.type).name}({source})"
+            leaves[node] = as_bool if node.type == BOOL else as_number
+        name, parameters = signature.removesuffix(")").split("(")
+        kernel = self._program.facts.kernel
+        return expression_function(name, parameters.split(", "), value, kernel, leaves=leaves)

@@ -4,6 +4,8 @@ Work goes in batches and stages, so that each stage can prefetch for the next. T
 something store nothing, and note their hits in the bits of a word.
 """
 
+from typing import Any
+
 import numpy as np
 
 from specializers.compiling.frame import Array, frame
@@ -40,6 +42,14 @@ class Seeding(Relaxing):
 
 def step(s: Queued, value: Value, weights: Array[Weight], e: int) -> Value:
     """Generated: the offer along edge `e` of a vertex that took `value`."""
+
+
+def passes(s: Queued, value: Value, u: int, v: int, weights: Array[Weight], e: int) -> Any:
+    """Generated: whether `u` makes that offer to `v`."""
+
+
+def first_passes(s: Queued, u: int, v: int, weights: Array[Weight], e: int) -> Any:
+    """Generated: the same for the next."""
 
 
 def first_offer(s: Queued, u: int, v: int, weights: Array[Weight], e: int) -> Value:
@@ -81,7 +91,7 @@ def scan(
                 hits = without_lowest(hits)
                 prefetch(s.values, targets[e])
                 s.offers[top] = targets[e], step(s, value, weights, e)
-                top += 1
+                top += int(passes(s, value, u, targets[e], weights, e))
             start += length
             if top - first > OFFERS - 64:
                 settle(s, thread, top)
@@ -152,4 +162,5 @@ def seed(s: Seeding, thread: int, chunk: int) -> None:
         u = s.senders[at]
         for e in range(s.offsets[u], s.offsets[u + 1]):
             v = s.targets[e]
-            improve(s, thread, v, first_offer(s, u, v, s.weights, e))
+            if first_passes(s, u, v, s.weights, e):
+                improve(s, thread, v, first_offer(s, u, v, s.weights, e))

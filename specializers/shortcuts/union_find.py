@@ -14,22 +14,25 @@ from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir import nodes as ir
 from specializers.ir.walk import walk
+from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
 from specializers.machine.recycling import recycled
 from specializers.shortcuts import afforest
 from specializers.shortcuts.intervals import Declined, converted, hull
 from specializers.shortcuts.premises import Premises
+from specializers.shortcuts.relaxations import relaxations_of
 from specializers.valuetypes import F32, FLOAT, Type
 
 _CHUNK_SIZE = 2**15
 _CHUNK_RUNS = 64
-_AFFOREST, _COUNT_MISMATCHES = Template(afforest.afforest), Template(afforest.count_mismatches)
+_COUNT_MISMATCHES = Template(afforest.count_mismatches)
 
 
 class UnionFind:
     name = "union_find"
     setting_up = 0.25
     """What that costs, beside running by priority."""
+    finishes = True
     choice = (
         "Every vertex sent its label and labels are only passed on, so the run was finished as "
         "sampled union-find."
@@ -54,9 +57,10 @@ class UnionFind:
             members=np.zeros(0 if self._topology.has_in_edges else count // 8 + 1, np.uint8),
         )
         self._one_way = bool(len(forest.members))
-        self._members = Members(forest, Rows(self._topology.out))
+        self._kernels = kernels = relaxations_of(premises.handover.program)
+        self._members = Members(forest, self._rows("out"), kernels.given(premises.handover))
         self._check_senders()
-        self._afforest = self._bind(_AFFOREST)
+        self._afforest = self._bind(kernels.forest())
         self._take(afforest.COUNT_DESCENTS)
         self._ascending = not self._tally[afforest.DESCENTS]
         self._check_labels()
@@ -64,7 +68,7 @@ class UnionFind:
     @staticmethod
     def kernels(program: Program) -> list[Template]:
         """Those that every such run needs."""
-        return [_AFFOREST, _COUNT_MISMATCHES]
+        return [relaxations_of(program).forest(), _COUNT_MISMATCHES]
 
     def run(self) -> NDArray[Any]:
         started, topology = time.perf_counter(), self._topology
@@ -77,7 +81,7 @@ class UnionFind:
         else:
             self._take(afforest.LINK_REST)
             if topology.directed:
-                self._afforest.rebind(Members(Rows(topology.in_edges())))
+                self._afforest.rebind(Members(self._rows("in")))
                 self._take(afforest.LINK_REST)
         # A root is the least vertex of its tree, so it may have the best label already.
         if not self._ascending or self._premises.sign < 0:
@@ -102,8 +106,11 @@ class UnionFind:
                 senders=sent.scattered, runs=sent.runs, chunk_runs=_CHUNK_RUNS, outbox=outbox
             )
             self._team.run(self._bind(_COUNT_MISMATCHES, given), -(-len(sent.runs) // _CHUNK_RUNS))
+            channel = premises.facts.channels[number]
+            if channel.mask != premises.relaxation.mask:
+                raise Declined("superstep 0 sent along other edges")
             if sent.edges == self._topology.out.num_entries:
-                covered.add(premises.facts.channels[number].side)
+                covered.add(channel.side)
         if covered != set(premises.relaxation.sides):
             raise Declined("not every vertex sent along all its edges in superstep 0")
         if self._tally[afforest.MISMATCHES]:
@@ -129,6 +136,9 @@ class UnionFind:
         premises = self._premises
         offers = [premises.relaxation.step, *map(premises.first_offer, premises.used_channels)]
         return {node.type for node in walk(tuple(offers)) if isinstance(node, ir.Expr)}
+
+    def _rows(self, side: ir.Side) -> Rows:
+        return Rows(carrying(self._topology, side, self._kernels.columns, self._team.threads))
 
     def _take(self, *steps: int) -> None:
         """Each over all vertices."""

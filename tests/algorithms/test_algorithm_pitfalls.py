@@ -249,3 +249,12 @@ def test_a_chain_of_cycles_takes_few_rounds_in_either_order(monkeypatch):
         found = algorithms.strong_components(gbsp.Graph.from_edges(*ends), engine="compiled")
         assert found["component"].tolist() == (np.arange(n) // 2 * 2).tolist()
         assert 0 < len(rounds) < 50
+
+
+@both_engines
+@pytest.mark.parametrize("last", [3.0, -1.0])
+def test_shortest_paths_with_parents(engine, last):
+    g = Graph.from_edges(list("aabcx"), list("bccda"), [1.0, 5.0, 1.0, last, 1.0])
+    found = algorithms.sssp(g, "a", parents=True, engine=engine)
+    assert found.to_dict("parent") == {"a": "a", "b": "a", "c": "b", "d": "c", "x": None}
+    assert found["dist"].tolist() == [0.0, 1.0, 2.0, 2.0 + last, math.inf]

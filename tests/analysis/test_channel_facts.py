@@ -94,10 +94,17 @@ def successive_sites_do_not(v, inbox):
     v.out_edges.send(v.y)
 
 
-@lettered("e.weight > 3")
-def some_edges(v, inbox):
+@broadcast([("out", FLOAT)])
+def some_edges(v, inbox, least=3):
     for e in v.out_edges:
-        if e.weight > 3:
+        if e.weight > least and e.neighbor != v.id:
+            e.send(v.x / v.out_degree)
+
+
+@lettered("v.random()")
+def edges_by_chance(v, inbox):
+    for e in v.out_edges:
+        if v.random() < e.weight:
             e.send(v.x)
 
 

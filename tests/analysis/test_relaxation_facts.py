@@ -4,7 +4,7 @@ import pytest
 from analysis.proofs import Cases, facts_of, finding
 
 from specializers.analysis.relaxation import NAME, PASSES_ON
-from specializers.valuetypes import F32, INT, VERTEX
+from specializers.valuetypes import F32, FLOAT, INT, VERTEX, TupleType
 
 proved, unproved = Cases(), Cases()
 
@@ -129,6 +129,65 @@ def floods_forward(v, inbox):
 
 proved("max n", message=INT)(floods_forward)
 proved("max n label", message=INT, directed=False)(floods_forward)
+
+
+@proved("min x")
+def within_bounds(v, inbox, reach=5, limit=20.0):
+    best = min(inbox)
+    if best <= v.y and best < v.x and not v.done:
+        v.x = best
+        if best > limit:
+            return
+        for e in v.out_edges:
+            if e.weight <= reach and not best + e.weight > limit:
+                e.send(best + e.weight)
+
+
+@proved("min n label", message=INT)
+def floods_heavy_edges(v, inbox, least=2):
+    if min(inbox) < v.n:
+        v.n = min(inbox)
+        for e in v.edges:
+            if e.weight > least:
+                e.send(v.n)
+
+
+@proved("min x", message=TupleType((FLOAT, INT, INT)))
+def keeps_the_sender_and_the_origin(v, inbox, step):
+    best, sender, origin = min(inbox)
+    if best < v.x:
+        v.x, v.parent, v.small, v.n = best, sender, origin, step.number
+        for e in v.out_edges:
+            e.send((best + e.weight, v.id, origin))
+
+
+@unproved("a better value may fail")
+def only_when_far(v, inbox):
+    if 3 < min(inbox) < v.x:
+        v.x = min(inbox)
+        spread(v, v.x)
+
+
+@unproved("not always kept")
+def only_when_much_better(v, inbox):
+    if min(inbox) < v.x and v.x - min(inbox) > 1:
+        v.x = min(inbox)
+        spread(v, v.x)
+
+
+@unproved("for each improvement")
+def keeps_the_value_before(v, inbox):
+    if min(inbox) < v.x:
+        v.x, v.y = min(inbox), v.x
+        spread(v, v.x)
+
+
+@unproved("may tie")
+def widest_with_a_companion(v, inbox, step):
+    if max(inbox) > v.x:
+        v.x, v.n = max(inbox), step.number
+        for e in v.out_edges:
+            e.send(min(v.x, e.weight))
 
 
 @unproved("for each improvement")

@@ -107,23 +107,39 @@ def _check_relaxation(program, situation, allowed):
         best = choose(number(claim.arrival, message=message) for message in situation.inbox)
         if held != held or (claim.ceiling and choose(held, number(claim.ceiling)) != held):
             raise Undecided
-        if choose(held, best) != held:
+        better = choose(best - 1, best + 1)
+        if choose(held, best) != held and number(claim.takes, value=best):
+            assert number(claim.takes, value=better), "a better value is not taken"
             setattr(model.v, claim.field, best)
             for edge in (edge for side in claim.sides for edge in model.edges(side)):
                 offer = number(claim.step, value=best, e=edge)
+                passes = number(claim.mask, value=best, e=edge)
                 if all(getattr(edge, each or "weight") >= 0 for each in columns_in(claim.step)):
                     assert number(claim.step, value=best - 1, e=edge) <= offer, "not monotone"
-                edge.send(offer)
+                    assert number(claim.mask, value=better, e=edge) >= passes, "not sent on"
+                if passes:
+                    edge.send(offer)
                 changed.append(offer != best)
 
     changed = []
     found = program.modelled(situation, relax)
     # A shortcut checks before it starts that no offer can raise.
     if not isinstance(found, type):
+        allowed, (found,) = (_apart_from(claim.companions, each) for each in (allowed, [found]))
         assert allowed == {found}, f"a relaxation gives {found} in {situation}: {allowed}"
     if claim.passes_on:
         assert not any(changed), f"the label changes on its way in {situation}"
         assert len(claim.sides) == 2 or not program.graph.directed, "the label goes one way"
+
+
+def _apart_from(companions, outcomes):
+    """Only whole runs can show that those are right."""
+    return {
+        each
+        if isinstance(each, type)
+        else (*(f for f in each[0] if f[0] not in companions), each[1:])
+        for each in outcomes
+    }
 
 
 def _situation(rng, program):

@@ -268,7 +268,8 @@ class Model:
         postman = Model(self.facts, self.captured, SimpleNamespace(id=self.v.id), self.step)
         for edge in self.edges(channel.side):
             try:
-                edge.send(postman.promised(channel.message, e=edge, **outbox))
+                if postman.promised(channel.mask, e=edge, **outbox):
+                    edge.send(postman.promised(channel.message, e=edge, **outbox))
             except TooWide:
                 raise BrokenPromise("a message overflows on its way") from None
 

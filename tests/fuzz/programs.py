@@ -178,11 +178,21 @@ def _relaxation(words):
         better, worse = better + "=", worse[0]
     side = one_of(*SIDES, "v.edges")
     send = [f"e.send({sent.replace('X', one_of('best', field))})"]
+    bound = f"{one_of(better, better + '=', better, worse)} {one_of('4', 'limit', 'v.y', 'v.n')}"
+    if words.chance(0.4):
+        tests = [f"{sent.replace('X', 'best')} {bound}", "e.weight > 1", "e.neighbor != v.k"]
+        test = one_of(*tests, tests[1], f"not {tests[0]}", " or ".join(tests))
+        send = [f"if {test}:", *indented(send)]
     if flaw == "edges":
         send = [f"if {words.plus({'int': ['e.neighbor']}, 8).test()}:", *indented(send)]
     send = [f"for e in {side}:", *indented(send)]
     store = f"{field} = best{one_of(' + 1', ' - 1') if flaw == 'store' else ''}"
-    take = [store, *send]
+    onward = [f"if best {bound}:", *indented(send)] if words.chance(0.15) else send
+    take = [store, *onward]
+    if words.chance(0.25):
+        take.append(one_of("v.k = step.number", "v.y = best * 2", "v.k = v.id + v.out_degree"))
+    if words.chance(0.2):
+        take = [f"if {one_of(f'best {bound}', 'not v.done', 'v.id != 3')}:", *indented(take)]
     if flaw == "effect":
         writer = Writer(words.plus(LOCALS), message, 0.0)
         effects = ["v.k += 1", "v.k = step.number", "v.done = True", "assert best != 3"]

@@ -39,6 +39,7 @@ BREAKAGES = {
         lambda sound: lambda prover, node: isinstance(node, SetField) or sound(prover, node),
     ),
     "a relaxation may do anything else": (relaxation._Prover, "_check_only", always(None)),
+    "a better value passes any test": (relaxation, "check_monotone", always(None)),
     "every value is only passed on": (
         relaxation._Prover,
         "_relaxation",
@@ -60,7 +61,7 @@ def test_a_broken_analysis_is_caught(breakage, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(owner, name, broken(getattr(owner, name)))
         for case in cases:
-            if bool(case.relaxes) == (owner is relaxation._Prover):
+            if bool(case.relaxes) == (owner in (relaxation, relaxation._Prover)):
                 try:
                     check_claims(case, tmp_path)
                 except (AssertionError, BrokenPromise):
