@@ -79,32 +79,28 @@ class Many:
         return self._runs_found(plan, keeper.note if keeper else "")
 
     def _all_requests(self) -> list[Request]:
-        declaration, graph, requests = self._declaration, self._graph, []
-        shared: Request | None = None
+        requests = []
         for index, own in enumerate(self._runs):
             try:
-                if shared is None:
-                    parameters, _ = split_keywords(declaration, graph, {**self._common, **own})
-                    start = read_start(self._common.get("start"), graph, declaration)
-                    shared = Request(parameters, {}, *start)
-                elif not own.keys().isdisjoint(declaration.parameters) or (
-                    not self._runs[0].keys().isdisjoint(declaration.parameters)
-                ):
-                    parameters, _ = split_keywords(declaration, graph, {**self._common, **own})
-                else:
-                    parameters = shared.parameters
-                start = shared.starters, shared.first_messages
-                start = read_start(own["start"], graph, declaration) if "start" in own else start
-                if parameters is not shared.parameters:
-                    check_vertex_inputs(declaration, parameters, bool(start[1]))
-                seed = own.get("random_seed", self._common.get("random_seed", 0))
-                seed = seed % 2**64 if type(seed) is int else Options(random_seed=seed).seed_bits
+                requests.append(self._request(own) if index else self._first)
             except Exception as error:
                 error.add_note(f"in run {index} of {len(self._runs)}")
                 raise
-            varied = {"parameters": parameters, "starters": start[0], "first_messages": start[1]}
-            requests.append(Request(**vars(self._first) | varied | {"random_seed": seed}))
         return requests
+
+    def _request(self, own: Mapping[str, Any]) -> Request:
+        """Whatever neither this run nor the first has of its own is the first one's."""
+        declaration, graph, given = self._declaration, self._graph, {**self._common, **own}
+        differing, members = own.keys() | self._runs[0].keys(), dict(vars(self._first))
+        if "start" in differing:
+            start = read_start(given.get("start"), graph, declaration)
+            members["starters"], members["first_messages"] = start
+        if not differing.isdisjoint(declaration.parameters):
+            members["parameters"], _ = split_keywords(declaration, graph, given)
+            check_vertex_inputs(declaration, members["parameters"], bool(members["first_messages"]))
+        seed = given.get("random_seed", 0)
+        bits = seed % 2**64 if type(seed) is int else Options(random_seed=seed).seed_bits
+        return Request(**members | {"random_seed": bits})
 
     def _plan(self) -> "engine.Plan":
         if self._share or self._options.engine == "interpreter" or not self._runs:

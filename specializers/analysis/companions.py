@@ -51,7 +51,7 @@ class Companions:
             return {}
         if not self._is_fresh(message) or getattr(message, "op", "") != "tuple":
             raise Unproved("this sends more than follows from the best message", message.span)
-        found = {}
+        found: dict[ir.Expr, ir.Expr] = {}
         for node in walk((message, *computed)):
             if isinstance(node, ir.Convert) and node.type in (I32, VERTEX):
                 item = _bare(node)

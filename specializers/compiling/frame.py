@@ -228,7 +228,7 @@ class Call:
         self.code = code
         self._held = list(held)
         self._block = block = (ctypes.c_int64 * (2 * len(held)))()
-        block[0::2], block[1::2] = firsts, seconds
+        block[0::2], block[1::2] = list(firsts), list(seconds)
 
     @property
     def handle(self) -> Handle:

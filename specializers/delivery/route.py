@@ -86,7 +86,7 @@ class Route:
     ) -> None:
         self.workspace, self.source, self.schedule = workspace, source, schedule
         self.hubs_gathered = hubs_gathered
-        self.load = Load.array(1)[0] if load is None else load
+        self.load: Load = Load.array(1)[0] if load is None else load
         self.program, self.facts = workspace.program, workspace.facts
         self.threads, self.num_vertices = workspace.threads, workspace.num_vertices
         self.slot_bytes = self.program.slot_dtype.itemsize

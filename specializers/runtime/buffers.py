@@ -64,8 +64,8 @@ class Buffers:
         start, length = self.headers[index, :2].tolist()
         if not length:
             return np.empty(0, self.dtype)
-        memory = _ANY_LENGTH.from_address(start)
-        memory.owner = self  # type: ignore[attr-defined, unused-ignore]
+        memory: Any = _ANY_LENGTH.from_address(start)
+        memory.owner = self
         return np.frombuffer(memory, self.dtype, length)
 
     def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -107,7 +107,7 @@ def _check_relaxation(program, situation, allowed):
         best = choose(number(claim.arrival, message=message) for message in situation.inbox)
         if held != held or (claim.ceiling and choose(held, number(claim.ceiling)) != held):
             raise Undecided
-        better = choose(best - 1, best + 1)
+        better = choose(best - 9, best + 9)
         if choose(held, best) != held and number(claim.takes, value=best):
             assert number(claim.takes, value=better), "a better value is not taken"
             setattr(model.v, claim.field, best)

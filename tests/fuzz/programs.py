@@ -178,7 +178,7 @@ def _relaxation(words):
         better, worse = better + "=", worse[0]
     side = one_of(*SIDES, "v.edges")
     send = [f"e.send({sent.replace('X', one_of('best', field))})"]
-    bound = f"{one_of(better, better + '=', better, worse)} {one_of('4', 'limit', 'v.y', 'v.n')}"
+    bound = f"{one_of(better, better[0] + '=', worse)} {one_of('4', 'limit', 'v.y', 'v.n')}"
     if words.chance(0.4):
         tests = [f"{sent.replace('X', 'best')} {bound}", "e.weight > 1", "e.neighbor != v.k"]
         test = one_of(*tests, tests[1], f"not {tests[0]}", " or ".join(tests))
