@@ -91,6 +91,16 @@ class Column:
                 return _of_containers(kind, values)
         return Column(kind, np.zeros(len(values), np.int8))
 
+    @staticmethod
+    def joined(columns: Sequence["Column"]) -> "Column":
+        """One or more of the same type, end to end."""
+        kind, owns = columns[0].type, [column.own for column in columns]
+        own = np.concatenate(owns)
+        if isinstance(kind, ContainerType):
+            own = np.cumsum(np.concatenate([[0], *map(np.diff, owns)]))
+        parts = zip(*(column.parts for column in columns), strict=True)
+        return Column(kind, own, tuple(map(Column.joined, parts)))
+
     def __len__(self) -> int:
         return len(self.own) - isinstance(self.type, ContainerType)
 

@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 from specializers.threads.lazy import imported_on_demand
 
 if TYPE_CHECKING:
-    from specializers.cluster.derived import drop_direction, drop_weights, orient, reverse
+    from specializers.cluster.collecting import collected, rows_on_first, stretch
+    from specializers.cluster.derived import (
+        contract,
+        drop_direction,
+        drop_weights,
+        orient,
+        reverse,
+        reweight,
+        select,
+    )
     from specializers.cluster.launch import connect
     from specializers.cluster.run import RankRun
     from specializers.cluster.share import Share, distribute

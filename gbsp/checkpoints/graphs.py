@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from gbsp.checkpoints.identity import digest
 from gbsp.graph.lookup import Labels
 from gbsp.wording import counted
+from specializers.columns import Column
 from specializers.graphs import Adjacency, Topology
 from specializers.host import for_ranges, split_by_edges
+from specializers.ranks import Share, collected
 
 _PIECE_ENTRIES = 1 << 15
 
@@ -45,9 +47,20 @@ def describe_graph(topology: Topology, labels: Labels, edge_sum: int) -> list[st
         hashlib.sha256(text).hexdigest(),
     ]
     if attributes := topology.out.attributes:
-        facts.append({name: _digest_of(column) for name, column in attributes.items()})
+        facts.append({name: _digest_of(whole(topology, each)) for name, each in attributes.items()})
     vertices = counted(topology.num_vertices, "vertex", "vertices")
     return [f"one of {vertices} and {counted(topology.num_edges, 'edge')}", digest(facts)]
+
+
+def whole(topology: Topology, own: Any) -> Any:
+    """Where ranks have a row for each of their edges, rank 0 gets all; only its digests count."""
+    if not isinstance(topology, Share):
+        return own
+    has_rows = isinstance(own, Column) or np.ndim(own) > 0
+    world, has_rows = topology.world, has_rows and len(own) == topology.out.num_entries
+    if not all(world.everyones("comparing edges", has_rows)):
+        return own
+    return collected(world, "comparing edges", own, everywhere=False)
 
 
 def _digest_of(column: NDArray[Any]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from gbsp.checkpoints.classes import OwnClasses
 from gbsp.checkpoints.errors import CheckpointError
 from gbsp.checkpoints.folder import Folder
-from gbsp.checkpoints.graphs import describe_graph, sum_of_edges
+from gbsp.checkpoints.graphs import describe_graph, sum_of_edges, whole
 from gbsp.checkpoints.identity import Identity, check_same, identify
 from gbsp.checkpoints.messages import from_array
 from gbsp.checkpoints.outputs import add_rows, add_tables
@@ -24,7 +24,7 @@ from gbsp.language.declaration import Declaration
 from gbsp.wording import counted
 from specializers.graphs import Topology
 from specializers.interface import Request, Rows
-from specializers.ranks import Share
+from specializers.ranks import Share, rows_on_first
 from specializers.snapshot import Resumable
 
 T = TypeVar("T")
@@ -104,7 +104,7 @@ class Keeper(Saver):
         request: Request,
     ) -> None:
         super().__init__(path, seconds, labels, topology, request.threads)
-        share = topology if isinstance(topology, Share) else None
+        self._share = share = topology if isinstance(topology, Share) else None
         self._owned = range(share.first, share.stop) if share else range(topology.num_vertices)
         self._topology, self._spec = topology, declaration.spec
         self._request = dataclasses.replace(request, observed=True)
@@ -114,6 +114,8 @@ class Keeper(Saver):
         """Before the run was resumed."""
         self._classes = OwnClasses(declaration, request).named
         with self._world.together("opening a checkpoint"):
+            edges = {name: whole(topology, own) for name, own in request.initial_edges.items()}
+            request = dataclasses.replace(request, initial_edges=edges)
             self._identity = identify(declaration, request, self._graph)
 
     def open(self, start: Callable[[Request], Resumable]) -> Resumable:
@@ -200,7 +202,10 @@ class Keeper(Saver):
                 part.add("phases/numbers", snapshot.phases[:, 0])
                 part.add("phases/vertices", snapshot.phases[:, 1].astype("i4"))
             tables = add_tables(part, snapshot.tables)
-            emitted = add_rows(part, [*self.emitted, *run.emitted()], self._classes)
+            batches = [*self.emitted, *run.emitted()]
+            if self._share:
+                batches = [rows_on_first(self._share.world, batch) for batch in batches]
+            emitted = add_rows(part, batches, self._classes)
             if not self._world.rank:
                 part.add_trace(snapshot.trace)
         entry = {
@@ -208,6 +213,7 @@ class Keeper(Saver):
             "first": self._owned.start,
             "stop": self._owned.stop,
             "mail": part.ways,
+            **({"first_edge": self._share.entries.start} if self._share and edges else {}),
         }
         return {
             "identity": self._identity,

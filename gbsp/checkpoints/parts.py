@@ -37,6 +37,8 @@ class PartWriter:
 
     def add_field(self, name: str, rows: NDArray[Any] | Column, owned: range) -> None:
         if isinstance(rows, Column):
+            if len(owned) < len(rows):
+                rows = rows.take(np.arange(owned.start, owned.stop))
             for entry in arrays_of(f"fields/{name}", rows):
                 self.add(*entry)
         else:
@@ -81,6 +83,7 @@ class Part:
         self._path = folder / Path(entry["file"]).name
         self.vertices = range(entry["first"], entry["stop"])
         self.ways: list[Any] = list(entry["mail"])
+        self.first_edge: int = entry.get("first_edge", 0)
 
     def read(self, name: str) -> NDArray[Any]:
         with self._open() as archive:

@@ -14,6 +14,7 @@ from gbsp.checkpoints.parts import Part
 from specializers.columns import Column, texts_in
 from specializers.graphs import Topology
 from specializers.interface import ProgramSpec, Rows
+from specializers.ranks import Share, stretch
 from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import INT, dtype_of, is_numeric
 
@@ -31,12 +32,14 @@ class Saved:
     def fields(
         self, spec: ProgramSpec, initial: Mapping[str, Any]
     ) -> dict[str, NDArray[Any] | Column]:
-        """Those that are no numbers are never spread over ranks."""
+        """Those that are no numbers are read whole, so that all ranks know the same strings."""
         arrays: dict[str, NDArray[Any] | Column] = {}
         texts = texts_in(initial.values())
         for name, kind in spec.fields.items():
             if not is_numeric(kind):
-                arrays[name] = column_from(f"fields/{name}", kind, self._parts[0].read, texts)
+                entry = f"fields/{name}"
+                pieces = [column_from(entry, kind, part.read, texts) for part in self._parts]
+                arrays[name] = Column.joined(pieces)
                 continue
             arrays[name] = array = np.zeros(self._topology.num_vertices, dtype_of(kind))
             for part in self._ours:
@@ -44,11 +47,19 @@ class Saved:
         return arrays
 
     def edge_fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any] | Column]:
-        """Those that the run has assigned. They are never spread over ranks."""
+        """Those that the run has assigned."""
         found: dict[str, NDArray[Any] | Column] = {}
+        topology, parts = self._topology, self._ours or self._parts[:1]
+        skipped = topology.entries.start - parts[0].first_edge if isinstance(topology, Share) else 0
+        own = skipped, skipped + topology.out.num_entries
         for name in self._manifest.get("edge_fields", ()):
-            kind, entry, read = spec.edge_fields[name], f"edges/{name}", self._parts[0].read
-            found[name] = rows = read(entry) if is_numeric(kind) else column_from(entry, kind, read)
+            kind, entry = spec.edge_fields[name], f"edges/{name}"
+            rows: Any
+            if is_numeric(kind):
+                rows = np.concatenate([part.read(entry) for part in parts])
+            else:
+                rows = Column.joined([column_from(entry, kind, part.read) for part in parts])
+            found[name] = rows = stretch(rows, *own) if isinstance(topology, Share) else rows
             if len(rows) != self._topology.out.num_entries:
                 raise IndexError(f"{entry} has {len(rows)} rows")
         return found

@@ -51,8 +51,8 @@ def run(args: argparse.Namespace) -> int:
     if args.edges_to and edges is not None:
         edges.write(args.edges_to)
         if not args.quiet:
-            say(f"wrote {counted(edges._rows.num_entries, 'row')} to {args.edges_to}")
-    if args.emit_to and has_fields and not args.mpi:
+            say(f"wrote {counted(edges._count, 'row')} to {args.edges_to}")
+    if args.emit_to and has_fields:
         outcome.value.emitted.write(args.emit_to)
         if not args.quiet:
             say(f"wrote {counted(len(outcome.value.emitted), 'emitted row')} to {args.emit_to}")
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{outcome.name} gives no value per vertex to write to {args.output}")
     if lacks_edges:
         raise UsageError(f"{outcome.name} gives no value per edge to write to {args.edges_to}")
-    if args.emit_to and (args.mpi or not has_fields):
+    if args.emit_to and not has_fields:
         raise UsageError(f"{outcome.name} gives no emitted rows to write to {args.emit_to}")
     return 0
 

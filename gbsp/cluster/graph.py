@@ -61,7 +61,7 @@ class DistributedGraph(Graph):
 
     @property
     def attributes(self) -> list[str]:
-        return []
+        return list(self._share.out.attributes)
 
     def undirected(self) -> "DistributedGraph":
         return self._over(ranks.drop_direction(self._share))
@@ -80,14 +80,23 @@ class DistributedGraph(Graph):
             raise ValueError(f"weights must be None or 'count', not {weights!r}")
         return self._over(ranks.orient(self._share, weights == "count"))
 
-    def weighted_by(self, attribute: str) -> NoReturn:
-        raise _needs_one_process("weighted_by")
+    def weighted_by(self, attribute: str) -> "DistributedGraph":
+        self._check_attribute(attribute)
+        return self._over(ranks.reweight(self._share, attribute))
 
-    def subgraph(self, vertices: Any = None, edges: Any = None) -> NoReturn:
-        raise _needs_one_process("subgraph")
+    def subgraph(self, vertices: Any = None, edges: Any = None) -> "DistributedGraph":
+        from gbsp.graph.selections import selection
 
-    def contract(self, groups: Any) -> NoReturn:
-        raise _needs_one_process("contract")
+        entries = self._share.out.all_entries
+        ids, marks, labels = selection(self._labels, entries, self.directed, vertices, edges)
+        return DistributedGraph(ranks.select(self._share, ids, marks), labels)
+
+    def contract(self, groups: Any) -> "DistributedGraph":
+        from gbsp.graph.selections import grouping
+
+        ids, labels = grouping(self.num_vertices, groups)
+        with self._share.world.together("contracting a graph"):
+            return DistributedGraph(ranks.contract(self._share, ids, len(labels)), labels)
 
     def free_layouts(self) -> int:
         return self._share.free_layouts()
@@ -101,9 +110,3 @@ class DistributedGraph(Graph):
     def __repr__(self) -> str:
         world = self._share.world
         return f"{super().__repr__()[:-1]}; rank {world.rank} of {world.size}>"
-
-
-def _needs_one_process(method: str) -> TypeError:
-    return TypeError(
-        f"{method}() does not work on MPI ranks; call it on an ordinary graph, and scatter that"
-    )

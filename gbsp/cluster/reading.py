@@ -9,22 +9,24 @@ import numpy as np
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.cluster.labels import number_together
 from gbsp.cluster.rows import Dealt, bytes_of_rows, parse_range
-from gbsp.cluster.sources import refuse_attributes, scatter
+from gbsp.cluster.sources import scatter
 from gbsp.formats import reading
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.options import Options
 from gbsp.formats.streams.source import Source, open_source
 from gbsp.formats.tables import reader
 from gbsp.formats.tables.doubts import doubts
+from gbsp.formats.text import numbers
 from gbsp.formats.text.chunks import Text
 from gbsp.graph.conversions.edge_list import EdgeList
-from gbsp.graph.edges import check_choices, rules_for
+from gbsp.graph.edges import check_choices, checked_attributes, rules_for, wanted_attributes
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
 from specializers.ranks import World, connect, distribute
 
 _TABLES = ("edgelist", "csv", "tsv")
 _ENTRIES = ("matrix-market", "dimacs")
+_BY_POSITION = ("first", "last")
 _ALONE = "Rank 0 read the whole file, since its rows could not be shared out."
 
 
@@ -42,10 +44,10 @@ def read_together(
         check_choices(loops, duplicates)
         if directed not in (None, True, False):
             raise TypeError(f"directed must be True, False or None, not {directed!r}")
-        found, given = [], Options(**options)
-        refuse_attributes(list(given.attributes or ()))
+        wanted = {"attributes": wanted_attributes(options.get("attributes"))}
+        found, given = [], Options(**(options := options | wanted))
         if all(world.everyones("finding a file", os.path.isfile(name))):
-            found = _read_share(world, name, format, given, duplicates in ("first", "last"))
+            found = _read_share(world, name, format, given, duplicates)
         if found:
             return _assemble(world, found, directed, given.weight is False, loops, duplicates)
         whole = None
@@ -57,7 +59,7 @@ def read_together(
 
 
 def _read_share(
-    world: World, name: str, given: str | None, options: Options, in_order: bool
+    world: World, name: str, given: str | None, options: Options, duplicates: str
 ) -> list[EdgeList]:
     """This rank's edges, if the file can be shared; in a list, so that they can be let go of."""
     with naming_file(name), open_source(name) as source:
@@ -67,8 +69,8 @@ def _read_share(
         edges: EdgeList | Graph | None = None
         source.portion = Dealt(world)
         if format.name in _TABLES:
-            edges = _read_table(world, source, options, in_order)
-        elif format.name in _ENTRIES and not in_order:
+            edges = _read_table(world, source, options, duplicates)
+        elif format.name in _ENTRIES and duplicates not in _BY_POSITION:
             edges = format.read(source, options)
         if not isinstance(edges, EdgeList):
             return []
@@ -79,23 +81,25 @@ def _read_share(
     return [edges]
 
 
-def _read_table(world: World, source: Source, options: Options, in_order: bool) -> EdgeList | None:
+def _read_table(world: World, source: Source, options: Options, duplicates: str) -> EdgeList | None:
     if options.layout not in (None, "edges"):
         return None
     text = Text(source, options.encoding)
     dialect = reader.find_dialect(source, text, options)
     rows = bytes_of_rows(source, dialect, options)
     whole = dialect.claims.bipartite or dialect.claims.dynamic or dialect.grid
-    whole = whole or bool(dialect.columns.attributes)
+    names = [name for name, _ in dialect.columns.attributes]
+    whole = whole or (names and duplicates == "sum")  # Which is refused.
     if whole or dialect.direction_column is not None:
         return None
     if rows is not None:
         parts = parse_range(world, source.name, rows, dialect)
-    elif in_order:
+    elif names or duplicates in _BY_POSITION:
         return None
     else:
         parts = reader.parse_rows(text, dialect, source.portion)
     doubtful = min(filter(None, (part.doubtful_comment for part in parts)), default=None)
+    attributes = {name: numbers.joined(part.attributes[name] for part in parts) for name in names}
     sources, targets, weights = reader.join_parts(parts, dialect)
     total = source.portion.total(len(sources))
     if dialect.counts and (dialect.counts.lines or total - 1 in dialect.counts.values):
@@ -104,7 +108,9 @@ def _read_table(world: World, source: Source, options: Options, in_order: bool) 
     edges = number_together(world, sources, targets, dialect, options)
     reader.check_comments(doubtful, edges, options)
     notes = (*text.notes, *dialect.notes, *edges.notes)
-    edges = edges._replace(weights=weights, directed=dialect.claims.directed, notes=notes)
+    edges = edges._replace(
+        weights=weights, directed=dialect.claims.directed, notes=notes, attributes=attributes
+    )
     source.doubts += () if world.rank else doubts(edges, dialect, options, whole=False)
     return edges
 
@@ -122,6 +128,8 @@ def _assemble(
     labels, notes = Labels(edges.labels), edges.notes
     columns = [end.astype(np.int32, copy=False) for end in (edges.sources, edges.targets)]
     columns += [] if unweighted or edges.weights is None else [edges.weights]
+    names = list(edges.attributes)
+    columns += checked_attributes(edges.attributes).values()
     del edges
     rules = rules_for(directed, loops, duplicates, weighted=len(columns) > 2)
-    return DistributedGraph(distribute(world, columns, len(labels), rules), labels, notes)
+    return DistributedGraph(distribute(world, columns, len(labels), rules, names), labels, notes)

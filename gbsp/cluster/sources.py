@@ -1,12 +1,16 @@
 """Distributed graphs that come from no file."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
 from gbsp.graph.specs import parse_spec
-from specializers.graphs import Adjacency, Rules, offsets_of
+from specializers.graphs import Adjacency, Attributes, Rules, offsets_of
 from specializers.host import free_memory, split_evenly
 from specializers.ranks import Share, balanced_rows, connect, distribute
 
@@ -36,14 +40,6 @@ def generate(spec: str) -> DistributedGraph:
         return DistributedGraph(share, Labels(range(n)))
 
 
-def refuse_attributes(names: list[str]) -> None:
-    if names:
-        raise TypeError(
-            f"edge attributes ({', '.join(names)}) do not work on MPI ranks; one may be "
-            "the weight, and attributes=[] reads a file without them"
-        )
-
-
 def scatter(graph: Graph | None) -> DistributedGraph:
     """Spread rank 0's graph over all ranks. What the others pass is ignored."""
     world = connect()
@@ -52,22 +48,29 @@ def scatter(graph: Graph | None) -> DistributedGraph:
         if not world.rank:
             if not isinstance(graph, Graph):
                 raise TypeError(f"rank 0 must give a gbsp.Graph, not {type(graph).__name__}")
-            refuse_attributes(graph.attributes)
             rows = graph._topology.out
-            weights = None if rows.weights is None else rows.weights[:0]
             bounds = balanced_rows(rows.offsets, world.size)
-            facts = bounds, weights, graph.directed, graph._labels, graph._notes
-        bounds, weights, directed, labels, notes = world.from_first("scattering", facts)
-        rows = rows or Adjacency(np.zeros(1, np.int64), np.empty(0, np.int32), weights)
+            facts = bounds, entries_of(rows, slice(0)), graph.directed, graph._labels, graph._notes
+        bounds, nothing, directed, labels, notes = world.from_first("scattering", facts)
+        rows = rows or Adjacency(np.zeros(1, np.int64), **nothing)
         cuts = bounds[1:-1]
         entries = cuts * 0 if world.rank else rows.offsets[cuts]
         degrees = np.zeros(len(labels), np.int64)
         mine = slice(bounds[world.rank], bounds[world.rank + 1])
         degrees[mine] = world.swap("scattering", np.split(rows.degrees(), cuts))[0]
-        columns = [
-            world.swap("scattering", np.split(each, entries))[0].copy()
-            for each in (rows.targets, rows.weights)
-            if each is not None
-        ]
-        own = Adjacency(offsets_of(degrees), *columns)
+        columns = _each(rows, lambda each: world.swap("scattering", np.split(each, entries))[0])
+        own = Adjacency(offsets_of(degrees), **columns)
         return DistributedGraph(Share(world, bounds, own, directed=directed), labels, notes)
+
+
+def entries_of(rows: Adjacency, part: slice) -> dict[str, Any]:
+    """A copy of some, as what `Adjacency` takes besides the offsets."""
+    return _each(rows, lambda column: column[part])
+
+
+def _each(rows: Adjacency, take: Callable[[NDArray[Any]], NDArray[Any]]) -> dict[str, Any]:
+    return {
+        "targets": take(rows.targets).copy(),
+        "weights": None if rows.weights is None else take(rows.weights).copy(),
+        "attributes": Attributes({k: take(column).copy() for k, column in rows.attributes.items()}),
+    }

@@ -3,7 +3,6 @@
 from gbsp.language.declaration import Declaration
 from specializers.interface import Request, SpecializeError
 from specializers.ranks import RankRun, Share
-from specializers.valuetypes import is_numeric
 
 _ADVICE = "only compiled programs run on a distributed graph"
 
@@ -13,17 +12,6 @@ def start_on_ranks(
 ) -> RankRun:
     if engine == "interpreter":
         raise ValueError(f"{_ADVICE}; to debug in the interpreter, open a graph with gbsp.read")
-    for name in declaration.spec.edge_fields:
-        raise SpecializeError(
-            f"the edges have the field {name}, and on a distributed graph they cannot have fields; "
-            "open the graph with gbsp.read"
-        )
-    for name, kind in declaration.spec.fields.items():
-        if not is_numeric(kind):
-            raise SpecializeError(
-                f"the field {name} holds {kind}, and on a distributed graph a field is a number or "
-                "a vector; keep its parts in fields of their own"
-            )
     try:
         return RankRun(declaration.spec, share, request)
     except SpecializeError as error:

@@ -280,9 +280,7 @@ class Graph:
 
     def weighted_by(self, attribute: str) -> "Graph":
         """The same edges, with this attribute as the weight."""
-        if attribute not in self.attributes:
-            advice = suggestion(attribute, self.attributes)
-            raise ValueError(f"the graph has no attribute {attribute!r}{advice}")
+        self._check_attribute(attribute)
         return self._with(graphs.reweight(self._topology, attribute))
 
     def subgraph(self, vertices: Any = None, edges: Any = None) -> "Graph":
@@ -333,6 +331,11 @@ class Graph:
         from gbsp.graph.view import graph_html
 
         return graph_html(self)
+
+    def _check_attribute(self, attribute: str) -> None:
+        if attribute not in self.attributes:
+            advice = suggestion(attribute, self.attributes)
+            raise ValueError(f"the graph has no attribute {attribute!r}{advice}")
 
     def _indices(self, labels: Iterable[object]) -> NDArray[np.int32]:
         return self._labels.indices(labels)

@@ -14,9 +14,19 @@ from specializers.graphs import Topology
 def subgraph(
     topology: Topology, labels: Labels, vertices: Any, edges: Any
 ) -> tuple[Topology, Labels]:
+    ids, marks, labels = selection(
+        labels, topology.out.num_entries, topology.directed, vertices, edges
+    )
+    return graphs.select(topology, ids, marks), labels
+
+
+def selection(
+    labels: Labels, entries: int, directed: bool, vertices: Any, edges: Any
+) -> tuple[NDArray[Any] | None, NDArray[np.bool_] | None, Labels]:
+    """The ids, the marks of the entries, and the labels that remain."""
     ids = None if vertices is None else _chosen_ids(labels, vertices)
-    marks = None if edges is None else _edge_mask(topology, edges)
-    return graphs.select(topology, ids, marks), labels if ids is None else labels.taken(ids)
+    marks = None if edges is None else _edge_mask(entries, directed, edges)
+    return ids, marks, labels if ids is None else labels.taken(ids)
 
 
 def _chosen_ids(labels: Labels, vertices: Any) -> NDArray[Any]:
@@ -33,13 +43,13 @@ def _chosen_ids(labels: Labels, vertices: Any) -> NDArray[Any]:
     return np.flatnonzero(mask)
 
 
-def _edge_mask(topology: Topology, edges: Any) -> NDArray[np.bool_]:
+def _edge_mask(entries: int, directed: bool, edges: Any) -> NDArray[np.bool_]:
     given = np.asarray(edges) if hasattr(edges, "__array__") else list(edges)
     if len(given) and not _is_mask(given):
         raise TypeError("edges must be a mask of bools, such as result.edges['flow'] > 0")
-    mask, entries = np.asarray(given, bool), topology.out.num_entries
+    mask = np.asarray(given, bool)
     if mask.shape != (entries,):
-        twice = "" if topology.directed else ", which has an undirected edge at each of its ends"
+        twice = "" if directed else ", which has an undirected edge at each of its ends"
         raise ValueError(
             f"the mask needs {entries:,} items as in result.edges{twice}, not {_size(mask)}"
         )
@@ -57,12 +67,18 @@ def _size(array: NDArray[Any]) -> str:
 
 
 def contracted(topology: Topology, groups: Any) -> tuple[Topology, Labels]:
+    ids, labels = grouping(topology.num_vertices, groups)
+    return graphs.contract(topology, ids, len(labels)), labels
+
+
+def grouping(num_vertices: int, groups: Any) -> tuple[NDArray[np.int32], Labels]:
+    """Each vertex's group by its new id, and the groups' labels."""
     if isinstance(groups, dict | set | frozenset):
         raise TypeError("groups must be a sequence by id, such as [groups[x] for x in g.labels]")
     values = column(groups, "group")
-    if len(values) != topology.num_vertices:
-        raise ValueError(f"there are {topology.num_vertices:,} vertices but {len(values):,} groups")
+    if len(values) != num_vertices:
+        raise ValueError(f"there are {num_vertices:,} vertices but {len(values):,} groups")
     if len(values) and not is_integral(values):
         raise TypeError("each group must be an integer of up to 64 bits")
     labels, ids, _ = encode(values, values)
-    return graphs.contract(topology, ids, len(labels)), Labels(labels)
+    return ids, Labels(labels)

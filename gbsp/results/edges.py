@@ -61,7 +61,7 @@ class EdgeResult(Fields):
         self._rows = Adjacency(rows.offsets, rows.targets)
 
     def __repr__(self) -> str:
-        count = counted(self._rows.num_entries, "owned edge")
+        count = counted(self._count, "owned edge")
         return f"<Edges of a result: {', '.join(self.fields) or 'no fields'} for {count}>"
 
     def to_pandas(self) -> Any:
@@ -79,13 +79,19 @@ class EdgeResult(Fields):
 
         return edges_html(self)
 
+    @property
+    def _count(self) -> int:
+        return self._rows.num_entries
+
     def _ends(self) -> dict[str, NDArray[Any]]:
+        return self._named_ends(sources_of(self._rows), self._rows.targets)
+
+    def _named_ends(self, sources: NDArray[Any], targets: NDArray[Any]) -> dict[str, NDArray[Any]]:
         for name in {"source", "target"} & {*self}:
             raise ValueError(f"the field {name!r} would replace the column of labels; rename it")
         labels = halves[1] if (halves := self._labels.halves) else self._labels.array
-        ends = {"source": sources_of(self._rows), "target": self._rows.targets}
-        columns = {name: labels[ids] for name, ids in ends.items()}
-        return columns | ({"source_side": halves[0][ends["source"]]} if halves else {})
+        columns = {"source": labels[sources], "target": labels[targets]}
+        return columns | ({"source_side": halves[0][sources]} if halves else {})
 
     def _ends_at(self, row: int) -> tuple[Any, Any]:
         source = int(self._rows.offsets.searchsorted(row, side="right")) - 1

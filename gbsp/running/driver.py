@@ -138,7 +138,7 @@ class Driver:
         for name, rows in ended.items() if self._request.observed else ():
             ended[name] = rows if rows is initial[name] else rows.copy()
         kinds, graph = self._declaration.spec.edge_fields, self._graph
-        return EdgeResult(graph._labels, kinds, ended, graph._topology.out)
+        return EdgeResult(graph._labels, kinds, ended, (self._share or graph._topology).out)
 
     def _start(self, request: Request) -> Resumable:
         if self._share:

@@ -18,6 +18,7 @@ from gbsp.running.labels import importer, reshaped
 from gbsp.running.state import as_array, checked
 from specializers.columns import Column
 from specializers.engine import nested_codes
+from specializers.graphs import Adjacency
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, Type, dtype_of, is_numeric
 
 _TAKES_AS_IT_IS: dict[Type, tuple[str, ...]] = {
@@ -32,17 +33,30 @@ _TAKES_AS_IT_IS: dict[Type, tuple[str, ...]] = {
 
 def read_edge_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, Any]:
     """For each field, what `Request.initial_edges` takes. Its arrays are read-only."""
-    if not declaration.edge_defaults or isinstance(graph, DistributedGraph):
-        return dict(declaration.edge_defaults)
-    kinds, attributes = declaration.spec.edge_fields, graph._topology.out.attributes
-    given, initial = _given(state, graph, declaration), dict(declaration.edge_defaults)
+    if not declaration.edge_defaults:
+        return {}
+    if isinstance(graph, DistributedGraph):
+        with graph._share.world.together("reading the state of the edges"):
+            share = graph._share
+            return _read(state, graph, declaration, share.out, share.entries, share.out.all_entries)
+    rows = graph._topology.out
+    return _read(state, graph, declaration, rows, range(rows.num_entries), rows.num_entries)
+
+
+def _read(
+    state: Any, graph: Graph, declaration: Declaration, rows: Adjacency, own: range, count: int
+) -> dict[str, Any]:
+    """A dict has values for all `count` entries, of which a rank holds only its `own` in `rows`."""
+    kinds, attributes = declaration.spec.edge_fields, rows.attributes
+    given, initial = _given(state, rows, declaration), dict(declaration.edge_defaults)
     for name, kind in kinds.items():
         if name not in given and name not in attributes:
             continue
         try:
             values = given[name] if name in given else attributes[name]
             is_kept = name not in given or isinstance(state, Result)
-            initial[name] = _fitted(values, kind, graph, is_kept)
+            part = (range(len(own)), len(own)) if is_kept else (own, count)
+            initial[name] = _fitted(values, kind, graph, is_kept, *part)
         except (TypeError, ValueError, OverflowError) as error:
             origin = f"state[{name!r}]" if name in given else f"the attribute {name!r}"
             error.args = (f"{origin}, for an edge's field declared {kind}: {error}",)
@@ -72,7 +86,7 @@ def _only_read(program: CodeType) -> set[str]:
     return {name for code in codes for name in code.co_names} - stored
 
 
-def _given(state: Any, graph: Graph, declaration: Declaration) -> Mapping[str, Any]:
+def _given(state: Any, rows: Adjacency, declaration: Declaration) -> Mapping[str, Any]:
     """In a dict, a name that both have stands for the vertices' field."""
     spec = declaration.spec
     if not isinstance(state, Result):
@@ -82,7 +96,7 @@ def _given(state: Any, graph: Graph, declaration: Declaration) -> Mapping[str, A
     shared = [name for name in spec.edge_fields if edges is not None and name in edges]
     if edges is None or not shared:
         return {}
-    if not edges._are_of(graph._topology.out):
+    if not edges._are_of(rows):
         raise ValueError(
             f"state is the result of a graph with other edges, so e.{shared[0]} cannot be copied; "
             "for the vertices' fields alone, pass state=dict(result)"
@@ -90,14 +104,11 @@ def _given(state: Any, graph: Graph, declaration: Declaration) -> Mapping[str, A
     return {name: edges._carried(name, spec.edge_fields[name]) for name in shared}
 
 
-def _fitted(values: Any, kind: Type, graph: Graph, is_kept: bool) -> Any:
+def _fitted(values: Any, kind: Type, graph: Graph, is_kept: bool, own: range, count: int) -> Any:
     """A read-only array that `is_kept` will never change, so it need not be copied."""
-    count, dims = (
-        graph._topology.out.num_entries,
-        len(dtype_of(kind).shape) if is_numeric(kind) else 0,
-    )
+    dims = len(dtype_of(kind).shape) if is_numeric(kind) else 0
     if isinstance(values, Column):
-        if values.type == kind:
+        if values.type == kind and len(own) == count:
             return values
         values = values_in(values)
     is_row = isinstance(values, list | range) or getattr(values, "ndim", 0) > 0
@@ -110,6 +121,8 @@ def _fitted(values: Any, kind: Type, graph: Graph, is_kept: bool) -> Any:
         return _sealed(np.array(raw(value))) if is_numeric(kind) else Column.of(kind, [value])
     if len(values) != count:
         raise ValueError(f"expected the {count:,} rows of result.edges, not {len(values):,}")
+    if len(own) < count:
+        values = values[own.start : own.stop]
     if not is_numeric(kind):
         store = converter(kind, graph.num_vertices)
         rows = values.tolist() if isinstance(values, np.ndarray) else values
@@ -117,7 +130,7 @@ def _fitted(values: Any, kind: Type, graph: Graph, is_kept: bool) -> Any:
     is_kept = is_kept and not values.flags.writeable and values.ndim == 1
     if is_kept and values.dtype.name in _TAKES_AS_IT_IS.get(kind, ()):
         return values
-    return _sealed(np.array(checked(values, kind, count, graph)))
+    return _sealed(np.array(checked(values, kind, len(own), graph)))
 
 
 def _sealed(array: Any) -> Any:

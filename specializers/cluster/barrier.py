@@ -29,7 +29,10 @@ def join(world: World, workspace: Workspace, now: float) -> Joined:
         table_of(workspace.totals),
         table_of(workspace.loads),
     )
+    tables = workspace.outputs.tables if workspace.outputs else None
+    fresh = tables.take_fresh() if tables else []
     sections = [
+        np.array([len(entries) for entries in fresh], np.int64),
         np.array([getattr(control, name) for name in _COUNTS]),
         np.array([control.alarm, control.awaited or NEVER]),
         loads["senders"],
@@ -39,7 +42,11 @@ def join(world: World, workspace: Workspace, now: float) -> Joined:
     ]
     table = np.array(world.share("ending a superstep", np.concatenate(sections)))
     cuts = np.cumsum([len(section) for section in sections[:-1]])
-    counts, times, senders, edges, added, integers, carries, bits = np.split(table, cuts, axis=1)
+    keys, counts, times, senders, edges, added, integers, carries, bits = np.split(table, cuts, 1)
+    for at, entries in enumerate(fresh):
+        if tables and keys[:, at].any():
+            for theirs in world.share("combining keyed totals", entries):
+                tables.add(at, theirs)  # In the order of ranks, so that all get the same bits.
     reals = bits.view(np.float64)
     for name, count in zip(_COUNTS, counts.sum(axis=0).tolist(), strict=True):
         setattr(control, name, count)

@@ -69,6 +69,8 @@ class Fetcher:
     def __init__(self, workspace: Workspace, share: Share, sides: list[str]) -> None:
         self._workspace, self._share = workspace, share
         self._always = bool(sides_to_fetch(after_superstep_0(workspace.facts.kernel.body)))
+        used = workspace.program.compute.edges
+        self._assigned = [name for name, each in used.fields.items() if each.name in used.assigned]
         self._sides = [share.local(side).out for side in sides]
         own = np.diff(share.out.offsets[share.first : share.stop + 1])
         self._degrees = share.everywhere("sharing degrees", own)
@@ -85,10 +87,12 @@ class Fetcher:
         batch, batches = 0, workspace.control.batches
         while any(world.everyones("fetching rows", batch < batches)):
             following, wanted = self._next_round(running, batch, batches)
-            compute = workspace.bind(workspace.program.compute.template, self._fetch(wanted))
+            members = self._fetch(wanted)
+            compute = workspace.bind(workspace.program.compute.template, members)
             workspace.task[0], workspace.task[1] = compute.handle
             later = workspace.bind(_RUN, Later(first_batch=batch))
             workspace.workers.run(later, following - batch, watch=True)
+            self._keep_assigned(members)
             batch = following
         workspace.bind(_CLOSE)()
 
@@ -120,10 +124,13 @@ class Fetcher:
         offsets = offsets_of(degrees)
         members: dict[str, Any] = {"out_offsets": offsets}
         workspace, compute = self._workspace, self._workspace.program.compute
-        for name, column in (("out_targets", own.targets), ("out_weights", own.weights)):
-            if column is not None and name in ("out_targets", *compute.template.members):
-                members[name] = np.empty(offsets[-1], column.dtype)
-                rooms = np.split(members[name], offsets[share.bounds[1:-1]])
+        columns = {"out_targets": own.targets, **self._edge_data()}
+        reads_theirs = any(question.lists for question in compute.questions)
+        for name, column in columns.items():
+            members[name] = np.empty((offsets[-1], *column.shape[1:]), column.dtype)
+            rooms = np.split(members[name], offsets[share.bounds[1:-1]])
+            rooms[world.rank][:] = column
+            if name == "out_targets" or (reads_theirs and name not in self._assigned):
                 self._serve(column, asked, rooms)
         fetched = Adjacency(offsets, members["out_targets"], None)
         return members | common_members(
@@ -134,10 +141,30 @@ class Fetcher:
             Topology(fetched, directed=True, num_edges=fetched.num_entries),
         )
 
+    def _edge_data(self) -> dict[str, NDArray[Any]]:
+        """The arrays that `compute` has beside the targets of the out-edges, by member."""
+        workspace, own = self._workspace, self._share.out
+        compute = workspace.program.compute
+        found = {
+            member: own.attributes[name]
+            for member, (side, name) in compute.edges.attributes.items()
+            if side == "out"
+        }
+        for member, array in compute.edges.fields.items():
+            if array.side == "out":
+                found[member] = workspace.inputs[member]
+        if own.weights is not None and "out_weights" in compute.template.members:
+            found["out_weights"] = own.weights
+        return found
+
+    def _keep_assigned(self, members: dict[str, Any]) -> None:
+        start, stop = members["out_offsets"][[self._share.first, self._share.stop]]
+        for member in self._assigned:
+            self._workspace.inputs[member][...] = members[member][start:stop]
+
     def _serve(self, column: NDArray[Any], asked: list[NDArray[Any]], rooms: list[Any]) -> None:
         """One rank at a time, since all may want the same rows."""
         world = self._share.world
-        rooms[world.rank][:] = column
         for distance in range(1, world.size):
             rank, parcels = (world.rank + distance) % world.size, [column[:0]] * world.size
             parcels[rank] = column[_places(self._share.out, asked[rank])]

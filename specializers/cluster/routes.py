@@ -48,6 +48,7 @@ class RankRoute(Route):
 
     def look_along(self, rows: str, side: Side) -> None:
         self._local, self.side = self.share.local(rows), side
+        self.other_side = "in" if side == "out" else "out"
         if self.channel:
             self.load.num_entries = self.num_entries
 

@@ -7,24 +7,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.cluster.sending import exchange_unicasts
+from specializers.cluster.collecting import SpreadRows
 from specializers.cluster.share import Share
 from specializers.cluster.stepper import RankStepper
+from specializers.cluster.unicasts import UnicastExchange
+from specializers.columns import Column
 from specializers.execution.attachment import Attachment
+from specializers.execution.edge_fields import EdgeFields
 from specializers.execution.resuming import as_array
 from specializers.execution.run import CompiledRun
 from specializers.execution.workspace import Workspace
-from specializers.interface import ProgramSpec, Report, Request, ScheduleError, SpecializeError
+from specializers.interface import Deferred, ProgramSpec, Report, Request, Rows, ScheduleError
 from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
 from specializers.planning.parser import parse_schedule
 from specializers.snapshot import Mail, Snapshot
-from specializers.valuetypes import ContainerType, within
+from specializers.valuetypes import Type
 
 _TURN_SECONDS = 0.1
 _WAYS = {
     "slots": "folded their messages, and sent each other one value per receiver",
-    "unicasts": "sent each other every message, since the inbox is not only folded",
+    "unicasts": "sent each other every message, since those are not only folded",
     "frontier": "shared the frontier, and read it along their own in-edges",
 }
 
@@ -45,11 +48,19 @@ class RankWorkspace(Workspace):
         return array
 
 
+class RankEdgeFields(EdgeFields):
+    def _arranged(self, kind: Type, given: Any, side: str, is_assigned: bool) -> NDArray[Any]:
+        assert isinstance(self._topology, Share)
+        own = super()._arranged(kind, given, "out", is_assigned)
+        return own if side == "out" else self._topology.turned(own)
+
+
 class RankRun(CompiledRun):
     """Its methods are collective, and what one rank raises in `advance`, all do."""
 
     workspace_type = RankWorkspace
     stepper_type = RankStepper
+    edge_fields_type = RankEdgeFields
     stepper: RankStepper
 
     def __init__(self, spec: ProgramSpec, share: Share, request: Request) -> None:
@@ -60,20 +71,11 @@ class RankRun(CompiledRun):
                 raise ScheduleError(f"{word}={getattr(schedule, word)} needs the whole graph here")
         pinned = dataclasses.replace(schedule, reorder="none", shortcut="none")
         with self._world.together("starting a run"):
-            for name, total in spec.totals.items():
-                if total.is_table:
-                    what = "is keyed" if total.keyed else "holds a vector"
-                    raise SpecializeError(f"the total {name} {what}, which ranks cannot combine")
             super().__init__(spec, share, dataclasses.replace(request, schedule=str(pinned)))
-            message = self._crossing and self._crossing.message
-            for part in within(message) if message else ():
-                if isinstance(part, ContainerType):
-                    raise SpecializeError(
-                        f"a {part} cannot be sent between ranks; send its items one by one, or "
-                        "as a tuple or vector of fixed length"
-                    )
-            if self.workspace.program.row_type:
-                raise SpecializeError("v.emit() is not available on ranks; store rows in fields")
+            exchange = UnicastExchange(share, self.workspace.program.unicast_dtype, self._crossing)
+            self.stepper.exchange_unicasts = exchange
+            if exchange.has_containers and ("pull",) in (schedule.sparse, schedule.dense):
+                raise ScheduleError("between ranks, a message with a container cannot be pulled")
         self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:
@@ -95,6 +97,20 @@ class RankRun(CompiledRun):
         joined["edges"], joined["seconds"] = traces["edges"].sum(axis=0), traces["seconds"].max(0)
         return np.asarray(joined)
 
+    def emitted(self) -> tuple[Rows, ...]:
+        """Those of all ranks, so reading them is collective too."""
+        outputs, crossing = self.workspace.outputs, self._crossing
+        if not outputs or not outputs.rows or not crossing:
+            return ()
+        count, ranked = outputs.rows.ranked(self._request.observed)
+
+        def own() -> tuple[NDArray[np.int64], Column]:
+            rows = ranked()
+            return rows["f0"], crossing.rows(rows["f1"])
+
+        count = sum(self._world.everyones("counting emitted rows", count))
+        return (Rows(count, SpreadRows(self._world, Deferred(own))),)
+
     def resume(self, snapshot: Snapshot, unicasts: Iterable[Mail]) -> None:
         """The unicasts may be for any rank's vertices."""
         dtype, trace = self.workspace.program.unicast_dtype, snapshot.trace.copy()
@@ -105,7 +121,7 @@ class RankRun(CompiledRun):
             batch["f0"], batch["f1"] = mail.vertices, as_array(self.workspace, self._stored(mail))
             return batch
 
-        ours = exchange_unicasts(self._share, dtype, map(packed, unicasts))
+        ours = self.stepper.exchange_unicasts(map(packed, unicasts))
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
         super().resume(dataclasses.replace(snapshot, trace=trace), mail)
 

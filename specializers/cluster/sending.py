@@ -6,7 +6,6 @@ edges lead to it. Real inboxes travel as unicasts.
 """
 
 import math
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from numpy.typing import NDArray
 
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
 from specializers.cluster.share import Share
-from specializers.cluster.shuffle import by_rank, owners_of
 from specializers.compiling.frame import Array, frame
 from specializers.delivery.hooks import admits, deposit
 from specializers.delivery.route import Stage
@@ -156,17 +154,3 @@ class Receivers:
         if not np.array_equal(code, self._latest[0]):
             self._latest = code, np.flatnonzero(np.unpackbits(code).view(bool)) + self._span.start
         return self._latest[1]
-
-
-def exchange_unicasts(
-    share: Share, dtype: np.dtype[Any], batches: Iterable[NDArray[Any]]
-) -> Iterator[NDArray[Any]]:
-    """The unicasts, out of all ranks' batches, that are for this one. Every rank must take all."""
-    world, remaining = share.world, iter(batches)
-    while True:
-        batch = next(remaining, None)
-        if not any(world.everyones("counting unicasts", batch is not None)):
-            return
-        batch = np.empty(0, dtype) if batch is None else batch
-        (parcels,) = by_rank(world, owners_of(share.bounds, batch["f0"]), batch)
-        yield from world.swap("sending unicasts", parcels)

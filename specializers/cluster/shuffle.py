@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from specializers.cluster.world import World
 
 Columns = list[NDArray[Any]]
-"""Sources, targets and, if there are any, weights."""
+"""Sources and targets, and then any weights and attributes."""
 
 ROUND_EDGES = 1 << 19
 _BINS = 1 << 16
@@ -61,7 +61,7 @@ def shuffle(
         counts += np.bincount(rank_of(part), minlength=world.size)
     coming = np.concatenate(world.swap("counting edges", np.split(counts, world.size)))
     cursors = np.cumsum(coming) - coming
-    arrived = [np.empty(coming.sum(), column.dtype) for column in edges]
+    arrived = [np.empty((coming.sum(), *column.shape[1:]), column.dtype) for column in edges]
     for part in _parts(edges, rounds, mirror):
         for column, parcels in zip(arrived, by_rank(world, rank_of(part), *part), strict=True):
             received = world.swap("sending edges", parcels, [column[at:] for at in cursors])

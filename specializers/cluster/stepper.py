@@ -13,6 +13,7 @@ from specializers.cluster.fetching import Fetcher, sides_to_fetch
 from specializers.cluster.pulling import InwardRoute, SharedPull
 from specializers.cluster.routes import RankRoute
 from specializers.cluster.share import Share
+from specializers.cluster.unicasts import UnicastExchange
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.unicasts import load_unicasts, spell_out
@@ -29,6 +30,9 @@ _MISSED = "what in-edges would have saved"
 
 
 class RankStepper(Stepper):
+    exchange_unicasts: UnicastExchange
+    """The run supplies it."""
+
     def __init__(self, workspace: Workspace, schedule: Schedule, reordering: Reordering) -> None:
         share = workspace.topology
         assert isinstance(share, Share)
@@ -83,6 +87,7 @@ class RankStepper(Stepper):
                 self._face(pull)
                 pull.share_frontier()
             folded = self.workspace.facts.folds is not None
+            folded = folded and not self.exchange_unicasts.has_containers
             self.ways.update(["frontier"] * bool(pulls))
             self.ways.update(["slots" if folded else "unicasts"] * bool(senders))
             pulls = [pull for pull in pulls if pull.route.num_entries]
@@ -111,20 +116,22 @@ class RankStepper(Stepper):
         return examined + sum(pull.deliver(Stage.FOLD) for pull in pulls)
 
     def _fill(self, senders: list[Planner], pulls: list[SharedPull]) -> int:
-        """Real inboxes are counted, and then placed."""
+        """Every message travels. Real inboxes are counted, and then placed."""
         share, examined = self._share, sum(planner.route.load.edges for planner in senders)
         deliveries: list[SharedPull | Push] = list(pulls)
         if senders:
             batches = itertools.chain.from_iterable(spell_out(each.route) for each in senders)
             dtype = self.workspace.program.unicast_dtype
-            arrived = [np.empty(0, dtype), *sending.exchange_unicasts(share, dtype, batches)]
+            arrived = [np.empty(0, dtype), *self.exchange_unicasts(batches)]
             unicasts = np.concatenate(arrived, dtype=dtype)
             load_unicasts(self._post, unicasts["f0"], unicasts["f1"])
             deliveries += [Push(self._post)] * bool(len(unicasts))
         if not deliveries:
             return examined
         for delivery in deliveries:
-            delivery.deliver(Stage.COUNT)
+            delivery.deliver(self._post.stages[0])
+        if Stage.PLACE not in self._post.stages:
+            return examined
         counts = self.workspace.slots[share.owned]
         self.make_room(int(counts.sum()) if pulls else self._post.load.edges)
         return examined + sum([each.deliver(Stage.PLACE) for each in deliveries][: len(pulls)])
@@ -132,7 +139,7 @@ class RankStepper(Stepper):
     def _prefers_pull(self, planner: Planner) -> bool:
         """The same on every rank."""
         share, schedule, source = self._share, self._asked, planner.route.source
-        if not planner.route.channel:
+        if not planner.route.channel or self.exchange_unicasts.has_containers:
             return False
         edges, pull = self.joined.edges[source], self._pulls[source]
         pull.forget_plan()

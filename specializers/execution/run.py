@@ -63,6 +63,7 @@ class CompiledRun:
 
     workspace_type: Callable[..., Workspace] = Workspace
     stepper_type = Stepper
+    edge_fields_type = EdgeFields
     _in_order = False
     _scratch: Scratch | None = None
     _edge_fields: EdgeFields | None = None
@@ -235,7 +236,8 @@ class CompiledRun:
     def _begin(self) -> None:
         self.workspace.refill(self._request, self._captured)
         if kinds := self._spec.edge_fields:
-            self._edge_fields = EdgeFields(kinds, self._request.initial_edges, self.workspace)
+            initial = self._request.initial_edges
+            self._edge_fields = self.edge_fields_type(kinds, initial, self.workspace)
         self.stepper.begin(self._request)
         if self._prospect:
             self._control.patience = min(PATIENCE, self._prospect.patience)

@@ -24,16 +24,21 @@ class RunRows:
 
     def so_far(self, as_column: Callable[[NDArray[Any]], Column], goes_on: bool) -> Rows:
         """Unless the run `goes_on`, all the work is put off."""
+        count, ranked = self.ranked(goes_on)
+        return Rows(count, Deferred(lambda: as_column(ranked()["f1"])))
+
+    def ranked(self, goes_on: bool) -> tuple[int, Callable[[], NDArray[Any]]]:
+        """How many there are so far, and a function for those in order, behind their ranks."""
         if goes_on:
             self._take_in()
         pieces = len(self._ordered) if goes_on else None
 
-        def column() -> Column:
+        def rows() -> NDArray[Any]:
             if not goes_on:
                 self._take_in()
-            return as_column(self._joined(self._ordered[:pieces])["f1"])
+            return self._joined(self._ordered[:pieces])
 
-        return Rows(self._count + int(self.buffers.lengths.sum()), Deferred(column))
+        return self._count + int(self.buffers.lengths.sum()), rows
 
     def _take_in(self) -> None:
         buffers = self.buffers

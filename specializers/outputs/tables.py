@@ -86,10 +86,13 @@ class RunTables:
         self._spare = Buffers(np.int64, threads, "keys of totals")
         self._memory: list[NDArray[Any]] = []
         self._wholes: dict[str, _Whole] = {}
+        self._parts: list[_Whole] = []
+        """One for each of `_tables`."""
         for at, name in enumerate(names):
             reach = _reach(specs[name], threads + 1, *sizes)
             for index in range(at * (threads + 1), (at + 1) * (threads + 1)):
-                self._wholes[name] = self._laid_out(specs[name], index, reach)
+                self._parts.append(self._laid_out(specs[name], index, reach))
+            self._wholes[name] = self._parts[-1]
             self._wholes[name].table.total = list(specs).index(name)
         most = max(len(whole.marks) for whole in self._wholes.values())
         frame = merging.Merging(
@@ -132,17 +135,43 @@ class RunTables:
     def restore(self, saved: Mapping[str, tuple[bool, Keyed]]) -> None:
         """As if the first thread had just added all this."""
         for at, name in enumerate(self._wholes):
-            index, keyed = at * (self._threads + 1), saved[name][1]
-            entries = np.column_stack((keyed.keys, keyed.values.view(np.int64)))
-            part = self._tables[index]
-            queue, part.queue, part.queued = part.queue, entries.ctypes.data, len(entries)
-            self._flush(0, index)
-            part.queue = queue
+            self.add(at, _entries(saved[name][1]))
         self._publish(0, False)
         self._shards.check()
         self._spare.check()
         for name, whole in self._wholes.items():
             whole.table.is_visible = saved[name][0]
+
+    def add(self, at: int, entries: NDArray[np.int64]) -> None:
+        """As the first thread would, to the table in this place. An entry is a key and its cell."""
+        index = at * (self._threads + 1)
+        part = self._tables[index]
+        self._flush(0, index)
+        queue, part.queue, part.queued = part.queue, entries.ctypes.data, len(entries)
+        self._flush(0, index)
+        part.queue = queue
+
+    def take_fresh(self) -> list[NDArray[np.int64]]:
+        """Ahead of the barrier, take the entries that the threads have added out of each table."""
+        taken = []
+        for at in range(len(self._wholes)):
+            first = at * (self._threads + 1)
+            for index in range(first + 1, first + self._threads):
+                self.add(at, self._take(index))
+            taken.append(self._take(first))
+        self._shards.check()
+        self._spare.check()
+        return taken
+
+    def _take(self, index: int) -> NDArray[np.int64]:
+        self._flush(0, index)
+        part, table = self._parts[index], self._tables[index]
+        if not table.num_touched and not table.has_far_keys:
+            return np.empty((0, 1 + table.width), np.int64)
+        entries = _entries(part.read())
+        part.marks[:] = table.num_touched = table.has_far_keys = 0
+        self._shards.lengths[table.first_shard :][: 1 << table.shard_bits] = 0
+        return entries
 
     def _laid_out(self, spec: TotalSpec, index: int, reach: int) -> _Whole:
         table, form = self._tables[index], form_of(spec)
@@ -165,6 +194,10 @@ class RunTables:
         table.queue = table.touched + 8 * blocks
         table.blank = table.queue + 8 * queue
         return _Whole(spec, table, small[:blocks], cells, self._shards)
+
+
+def _entries(keyed: Keyed) -> NDArray[np.int64]:
+    return np.column_stack((keyed.keys, keyed.values.view(np.int64)))
 
 
 def _reach(spec: TotalSpec, copies: int, num_vertices: int, num_entries: int) -> int:

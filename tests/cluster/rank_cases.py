@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 import numpy as np
 from agreement import skewed_graph
+from rank_programs import attributed_graph, filtered, gossip, piping
 from restless import folding, listing, outcome
 
 import gbsp
@@ -37,11 +38,11 @@ class OneProcess:
 
     def rows(self, g):
         out = g._topology.out
-        return out.degrees(), out.targets, out.weights
+        return out.degrees(), out.targets, out.weights, *out.attributes.values()
 
     def contents(self, g):
         rows = [None if each is None else each.tolist() for each in self.rows(g)]
-        return g.labels.tolist(), g.directed, g.num_edges, g.weight_range, rows
+        return g.labels.tolist(), g.directed, g.num_edges, g.weight_range, g.attributes, rows
 
 
 class Ranks(OneProcess):
@@ -54,6 +55,7 @@ class Ranks(OneProcess):
         out, world = g._share.out, g._share.world
         assert out.degrees()[g._share.owned].sum() == out.num_entries
         columns = (out.degrees()[g._share.owned], out.targets, out.weights)
+        columns += tuple(out.attributes.values())
         return [None if each is None else np.concatenate(world.share("", each)) for each in columns]
 
 
@@ -263,6 +265,7 @@ def write_files(folder):
         "late-word.txt": text("{} {}") + "007 7\nx 1\n",
         "late-float.txt": text("{} {} {}") + "1 2 0.5\n",
         "late-large.txt": text("{} {} {}") + f"1 2 {2**40}\n",
+        "more.csv": "source,target,km,lanes\n" + text("{0},{1},{2},{2}{2}") + "1,2,0.5,1\n",
         "floats.txt": text("{}.0 {}.0"),
         "one-row.txt": "a b\n",
         "empty.txt": "",
@@ -286,7 +289,7 @@ def write_files(folder):
     *("plain.txt", "weighted.txt", "sparse.txt", "from-zero.el", "names.csv", "quoted.csv"),
     *("late-word.txt", "late-float.txt", "late-large.txt", "floats.txt", "one-row.txt"),
     *("empty.txt", "matrix.mtx", "roads.gr", "path.graph", "packed.txt.gz"),
-    *("counted.txt", "square.csv"),
+    *("counted.txt", "square.csv", "more.csv"),
 )
 def read(on, name):
     g = on.read(on.folder / name)
@@ -297,6 +300,9 @@ def read(on, name):
         rules = ("first", "last", "min", "sum", "keep")
         choices += [{"directed": False, "duplicates": rule} for rule in rules]
         choices += [{"labels": "text"}, {"num_vertices": 77}]
+    if name == "more.csv":
+        columns = {"attributes": ["km", "lanes"], "weight": False, "directed": False}
+        choices += [columns | {"duplicates": rule} for rule in ("auto", "keep", "last", "max")]
     return [on.contents(g), *(on.contents(on.read(on.folder / name, **each)) for each in choices)]
 
 
@@ -329,14 +335,71 @@ def single_edges(on):
     return wander(on.graph(), **on.options)["total"].tolist()
 
 
-class Pipe(gbsp.Edge):
-    flow: float = 0.0
+@case("push", "pull")
+def filtered_send(on, schedule):
+    return outcome(filtered(on.spread(attributed_graph()), schedule=schedule, **on.options))
 
 
-@gbsp.program
-def piped(v: gbsp.Vertex[Pipe], inbox):
-    for e in v.out_edges:
-        e.flow = 1.0
+def relayed(on, program, g, **given):
+    """On ranks, it goes on from the checkpoint of the launch before, which had fewer."""
+    if not isinstance(on, Ranks):
+        return program(g, **given, **on.options)
+    g, size, name = on.spread(g), gbsp.cluster.size(), f"{program.__name__}-{g.directed}"
+    program(g, max_steps=size, checkpoint=on.folder / name, **given, **on.options)
+    if not gbsp.cluster.rank():
+        shutil.copytree(on.folder / name, on.folder / f"{name}-{size}", dirs_exist_ok=True)
+    result = program(g, checkpoint=on.folder / f"{name}-{size}", **given, **on.options)
+    assert "Resumed after" in result.explain()
+    return result
+
+
+def written(on, table, name):
+    table.write(path := on.folder / f"{type(on).__name__}-{name}")
+    return path.read_bytes()
+
+
+@case()
+def containers_totals_and_rows(on):
+    result = relayed(on, gossip, attributed_graph())
+    fields, totals, *rest = outcome(result)
+    files = (
+        written(on, result.select("first", "mood"), "v.csv"),
+        written(on, result.emitted, "r.json"),
+    )
+    again = gossip(on.spread(attributed_graph()), state=result, max_steps=2, **on.options)
+    return fields, repr(dict(totals)), rest, list(result.emitted), files, list(again.emitted)
+
+
+@case("directed", "undirected")
+def edge_data(on, direction):
+    g = attributed_graph(direction == "directed")
+    result = relayed(on, piping, g, state={"toll": np.arange(g.out_degrees.sum()) % 11})
+    g = on.spread(g)
+    again = piping(g, state=result, max_steps=1, **on.options).select("flow")
+    whole = again.gather() if isinstance(on, Ranks) else again
+    assert whole is None or whole.edges.to_pandas().shape == (len(whole.edges["flow"]), 3)
+    return (
+        outcome(result),
+        written(on, result.edges, "e.csv"),
+        again.edges.to_pandas().to_numpy().tolist(),
+        on.contents(g.subgraph(edges=result.edges["flow"] > 200)),
+    )
+
+
+@case(*((name, each) for name in ("directed", "undirected") for each in ("simple", "repeats")))
+def with_attributes(on, direction, kind):
+    g = on.spread(attributed_graph(direction == "directed", kind == "simple"))
+    ids, marks = np.arange(90), np.arange(g.out_degrees.sum()) % 5 > 0
+    made = [g, g.reversed(), g.undirected(), g.unweighted(), g.oriented(), g.simple()]
+    made += [g.weighted_by("km"), g.weighted_by("km").contract(ids % 7 * 3), g.contract(ids * 0)]
+    made += [g.subgraph(ids > 40, marks), g.subgraph([3, 5]), g.subgraph([]).reversed()]
+    return [on.contents(each) for each in made], raised(lambda: g.subgraph(edges=marks[1:]))
+
+
+@case("louvain", "truss")
+def library(on, name):
+    g = on.spread(skewed_graph(directed=False, weights=int, n=50, m=90))
+    return outcome(getattr(algorithms, name)(g, **on.options))[0]
 
 
 def only_on_ranks(on):
@@ -357,32 +420,10 @@ def only_on_ranks(on):
         "traffic": traffic,
         "interpreter": raised(lambda: folding(g, engine="interpreter")),
         "uncompilable": raised(lambda: talkative(g)),
-        "list as a message": raised(lambda: sending_lists(g)),
-        "keyed": raised(lambda: by_degree(g)),
-        "emitting": raised(lambda: emitting(g)),
+        "pulled containers": raised(lambda: gossip(g, schedule="pull")),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
-        "edge fields": raised(lambda: piped(g)),
         "whole graph": raised(g.to_scipy),
     }
-
-
-class Degrees(gbsp.Step):
-    count = gbsp.Sum(int, keyed=True)
-
-
-@gbsp.program
-def by_degree(v: Tally, inbox, step: Degrees):
-    step.count[v.out_degree].add(1)
-
-
-@gbsp.program
-def emitting(v: Tally, inbox):
-    v.emit(v.id)
-
-
-@gbsp.program
-def sending_lists(v: Tally, inbox):
-    v.out_edges.send([v.id])
 
 
 @gbsp.program
@@ -392,13 +433,13 @@ def talkative(v: Tally, inbox):
 
 def shrink_everything():
     """So that small graphs take many rounds, chunks, chunks and batches."""
-    from gbsp.cluster import result
+    from gbsp.cluster import spread
     from gbsp.formats.text import chunks
     from specializers.cluster import fetching, shuffle, world
     from specializers.execution import grain
 
     world.CHUNK_BYTES, shuffle.ROUND_EDGES, fetching.ROUND_ENTRIES = 250, 700, 40
-    chunks.CHUNK_BYTES, result._BATCH_ROWS = 1000, 17
+    chunks.CHUNK_BYTES, spread.BATCH_ROWS = 1000, 17
     grain.CHUNK_EDGES, grain.PULL_EDGES, grain.SMALL_EDGES = 64, 64, 100
     grain.DENSE_SHARE, grain.ROUND_MESSAGES = 4, 640
 

@@ -84,11 +84,8 @@ def test_a_bitmap_is_shorter_than_folded_messages_which_are_fewer_than_edges(ans
     [
         ("interpreter", "ValueError", "only compiled programs"),
         ("uncompilable", "SpecializeError", "talkative() cannot be compiled"),
-        ("list as a message", "SpecializeError", "list[int] cannot be sent between ranks"),
-        ("keyed", "SpecializeError", "the total count is keyed"),
-        ("emitting", "SpecializeError", "v.emit() is not available"),
+        ("pulled containers", "ScheduleError", "a container cannot be pulled"),
         ("reordered", "ScheduleError", "reorder=degree"),
-        ("edge fields", "SpecializeError", "the edges have the field flow"),
         ("whole graph", "TypeError", "the graph is distributed"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Several shapes of message cross between ranks; a field that is no number is refused by name."""
+"""Several shapes of message cross between ranks."""
 
 SCRIPT = """
 from dataclasses import dataclass
@@ -11,9 +11,6 @@ class Note:
 class Tally(gbsp.Vertex):
     total: float
 
-class Searched(gbsp.Vertex):
-    depth: int | None
-
 @gbsp.program
 def shapes(v: Tally, inbox, step):
     for message in inbox:
@@ -25,17 +22,9 @@ def shapes(v: Tally, inbox, step):
     if step.number < 2:
         v.out_edges.send((None, Note(v.id), ("id", 1, 2.0))[v.id % 3])
 
-@gbsp.program
-def search(v: Searched, inbox):
-    v.depth = 0
-
 g, start = gbsp.cluster.generate("kronecker:6"), dict.fromkeys(range(0, 64, 5), "first")
 expected = shapes(gbsp.generate.kronecker(6), start=start, engine="interpreter")["total"]
 assert expected.any() and (shapes(g, start=start, engine="compiled")["total"] == expected).all()
-try:
-    search(g)
-except gbsp.SpecializeError as error:
-    print(error)
 """
 
 
@@ -43,4 +32,3 @@ def test_records_on_two_ranks(launch, tmp_path):
     (script := tmp_path / "shapes.py").write_text(SCRIPT)
     job = launch(2, script)
     assert job.returncode == 0, job.stderr
-    assert "the field depth holds int | None" in job.stdout

@@ -91,14 +91,16 @@ class Crossing:
         return found
 
     def stored(self, messages: Any) -> Any:
-        """Python values, or the records of an older checkpoint, as an array of messages."""
+        """Python values, a Column or an older checkpoint's records, as an array of messages."""
         if not self.message or is_plain(self.message):
             return messages
         if isinstance(messages, np.ndarray):
             found = list(_leaves_in(messages))
         else:
             shared = dataclasses.replace(self, owner=SHARED)
-            found = shared.leaves(Column.of(unboxed(self.message), messages), self.message)
+            if not isinstance(messages, Column):
+                messages = Column.of(unboxed(self.message), messages)
+            found = shared.leaves(messages, self.message)
         array = np.zeros(len(messages), dtype_of(stored_type(self.message)))
         for target, leaf in zip(_leaves_in(array), found, strict=False):
             target[...] = leaf
