@@ -4,7 +4,7 @@
     python examples/benchmarks/compare.py --work graphs --peers SciPy --kernels bfs sssp
 
 The work folder keeps the graphs and results.json, to which each invocation adds its cells.
-comparison.md and comparison.svg are then written there, from all the cells.
+comparison.md and comparison.svg are then written there, from all the cells, and the tables printed.
 """
 
 import argparse
@@ -19,7 +19,7 @@ from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from pathlib import Path
 
-from compare_report import FAMILIES, write_report
+from compare_report import FAMILIES, markdown, write_report
 from compare_results import COMPILING, FIRST, ITERATION, ONE_THREAD, REPEAT, Cell, Results
 from peers_native import GAPBS_BINARIES, GPOP_BINARY, Native
 from peers_python import PEERS, REMARKS, Library
@@ -163,7 +163,8 @@ def main() -> None:
     def record(graph: str, kernel: str, system: str, cell: Cell) -> None:
         results.add(graph, kernel, system, cell)
         milliseconds = 1000 * statistics.median(cell.seconds)
-        print(f"{graph:14}{kernel:16}{system:16}{milliseconds:10.1f} ms  {cell.remark}", flush=True)
+        line = f"{graph:14}{kernel:16}{system:16}{milliseconds:10.1f} ms  {cell.remark}"
+        print(line, file=sys.stderr)
 
     if not args.report_only:
         for graph, kernels in plan(args).items():
@@ -176,7 +177,8 @@ def main() -> None:
         for name in args.kernels if COMPILING in args.peers else ():
             record(graph, name, COMPILING, Cell([compile_seconds(graph, name)]))
     for path in write_report(results):
-        print("wrote", path)
+        print("wrote", path, file=sys.stderr)
+    print(*markdown(results), sep="\n")
 
 
 if __name__ == "__main__":

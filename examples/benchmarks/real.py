@@ -10,6 +10,7 @@ numbers and clustering are of the simple undirected graph. Our answers are check
 import argparse
 import copy
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -194,19 +195,23 @@ def main() -> None:
     parser.add_argument("--kernels", nargs="+")
     arguments = parser.parse_args()
     nk.setNumberOfThreads(THREADS)
-    print("| graph | kernel | GBSP, ms | igraph | NetworKit | the better over ours |")
-    print("|---|---|--:|--:|--:|--:|")
+    cells: dict[str, dict[str, str]] = {}
     ratios = []
     for name in arguments.graphs:
         path, options = GRAPHS[name]
         for title, kernel in kernels(gbsp.read(arguments.folder / path, **options)).items():
             if not arguments.kernels or title in arguments.kernels:
                 load_code(kernel)
-                seconds = measure(kernel)
-                ratios.append(min(seconds[1:]) / seconds[0])
-                times = " | ".join(f"{1000 * each:,.2f}" for each in seconds)
-                print(f"| {name} | {title} | {times} | {ratios[-1]:.2f} |", flush=True)
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}")
+                ours, *theirs = (1000 * each for each in measure(kernel))
+                ratios.append(min(theirs) / ours)
+                cells.setdefault(title, {})[name] = f"**{ratios[-1]:.2f}** ({ours:,.1f})"
+                rivals_took = "igraph {:,.2f}, NetworKit {:,.2f}".format(*theirs)
+                print(f"{name} {title}: {ours:,.2f} ms; {rivals_took}", file=sys.stderr)
+    print(f"| | {' | '.join(arguments.graphs)} |\n|---|{'--:|' * len(arguments.graphs)}")
+    for title, row in cells.items():
+        print(f"| {title} | {' | '.join(row.get(name, '') for name in arguments.graphs)} |")
+    mean = statistics.geometric_mean(ratios)
+    print(f"\nOver these {len(ratios)} cells the geometric mean is {mean:.2f}.")
 
 
 if __name__ == "__main__":

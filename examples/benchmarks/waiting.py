@@ -120,7 +120,7 @@ def rank(bench: Bench, site: Path, graph: Path) -> None:
         raise SystemExit(f"the highest ranks differ: {highest}")
     medians = [statistics.median(run[0] for run in runs) for runs in zip(*trials, strict=True)]
     for name, seconds in zip(scripts, medians, strict=True):
-        print(f"read and rank, {name}: {seconds:.2f} s, {seconds / medians[0]:.2f} times igraph")
+        print(f"- read and rank, {name}: {seconds:.2f} s, {seconds / medians[0]:.2f} times igraph")
 
 
 def sketches(bench: Bench, site: Path, older: Path) -> None:
@@ -138,7 +138,7 @@ def tutorial_of(checkout: Path) -> str:
 
 
 def compare(what: str, now: float, then: float) -> None:
-    print(f"{what}: {now:.2f} s against {then:.2f} s, or {now / then:.2f} of the older time")
+    print(f"- {what}: {now:.2f} s against {then:.2f} s, or {now / then:.2f} of the older time")
 
 
 def main() -> None:

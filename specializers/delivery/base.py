@@ -47,6 +47,11 @@ class Delivery(ABC):
     def need(self) -> Need | None:
         return None
 
+    @staticmethod
+    def least_building(route: Route) -> float:
+        """A quick lower bound on the nanoseconds of `need`."""
+        return 0.0
+
     def settings(self) -> dict[str, int]:
         """The values in use for the schedule's words."""
         return {}

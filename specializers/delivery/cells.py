@@ -26,7 +26,7 @@ SILENT, SOME, ALL = range(3)
 TOP_BIT, PLACE = 15, 2**15 - 1
 """An entry's bit for "next packet", and the mask of its receiver's place."""
 
-_BUILD_NANOSECONDS = 8.0
+BUILD_NANOSECONDS = 8.0
 _MOST_BINS = {False: 256, True: 1024}
 """By whether edges share packets: those are written in one stream, however many bins there are."""
 _CHUNKS_PER_THREAD = 4
@@ -144,7 +144,7 @@ class Cells:
         cells = self.partitions * shape.bins(route.num_vertices)
         size += route.num_entries * per_edge + cells * _BYTES_PER_CELL
         streams = max(1, shape.bins(route.num_vertices) / 128) ** 0.25
-        return Need(self._key[0], int(size), route.num_entries * _BUILD_NANOSECONDS * streams)
+        return Need(self._key[0], int(size), route.num_entries * BUILD_NANOSECONDS * streams)
 
     def layout(self) -> Partitions:
         route = self._route

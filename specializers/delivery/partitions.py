@@ -11,7 +11,7 @@ from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.bins import Bins
-from specializers.delivery.cells import ALL, SILENT, SOME, Cells, Draining, Modes
+from specializers.delivery.cells import ALL, BUILD_NANOSECONDS, SILENT, SOME, Cells, Draining, Modes
 from specializers.delivery.costs import is_plain
 from specializers.delivery.hooks import packet_of
 from specializers.delivery.route import Route, Stage
@@ -133,6 +133,11 @@ class Partitions(Delivery):
         if not self.route.has_forward:
             return Need("in-edges and partitions", 3 * self.route.topology.out.nbytes, np.inf)
         return self._cells.need(self._packets_per_edge)
+
+    @staticmethod
+    def least_building(route: Route) -> float:
+        built = any("partitions" in name for name in map(str, route.topology.layout_sizes()))
+        return 0.0 if built else route.num_entries * BUILD_NANOSECONDS
 
     def describe(self) -> None:
         known = self.route.has_forward and self.route.num_entries

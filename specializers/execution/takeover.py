@@ -8,6 +8,7 @@ import numpy as np
 from specializers.compiling import prices
 from specializers.execution import grain
 from specializers.execution.alarms import NEVER
+from specializers.execution.program import Program
 from specializers.execution.stepper import PATIENCE
 from specializers.execution.workspace import Workspace
 from specializers.interface import Request, ScheduleError
@@ -54,18 +55,14 @@ class Prospect:
     """Whether a shortcut would repay its setting up and its compiling, for a run and as it goes."""
 
     def __init__(self, workspace: Workspace, request: Request) -> None:
-        from specializers.shortcuts.choose import likely_shortcut
-
         self._program = program = workspace.program
-        self._account = program.memo(Prospect, _Account)
-        self._kind = program.memo(likely_shortcut, lambda: likely_shortcut(program))
+        self._account = account = program.memo(Prospect, lambda: _Account(program))
         self._spent = 0.0
         out, relaxation = workspace.topology.out, program.facts.relaxation
         assert relaxation
         one_start = request.starters is not None and len(request.starters) == 1
-        by_levels = not contains(relaxation.step, EdgeProperty)
         ordinarily = workspace.fits_cache or bool(relaxation.companions)
-        self._is_needless = one_start and by_levels and ordinarily
+        self._is_needless = one_start and account.by_levels and ordinarily
         self._expected = out.num_entries * _SAVED_PER_EDGE
         self.patience = PATIENCE
         """The nanoseconds of supersteps after which it is worth asking again."""
@@ -83,13 +80,13 @@ class Prospect:
     def repays(self) -> bool:
         if self._is_needless:
             return False
-        setting_up = grain.SHORTCUT_NANOSECONDS * self._kind.setting_up
+        setting_up = grain.SHORTCUT_NANOSECONDS * self._account.kind.setting_up
         lacking = setting_up - max(self._expected, self._spent)
         if lacking <= 0 and not self._account.at_hand:
             saved = self._expected + self._account.spent
             lacking = prices.price(prices.SECONDS_TO_ASK) - saved
             if lacking <= 0:
-                kernels = self._kind.kernels(self._program)
+                kernels = self._account.kind.kernels(self._program)
                 lacking = prices.price(sum(each.seconds_to_load() for each in kernels)) - saved
             self._account.at_hand = lacking <= 0
         self.patience = int(min(PATIENCE, lacking)) if lacking > 0 else PATIENCE
@@ -97,9 +94,17 @@ class Prospect:
 
 
 class _Account:
-    spent = 0.0
-    """The nanoseconds of all the program's runs that went without."""
-    at_hand = False
+    """What stays with the program."""
+
+    def __init__(self, program: Program) -> None:
+        from specializers.shortcuts.choose import likely_shortcut
+
+        assert program.facts.relaxation
+        self.kind = likely_shortcut(program)
+        self.by_levels = not contains(program.facts.relaxation.step, EdgeProperty)
+        self.spent = 0.0
+        """The nanoseconds of all its runs that went without."""
+        self.at_hand = False
 
 
 def take_over(

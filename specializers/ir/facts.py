@@ -1,6 +1,7 @@
 """What analysis proves about a kernel, in the form that later stages use."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from specializers.interface import Finding
@@ -27,7 +28,7 @@ class Channel:
     message: Expr
     mask: Expr = ALWAYS
 
-    @property
+    @cached_property
     def is_masked(self) -> bool:
         return self.mask != ALWAYS
 

@@ -42,10 +42,12 @@ class Const(Expr):
     """The string or member that it is the code of, for findings."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Const) and repr(self) == repr(other)
+        if not isinstance(other, Const):
+            return False
+        return self.type == other.type and repr(self.value) == repr(other.value)
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(repr(self.value))
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ _MARGIN_SHARE = 0.25
 WORTH_SKIPPING = 1 << 20
 """With more messages, it is worth asking whether anybody at all will listen."""
 
-_ASKING = 2e5
+ASKING = 2e5
 """What it costs to return to Python, and to bind an option."""
 
 
@@ -69,6 +69,8 @@ class Choosing(Surveying):
     missed_anywhere: Array[float]
     least_compiling: Array[float]
     """These two stay with the program."""
+    least_building: Array[float]
+    """By delivery."""
     sparse_allowed: int
     dense_allowed: int
     """A bit for each delivery."""
@@ -150,7 +152,8 @@ def _learn(s: Choosing) -> None:
         for index in range(OPTIONS):
             option = s.options[index]
             option.priced = option.misses = 0
-            option.building, option.compiling = _ASKING, s.least_compiling[index]
+            option.building = ASKING + s.least_building[index // FORMS]
+            option.compiling = s.least_compiling[index]
             option.earlier = s.experience[index].missed
 
 

@@ -29,7 +29,7 @@ def describe_choices(
                 why = "it had the lowest estimated cost"
             steps = f"{count:,} superstep{'s' * (count > 1)}"
             lines.append(f"{kind.name} for {steps} ({kind.summary}): {why}.")
-    notes = {note: None for planner in planners for note in planner.notes.values()}
+    notes = {note: None for planner in planners for note in planner.decisions()}
     lines += [f"The {note}." for note in notes]
     what = "No reordering" if reordering.kind == "none" else f"Reordered by {reordering.kind}"
     return [*lines, f"{what}: {reordering.reason}."]

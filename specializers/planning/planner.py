@@ -15,9 +15,19 @@ from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route
 from specializers.execution import grain
-from specializers.execution.loads import FORMS, HUBS, NOTHING, OPTIONS, PLANNER, PULL, PUSH
+from specializers.execution.loads import (
+    FORMS,
+    HUBS,
+    NOTHING,
+    OPTIONS,
+    PARTITIONS,
+    PLANNER,
+    PULL,
+    PUSH,
+)
 from specializers.interface import ScheduleError
 from specializers.planning.choosing import (
+    ASKING,
     WORTH_SKIPPING,
     Choosing,
     Experience,
@@ -34,6 +44,7 @@ DENSE_ABOVE = 1 / 20
 _WORTH_TIMING = 5e6
 """Estimated nanoseconds under which a measurement says more about luck than about edges."""
 _UNFIT, _DEAREST = 1e30, 1e29
+_NOT_YET = "would not have repaid their building yet"
 _NO_ROOM = "would not fit in the memory budget"
 _CHOOSE = Template(choose)
 
@@ -100,6 +111,15 @@ class Planner:
             if (deliveries & (self.sparse | self.dense)) >> index & 1:
                 self.delivery(index).describe()
 
+    def decisions(self) -> list[str]:
+        """Also on a layout that was too dear even to be priced."""
+        notes = dict(self.notes)
+        for form in range(FORMS if self._choosing and not self.route.load.fresh else 0):
+            option = self._options[PARTITIONS * FORMS + form]
+            if option.misses and not option.priced:
+                notes.setdefault(Partitions.name, f"{Partitions.name} {_NOT_YET}")
+        return list(notes.values())
+
     def _legal(self) -> int:
         return sum(1 << at for at, kind in enumerate(DELIVERIES) if not kind.obstacle(self.route))
 
@@ -147,6 +167,7 @@ class Planner:
             experience=history.get(key) or history.setdefault(key, Experience.array(OPTIONS)),
             missed_anywhere=self._account.missed,
             least_compiling=self._account.least_compiling,
+            least_building=np.array([kind.least_building(route) for kind in DELIVERIES]),
             sparse_allowed=self.sparse,
             dense_allowed=self.dense,
             dense_edges=self.dense_edges,
@@ -165,12 +186,12 @@ class Planner:
     def _price(self, index: int) -> None:
         route, option = self.route, self._options[index]
         delivery = self.delivery(index // FORMS)
-        option.priced = True
+        option.priced, option.building = True, ASKING
         delivery.describe()
         if need := delivery.need():
             fits = need.size <= route.spare_memory()
             option.building += min(need.nanoseconds, _DEAREST) if fits else _UNFIT
-            self._note(need, "would not have repaid their building yet" if fits else _NO_ROOM)
+            self._note(need, _NOT_YET if fits else _NO_ROOM)
         if self._account.least_compiling[index] and option.building < _DEAREST:
             kernels = [delivery.kernel(stage, bool(index % FORMS)) for stage in route.stages]
             seconds = sum(kernel.seconds_to_load(route.workspace.members) for kernel in kernels)

@@ -16,7 +16,7 @@ from specializers.execution.program import Program
 from specializers.ir import nodes as ir
 from specializers.ir.edges import columns_in
 from specializers.ir.facts import Facts, Relaxation
-from specializers.ir.walk import walk
+from specializers.ir.walk import children, walk
 from specializers.shortcuts.handover import Handover
 from specializers.shortcuts.intervals import (
     NUM_VERTICES,
@@ -37,14 +37,18 @@ Ranges = dict[str, Interval]
 def first_offer(program: Program, channel: int) -> ir.Expr:
     """What superstep 0 offers along an edge of this channel."""
     assert program.facts.relaxation
-    arrival = program.facts.relaxation.arrival
-    return program.memo((first_offer, channel), lambda: _as_first_sent(arrival, program, channel))
+    return _as_first_sent(program.facts.relaxation.arrival, program, channel)
 
 
 def _as_first_sent(value: ir.Expr, program: Program, channel: int) -> ir.Expr:
-    message = program.facts.channels[channel].message
-    read = transform(convert(message, read_type(message.type)), itemwise)
-    return transform(substitute(value, {ir.Message(read.type): read}), itemwise)
+    """`value` is part of the program's facts."""
+
+    def derive() -> ir.Expr:
+        message = program.facts.channels[channel].message
+        read = transform(convert(message, read_type(message.type)), itemwise)
+        return transform(substitute(value, {ir.Message(read.type): read}), itemwise)
+
+    return program.memo((first_offer, id(value), channel), derive)
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,14 @@ class Premises:
 
     def ranges_in(self, value: ir.Expr) -> Ranges:
         out = self.handover.topology.out
-        return {column: out.weighted_by(column).weight_range for column in columns_in(value)}
+        return {column: out.weighted_by(column).weight_range for column in self.columns_in(value)}
+
+    def columns_in(self, value: ir.Expr) -> tuple[str, ...]:
+        return self._parts_of(value)[1]
+
+    @property
+    def links(self) -> list[tuple[ir.Expr, ir.Expr | None]]:
+        return self.handover.program.memo(links, lambda: links(self.relaxation.step, self.value))
 
     def step_from(self, values: Interval, weights: Ranges) -> Interval:
         step = self.relaxation.step
@@ -103,7 +114,7 @@ class Premises:
         leaves = self._leaves(self.relaxation.step, weights)
         chain = [
             (link, bounds(other, leaves))
-            for link, other in links(self.relaxation.step, self.value)
+            for link, other in self.links
             if other and isinstance(link, ir.Op)
         ]
         taken = self._taken(chain)
@@ -167,10 +178,22 @@ class Premises:
                     leaves[leaf] = part.min().item(), part.max().item()
         return bounds(value, leaves)
 
+    def _parts_of(self, value: ir.Expr) -> tuple[list[ir.Node], tuple[str, ...], ir.Expr]:
+        """Its leaves and columns; and itself, so that its id stays its own."""
+
+        def find() -> tuple[list[ir.Node], tuple[str, ...], ir.Expr]:
+            return (
+                [node for node in walk(value) if not any(children(node))],
+                columns_in(value),
+                value,
+            )
+
+        return self.handover.program.memo((Premises, id(value)), find)
+
     def _leaves(self, value: ir.Expr, weights: Ranges) -> dict[ir.Expr, Interval]:
         count = self.handover.topology.num_vertices
         leaves: dict[ir.Expr, Interval] = {NUM_VERTICES: (count, count)}
-        for node in walk(value):
+        for node in self._parts_of(value)[0]:
             if isinstance(node, ir.Capture) and node.type in (INT, FLOAT):
                 number = np.asarray(self.handover.captures[node.name]).item()
                 leaves[node] = converted((number, number), node.type)

@@ -12,7 +12,6 @@ from specializers.compiling.module import Template
 from specializers.execution import grain
 from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
-from specializers.ir.edges import columns_in
 from specializers.ir.nodes import Side
 from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
@@ -184,7 +183,7 @@ class Priority:
         """What an edge adds to the best value, leaving out that share of weights at each end."""
         out, best = self._handover.topology.out, self._best
         weights = {}
-        for column in columns_in(self._premises.relaxation.step):
+        for column in self._premises.columns_in(self._premises.relaxation.step):
             values = out.weighted_by(column).weights
             assert values is not None
             sample = np.sort(values[:: len(values) // _SAMPLES + 1]).tolist()
@@ -195,7 +194,7 @@ class Priority:
     def _seed(self, channel: int) -> None:
         sent, side = self._handover.sent[channel], self._premises.facts.channels[channel].side
         outboxes = {f"outbox{index}": array for index, array in enumerate(sent.outbox)}
-        rows = self._rows(side, self._kernels.first_columns(channel))
+        rows = self._rows(side, self._kernels.first_columns[channel])
         frames = (Seeding(senders=sent.senders), outboxes, rows)
         self._share(self._bind(self._kernels.seed(channel), *frames), len(sent.senders), CHUNK)
 

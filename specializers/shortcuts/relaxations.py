@@ -47,6 +47,10 @@ class Relaxations:
             "takes": self._function("takes(s, value, u)", claim.takes, ()),
             "SIGN": 1 if claim.op == "min" else -1,
         }
+        self.first_columns = [
+            columns_in(first_offer(program, number), channel.mask)
+            for number, channel in enumerate(program.facts.channels)
+        ]
         self._seeds: dict[int, Template] = {}
 
     def given(self, handover: Handover) -> dict[str, object]:
@@ -69,7 +73,7 @@ class Relaxations:
     def seed(self, channel: int) -> Template:
         if channel not in self._seeds:
             offer = convert(first_offer(self._program, channel), self._offer_type)
-            mask, columns = self._program.facts.channels[channel].mask, self.first_columns(channel)
+            mask, columns = self._program.facts.channels[channel].mask, self.first_columns[channel]
             self._seeds[channel] = _template(
                 relaxing.seed,
                 first_offer=self._function("first_offer(s, u, v, weights, e)", offer, columns),
@@ -77,10 +81,6 @@ class Relaxations:
                 **self._taking,
             )
         return self._seeds[channel]
-
-    def first_columns(self, channel: int) -> tuple[str, ...]:
-        mask = self._program.facts.channels[channel].mask
-        return columns_in(first_offer(self._program, channel), mask)
 
     def forest(self) -> Template:
         return _template(afforest.afforest, passes=self._offering["passes"])

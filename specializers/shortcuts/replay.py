@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.analysis.chains import links
 from specializers.ir.walk import walk
 from specializers.shortcuts.premises import Premises
 from specializers.shortcuts.priority import Priority
@@ -58,4 +57,4 @@ class Replay(Priority):
         )
         error = float(np.finfo(np.float32 if narrow else np.float64).eps)
         size = max(abs(premises.first_offers[premises.sign < 0]), float(np.abs(final).max()))
-        return float(_SAFETY * error * size * len(final) * (1 + len(links(step, premises.value))))
+        return float(_SAFETY * error * size * len(final) * (1 + len(premises.links)))
