@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Mapping
-from typing import Any, ClassVar, get_origin
+from typing import Any, ClassVar, get_args, get_origin
 
 from gbsp.language.annotations import annotations_of, evaluate
 from gbsp.language.kinds import type_of
@@ -41,6 +41,10 @@ _TYPES = (
     "a field is a bool, int, float, str, gbsp.i32, gbsp.f32, gbsp.u64, gbsp.VertexId, "
     "gbsp.Vector[...] or Enum; or a tuple, named tuple, dataclass, union, list, set or dict that "
     "says what it holds, as in list[int] or dict[int, float]"
+)
+_FOR_ARRAYS = (
+    "write gbsp.Vector[float, 16] for an array, with its own type and length: it takes arrays, and "
+    "NumPy's functions take it. If the length varies, write list[float]"
 )
 
 
@@ -102,17 +106,23 @@ def _field_type(owner: type, where: str, annotation: object) -> Type | None:
         return None
     kind = type_of(annotation, owner.__module__)
     lead = f"{where} cannot be a {inspect.formatannotation(annotation)}"
+    types = _FOR_ARRAYS if _names_an_array(annotation) else _TYPES
     for part in within(kind):
         if isinstance(part, RecordType) and OPAQUE in part.items:
             item = part.names[part.items.index(OPAQUE)]
             raise TypeError(f"{lead}, because of the type of {part}.{item}; {_TYPES}")
         if part is OPAQUE:
-            raise TypeError(f"{lead}; {_TYPES}")
+            raise TypeError(f"{lead}; {types}")
         if isinstance(part, SetType | DictType):
             key = part.item if isinstance(part, SetType) else part.key
             if can_change(key):
                 raise TypeError(f"{lead}: a {key} cannot be a key, since it can be changed")
     return kind
+
+
+def _names_an_array(annotation: object) -> bool:
+    is_array = getattr(annotation, "__name__", "") in ("ndarray", "NDArray", "array")
+    return is_array or any(map(_names_an_array, get_args(annotation)))
 
 
 def _check_member(owner: type, name: str, value: object) -> None:

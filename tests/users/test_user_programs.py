@@ -8,19 +8,25 @@ fails to compile, mend the compiler and leave the program as it is. To run a sin
 
 import pytest
 import user_communities
+import user_flows
 import user_learning
 import user_matchings
 import user_neighbourhoods
 import user_paths
+import user_rankings
 import user_spreading
+import user_structure
 
 CASES = [
     *user_communities.CASES,
+    *user_flows.CASES,
     *user_learning.CASES,
     *user_matchings.CASES,
     *user_neighbourhoods.CASES,
     *user_paths.CASES,
+    *user_rankings.CASES,
     *user_spreading.CASES,
+    *user_structure.CASES,
 ]
 
 

@@ -2,13 +2,14 @@
 
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import pytest
-from user_graphs import social
+from user_graphs import social, sparse
 
 import gbsp
 
@@ -173,4 +174,103 @@ def spring_layout(engine):
     assert np.array(list(result["at"])) == pytest.approx(at)
 
 
-CASES = [push_relabel, widest_path, list_ranking, spring_layout]
+def regular_path_query(engine):
+    # person+ company (person | city)
+    automaton = {
+        ("start", "person"): "people",
+        ("people", "person"): "people",
+        ("people", "company"): "employer",
+        ("employer", "person"): "done",
+        ("employer", "city"): "done",
+    }
+
+    class Entity(gbsp.Vertex):
+        kind: str = ""
+        seen: set[tuple[int, str]]
+        answers: list[int]
+
+    @gbsp.program
+    def query(v: Entity, inbox, step):
+        for origin, state in inbox or [(v.id, "start")]:
+            try:
+                after = automaton[state, v.kind]
+            except KeyError:
+                continue
+            if (origin, after) in v.seen:
+                continue
+            v.seen.add((origin, after))
+            if after == "done":
+                v.answers.append(origin)
+                v.answers.sort()
+            else:
+                v.out_edges.send((origin, after))
+
+    network = sparse(30, 80, directed=True)
+    kind = {node: ("person", "person", "company", "city")[node % 4] for node in network}
+    result = query(gbsp.Graph.from_networkx(network), state={"kind": kind}, engine=engine)
+    people = network.subgraph(node for node in network if kind[node] == "person")
+    expected = {node: set() for node in network}
+    for origin in people:
+        for person in nx.descendants(people, origin) | {origin}:
+            for company in (c for c in network[person] if kind[c] == "company"):
+                for end in (e for e in network[company] if kind[e] != "company"):
+                    expected[end].add(origin)
+    assert any(expected.values())
+    assert result.to_dict("answers") == {node: sorted(found) for node, found in expected.items()}
+
+
+def competing_thresholds(engine):
+    @dataclass
+    class Consumer:
+        threshold: float = 0.3
+        brand: str | None = None
+        pressure: dict[str, float] = field(default_factory=dict)
+
+        def hear(self, brand, amount):
+            self.pressure[brand] = self.pressure.get(brand, 0.0) + amount
+
+        @property
+        def convinced(self):
+            return sum(self.pressure.values()) >= self.threshold
+
+    class Node(gbsp.Vertex):
+        person: Consumer
+
+    @gbsp.program
+    def adopt(v: Node, inbox):
+        person = v.person
+        if person.brand is not None:
+            return
+        strength = math.fsum(e.weight for e in v.in_edges)
+        for brand, weight in inbox:
+            person.hear(brand, weight / strength)
+        if person.convinced:
+            person.brand = max(person.pressure, key=person.pressure.get)
+            for e in v.out_edges:
+                e.send((person.brand, e.weight))
+
+    network, brands = social(), {0: "acme", 5: "zenith"}
+    people = {node: Consumer(0.2 + 0.1 * (node % 4)) for node in network}
+    start = {node: (brand, 1000.0) for node, brand in brands.items()}
+    g = gbsp.Graph.from_networkx(network)
+    result = adopt(g, start=start, state={"person": people}, engine=engine)
+    for _ in network:
+        before = dict(brands)
+        for node in set(network) - set(before):
+            pull = Counter()
+            for other in set(network[node]) & set(before):
+                pull[before[other]] += network[node][other]["weight"]
+            if pull.total() >= people[node].threshold * network.degree(node, "weight"):
+                brands[node] = pull.most_common(1)[0][0]
+    assert len(brands) > 5
+    assert [person.brand for person in result["person"]] == [brands.get(n) for n in network]
+
+
+CASES = [
+    push_relabel,
+    widest_path,
+    list_ranking,
+    spring_layout,
+    regular_path_query,
+    competing_thresholds,
+]

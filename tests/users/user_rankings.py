@@ -2,13 +2,13 @@
 
 import heapq
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from operator import itemgetter
 
 import networkx as nx
 import numpy as np
 import pytest
-from user_graphs import social, sparse
+from user_graphs import social, sparse, two_sided
 
 import gbsp
 
@@ -164,10 +164,40 @@ def label_spreading(engine):
     assert list(result["guess"]) == [topics[i] for i in belief.argmax(axis=1)]
 
 
+def also_bought(engine):
+    class Node(gbsp.Vertex):
+        recommended: list[int]
+
+    @gbsp.program
+    def recommend(v: Node, inbox, step, how_many):
+        mine = {e.neighbor for e in v.edges}
+        match step.number:
+            case 0:  # A customer shows the basket to each product in it.
+                v.edges.send(sorted(mine))
+            case 1:  # A product counts what was bought with it.
+                together = Counter(item for basket in inbox for item in basket)
+                del together[v.id]
+                v.edges.send(together)
+            case _:
+                votes = sum(inbox, Counter())
+                ranked = sorted(votes, key=lambda item: (-votes[item], item))
+                v.recommended = [item for item in ranked if item not in mine][:how_many]
+
+    network = two_sided(15, 12, 0.25)
+    g = gbsp.Graph.from_networkx(network)
+    result = recommend(g, start=list(range(15)), how_many=3, engine=engine)
+    walks = np.linalg.matrix_power(nx.to_numpy_array(network, weight=None), 3)
+    for customer in range(15):
+        new = [p for p in range(15, 27) if walks[customer, p] and p not in network[customer]]
+        new.sort(key=lambda p: -walks[customer, p])
+        assert list(result["recommended"][customer]) == new[:3]
+
+
 CASES = [
     hits,
     harmonic_centrality,
     adamic_adar_suggestions,
     fast_random_projection,
     label_spreading,
+    also_bought,
 ]

@@ -178,4 +178,50 @@ def summarisation(engine):
     )
 
 
-CASES = [strong_components, k_truss, luby_independent_set, square_count, summarisation]
+def graph_simulation(engine):
+    class Employee(gbsp.Vertex):
+        role: str = ""
+        matches: set[str]
+        children: dict[int, set[str]]
+
+    @gbsp.program
+    def simulate(v: Employee, inbox, step, roles, pattern):
+        if step.number == 0:
+            v.matches = {name for name, role in roles.items() if role == v.role}
+            v.in_edges.send((v.id, set(v.matches)))
+            v.stay_active()
+            return
+        for child, names in inbox:
+            v.children[child] = names
+        below = {name for names in v.children.values() for name in names}
+        kept = {name for name in v.matches if below.issuperset(pattern.get(name, []))}
+        if kept != v.matches:
+            v.matches = kept
+            v.in_edges.send((v.id, set(kept)))
+
+    network = sparse(30, 90, directed=True)
+    role = {node: ("manager", "developer", "tester")[node % 3] for node in network}
+    roles = {"boss": "manager", "lead": "developer", "junior": "developer", "qa": "tester"}
+    pattern = {"boss": ["lead"], "lead": ["junior", "qa"], "junior": ["qa"]}
+    g = gbsp.Graph.from_networkx(network)
+    result = simulate(g, state={"role": role}, roles=roles, pattern=pattern, engine=engine)
+    fits = {}
+    for name in ["qa", "junior", "lead", "boss"]:
+        fits[name] = {
+            node
+            for node in network
+            if role[node] == roles[name]
+            and all(fits[child] & set(network[node]) for child in pattern.get(name, []))
+        }
+    assert fits["boss"]
+    assert result.to_dict("matches") == {n: {q for q in fits if n in fits[q]} for n in network}
+
+
+CASES = [
+    strong_components,
+    k_truss,
+    luby_independent_set,
+    square_count,
+    summarisation,
+    graph_simulation,
+]

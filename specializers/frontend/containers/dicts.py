@@ -9,6 +9,7 @@ from specializers.frontend.containers import entries, tables
 from specializers.frontend.containers.entries import changing, layout_of
 from specializers.frontend.containers.flavours import by_flavour, default_of
 from specializers.frontend.containers.iteration import each
+from specializers.frontend.containers.keys import MISSING, is_found
 from specializers.frontend.containers.kinds import KINDS, Handler, Kind, Visit, handled, said_again
 from specializers.frontend.containers.outside import entry_from_outside
 from specializers.frontend.containers.sequences import calculate, truth
@@ -136,7 +137,7 @@ class Dict(_OfDict, tables.Table):
             return by_flavour(ctx, owner, lambda flavour: default_of(ctx, owner, flavour, key))
 
         never_filled, place = entries.is_never_filled(ctx, owner), tables.place_for(ctx, owner, key)
-        position = tables.MISSING if never_filled else place.position
+        position = MISSING if never_filled else place.position
         value = update(_value_at(ctx, owner, position, missing))
         tables.put(ctx, owner, place, layout_of(ctx, owner).columns[1].encode(ctx, value))
 
@@ -148,7 +149,7 @@ class Dict(_OfDict, tables.Table):
 
         position = ctx.pin_leaf(tables.find(ctx, changing(ctx, owner), key))
         ctx.branch(
-            tables.is_found(ctx, position),
+            is_found(ctx, position),
             lambda: tables.remove_at(ctx, owner, position),
             lambda: by_flavour(ctx, owner, missing),
         )
@@ -235,7 +236,7 @@ def _store(ctx: Context, owner: Container, key: Value, value: Value) -> None:
 def _value_at(
     ctx: Context, owner: Container, position: Expr, missing: Callable[[], Value]
 ) -> Value:
-    found = tables.is_found(ctx, position)
+    found = is_found(ctx, position)
     if layout_of(ctx, owner).columns[1].shape is None:
         return missing()
     return ctx.branch(found, lambda: entries.read(ctx, owner, position, 1), missing)
@@ -328,7 +329,7 @@ def pop(ctx: Context, owner: Container, key: Value, default: Value = UNBOUND, /)
     def missing() -> Value:
         return tables.no_such_key(ctx, key) if default is UNBOUND else default
 
-    return ctx.branch(tables.is_found(ctx, position), taken, missing)
+    return ctx.branch(is_found(ctx, position), taken, missing)
 
 
 def popitem(ctx: Context, owner: Container, /, last: Value = TRUE) -> Value:

@@ -5,6 +5,7 @@ from typing import TypeGuard
 
 from specializers.frontend.containers import entries, tables
 from specializers.frontend.containers.entries import changing, collect, layout_of
+from specializers.frontend.containers.keys import is_found
 from specializers.frontend.containers.kinds import KINDS, Handler, Kind, Visit, handled, said_again
 from specializers.frontend.containers.sequences import calculate, length
 from specializers.frontend.context import Context
@@ -165,16 +166,14 @@ def add(ctx: Context, owner: Container, item: Value, /) -> Value:
 
 def discard(ctx: Context, owner: Container, item: Value, /) -> Value:
     position = ctx.pin_leaf(tables.find(ctx, changing(ctx, owner), item))
-    return ctx.branch(
-        tables.is_found(ctx, position), lambda: tables.remove_at(ctx, owner, position)
-    )
+    return ctx.branch(is_found(ctx, position), lambda: tables.remove_at(ctx, owner, position))
 
 
 def remove(ctx: Context, owner: Container, item: Value, /) -> Value:
     item = ctx.pin(item)
     position = ctx.pin_leaf(tables.find(ctx, changing(ctx, owner), item))
     return ctx.branch(
-        tables.is_found(ctx, position),
+        is_found(ctx, position),
         lambda: tables.remove_at(ctx, owner, position),
         lambda: tables.no_such_key(ctx, item),
     )

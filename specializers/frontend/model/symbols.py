@@ -1,6 +1,6 @@
 """Strings and members of enums, which at run time are places in a short list of options."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, EnumMeta, Flag
 from typing import Any
 
@@ -61,17 +61,29 @@ def looked_up(code: Expr, table: Sequence[int]) -> Expr:
         for place in reversed(range(len(table) - 1)):
             found = select(op("eq", BOOL, code, const(place)), const(table[place]), found)
         return found
-    starts = [at for at in range(len(table)) if not at or table[at] != table[at - 1] + 1]
-    if len(starts) > _MOST_RUNS:
+    runs = list(_runs(table))
+    if len(runs) > _MOST_RUNS:
         raise SpecializeError("this is one of too many strings or members; number them instead")
 
-    def shifted(start: int) -> Expr:
+    def along(start: int, rises: bool) -> Expr:
+        if not rises:
+            return const(table[start])
         return code if table[start] == start else op("add", INT, code, const(table[start] - start))
 
-    found = shifted(0)
-    for start in starts[1:]:
-        found = select(op("lt", BOOL, code, const(start)), found, shifted(start))
+    found = along(*runs[0])
+    for start, rises in runs[1:]:
+        found = select(op("lt", BOOL, code, const(start)), found, along(start, rises))
     return found
+
+
+def _runs(table: Sequence[int]) -> Iterator[tuple[int, bool]]:
+    """The start of each stretch that stays level or rises by ones, and whether it rises."""
+    at = 0
+    while at < len(table):
+        start, rises = at, at + 1 == len(table) or table[at + 1] == table[at] + 1
+        yield start, rises
+        while at < len(table) and table[at] == table[start] + rises * (at - start):
+            at += 1
 
 
 def _chooses_among_constants(code: Expr) -> bool:

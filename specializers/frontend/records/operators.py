@@ -1,6 +1,7 @@
 """What comparisons and arithmetic mean for records, members and strings, and for unlike values."""
 
 import dataclasses
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from types import NoneType
@@ -42,6 +43,7 @@ Operands = tuple[Value, Value]
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq", "ne": "ne"}
 _PLAIN: tuple[object, ...] = (True, 1, 1.0, (), [], set(), frozenset(), "", None)
 _SAMPLES: dict[type | None, object] = {type(sample): sample for sample in _PLAIN}
+_SAMPLES |= {dict: Counter(), deque: deque()}
 
 
 def compared(

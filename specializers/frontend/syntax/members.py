@@ -3,6 +3,7 @@
 import dataclasses
 import difflib
 import inspect
+from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from enum import EnumMeta
 from types import MemberDescriptorType, ModuleType
@@ -126,7 +127,8 @@ def _check_absence(ctx: Context, owner: Value, name: str) -> None:
     """Raise Python's error, if the owner's class shows that it has no such attribute."""
     sort = sort_of(owner)
     classes = [kind] if (kind := python_class(owner)) else [int, float]
-    if sort in (None, dict) or any(defines(kind, name) for kind in classes):
+    kin = [Counter, OrderedDict, defaultdict] * (sort is dict)
+    if sort is None or any(defines(kind, name) for kind in (*classes, *kin)):
         return
     if sort is tuple and not maker_of(owner):
         ctx.want_class()
