@@ -1,19 +1,14 @@
-"""Generated code against a hand-written loop and SciPy, and how long a user waits to start.
+"""Generated code against a hand-written loop and SciPy.
 
-python examples/benchmarks/core.py wiki-Vote.txt.gz
+python examples/benchmarks/core.py [--scale 22]
 """
 
 import argparse
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -25,25 +20,6 @@ from gbsp.algorithms import bfs, pagerank
 
 THREADS = 2
 TRIALS = 11
-NEW_PROGRAM = """
-import time, gbsp
-g = gbsp.generate.kronecker(14)
-{warm_up}
-started = time.perf_counter()
-
-class Level(gbsp.Vertex):
-    level: int = 10**9
-
-@gbsp.program
-def levels(v: Level, inbox):
-    best = {fold}(inbox)
-    if best < v.level:
-        v.level = best
-        v.out_edges.send(best + {hop})
-
-levels(g, start={{1: 0}}, max_steps=50, engine="compiled")
-print(time.perf_counter() - started)
-"""
 
 
 def seconds_of(run: Callable[[], object]) -> float:
@@ -103,37 +79,10 @@ def compare_bfs(name: str, g: gbsp.Graph) -> None:
     print(f"BFS on {name}: {us:.3f} s, SciPy {them:.3f} s, {them / us:.1f} times as fast")
 
 
-def measure_waiting(small_graph: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        environment = {**os.environ, "GBSP_CACHE_DIR": str(Path(folder, "cache"))}
-
-        def python(*arguments: str) -> str:
-            command = [sys.executable, *arguments]
-            return subprocess.check_output(command, env=environment, text=True)
-
-        def define(fold: str, hop: int, warm_up: str = "gbsp.algorithms.bfs(g, 1)") -> float:
-            script = Path(folder, "new.py")
-            script.write_text(NEW_PROGRAM.format(fold=fold, hop=hop, warm_up=warm_up))
-            return float(python(str(script)))
-
-        print(f"first program ever, empty cache: {define('min', 1, warm_up=''):.2f} s")
-        edited = statistics.median(define("min", hop) for hop in (2, 3, 4))
-        print(f"a new program whose deliveries are cached: {edited:.2f} s")
-        print(f"a new program with new deliveries: {define('max', 1):.2f} s")
-        rank = partial(python, "-m", "gbsp", "run", "pagerank", small_graph)
-        rank()
-        files = sorted(Path(folder, "cache").iterdir())
-        (seconds,) = medians(lambda _: (seconds_of(rank),), 5)
-        added = len(list(Path(folder, "cache").iterdir())) - len(files)
-        print(f"a later process, PageRank on the file: {seconds:.2f} s, {added} files compiled")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("small_graph", help="a file of about 100,000 edges")
     parser.add_argument("--scale", type=int, default=22)
     args = parser.parse_args()
-    measure_waiting(args.small_graph)
     g = gbsp.generate.kronecker(args.scale)
     compare_pull(g)
     compare_bfs(f"kronecker:{args.scale}", g)
