@@ -65,8 +65,8 @@ def distances(
     n, ended = g.num_vertices, True
     reached_by, total, inverses, farthest = np.zeros(n, np.int64), *np.zeros((3, n))
     chosen = g.labels.tolist() if sources is None else list(sources)
-    for some, dist, found in rows_of_distances(g, chosen, stages(options)):
-        ended &= found
+    for some, dist, all_ended in rows_of_distances(g, chosen, stages(options)):
+        ended &= all_ended
         reached = dist < np.inf
         reached_by += reached.sum(axis=0)
         reached_by[[g.index(source) for source in some]] -= 1

@@ -141,6 +141,8 @@ class Network:
 
     def _weights(self, name: Hashable) -> NDArray[Any] | None:
         """None if all are the integer 1."""
+        if not any(self._cells()):
+            return None
         cells = self._cells()
         if self.is_multigraph():
             cells = chain.from_iterable(cell.values() for cell in cells)
