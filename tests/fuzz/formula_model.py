@@ -91,6 +91,10 @@ class _Functions(dict):
     def position(self, count, beats, item):
         return (np.argmax if beats == "greater" else np.argmin)(list(map(item, range(count))))
 
+    def compress(self, count, places, test):
+        for at, index in enumerate(filter(test, range(count))):
+            places[at] = index
+
     def within(self, index, size):
         return range(size)[index]
 

@@ -194,6 +194,7 @@ _HOLE = re.compile(r"\{([a-z])\}")
 class _Writer:
     def __init__(self, rng):
         self.rng, self.kinds, self.defined = rng, rng.choice(_THEMES), {}
+        self.touched = []
 
     def expression(self, kind, depth):
         rng = self.rng
@@ -215,8 +216,9 @@ class _Writer:
         return [f"    {line}" for line in lines]
 
     def statement(self, depth, in_loop):
-        rng, kind = self.rng, self.rng.choice(self.kinds)
+        rng, kind = self.rng, self.rng.choice(self.kinds + self.kinds[1:])
         name, dice = rng.choice(self.defined[kind]), rng.random()
+        self.touched.append(kind)
         if depth and dice < 0.4:
             return self.compound(depth - 1, in_loop)
         if in_loop and dice > 0.9:
@@ -247,8 +249,8 @@ def random_snippet(rng):
         for name in VARIABLES[kind][: rng.randint(1, 2)]:
             lines.append(f"{name} = {writer.expression(kind, 0)}")
             writer.defined.setdefault(kind, []).append(name)
-    for _ in range(rng.randint(1, 3)):
+    for _ in range(rng.randint(2, 5)):
         lines += writer.statement(2, False)
-    kind = rng.choice(writer.kinds[1:])
+    kind = rng.choice(writer.touched[-2:])
     shown = _SHOWN.get(kind, "return @").replace("@", rng.choice(writer.defined[kind]))
     return "\n".join([*lines, shown])

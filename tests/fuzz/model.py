@@ -208,7 +208,7 @@ class Model:
             case ir.Leave() | ir.Return():
                 raise _Jump(getattr(node, "label", None))
             case ir.Raise():
-                raise node.exception
+                raise node.exception(node.text)
             case ir.Loop():
                 while True:
                     self._run(node.body)

@@ -11,6 +11,8 @@ from math import inf, nan
 from textwrap import indent
 
 import numpy as np
+from fuzz.model import TooWide, Undecided
+from fuzz.modelled_run import modelled
 
 import gbsp
 from specializers.frontend.translate import translate
@@ -74,7 +76,7 @@ def show(v, result):
 """
 VERTICES = 8
 _EXCEPTIONS = (ArithmeticError, AssertionError, LookupError, NameError, TypeError, ValueError)
-_EXCEPTIONS += (AttributeError, RuntimeError, StopIteration)
+_EXCEPTIONS += (AttributeError, RuntimeError, StopIteration, TooWide, Undecided)
 _OUR_LIMITS = ("does not fit in a 64-bit int", "is not exactly a float", "NaN", "is complex")
 """Compiled code raises for these where Python goes on."""
 
@@ -153,24 +155,43 @@ def differences(snippets, folder, *, may_refuse=False, threads=1):
     together, g, given = _imported("\n".join([*lines, ""]), folder).together, graph(), state()
     for at in kept:
         options = {"state": given, "which": at, "threads": threads, "progress": False}
-        if difference := _difference(together, g, options):
+        if difference := _difference(together, g, options, _compiled):
             found.append(f"{snippets[at]}\n  -> {difference}")
     return found, len(kept)
 
 
-def _difference(program, g, options):
+def modelled_difference(snippet, folder):
+    """As `differences`, with no machine code. Raises SpecializeError."""
+    program = load([snippet], folder).alone0
+    difference = _difference(program, graph(), {"state": state(), "progress": False}, _modelled)
+    return difference and f"{snippet}\n  -> {difference}"
+
+
+def _compiled(program, g, **options):
+    return _outcome(program, g, engine="compiled", schedule="push", **options)
+
+
+def _modelled(program, g, **options):
+    with modelled():
+        return _outcome(program, g, engine="interpreter", **options)
+
+
+def _difference(program, g, options, run):
     """All vertices run at once. One that raises is compared, and left out of the next run."""
     running = list(range(VERTICES))
     while running:
         expected = _outcome(program, g, start=running, engine="interpreter", **options)
-        found = _outcome(program, g, start=running, engine="compiled", schedule="push", **options)
+        found = run(program, g, start=running, **options)
         if not isinstance(found, Exception) and not isinstance(expected, Exception):
             return next(
                 filter(None, (_unlike(found, expected, name) for name in found.fields)), None
             )
         vertex = min(map(_failing_vertex, (found, expected)))
         both = _failing_vertex(found) == _failing_vertex(expected)
-        excused = _failing_vertex(found) == vertex and any(t in str(found) for t in _OUR_LIMITS)
+        is_ours = isinstance(found, TooWide | Undecided) or any(
+            t in str(found) for t in _OUR_LIMITS
+        )
+        excused = is_ours and _failing_vertex(found) == vertex
         if not excused and not (both and isinstance(expected, type(found))):
             return f"vertex {vertex}: {_brief(found)} instead of {_brief(expected)}"
         running.remove(vertex)

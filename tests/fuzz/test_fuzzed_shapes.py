@@ -1,49 +1,19 @@
 """Random programs with records and unions: the specializer against the interpreter."""
 
-import dataclasses
 import re
 import runpy
 from random import Random
-from unittest import mock
 
 import numpy as np
 import pytest
 from fuzz.effort import EXAMPLES
-from fuzz.model import Model
+from fuzz.modelled_run import modelled
 from fuzz.shapes import PREAMBLE, random_case
 
 import gbsp
-from gbsp.checkpoints.messages import from_array
-from gbsp.interpreter.run import InterpretedRun
-from specializers.execution.run import specialize
 
 SUPERSTEPS = 4
 _ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
-
-
-class ModelledRun(InterpretedRun):
-    """The analysed kernel in place of the function, which spares making machine code."""
-
-    def __init__(self, declaration, topology, request):
-        program, captured, self._crossing = specialize(declaration.spec, topology, request)
-        facts, request = program.facts, self._crossing.lowered(request, topology.num_vertices)
-
-        def turn(v, inbox, step):
-            Model(facts, captured, v, step, inbox).turn()
-
-        kernel, first = facts.kernel, request.first_messages
-        spec = dataclasses.replace(
-            declaration.spec, function=turn, fields=kernel.fields, message=kernel.message
-        )
-        first = from_array(first) if isinstance(first, np.ndarray) else first
-        request = dataclasses.replace(request, parameters={}, first_messages=first)
-        with mock.patch("gbsp.interpreter.run.Captures") as captures:
-            captures().plain = lambda value: value
-            super().__init__(dataclasses.replace(declaration, spec=spec), topology, request)
-        self._rows = topology.num_vertices
-
-    def fields(self):
-        return self._crossing.columns(super().fields(), self._rows)
 
 
 def outcome(module, seed, first_label, **options):
@@ -72,7 +42,7 @@ def check_shapes(case, folder, *, compiled):
     if compiled:
         found = outcome(module, case.seed, 2, engine="compiled")
     else:
-        with mock.patch("gbsp.running.driver.InterpretedRun", ModelledRun):
+        with modelled():
             found = outcome(module, case.seed, 2, engine="interpreter")
     assert found == expected, case
 
