@@ -21,7 +21,8 @@ def to_integer(value: Any, bits: int = 64) -> int:
     number = int(value)
     if not -(1 << bits - 1) <= number < 1 << bits - 1:
         shown = number if number.bit_length() < 200 else "the integer"
-        raise OverflowError(f"{shown} does not fit in {bits} bits")
+        advice = "; a gbsp.u64 would hold it" if bits == 64 and 0 < number < 2**64 else ""
+        raise OverflowError(f"{shown} does not fit in {bits} bits{advice}")
     return number
 
 

@@ -63,7 +63,7 @@ class u64:
     __sub__, __rsub__ = _wrapping(operator.sub)
     __mul__, __rmul__ = _wrapping(operator.mul)
     __floordiv__, __rfloordiv__ = _wrapping(operator.floordiv)
-    __mod__, __rmod__ = _wrapping(operator.mod)
+    _remainder, __rmod__ = _wrapping(operator.mod)
     __and__, __rand__ = _wrapping(operator.and_)
     __or__, __ror__ = _wrapping(operator.or_)
     __xor__, __rxor__ = _wrapping(operator.xor)
@@ -74,6 +74,10 @@ class u64:
     __le__ = _comparing(operator.le)
     __gt__ = _comparing(operator.gt)
     __ge__ = _comparing(operator.ge)
+
+    def __mod__(self, other: Any) -> "u64":
+        """2**64 itself would wrap to 0, and ends many a line of a hash."""
+        return self if type(other) is int and other == 2**64 else self._remainder(other)
 
     def __invert__(self) -> "u64":
         return u64(~self._bits)

@@ -44,7 +44,7 @@ _BY_NAME = {
     "complex": "use a pair of floats",
 }
 _FOR_NUMPY = {
-    **dict.fromkeys(("einsum", "tensordot", "kron"), "use @, * and .sum(axis=...)"),
+    **dict.fromkeys(("tensordot", "kron"), "use np.einsum"),
     **dict.fromkeys(("lstsq", "pinv"), "use np.linalg.solve(a.T @ a, a.T @ b)"),
     "partition": "use np.sort",
     "argpartition": "use np.argsort",

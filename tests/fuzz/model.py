@@ -8,8 +8,8 @@ import math
 import operator
 from types import SimpleNamespace
 
-import container_model as containers
-import formula_model as formulas
+from fuzz import container_model as containers
+from fuzz import formula_model as formulas
 
 import gbsp
 from gbsp.language.scalars import to_f32

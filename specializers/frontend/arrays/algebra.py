@@ -1,15 +1,23 @@
 """Products of matrices, and linear systems."""
 
-from functools import partial
+import re
+from functools import partial, reduce
 
 import numpy as np
 
 from specializers.frontend.arrays.grids import Grid, Indices, loops, make, tabulate
-from specializers.frontend.arrays.operands import with_grids
-from specializers.frontend.arrays.sizes import arithmetic, as_expr, is_equal, same_size
+from specializers.frontend.arrays.operands import stretched, with_grids
+from specializers.frontend.arrays.sizes import (
+    Size,
+    arithmetic,
+    as_expr,
+    broadcast_size,
+    is_equal,
+    same_size,
+)
 from specializers.frontend.arrays.ufuncs import function_of, loop_for, on_grids
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import Value
+from specializers.frontend.model.values import Text, Value
 from specializers.ir.formulas import Part, loop, plus, term
 
 
@@ -44,6 +52,45 @@ def _product(ctx: Context, left: Grid, right: Grid) -> Value:
         return loop("reduce", inner, add, term("cast", 0, dtype.name), body=product)
 
     return tabulate(ctx, dtype, (*left.shape[:-1], *right.shape[1:]), item)
+
+
+def einsum(ctx: Context, subscripts: Value, /, *operands: Value) -> Value:
+    text = subscripts.template.replace(" ", "") if isinstance(subscripts, Text) else "?"
+    if not re.fullmatch(r"[a-zA-Z,]+(->[a-zA-Z]*)?", text):
+        ctx.refuse("einsum() compiles with a letter written out for each axis, as in 'ij,j->i'")
+    given, arrow, kept = text.partition("->")
+    names, letters = given.split(","), dict.fromkeys(given.replace(",", ""))
+    kept = kept if arrow else "".join(sorted(c for c in letters if given.count(c) == 1))
+
+    def contract(*grids: Grid) -> Value:
+        fits = list(map(len, names)) == [grid.ndim for grid in grids]
+        if not fits or len(letters.keys() & kept) != len(kept):
+            ctx.fail(ValueError, "einsum: the subscripts do not fit the operands")
+        sizes: dict[str, Size] = {}
+        for name, grid in zip(names, grids, strict=True):
+            for letter, size in zip(name, grid.shape, strict=True):
+                sizes[letter] = broadcast_size(ctx, sizes.get(letter, size), size)
+        full = [
+            stretched(g, tuple(map(sizes.__getitem__, n)))
+            for g, n in zip(grids, names, strict=True)
+        ]
+        dtype = np.result_type(*(grid.dtype for grid in grids))
+        add = "bitwise_or" if dtype.kind == "b" else "add_in_any_order"
+
+        def item(at: dict[str, Part]) -> Part:
+            for letter in (letter for letter in letters if letter not in at):
+                zero = term("cast", 0, dtype.name)
+                return loop("reduce", sizes[letter], add, zero, body=partial(inner, at, letter))
+            factors = (g.item([at[c] for c in n], dtype) for g, n in zip(full, names, strict=True))
+            return reduce(partial(term, function_of("multiply", dtype)), factors)
+
+        def inner(at: dict[str, Part], letter: str, index: Part) -> Part:
+            return item({**at, letter: index})
+
+        shape = [sizes[letter] for letter in kept]
+        return tabulate(ctx, dtype, shape, lambda at: item(dict(zip(kept, at, strict=True))))
+
+    return with_grids(ctx, operands, contract)
 
 
 def eliminated(ctx: Context, a: Value, b: Value) -> Value:

@@ -14,7 +14,7 @@ from specializers.frontend.containers.sequences import written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_numpy, for_numpy_tables
 from specializers.frontend.model.arrays import NumPyNumber
-from specializers.frontend.model.build import ONE, ZERO
+from specializers.frontend.model.build import ONE, TRUE, ZERO
 from specializers.frontend.model.values import NONE, Items, Text, Value, is_vector
 
 Handler = tuple[Any, ...]
@@ -23,7 +23,14 @@ _SCALAR_CLASSES = (np.bool_, np.float32, np.float64, np.int8, np.int16, np.int32
 _SCALAR_CLASSES += (np.uint8, np.uint16, np.uint32, np.uint64)  # type: ignore[assignment]
 
 
-def _ufunc(ctx: Context, ufunc: np.ufunc, /, *values: Value) -> Value:
+def _ufunc(
+    ctx: Context, ufunc: np.ufunc, /, *values: Value, out: Value = NONE, where: Value = TRUE
+) -> Value:
+    if out is not NONE:
+        out = ctx.pin(out)
+        return said_again(ctx, for_numpy.into, out, ufuncs.apply(ctx, ufunc, *values), where)
+    if where != TRUE:
+        ctx.refuse("without out=, where= leaves items unset; give out=, or use np.where()")
     match values:
         case NumPyNumber(), vector if is_vector(vector) and ufunc in _ARITHMETIC:
             return operators.operate(ctx, _ARITHMETIC[ufunc], *values)  # A vector cannot tell.
@@ -109,6 +116,7 @@ _HANDLERS: dict[object, Handler] = {
     np.flatnonzero: (making.flatnonzero,),
     np.where: (_where,),
     np.matmul: (algebra.matmul,),
+    np.einsum: (algebra.einsum,),
     np.dot: (algebra.dot,),
     np.mean: (reductions.mean,),
     np.argmax: (reductions.position, "greater"),

@@ -1,5 +1,6 @@
 """NumPy's functions and methods, said again in terms of the few that `arrays/` translates."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -46,8 +47,20 @@ def real_range(start: float, stop: float, step: float, dtype: Any) -> Array:
     return np.asarray(places * (start + step - start) + start, dtype)
 
 
-def fromiter(iter: Any, dtype: Any) -> Array:
-    return np.array(list(iter), dtype)
+def fromiter(iter: Any, dtype: Any, count: int = -1) -> Array:
+    items = list(itertools.islice(iter, count)) if count >= 0 else list(iter)
+    if len(items) < count:
+        raise ValueError("iterator too short")
+    return np.array(items, dtype)
+
+
+def into(target: Array, result: Array, where: Array) -> Array:
+    """What `out=` and `where=` do with a ufunc's result."""
+    kind, wanted = result.dtype.kind, target.dtype.kind
+    if kind != wanted and not (kind == "b" or wanted == "f" or (kind, wanted) == ("u", "i")):
+        raise TypeError("Cannot cast the ufunc's output with casting rule 'same_kind'")
+    target[:] = np.where(where, result.astype(target.dtype), target)
+    return target
 
 
 def copy(a: Array) -> Array:
@@ -281,32 +294,45 @@ def average(a: Array, axis: Any = None, weights: Array = None) -> Array:
     return np.sum(a * weights, axis) / total
 
 
-def argsort(a: Array, *, kind: Any = None) -> Array:
+def argsort(a: Array, axis: int = -1, *, kind: Any = None) -> Array:
     """NumPy's own order of equal items depends on the CPU, unless it is asked to be stable."""
-    items = _line(a)
+    a = np.asarray(a)
+    if a.ndim == 1:
+        return _order(a)
+    if a.ndim != 2:
+        return unsupported("sorting compiles for one or two dimensions; loop over the first axis")
+    places = np.zeros(a.shape, np.int64)
+    for at in range(a.shape[1 if axis == 0 else 0]):
+        if axis == 0:
+            places[:, at] = _order(a[:, at])
+        else:
+            places[at] = _order(a[at])
+    return places
+
+
+def _order(items: Array) -> Array:
     ranks = [(bool(x != x), x.item() if x == x else items.dtype.type(0).item()) for x in items]
     return np.array(sorted(range(len(ranks)), key=lambda at: ranks[at]), np.int64)
 
 
-def _line(a: Array) -> Array:
+def sort(a: Array, axis: int = -1, *, kind: Any = None) -> Array:
     a = np.asarray(a)
-    return a if a.ndim == 1 else unsupported("only one row is sorted at a time; loop over the rows")
-
-
-def sort(a: Array, *, kind: Any = None) -> Array:
-    a = np.asarray(a)
-    return a[argsort(a).reshape(a.shape)]
+    places = argsort(a, axis).reshape(a.shape)
+    if a.ndim == 1:
+        return a[places]
+    rows, columns = np.arange(a.shape[0])[:, None], np.arange(a.shape[1])
+    return a.ravel()[places * a.shape[1] + columns if axis == 0 else rows * a.shape[1] + places]
 
 
 def sort_in_place(target: Array, *, kind: Any = None) -> None:
     target[:] = sort(target)
 
 
-def median(a: Array) -> Array:
-    items = sort(np.ravel(a)) * 1.0
-    if not len(items) or np.isnan(items[-1]):
-        return items.dtype.type(math.nan)
-    return np.mean(items[(len(items) - 1) // 2 : len(items) // 2 + 1])
+def median(a: Array, axis: Any = None) -> Array:
+    a = np.ravel(a) if axis is None else np.asarray(a)
+    items = sort(a if axis == 0 else a.T, 0) * 1.0
+    middle = np.mean(items[(len(items) - 1) // 2 : len(items) // 2 + 1], 0)
+    return middle + np.sum(np.where(items[-1:] == items[-1:], False, items[-1:]), 0)
 
 
 def unique(ar: Array, *, return_counts: bool = False) -> Any:

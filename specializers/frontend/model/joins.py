@@ -103,6 +103,8 @@ def word_of(value: Value) -> Expr | None:
         return value.bits if value.literal is None or value.literal in build.U64_RANGE else None
     if not isinstance(value, Expr) or value.type is not INT:
         return None
+    if isinstance(value, Op) and value.op == "to_int" and value.args[0].type is U64:
+        return value.args[0]
     bound = value.args[-1] if isinstance(value, Op) and value.op in ("and", "mod") else value
     if isinstance(bound, Const) and bound.value >= 0 and value is bound:
         return Const(U64, bound.value)
@@ -158,7 +160,8 @@ def _as_word(value: Value) -> Mixed | None:
         return Mixed(FALSE, value.bits, INT)
     if isinstance(value, Expr) and value.type in (INT, U64) and _holds(U64, INT, value):
         return _widened(value, U64, INT, zero=False)
-    return None
+    is_word = isinstance(value, Mixed) and value.wide.type is U64 and value.narrow is INT
+    return replace(value, zero=False) if isinstance(value, Mixed) and is_word else None
 
 
 def _unify_containers(values: Sequence[Value]) -> list[Value] | None:

@@ -95,6 +95,8 @@ def binary(ctx: Context, name: str, left: Value, right: Value) -> Value:
         return binary(ctx, name, *numbers)
     if joined := _sequences(ctx, name, left, right):
         return joined
+    if name == "mod" and is_u64(left) and isinstance(right, Huge) and right.literal == 2**64:
+        return left
     kinds = {python_class(left), python_class(right)}
     if Huge in (type(left), type(right)) and kinds <= {bool, int} and name != "dot":
         if result := with_huge(ctx, name, left, right):

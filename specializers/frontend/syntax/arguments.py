@@ -14,6 +14,7 @@ from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, TRUE, ZERO
 from specializers.frontend.model.values import (
     Generator,
+    Lazy,
     Spread,
     Static,
     Value,
@@ -45,6 +46,12 @@ def _can_flatten(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
     first = next((at for at, node in enumerate(nodes) if isinstance(node, ast.Starred)), len(nodes))
     calls = (part for node in nodes[first + 1 :] for part in ast.walk(node))
     return not any(isinstance(part, ast.Call) for part in calls) and has_open_length(ctx, nodes)
+
+
+def _can_count(ctx: Context, nodes: Sequence[ast.expr]) -> bool:
+    starred = (node.value for node in nodes if isinstance(node, ast.Starred))
+    values = (ctx.preview(partial(ctx.evaluate, node)) for node in starred)
+    return _can_flatten(ctx, nodes) and not any(isinstance(value, Lazy) for value in values)
 
 
 def _is_open(ctx: Context, node: ast.expr) -> Expr:
@@ -85,7 +92,7 @@ def evaluate_call(ctx: Context, node: ast.Call) -> Value:
             reads_whole(ctx, callee) and not keywords and _can_flatten(ctx, items)
         ):
             values = [callee, generator(ctx, flattened(node, items))]
-        case [_, _, *_] if _is_extreme(callee) and not keywords and _can_flatten(ctx, node.args):
+        case [_, _, *_] if _is_extreme(callee) and not keywords and _can_count(ctx, node.args):
             return _extreme_of_several(ctx, callee, node)
         case _ if has_open_length(ctx, node.args):
             first = next(at for at, arg in enumerate(node.args) if has_open_length(ctx, [arg]))

@@ -5,6 +5,7 @@ import sysconfig
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from inspect import getattr_static
 from types import FunctionType, MethodType
 
 from specializers.frontend.advice import for_call
@@ -66,6 +67,8 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
             for name in ("__func__", "__self__")
         )
         return call(ctx, function, [owner, *args], named)
+    if _is_own_callable(ctx, callee.value):
+        return call(ctx, attribute(ctx, callee, "__call__"), args, named)
     if type(callee.value) is partial:
         return _call_partial(ctx, callee, args, named)
     if getattr(callee.value, "__objclass__", None) in KINDS and args:
@@ -73,10 +76,7 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         return call(ctx, attribute(ctx, owner, callee.value.__name__), others, named)
     if not isinstance(callee.value, FunctionType) or is_known(callee.value):
         return call_library(ctx, callee, args, named)
-    file = callee.value.__code__.co_filename
-    installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
-    is_foreign = installed and file != ctx.scope.source.file and not _is_ours(callee.value)
-    obstacles = ctx.obstacles
+    is_foreign, obstacles = _is_foreign(ctx, callee.value), ctx.obstacles
     ctx.obstacles = None if is_foreign or _is_ours(callee.value) else obstacles
     try:
         return _call_helper(ctx, callee, args, named)
@@ -86,6 +86,18 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         raise
     finally:
         ctx.obstacles = obstacles
+
+
+def _is_foreign(ctx: Context, function: FunctionType) -> bool:
+    """Whether it comes from a library, so that its lines would mean nothing to the user."""
+    file = function.__code__.co_filename
+    installed = file.startswith(tuple(map(sysconfig.get_path, ("stdlib", "purelib"))))
+    return installed and file != ctx.scope.source.file and not _is_ours(function)
+
+
+def _is_own_callable(ctx: Context, value: object) -> bool:
+    method = None if isinstance(value, type) else getattr_static(type(value), "__call__", None)
+    return isinstance(method, FunctionType) and not _is_foreign(ctx, method)
 
 
 def _first_apart(ctx: Context, args: Sequence[Value]) -> Sequence[Value]:
