@@ -113,7 +113,8 @@ class ListType:
     maxlen: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.maker.__name__}[{self.item}{', ...' * (self.maker is tuple)}]"
+        items = f"[{self.item}{', ...' * (self.maker is tuple)}]"
+        return self.maker.__name__ + items * (self.maker is not str)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from specializers.frontend.model.values import (
     Symbol,
     Text,
     Value,
+    class_of,
     leaves,
     parts,
 )
@@ -38,7 +39,7 @@ _FOR_DRAWS = {
 }
 _BY_NAME = {
     **dict.fromkeys(("print", "breakpoint", "input"), _FOR_WATCHING),
-    **dict.fromkeys(("repr", "format", "chr", "hex", "oct", "ascii"), _FOR_TEXT),
+    **dict.fromkeys(("repr", "format", "hex", "oct", "ascii"), _FOR_TEXT),
     "open": "read the file before the run and pass what it holds as a parameter, or write it after",
     "id": "use v.id, or number the objects yourself",
     "complex": "use a pair of floats",
@@ -57,7 +58,8 @@ _BY_PACKAGE = {
     **dict.fromkeys(("time", "datetime"), f"use step.number as the clock, or {_BEFOREHAND}"),
     **dict.fromkeys(
         ("hashlib", "_hashlib", "_blake2", "zlib", "binascii"),
-        "hash integers by arithmetic, as in (x * 0x9E3779B97F4A7C15) & (2**64 - 1)",
+        "use ints for labels: hash(tuple(numbers)) compiles, and so does "
+        "hash(tuple(map(ord, text)))",
     ),
     **dict.fromkeys(("fractions", "decimal"), "use floats, or pairs of ints"),
 }
@@ -97,7 +99,7 @@ def _is_same_for_all(value: Value) -> bool:
 
 def for_value(value: Value) -> str:
     """Where a value is used as only Python can use it."""
-    if isinstance(value, Text | Symbol):
+    if isinstance(value, Text | Symbol) or class_of(value) is str:
         return _FOR_TEXT
     if isinstance(value, Static):
         return (

@@ -266,6 +266,38 @@ def competing_thresholds(engine):
     assert [person.brand for person in result["person"]] == [brands.get(n) for n in network]
 
 
+def bill_of_materials(engine):
+    class Part(gbsp.Vertex):
+        name: str = ""
+        needs: Counter[str]
+        reports: int = 0
+        summary: str = ""
+
+    @gbsp.program
+    def explode(v: Part, inbox):
+        if v.out_degree == 0:
+            v.needs[v.name] = 1
+        for materials in inbox:
+            v.needs.update(materials)
+        v.reports += len(inbox)
+        if v.reports == v.out_degree:
+            v.summary = ", ".join(f"{n} x {name}" for name, n in sorted(v.needs.items()))
+            for e in v.in_edges:
+                e.send({name: n * int(e.weight) for name, n in v.needs.items()})
+
+    network = nx.DiGraph()
+    network.add_nodes_from(range(15))
+    network.add_weighted_edges_from((a, b, 1 + (a + b) % 3) for a, b in sparse(15, 25).edges)
+    names = {node: f"part-{node:02}" for node in network}
+    result = explode(gbsp.Graph.from_networkx(network), state={"name": names}, engine=engine)
+    total = np.linalg.inv(np.eye(15) - nx.to_numpy_array(network)).round().astype(int)
+    raw = [node for node in network if network.out_degree[node] == 0]
+    for node in network:
+        needs = {names[r]: total[node, r] for r in raw if total[node, r]}
+        assert result["needs"][node] == needs
+        assert result["summary"][node] == ", ".join(f"{needs[k]} x {k}" for k in needs)
+
+
 CASES = [
     push_relabel,
     widest_path,
@@ -273,4 +305,5 @@ CASES = [
     spring_layout,
     regular_path_query,
     competing_thresholds,
+    bill_of_materials,
 ]

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from specializers.containers.headers import HANDLE, REAL, WHOLE
+from specializers.frontend.containers.kinds import characters, is_computed
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import ArrayOr, Packed
 from specializers.frontend.model.build import convert, op
+from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Samples
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.joins import Clash, unify
@@ -37,6 +39,9 @@ from specializers.frontend.model.values import (
 )
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, TupleType, Type, dtype_of
+
+_AS_TEXT = -1
+"""Ends the path to a string, which tells it from a tuple in the same place."""
 
 
 class Leaf(NamedTuple):
@@ -105,14 +110,18 @@ class Inferred(Column):
         return map_leaves(lambda _: next(remaining), self.shape)
 
     def _storable(self, ctx: Context, value: Value, path: tuple[int, ...]) -> Value:
-        """With its lists built, and tuples of any length wherever some value has one."""
+        """With its lists built, and tuples or strings of any length wherever some value has one."""
         samples = self._samples
-        if isinstance(value, Container) and value.kind.maker is tuple:
+        is_text = python_class(value) is str
+        path = (*path, _AS_TEXT) if is_text else path
+        if is_computed(value) or (isinstance(value, Container) and value.kind.maker is tuple):
             if path not in samples.open_tuples:
                 samples.values.clear()
                 self._take_shape(ctx)
             ctx.census.learn(samples.open_tuples, path)
-            return value
+            return characters(ctx, value) if is_text else value
+        if is_text and path in samples.open_tuples:
+            return characters(ctx, value)
         if isinstance(value, Items) and value.is_list:
             return self._opened(value)
         if (items := tuple_items(value)) is not None and path in samples.open_tuples:
@@ -120,7 +129,11 @@ class Inferred(Column):
         if items is not None and not isinstance(value, Shape):
             value = Items(items)
         if isinstance(value, Maybe):
-            if any(is_list(part) or isinstance(part, Container) for part in parts(value)):
+            spells = any(_AS_TEXT in each for each in samples.open_tuples)
+            if spells or any(
+                is_list(part) or is_computed(part) or isinstance(part, Container)
+                for part in parts(value)
+            ):
                 return ctx.cases(value, lambda case: self._storable(ctx, case, path))
             return value
         if isinstance(value, Container) or not isinstance(value, Shape):

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
+from specializers.frontend.containers.kinds import characters
 from specializers.frontend.containers.sequences import (
     calculate,
     element,
@@ -36,6 +37,7 @@ from specializers.frontend.model.values import (
     Lazy,
     Maybe,
     Range,
+    Text,
     Value,
     Variable,
 )
@@ -93,6 +95,8 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
         each_number(ctx, places, lambda at: visit(one_of(expression(at), kind, members)))
     elif is_string(iterable):
         each(ctx, worked_out(ctx, tuple, iterable), visit)
+    elif isinstance(iterable, Text):
+        each(ctx, characters(ctx, iterable), visit)
     else:
         ctx.reject(iterable, "in a loop")
 

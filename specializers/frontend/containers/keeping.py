@@ -9,10 +9,12 @@ from specializers.frontend.containers import dicts, entries
 from specializers.frontend.containers.boxes import in_a_box
 from specializers.frontend.containers.declared import family_of, flavour_for_type, kind_for
 from specializers.frontend.containers.flavours import by_flavour
+from specializers.frontend.containers.kinds import characters
 from specializers.frontend.containers.outside import from_outside
 from specializers.frontend.context import Context
 from specializers.frontend.model.boxes import held_class
 from specializers.frontend.model.build import const, look
+from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Home
 from specializers.frontend.model.values import Container, Items, Record, Value, class_of, describe
 from specializers.frontend.records.packing import Place
@@ -42,6 +44,8 @@ def handle_for(ctx: Context, value: Value, kind: ContainerType, place: Place) ->
                 f"{describe(value)} from outside the program might be changed; store a copy of it"
             )
         value = in_a_box(ctx, value)
+    if kind.maker is str and python_class(value) is str:
+        value = characters(ctx, value)
     takes = (set, frozenset) if isinstance(kind, SetType) else (kind_for(kind).maker,)
     if class_of(value) not in takes or (isinstance(value, Container) and value.kind.is_view):
         return None

@@ -6,6 +6,7 @@ from functools import partial
 
 from specializers.frontend.containers import entries
 from specializers.frontend.containers.iteration import each
+from specializers.frontend.containers.kinds import characters, is_computed
 from specializers.frontend.containers.sequences import length
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
@@ -13,7 +14,14 @@ from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, TRUE, ZERO, const, convert, op
 from specializers.frontend.model.classes import maker_of, sort_of
 from specializers.frontend.model.forms import blank, forms_of
-from specializers.frontend.model.symbols import as_symbol, code_among, is_among, number_in, one_of
+from specializers.frontend.model.symbols import (
+    as_symbol,
+    code_among,
+    constant,
+    is_among,
+    number_in,
+    one_of,
+)
 from specializers.frontend.model.values import (
     NONE,
     Container,
@@ -23,6 +31,7 @@ from specializers.frontend.model.values import (
     Record,
     Symbol,
     Value,
+    class_of,
     tuple_items,
 )
 from specializers.frontend.records.operators import check_keys_apart
@@ -61,6 +70,10 @@ def find_alike(ctx: Context, key: Value, shape: Value, search: Search) -> Expr:
         options, held = tag.options, set(tag.options)
         test = is_among(ours, [option in held for option in ours.options])
         return _if(ctx, test, lambda: search(one_of(code_among(ours, options), tag.maker, options)))
+    if class_of(shape) is str and sort_of(key) is str:
+        return search(characters(ctx, key))
+    if is_computed(key) and sort_of(shape) is str:
+        return _among_constants(ctx, characters(ctx, key), shape, search)
     if isinstance(key, Symbol) or isinstance(shape, Symbol):
         check_keys_apart(ctx, [key, shape])
     numbers = [side.wide if isinstance(side, Mixed) else side for side in (key, shape)]
@@ -100,6 +113,18 @@ def _in_any_form(ctx: Context, key: Value, forms: Sequence[Value], search: Searc
         return position
     position, rest = ctx.pin_leaf(position), partial(_in_any_form, ctx, key, forms[1:], search)
     return expression(ctx.branch(is_found(ctx, position), lambda: position, rest))
+
+
+def _among_constants(ctx: Context, text: Value, shape: Value, search: Search) -> Expr:
+    tag = shape if isinstance(shape, Symbol) else as_symbol(shape)
+    assert tag
+    text, code = ctx.pin(text), ctx.variable("code")
+    ctx.bind(code, MISSING)
+    for place, option in enumerate(tag.options):
+        is_it = compare(ctx, "eq", text, constant(option))
+        ctx.branch(is_it, partial(ctx.bind, code, const(place)))
+    found = expression(ctx.take(code))
+    return _if(ctx, is_found(ctx, found), lambda: search(one_of(found, tag.maker, tag.options)))
 
 
 def _by_items(ctx: Context, items: Sequence[Value], shape: Value, search: Search) -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import Container, Value, is_list
+from specializers.frontend.model.values import Container, Text, Value, class_of, is_list
 from specializers.ir.nodes import Expr
 
 Visit = Callable[[Value], Value | None]
@@ -34,6 +34,10 @@ class Kind:
 
     def holding(self, record: type) -> "Kind":
         """The kind of box for one class of records."""
+        raise NotImplementedError
+
+    def converted(self, ctx: Context, value: Value) -> Container:
+        """A string in any of its forms, as a row of characters."""
         raise NotImplementedError
 
     def contents(self, ctx: Context, owner: Container) -> Value:
@@ -101,6 +105,15 @@ KINDS: dict[type, Kind] = {}
 def kind_of(value: Value) -> Kind | None:
     """A list that is only known by its items has one too."""
     return value.kind if isinstance(value, Container) else KINDS[list] if is_list(value) else None
+
+
+def characters(ctx: Context, text: Value) -> Container:
+    return KINDS[str].converted(ctx, text)
+
+
+def is_computed(value: Value) -> bool:
+    """Whether it is a string that is no choice among constants."""
+    return bool(value.values) if isinstance(value, Text) else class_of(value) is str
 
 
 def said_again(owner: Value, *equivalents: Callable[..., Any]) -> dict[str, Handler]:

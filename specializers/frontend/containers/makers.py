@@ -5,14 +5,24 @@ import copy
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Sequence
 
-from specializers.frontend.containers import copies, deques, dicts, entries, lists, sets, sorting
+from specializers.frontend.containers import (
+    copies,
+    deques,
+    dicts,
+    entries,
+    lists,
+    sets,
+    sorting,
+    strings,
+)
 from specializers.frontend.containers.flavours import flavour_for
 from specializers.frontend.containers.iteration import has_fixed_length, unrolled
-from specializers.frontend.containers.kinds import Handler, Kind
+from specializers.frontend.containers.kinds import Handler, Kind, characters
 from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_iterators
 from specializers.frontend.model.build import const
+from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.values import (
     NONE,
@@ -20,6 +30,8 @@ from specializers.frontend.model.values import (
     Items,
     Maybe,
     Spread,
+    Symbol,
+    Text,
     Value,
     tuple_items,
 )
@@ -39,19 +51,28 @@ def tuple_(ctx: Context, iterable: Value | None = None, /) -> Value:
 
 
 def perhaps_growing(ctx: Context, value: Value) -> Value:
-    """A tuple that is joined from others has no fixed length if it keeps coming out longer."""
-    if isinstance(value, Maybe) and tuple_items(value.value) is not None:
+    """A tuple or string joined from others has no fixed length if it keeps coming out longer."""
+    if isinstance(value, Maybe) and (
+        tuple_items(value.value) is not None or python_class(value.value) is str
+    ):
         return ctx.cases(value, lambda case: perhaps_growing(ctx, case))
+    if isinstance(value, Text | Symbol) and python_class(value) is str:
+        longest = max(map(len, [value.template] if isinstance(value, Text) else value.options))
+        return characters(ctx, value) if _keeps_growing(ctx, longest) else value
     items = value.items if isinstance(value, Items) and not value.is_list else None
     if not items or not all(
         blank(item) == blank(items[0]) or (is_scalar(item) and is_scalar(items[0]))
         for item in items
     ):
         return value
+    return entries.built(ctx, value) if _keeps_growing(ctx, len(items)) else value
+
+
+def _keeps_growing(ctx: Context, length: int) -> bool:
     lengths = ctx.census.lengths.setdefault(ctx.trail, set())
     if len(lengths) < _LENGTHS_THAT_GROW:
-        ctx.census.learn(lengths, len(items))
-    return entries.built(ctx, value) if len(lengths) == _LENGTHS_THAT_GROW else value
+        ctx.census.learn(lengths, length)
+    return len(lengths) == _LENGTHS_THAT_GROW
 
 
 def display(ctx: Context, kind: Kind, parts: Sequence[ast.expr]) -> Container:
@@ -107,6 +128,8 @@ def _is_written_as(ctx: Context, number: Value, literal: Value) -> Value:
 
 
 MAKERS: dict[object, Handler] = {
+    ord: (strings.ord_,),
+    chr: (strings.chr_,),
     list: (lists.list_,),
     tuple: (tuple_,),
     sorted: (sorting.sorted_,),

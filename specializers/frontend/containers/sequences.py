@@ -5,7 +5,7 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 
-from specializers.frontend.containers.kinds import KINDS
+from specializers.frontend.containers.kinds import KINDS, characters
 from specializers.frontend.context import Context
 from specializers.frontend.edges.places import count_common, nth_edge
 from specializers.frontend.model import build
@@ -41,7 +41,7 @@ from specializers.frontend.model.values import (
 from specializers.frontend.outputs.totals import at_key
 from specializers.frontend.outside.captures import entry_of, item_of, spelling_of
 from specializers.frontend.records.operators import truth_of
-from specializers.frontend.records.strings import is_string, worked_out
+from specializers.frontend.records.strings import are_constants, is_string, worked_out
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import (
     as_int,
@@ -116,6 +116,8 @@ def length(ctx: Context, value: Value) -> Expr:
         return const(len(members))
     if (symbol := as_symbol(value)) and issubclass(symbol.maker, str):
         return looked_up(symbol.code, list(map(len, symbol.options)))
+    if isinstance(value, Text):
+        return length(ctx, characters(ctx, value))
     if value is INBOX:
         return build.select(has_mail(ctx), build.MAIL_COUNT.then, ZERO)
     ctx.reject(value, "in len()")
@@ -140,7 +142,10 @@ def truth(ctx: Context, value: Value) -> Expr:
         isinstance(value, Static) and _is_always_true(value)
     ):
         return TRUE
-    if isinstance(value, Edges | Common | Range | Container) or written_out(value) is not None:
+    if (
+        isinstance(value, Edges | Common | Range | Container | Text)
+        or written_out(value) is not None
+    ):
         return number_truth(length(ctx, value))
     return number_truth(scalar(ctx, value, "as a condition"))
 
@@ -219,8 +224,12 @@ def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
         return at_key(ctx, sequence, index)
     if sequence is INBOX:
         ctx.refuse("the inbox has no order to index by; use inbox.pick() or sorted(inbox)[...]")
-    if is_string(sequence):
+    if is_string(sequence) and are_constants(index):
         return worked_out(ctx, operator.getitem, sequence, index)
+    if is_string(sequence):
+        return subscript(ctx, worked_out(ctx, tuple, sequence), index)
+    if isinstance(sequence, Text):
+        return subscript(ctx, characters(ctx, sequence), index)
     if isinstance(sequence, Static) and members_of(sequence):
         return worked_out(ctx, sequence.value.__getitem__, index)
     if isinstance(sequence, Static) and (kind := _vector_class(ctx, sequence, index)):

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from specializers.frontend.containers.kinds import KINDS, kind_of
+from specializers.frontend.containers.kinds import KINDS, characters, kind_of
 from specializers.frontend.containers.sequences import calculate, element, length, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, ZERO, const
+from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.values import (
     NONE,
     Container,
@@ -18,7 +19,7 @@ from specializers.frontend.model.values import (
     Range,
     Value,
 )
-from specializers.frontend.records.strings import is_string, worked_out
+from specializers.frontend.records.strings import are_constants, is_string, worked_out
 from specializers.frontend.scalars.coercions import (
     as_int,
     expression,
@@ -34,8 +35,10 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
     if isinstance(sequence, Edges):
         start, stop, step = map(ctx.pin, (start, stop, step))
         sequence = ctx.inline(for_lists.copy, sequence)
-    if is_string(sequence):
+    if is_string(sequence) and are_constants(start, stop, step):
         return worked_out(ctx, lambda text, *cut: text[slice(*cut)], sequence, start, stop, step)
+    if sort_of(sequence) is str:
+        sequence = characters(ctx, sequence)
     bounds: list[Any] = [
         None if bound is NONE else literal_value(bound) for bound in (start, stop, step)
     ]

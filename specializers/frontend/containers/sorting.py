@@ -93,7 +93,7 @@ def _is_orderly(ctx: Context, shape: Value) -> bool:
     """Whether its words, compared in turn, order it."""
     if sum(isinstance(part, Expr) for part in parts(shape)) > DESCRIBED_WORDS:
         return False
-    if isinstance(shape, Container) and class_of(shape) in (list, tuple):
+    if isinstance(shape, Container) and class_of(shape) in (list, tuple, str):
         inner = layout_of(ctx, shape).columns[0].shape
         return inner is None or _is_orderly(ctx, inner)
     if (items := compared_items(shape)) is not None:

@@ -38,6 +38,8 @@ from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
 from specializers.valuetypes import BOOL, FLOAT
 
+_HASHABLE = (None, tuple, frozenset, str)
+
 
 class Table(Kind):
     is_table = True
@@ -149,17 +151,15 @@ def _search(ctx: Context, owner: Container, counting: Sequence[Expr]) -> Expr:
 
 def _require_hashable(ctx: Context, key: Value) -> None:
     if isinstance(key, Maybe):
-        unsure = (class_of(p) not in (None, tuple, frozenset) or maker_of(p) for p in parts(key))
+        unsure = (class_of(p) not in _HASHABLE or maker_of(p) for p in parts(key))
         if any(unsure):
             ctx.cases(key, lambda case: _require_hashable(ctx, case))
     elif isinstance(key, Packed | Stored):
         ctx.fail(TypeError, "unhashable type: 'numpy.ndarray'")
-    elif (maker := class_of(key)) not in (None, tuple, frozenset) and not is_box(key):
+    elif (maker := class_of(key)) not in _HASHABLE and not is_box(key):
         ctx.fail(TypeError, f"unhashable type: '{maker.__name__}'")
     elif is_vector(key):
         ctx.refuse("a vector cannot be a key in compiled code; use tuple() on it")
-    elif isinstance(key, Text) and key.values:
-        ctx.refuse("a string that is computed cannot be a key in compiled code; use a tuple")
     need_places(ctx, key)
     check_key(ctx, key)
     for item in key.items if isinstance(key, Record) else tuple_items(key) or ():

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from specializers.frontend.containers.iteration import consume, each, generate
+from specializers.frontend.containers.kinds import characters
 from specializers.frontend.containers.sequences import has_mail, length, truth, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
@@ -36,7 +37,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.records.messages import UNKNOWABLE
 from specializers.frontend.records.operators import ranked, unranked
-from specializers.frontend.records.strings import is_string, worked_out
+from specializers.frontend.records.strings import are_constants, is_string, worked_out
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import choose, compare, packed, same_item
@@ -274,8 +275,10 @@ def is_member(ctx: Context, item: Value, container: Value) -> Expr:
     is_table = isinstance(container, Array) and container.ndim - len(container.indices) > 1
     if is_table or isinstance(container, Packed | Stored):
         return ctx.numpy.contains(container, item)
-    if is_string(container):
+    if is_string(container) and are_constants(item):
         return expression(worked_out(ctx, operator.contains, container, item))
+    if sort_of(container) is str:
+        return is_member(ctx, item, characters(ctx, container))
     if isinstance(container, Text | Symbol) or members_of(container):
         ctx.reject(container, "after `in`")
     if written_out(container) == ():

@@ -2,6 +2,8 @@
 
 Such a record is kept in a *box*, a container with one entry, so every name for it sees a change.
 Any other is only its parts. A box's type is that of a list whose `maker` is a subclass of `Box`.
+
+Likewise, once a program stores a string that it has computed, each `str` is kept as a `STRING`.
 """
 
 import dataclasses
@@ -11,14 +13,18 @@ from typing import Any, ClassVar
 
 from specializers.frontend.model.values import Container, Value
 from specializers.valuetypes import (
+    INT,
     DictType,
     ListType,
     RecordType,
     SetType,
+    TextType,
     TupleType,
     Type,
     UnionType,
 )
+
+STRING = ListType(INT, str)
 
 
 class Box:
@@ -26,7 +32,7 @@ class Box:
 
 
 class BoxWanted(Exception):
-    """The program turns out to assign to an attribute of this class."""
+    """The program turns out to assign to an attribute of this class, or for `str` to store one."""
 
     def __init__(self, kind: type) -> None:
         super().__init__(kind)
@@ -54,12 +60,12 @@ def boxed(kind: Type, classes: Set[type]) -> Type:
     kind = _with_parts(kind, lambda part: boxed(part, classes))
     if isinstance(kind, RecordType) and kind.maker in classes:
         return ListType(kind, box_for(kind.maker))
-    return kind
+    return STRING if kind == TextType() and str in classes else kind
 
 
 def unboxed(kind: Type) -> Type:
     """As Python has it."""
-    kind = _with_parts(kind, unboxed)
+    kind = TextType() if kind == STRING else _with_parts(kind, unboxed)
     return kind.item if isinstance(kind, ListType) and is_box_type(kind) else kind
 
 

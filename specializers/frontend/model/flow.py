@@ -37,7 +37,7 @@ from specializers.valuetypes import BOOL, FLOAT, INT
 
 Action = Callable[[], Value | None]
 _MAX_ROUNDS = 24
-_MAX_OPTIONS = 48
+MAX_OPTIONS = 48
 _LONGEST_TEST = 24
 
 
@@ -174,9 +174,9 @@ class Flow(Storage):
         if not isinstance(value, Symbol):
             test, first, second = self.two_forms(value)
             return self.branch(test, lambda: use(first), lambda: use(second))
-        if len(value.options) > _MAX_OPTIONS:
+        if len(value.options) > MAX_OPTIONS:
             self.refuse(
-                f"this is one of over {_MAX_OPTIONS} strings or members; number them instead"
+                f"this is one of over {MAX_OPTIONS} strings or members; number them instead"
             )
 
         def from_place(at: int) -> Value:

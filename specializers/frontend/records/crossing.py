@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from specializers.columns import Column, LazyColumn
 from specializers.containers.headers import PERMANENT, PRIVATE, SHARED
 from specializers.containers.packer import Packer
-from specializers.frontend.model.boxes import is_box_type, unboxed
+from specializers.frontend.model.boxes import STRING, is_box_type, unboxed
 from specializers.frontend.records.layouts import (
     Texts,
     leaves_of,
@@ -21,9 +22,11 @@ from specializers.frontend.records.layouts import (
 )
 from specializers.interface import Request
 from specializers.valuetypes import (
+    INT,
     NOTHING,
     ContainerType,
     EnumType,
+    ListType,
     RecordType,
     TextType,
     TupleType,
@@ -126,6 +129,9 @@ class Crossing:
             case TextType() | EnumType():
                 codes = _places(_listed(column.type), options_of(kind, self.texts))
                 return [codes[column.own]] * len(leaves_of(kind))
+        if kind == STRING:
+            spellings = [list(map(ord, text)) for text in _listed(column.type)] or [[]]
+            column = Column.of(ListType(INT), spellings).take(column.own)
         if isinstance(kind, ContainerType):
             column = (
                 Column(kind, np.arange(len(column) + 1), (column,)) if is_box_type(kind) else column
@@ -154,6 +160,9 @@ class Crossing:
                 return Column(kind, _places(options, _listed(kind))[codes])
         if isinstance(kind, ContainerType):
             starts, arrays = self.packer.unpack(kind, _leaf_types(kind), next(leaves))
+            if kind == STRING:
+                whole = "".join(map(chr, arrays[0].tolist()))
+                return Column.of(TextType(), [whole[a:b] for a, b in pairwise(starts.tolist())])
             if is_box_type(kind):  # An option that a row does not have is an empty box.
                 padded = (
                     np.concatenate((np.zeros_like(each, shape=(1, *each.shape[1:])), each))

@@ -17,7 +17,8 @@ import numpy as np
 from specializers.columns import fits
 from specializers.containers.headers import COUNTER
 from specializers.frontend.model.arrays import NumPyNumber, Packed
-from specializers.frontend.model.classes import is_plain_class
+from specializers.frontend.model.boxes import STRING
+from specializers.frontend.model.classes import is_plain_class, python_class
 from specializers.frontend.model.forms import types_of
 from specializers.frontend.model.symbols import as_symbol, in_order
 from specializers.frontend.model.values import (
@@ -74,6 +75,8 @@ def type_of(value: Value) -> Type | None:
         return type_of(value.value)
     if symbol := as_symbol(value):
         return _of_options(symbol.maker, symbol.options)
+    if python_class(value) is str:
+        return STRING
     if isinstance(value, Maybe):
         first, second = type_of(value.value), type_of(value.absent)
         return first and second and joined((first, second))

@@ -7,6 +7,7 @@ from itertools import combinations
 from types import NoneType
 from typing import Any
 
+from specializers.frontend.containers.kinds import characters
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.boxes import is_box
@@ -80,6 +81,8 @@ def compared(
         return _unlike(ctx, name, left, right)
     if sorts[0] is not float and (first := as_symbol(left)) and (second := as_symbol(right)):
         return _symbols(ctx, name, function, first, second)
+    if sorts == (str, str):
+        return characters(ctx, left), characters(ctx, right)
     if isinstance(left, Record) and isinstance(right, Record):
         return _records(ctx, name, left, right)
     return number_in(left), number_in(right)

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
+from specializers.frontend.containers.kinds import is_computed
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import Packed
+from specializers.frontend.model.boxes import STRING, BoxWanted
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Home
 from specializers.frontend.model.symbols import as_symbol, code_among, is_among
@@ -83,7 +85,7 @@ def outgoing(ctx: Context, message: Value) -> Expr:
     if (kind := type_of(message)) is None:
         ctx.refuse(
             f"{describe(message)} cannot be sent by compiled code, whose messages are numbers, "
-            "vectors, None, constant strings, members of enums, and tuples, records and "
+            "vectors, None, strings, members of enums, and tuples, records and "
             "containers of them"
         )
     ctx.journal.append(Sent(kind))
@@ -126,6 +128,8 @@ def _mismatch(ctx: Context, value: Value, kind: Type, place: Place) -> NoReturn:
     text = f"{place.words} holds {kind}, and cannot take {describe(value)}"
     if isinstance(kind, RecordType) and kind.maker is python_class(value):
         ctx.refuse(f"{place.words} cannot hold a {kind} that is changed; make a new one instead")
+    if kind == TextType() and is_computed(value):
+        raise BoxWanted(str)
     if not sort_of(value) or (python_class(value) is str and not as_symbol(value)):
         ctx.refuse(f"{text} in compiled code")
     ctx.settle(value)
@@ -210,6 +214,8 @@ def _may_take(kind: Type, own: Type, exactly: bool) -> bool:
     if isinstance(kind, UnionType) or isinstance(own, UnionType):
         pairs = ((one, other) for one in options_in(kind) for other in options_in(own))
         return not options_in(own) or any(_may_take(*pair, exactly) for pair in pairs)
+    if STRING in (kind, own) and kind != own:
+        return kind == TextType() or (isinstance(own, TextType) and not exactly)
     if isinstance(kind, Scalar):
         is_int = isinstance(own, EnumType) and issubclass(own.maker, int)
         loosely = (is_int and kind is not BOOL) or own in _TAKES.get(read_type(kind), ())

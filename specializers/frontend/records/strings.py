@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from specializers.frontend.context import Context
+from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.symbols import as_symbol, constant
 from specializers.frontend.model.values import NONE, Items, Maybe, Symbol, Text, Value, describe
 from specializers.frontend.scalars.coercions import literal, literal_value
@@ -20,6 +21,12 @@ def is_string(value: Value) -> bool:
     return (symbol := as_symbol(value)) is not None and issubclass(symbol.maker, str)
 
 
+def are_constants(*operands: Value) -> bool:
+    """Whether `worked_out` can take them."""
+    forms = (form for operand in operands for _, form in forms_of(operand))
+    return all(isinstance(form, Symbol) or _known(form) is not _UNKNOWN for form in forms)
+
+
 def worked_out(ctx: Context, function: Callable[..., Any], /, *operands: Value) -> Value:
     for at, operand in enumerate(operands):
         if isinstance(operand, Maybe) or (isinstance(operand, Symbol) and len(operand.options) > 1):
@@ -29,8 +36,8 @@ def worked_out(ctx: Context, function: Callable[..., Any], /, *operands: Value) 
     for operand, value in zip(operands, known, strict=True):
         if value is _UNKNOWN:
             ctx.refuse(
-                f"compiled code has only constant strings, and cannot combine one with "
-                f"{describe(operand)} that is computed; use a tuple of the two"
+                f"this compiles only for constants, and not for {describe(operand)} that is "
+                "computed; do it before or after the run"
             )
     try:
         return _as_value(function(*known))
@@ -49,7 +56,7 @@ def _known(value: Value) -> Any:
             else tuple(items)
         )
     if symbol := as_symbol(value):
-        return symbol.options[0]
+        return symbol.options[0] if len(symbol.options) == 1 else _UNKNOWN
     number = literal_value(value)
     return _UNKNOWN if number is None and value is not NONE else number
 

@@ -206,6 +206,8 @@ def _sequences(ctx: Context, name: str, left: Value, right: Value) -> Value | No
     ):
         return Items(left.items * times, left.is_list)
     kinds = [kind for side in (left, right) if (kind := kind_of(side))]
+    if name in ("add", "mul") and str in (sort_of(left), sort_of(right)):
+        kinds = [KINDS[str]]
     if name == "mul" and tuple in (class_of(left), class_of(right)):
         kinds.append(KINDS[tuple])
     return next(filter(None, (kind.binary(ctx, name, left, right) for kind in kinds)), None)

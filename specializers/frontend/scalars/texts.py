@@ -1,4 +1,4 @@
-"""Strings, which compiled code has only for the sake of exceptions."""
+"""Formatted strings, which stay templates until they are raised or their characters are needed."""
 
 import ast
 import re
@@ -141,13 +141,13 @@ def raise_with(ctx: Context, error: type[BaseException], text: Text) -> NoReturn
             isinstance(value, Symbol) and len(value.options) > 1
         ):
             ctx.cases(value, fill)
-        raise_with(ctx, error, _join([head, _spelt(ctx, pieces[place], value), tail]))
+        raise_with(ctx, error, _join([head, spelt(ctx, pieces[place], value), tail]))
 
     fill(text.values[at])
     raise Unreachable
 
 
-def _spelt(ctx: Context, hole: str, value: Value) -> Text:
+def spelt(ctx: Context, hole: str, value: Value) -> Text:
     """The items of a container that is built are left out."""
     if is_scalar(value := without_numpy(value)):
         return Text(hole, (value,))

@@ -85,7 +85,7 @@ def _evaluate(ctx: Context, node: ast.expr) -> Value:
         case ast.Constant(value=str(text)):
             return Text.of(text)
         case ast.JoinedStr():
-            return texts.formatted(ctx, node)
+            return makers.perhaps_growing(ctx, texts.formatted(ctx, node))
         case ast.Name():
             return get_name(ctx, node.id)
         case ast.NamedExpr():

@@ -13,7 +13,7 @@ import numpy as np
 
 from specializers.frontend.advice import for_value
 from specializers.frontend.containers.iteration import each
-from specializers.frontend.containers.kinds import KINDS, Handler, kind_of, said_again
+from specializers.frontend.containers.kinds import KINDS, Handler, characters, kind_of, said_again
 from specializers.frontend.containers.sequences import calculate, degree
 from specializers.frontend.context import Context
 from specializers.frontend.edges import finding
@@ -63,7 +63,7 @@ from specializers.frontend.records.instances import (
 )
 from specializers.frontend.records.members import member_attribute_of
 from specializers.frontend.records.packing import outgoing
-from specializers.frontend.records.strings import METHODS, is_string, worked_out
+from specializers.frontend.records.strings import METHODS, are_constants, is_string, worked_out
 from specializers.frontend.scalars import numeric, texts
 from specializers.frontend.scalars.coercions import as_int, is_scalar
 from specializers.interface import SpecializeError
@@ -243,9 +243,7 @@ def _methods(owner: Value) -> dict[str, Handler]:
     if kind := kind_of(owner) or (tuple_items(owner) is not None and KINDS[tuple]):
         return dict(kind.methods(owner))
     if isinstance(owner, Text) or is_string(owner):
-        methods: dict[str, Handler] = {
-            name: (worked_out, getattr(str, name), owner) for name in METHODS
-        }
+        methods: dict[str, Handler] = {name: (_of_a_string, name, owner) for name in METHODS}
         return methods | {"format": (texts.format_, owner)} if isinstance(owner, Text) else methods
     if isinstance(owner, Digits):
         return {"count": (numeric.count_digits, owner)}
@@ -253,6 +251,12 @@ def _methods(owner: Value) -> dict[str, Handler]:
         bits = {name: (numeric.count_bits, name, owner) for name in ("bit_count", "bit_length")}
         return {**bits, "is_integer": (numeric.is_integer, owner)}
     return {}
+
+
+def _of_a_string(ctx: Context, name: str, text: Value, /, *args: Value) -> Value:
+    if are_constants(text, *args) or name not in KINDS[str].methods(text):
+        return worked_out(ctx, getattr(str, name), text, *args)
+    return call_method(ctx, Method(characters(ctx, text), name), args, {})
 
 
 def call_method(
