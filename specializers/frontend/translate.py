@@ -15,6 +15,7 @@ from specializers.frontend.context import ClassWanted, Context, IntWanted
 from specializers.frontend.edges.schema import NO_EDGE_DATA, EdgeSchema
 from specializers.frontend.model.boxes import BoxWanted, boxed, unboxed
 from specializers.frontend.model.families import Census, Home, Restart
+from specializers.frontend.model.flow import MAX_OPTIONS
 from specializers.frontend.model.joins import word_of
 from specializers.frontend.model.values import (
     INBOX,
@@ -215,6 +216,10 @@ def _with_boxes(
             return _translated(own, request, first, directed, weight, edges, obstacles)
         except BoxWanted as wanted:
             classes |= {wanted.kind}
+        except SpecializeError:
+            if len(texts) <= MAX_OPTIONS or str in classes:
+                raise
+            classes |= {str}  # They may be too many to tell apart by cases.
 
 
 def _translated(

@@ -76,3 +76,30 @@ def test_containers_add_up_among_messages_of_other_classes():
             v.noted += [sum(inbox, Counter())[0], reduce(operator.or_, inbox, Counter()).total()]
 
     agree(add_up)
+
+
+@dataclass
+class Bag:
+    items: list[int]
+
+    def __len__(self):
+        return len(self.items)
+
+    def __iter__(self):
+        yield from self.items
+
+    def __getitem__(self, at):
+        return self.items[at]
+
+    def __setitem__(self, at, item):
+        self.items[at] = item
+
+
+def test_a_class_of_your_own_is_looked_into():
+    @gbsp.program
+    def use(v: Noted, inbox, wanted):
+        bag = Bag([e.neighbor for e in v.edges])
+        bag[0] += 1
+        v.noted = [len(bag), 2 in bag, bool(Bag([])), bag[-1], *bag, v.id in wanted]
+
+    agree(use, wanted=range(1, 9, 2))

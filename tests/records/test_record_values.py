@@ -232,7 +232,7 @@ def keys_that_ignore_a_field(v: Everything, inbox):
 class Sized:
     n: int
 
-    def __len__(self):
+    def __index__(self):
         return self.n
 
 
@@ -241,8 +241,8 @@ class Holder(gbsp.Vertex):
     full: bool
 
 
-def truth_by_length(v: Holder, inbox):
-    v.full = bool(v.sized)
+def used_as_an_index(v: Holder, inbox):
+    v.full = (False, True)[v.sized]
 
 
 def keys_of_two_classes(v: Everything, inbox):
@@ -254,7 +254,7 @@ def keys_of_two_classes(v: Everything, inbox):
     [
         (identity_of_records, "make it a dataclass"),
         (keys_that_ignore_a_field, "use a tuple of what counts"),
-        (truth_by_length, "Sized.__len__ does not compile"),
+        (used_as_an_index, "Sized.__index__ does not compile"),
         (keys_of_two_classes, "give them one type"),
     ],
 )

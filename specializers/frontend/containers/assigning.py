@@ -5,10 +5,12 @@ from functools import partial
 
 from specializers.frontend.containers.entries import built, made_here
 from specializers.frontend.containers.kinds import kind_of
+from specializers.frontend.containers.makers import perhaps_growing
 from specializers.frontend.containers.sequences import subscript
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model.arrays import Packed, Stored
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import names_in
 from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
@@ -21,6 +23,7 @@ from specializers.frontend.model.values import (
     describe,
     leaves,
 )
+from specializers.frontend.records.instances import as_collection
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.ir.containers import CONTENTS
 
@@ -41,7 +44,7 @@ def set_item(ctx: Context, owner: Value, index: Value, item: Value) -> None:
         ctx.cases(owner, lambda case: set_item(ctx, case, index, item))
     elif ctx.numpy.is_array(owner):
         ctx.numpy.set_item(owner, index, item)
-    else:
+    elif not as_collection(ctx, owner, "__setitem__", index, item):
         owner = _changeable(ctx, owner)
         owner.kind.set_item(ctx, owner, index, item)
 
@@ -63,7 +66,7 @@ def _delete_item(ctx: Context, owner: Value, index: Value) -> None:
 
 def augment(ctx: Context, name: str, target: ast.Subscript, node: ast.expr) -> None:
     owner, index = map(ctx.pin, ctx.evaluate_all([target.value, target.slice]))
-    if isinstance(owner, Container):
+    if isinstance(owner, Container) and not is_box(owner):
         operand = ctx.try_plain(partial(ctx.evaluate, node))
         if operand and not class_of(operand) and not _reads_containers(operand):
             owner.kind.update_item(ctx, owner, index, lambda old: in_place(ctx, name, old, operand))
@@ -86,7 +89,7 @@ def in_place(ctx: Context, name: str, old: Value, operand: Value) -> Value:
         assert isinstance(old, Container)
         if old.kind.in_place(ctx, name, old, operand):
             return old
-    return made_here(ctx, binary(ctx, name, old, operand))
+    return perhaps_growing(ctx, made_here(ctx, binary(ctx, name, old, operand)))
 
 
 def _is_array(ctx: Context, node: ast.expr) -> bool:

@@ -2,7 +2,6 @@
 
 import dataclasses
 from functools import lru_cache
-from typing import NoReturn
 
 from specializers.frontend.containers import entries
 from specializers.frontend.containers.kinds import KINDS, Kind, Visit
@@ -48,13 +47,7 @@ class BoxKind(Kind):
         ctx.each_form(self.element(ctx, owner, ZERO), write)
 
     def each(self, ctx: Context, owner: Container, visit: Visit, backwards: bool = False) -> None:
-        self._is_no_collection(ctx)
-
-    def contains(self, ctx: Context, owner: Container, item: Value) -> Expr:
-        self._is_no_collection(ctx)
-
-    def _is_no_collection(self, ctx: Context) -> NoReturn:
-        ctx.fail(TypeError, f"'{self.maker.__name__}' object is not iterable")
+        ctx.reject(owner, "in a loop")
 
 
 @lru_cache(maxsize=1024)

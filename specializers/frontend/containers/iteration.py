@@ -41,6 +41,7 @@ from specializers.frontend.model.values import (
     Value,
     Variable,
 )
+from specializers.frontend.records.instances import as_collection
 from specializers.frontend.records.strings import is_string, worked_out
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare
@@ -86,6 +87,8 @@ def each(ctx: Context, iterable: Value, visit: Visit) -> None:
         _each_adapted(ctx, iterable, visit)
     elif isinstance(iterable, Lazy):
         iterable.each(ctx, visit)
+    elif items := as_collection(ctx, iterable, "__iter__"):
+        each(ctx, items, visit)
     elif isinstance(iterable, Container):
         iterable.kind.each(ctx, iterable, visit)
     elif is_indexable(iterable):

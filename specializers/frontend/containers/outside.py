@@ -6,15 +6,26 @@ from specializers.frontend.containers.declared import adopted
 from specializers.frontend.containers.entries import built
 from specializers.frontend.context import Context
 from specializers.frontend.model.symbols import as_symbol
-from specializers.frontend.model.values import UNBOUND, Container, Items, Static, Value
-from specializers.frontend.outside.captures import MAX_TUPLE, entry_of, item_of, length_of
+from specializers.frontend.model.values import UNBOUND, Container, Items, Range, Static, Value
+from specializers.frontend.outside.captures import (
+    MAX_TUPLE,
+    attribute_of,
+    entry_of,
+    item_of,
+    length_of,
+)
+from specializers.frontend.scalars.coercions import as_int
 from specializers.ir.nodes import Capture
 
 _CLASSES = (list, tuple, set, frozenset, dict, Counter, defaultdict, deque)
+_OF_A_RANGE = ("start", "stop", "step")
 
 
 def from_outside(ctx: Context, value: Value) -> Value:
     """As a container, if it is one whose items have a type. Any other short list is unrolled."""
+    if isinstance(value, Static) and type(value.value) is range:
+        ends = [ctx.captures.read(attribute_of, value.read, name, name) for name in _OF_A_RANGE]
+        return Range(*(as_int(ctx, end, "in range()") for end in ends))
     if not isinstance(value, Static) or type(value.value) not in _CLASSES:
         return value
     if handle := ctx.captures.handle_of(value):

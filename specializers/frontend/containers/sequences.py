@@ -40,6 +40,7 @@ from specializers.frontend.model.values import (
 )
 from specializers.frontend.outputs.totals import at_key
 from specializers.frontend.outside.captures import entry_of, item_of, spelling_of
+from specializers.frontend.records.instances import as_collection
 from specializers.frontend.records.operators import truth_of
 from specializers.frontend.records.strings import are_constants, is_string, worked_out
 from specializers.frontend.scalars.arithmetic import binary
@@ -89,6 +90,8 @@ def length(ctx: Context, value: Value) -> Expr:
     if (items := written_out(value)) is not None:
         ctx.settle(value)
         return const(len(items))
+    if own := as_collection(ctx, value, "__len__"):
+        return as_int(ctx, own, "as an index")
     match value:
         case Maybe():
             return expression(ctx.cases(value, lambda case: length(ctx, case)))
@@ -211,6 +214,8 @@ def _tuple_item(ctx: Context, sequence: Value, index: Expr) -> Value:
 def subscript(ctx: Context, sequence: Value, index: Value) -> Value:
     if isinstance(sequence, Maybe):
         return ctx.cases(sequence, lambda case: subscript(ctx, case, index))
+    if own := as_collection(ctx, sequence, "__getitem__", index):
+        return own
     if isinstance(sequence, Container):
         return sequence.kind.subscript(ctx, sequence, index)
     if isinstance(sequence, Packed | Stored) or (

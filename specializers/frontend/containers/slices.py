@@ -7,6 +7,7 @@ from specializers.frontend.containers.sequences import calculate, element, lengt
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.values import (
@@ -45,7 +46,9 @@ def sliced(ctx: Context, sequence: Value, start: Value, stop: Value, step: Value
     fixed = all(b is NONE or type(literal_value(b)) is int for b in (start, stop, step))
     if fixed and bounds[2] != 0 and (items := written_out(sequence)) is not None:
         return Items(items[slice(*bounds)], isinstance(sequence, Items) and sequence.is_list)
-    if isinstance(sequence, Container) or written_out(sequence) is not None:
+    if (isinstance(sequence, Container) and not is_box(sequence)) or written_out(
+        sequence
+    ) is not None:
         kind = kind_of(sequence) or KINDS[tuple]
         sequence, start, stop = map(ctx.pin, (sequence, start, stop))
         places = Range(ZERO, ctx.pin_leaf(length(ctx, sequence)), ONE)

@@ -15,10 +15,8 @@ from specializers.frontend.containers.sequences import length, subscript
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists, for_strings
 from specializers.frontend.model.arrays import without_numpy
-from specializers.frontend.model.boxes import BoxWanted
 from specializers.frontend.model.build import ONE, ZERO, const
 from specializers.frontend.model.classes import maker_of, sort_of
-from specializers.frontend.model.flow import MAX_OPTIONS
 from specializers.frontend.model.forms import has_forms
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
@@ -133,8 +131,6 @@ def _add_codes(ctx: Context, made: Container, codes: Value) -> None:
 
 
 def _each_option(ctx: Context, symbol: Symbol, use: Callable[[Any], None]) -> None:
-    if len(symbol.options) > MAX_OPTIONS and str not in ctx.message.boxed:
-        raise BoxWanted(str)
     ctx.cases(symbol, lambda case: use((as_symbol(case) or symbol).options[0]))
 
 

@@ -187,6 +187,39 @@ def attrgetter(name: str, *others: str) -> Any:
     return lambda row: tuple(getattr(row, n) for n in names) if others else getattr(row, name)
 
 
+def getitem(a: Any, b: Any) -> Any:
+    return a[b]
+
+
+def contains(a: Any, b: Any) -> bool:
+    return b in a
+
+
+def not_(a: Any) -> bool:
+    return not a
+
+
+def concat(a: Any, b: Any) -> Any:
+    len(a)  # Only a sequence will do.
+    return a + b
+
+
+def iadd(a: Any, b: Any) -> Any:
+    a += b
+    return a
+
+
+def ior(a: Any, b: Any) -> Any:
+    a |= b
+    return a
+
+
+def iand(a: Any, b: Any) -> Any:
+    a &= b
+    return a
+
+
+_OF_OPERATOR = (itemgetter, attrgetter, getitem, contains, not_, concat, iadd, ior, iand)
 FUNCTIONS: dict[object, Callable[..., Any]] = {
     math.factorial: factorial,
     math.perm: perm,
@@ -198,8 +231,7 @@ FUNCTIONS: dict[object, Callable[..., Any]] = {
     math.dist: dist,
     math.fsum: fsum,
     functools.reduce: reduce,
-    operator.itemgetter: itemgetter,
-    operator.attrgetter: attrgetter,
+    **{getattr(operator, function.__name__): function for function in _OF_OPERATOR},
     **for_heaps.FUNCTIONS,
     **for_iterators.FUNCTIONS,
 }

@@ -5,7 +5,8 @@ from typing import Any
 
 def numeral(number: int, width: int) -> Any:
     """The code points of `f"{number:0{width}d}"`."""
-    codes, rest = [], number
+    codes: list[int] = []
+    rest = number
     while rest or len(codes) < max(width - (number < 0), 1):
         digit = -(rest % -10) if number < 0 else rest % 10
         codes.append(48 + digit)

@@ -127,6 +127,7 @@ _HANDLERS: dict[object, Handler] = {
     },
     **{function: (binary, name) for name, function in OPERATORS.items()},
     **{function: (comparison, name) for name, function in ORDERINGS.items()},
+    operator.abs: (unary, "abs"),
     operator.neg: (unary, "neg"),
     math.log: (numeric.log,),
     math.hypot: (numeric.hypot,),

@@ -11,6 +11,7 @@ from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored, is_numpy
+from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.forms import forms_of
@@ -35,6 +36,7 @@ from specializers.frontend.model.values import (
     leaves,
     parts,
 )
+from specializers.frontend.records.instances import as_collection
 from specializers.frontend.records.messages import UNKNOWABLE
 from specializers.frontend.records.operators import ranked, unranked
 from specializers.frontend.records.strings import are_constants, is_string, worked_out
@@ -270,7 +272,9 @@ def all_(ctx: Context, iterable: Value, /) -> Value:
 def is_member(ctx: Context, item: Value, container: Value) -> Expr:
     if isinstance(container, Maybe):
         return expression(ctx.cases(container, lambda case: is_member(ctx, item, case)))
-    if isinstance(container, Container):
+    if own := as_collection(ctx, container, "__contains__", item):
+        return truth(ctx, own)
+    if isinstance(container, Container) and not is_box(container):
         return container.kind.contains(ctx, container, item)
     is_table = isinstance(container, Array) and container.ndim - len(container.indices) > 1
     if is_table or isinstance(container, Packed | Stored):

@@ -36,7 +36,7 @@ class Samples:
         self.shaped: tuple[list[Value], Value | None] = [], None
         """The values as they were when their one shape was last worked out, and that shape."""
         self.open_tuples: set[tuple[int, ...]] = set()
-        """Where in a value there is a tuple of any length."""
+        """Where in a value there is a tuple or a string of any length."""
 
 
 class Family:

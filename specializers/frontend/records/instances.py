@@ -54,7 +54,7 @@ _HEEDED = {
     *(*_OPERATORS, *(f"r{name}" for name in _OPERATORS)),
 }
 """The special methods that a class may have of its own."""
-_HEEDED_IN_RECORDS = {*_HEEDED, "bool", "call"}
+_HEEDED_IN_RECORDS = {*_HEEDED, "bool", "call", "len", "iter", "contains", "getitem", "setitem"}
 
 
 def class_named(ctx: Context, kind: type) -> Static:
@@ -249,6 +249,11 @@ def special(ctx: Context, owner: Value, name: str, *args: Value) -> Value | None
     method = ctx.captures.read(class_member, class_named(ctx, kind).read, name, name)
     result = ctx.call(method, [owner, *args], {})
     return None if isinstance(result, Static) and result.value is NotImplemented else result
+
+
+def as_collection(ctx: Context, owner: Value, name: str, *args: Value) -> Value | None:
+    """The result of a record's own `__len__`, `__getitem__` or the like, if it has that."""
+    return special(ctx, owner, name, *args) if isinstance(owner, Record) or is_box(owner) else None
 
 
 def set_own_attribute(ctx: Context, owner: Value, name: str, value: Value) -> None:

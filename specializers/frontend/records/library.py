@@ -45,7 +45,7 @@ from specializers.frontend.records.instances import (
 )
 from specializers.frontend.records.members import member_with_value
 from specializers.frontend.scalars.coercions import expression
-from specializers.frontend.syntax.members import attribute
+from specializers.frontend.syntax.members import attribute, set_attribute
 from specializers.ir.nodes import Expr
 
 
@@ -172,6 +172,13 @@ def _set_attribute(ctx: Context, owner: Value, name: Value, value: Value, /) -> 
     return NONE
 
 
+def _assign_by_name(ctx: Context, owner: Value, name: Value, value: Value, /) -> Value:
+    if isinstance(name, Symbol):
+        return ctx.cases(name, lambda case: _assign_by_name(ctx, owner, case, value))
+    set_attribute(ctx, owner, _name_in(ctx, name), value)
+    return NONE
+
+
 def _replace(ctx: Context, record: Value, /, **changes: Value) -> Value:
     record = with_records(ctx, record) if isinstance(record, Static) else opened(ctx, record)
     if isinstance(record, Maybe):
@@ -230,6 +237,7 @@ _HANDLERS: dict[object, Handler] = {
     type: (_type,),
     hasattr: (has_attribute,),
     getattr: (_get_attribute,),
+    setattr: (_assign_by_name,),
     object.__setattr__: (_set_attribute,),
     dataclasses.replace: (_replace,),
 }

@@ -1,6 +1,7 @@
 """What comparisons and arithmetic mean for records, members and strings, and for unlike values."""
 
 import dataclasses
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from itertools import combinations
@@ -19,6 +20,7 @@ from specializers.frontend.model.classes import (
     python_class,
     sort_of,
 )
+from specializers.frontend.model.flow import MAX_OPTIONS
 from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.symbols import as_symbol, is_among, looked_up, number_in
 from specializers.frontend.model.values import (
@@ -182,7 +184,8 @@ def calculated(
     sides = tuple(with_records(ctx, s) if isinstance(s, Static) else s for s in (left, right))
     if name == "or" and all(map(_is_classes, sides)) and left is not right:
         return Items(sides)
-    if name == "add" and all(map(is_string, sides)):
+    counts = [len(side.options) for side in sides if isinstance(side, Symbol)]
+    if name == "add" and all(map(is_string, sides)) and math.prod(counts) <= MAX_OPTIONS:
         return worked_out(ctx, function, *sides)
     sorts = list(map(sort_of, sides))
     if None in sorts or sorts == [float, float] or (name, sorts[0]) == ("mod", str):
@@ -218,7 +221,7 @@ def _sample(value: Value, sort: type | None) -> object:
 
 
 def truth_of(ctx: Context, value: Value) -> Expr:
-    if result := special(ctx, value, "__bool__"):
+    if result := special(ctx, value, "__bool__") or special(ctx, value, "__len__"):
         return number_truth(scalar(ctx, result, "as a condition"))
     symbol = as_symbol(value)
     return is_among(symbol, list(map(bool, symbol.options))) if symbol else TRUE

@@ -2,11 +2,13 @@
 
 import ast
 import sysconfig
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from inspect import getattr_static
 from types import FunctionType, MethodType
+from typing import get_origin
 
 from specializers.frontend.advice import for_call
 from specializers.frontend.containers.kinds import KINDS
@@ -71,7 +73,10 @@ def call(ctx: Context, callee: Value, args: Sequence[Value], named: Mapping[str,
         return call(ctx, attribute(ctx, callee, "__call__"), args, named)
     if type(callee.value) is partial:
         return _call_partial(ctx, callee, args, named)
-    if getattr(callee.value, "__objclass__", None) in KINDS and args:
+    if get_origin(callee.value) in (Counter, defaultdict):  # As `typing` has them.
+        origin = ctx.captures.read(attribute_of, callee.read, "__origin__", "class")
+        return call(ctx, origin, args, named)
+    if getattr(callee.value, "__objclass__", None) in (*KINDS, int, float) and args:
         owner, *others = _first_apart(ctx, args)
         return call(ctx, attribute(ctx, owner, callee.value.__name__), others, named)
     if not isinstance(callee.value, FunctionType) or is_known(callee.value):

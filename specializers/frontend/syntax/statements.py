@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
-from specializers.frontend.containers import assigning, makers
+from specializers.frontend.containers import assigning
 from specializers.frontend.containers.entries import collect, made_here
 from specializers.frontend.containers.iteration import each, has_fixed_length, unrolled
 from specializers.frontend.containers.kinds import KINDS
@@ -243,8 +243,7 @@ def _augment(ctx: Context, node: ast.AugAssign) -> None:
     elif isinstance(target, ast.Subscript):
         assigning.augment(ctx, name, target, node.value)
     else:
-        result = assigning.in_place(ctx, name, *ctx.evaluate_all([target, node.value]))
-        assign(ctx, target, makers.perhaps_growing(ctx, result))
+        assign(ctx, target, assigning.in_place(ctx, name, *ctx.evaluate_all([target, node.value])))
 
 
 def _round(ctx: Context, body: Sequence[ast.stmt], exits: Exits, end: str) -> None:
