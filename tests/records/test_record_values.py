@@ -241,8 +241,8 @@ class Holder(gbsp.Vertex):
     full: bool
 
 
-def used_as_an_index(v: Holder, inbox):
-    v.full = (False, True)[v.sized]
+def with_a_method_unheeded(v: Holder, inbox):
+    v.full = v.sized.n > 0
 
 
 def keys_of_two_classes(v: Everything, inbox):
@@ -254,7 +254,7 @@ def keys_of_two_classes(v: Everything, inbox):
     [
         (identity_of_records, "make it a dataclass"),
         (keys_that_ignore_a_field, "use a tuple of what counts"),
-        (used_as_an_index, "Sized.__index__ does not compile"),
+        (with_a_method_unheeded, "Sized.__index__ does not compile"),
         (keys_of_two_classes, "give them one type"),
     ],
 )
