@@ -95,6 +95,11 @@ class Column:
     def joined(columns: Sequence["Column"]) -> "Column":
         """One or more of the same type, end to end."""
         kind, owns = columns[0].type, [column.own for column in columns]
+        if isinstance(kind, TextType) and any(column.type != kind for column in columns):
+            listed = [getattr(column.type, "options", ()) for column in columns]
+            kind = TextType(options := tuple(dict.fromkeys(chain.from_iterable(listed))))
+            pairs = zip(listed, owns, strict=True)
+            owns = [_places(options, names or [None])[codes] for names, codes in pairs]
         own = np.concatenate(owns)
         if isinstance(kind, ContainerType):
             own = np.cumsum(np.concatenate([[0], *map(np.diff, owns)]))

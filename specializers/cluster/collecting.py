@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from specializers.cluster.world import World
 from specializers.columns import Column
 from specializers.interface import Deferred, Rows
+from specializers.valuetypes import TextType
 
 Held = TypeVar("Held", NDArray[Any], Column)
 
@@ -29,11 +30,18 @@ def collected(world: World, topic: str, own: Held, *, everywhere: bool) -> Held:
 
 
 def swap_columns(world: World, topic: str, parcels: Sequence[Column]) -> list[Column]:
-    """Only the arrays travel, since a type may name a class that cannot be pickled."""
-    arrays = [[part.own for part in parcel.within()] for parcel in parcels]
+    """Only arrays and strings travel, since a type may name a class that cannot be pickled."""
+    arrays = [
+        [
+            (part.own, part.type if isinstance(part.type, TextType) else None)
+            for part in each.within()
+        ]
+        for each in parcels
+    ]
 
     def refilled(like: Column, held: Any) -> Column:
-        return Column(like.type, next(held), tuple(refilled(part, held) for part in like.parts))
+        own, texts = next(held)
+        return Column(texts or like.type, own, tuple(refilled(part, held) for part in like.parts))
 
     return [refilled(parcels[0], iter(each)) for each in world.swap_values(topic, arrays)]
 

@@ -32,3 +32,27 @@ def test_records_on_two_ranks(launch, tmp_path):
     (script := tmp_path / "shapes.py").write_text(SCRIPT)
     job = launch(2, script)
     assert job.returncode == 0, job.stderr
+
+
+STRINGS = """
+import gbsp
+
+class Named(gbsp.Vertex):
+    heard: list[str]
+
+@gbsp.program
+def name(v: Named, inbox, step):
+    v.heard += sorted(inbox)
+    if step.number < 2:
+        v.out_edges.send(f"{v.id}:{len(v.heard)}")
+
+expected = name(gbsp.generate.kronecker(6), engine="interpreter")["heard"].tolist()
+found = name(gbsp.cluster.generate("kronecker:6"), engine="compiled")["heard"].tolist()
+assert any(expected) and found == expected
+"""
+
+
+def test_each_rank_makes_strings_of_its_own(launch, tmp_path):
+    (script := tmp_path / "strings.py").write_text(STRINGS)
+    job = launch(2, script)
+    assert job.returncode == 0, job.stderr

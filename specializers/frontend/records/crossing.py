@@ -146,7 +146,7 @@ class Crossing:
         match kind:
             case TupleType() | RecordType():
                 return Column(
-                    kind, nothing, tuple(self.column(k, leaves, rows) for k in kind.items)
+                    unboxed(kind), nothing, tuple(self.column(k, leaves, rows) for k in kind.items)
                 )
             case UnionType():
                 return self._union_column(kind, leaves, rows)
@@ -172,7 +172,9 @@ class Crossing:
                 return self.column(parts_of(kind)[0], (each[places] for each in padded), rows)
             inner = iter(arrays)
             return Column(
-                kind, starts, tuple(self.column(k, inner, starts[-1]) for k in parts_of(kind))
+                unboxed(kind),
+                starts,
+                tuple(self.column(k, inner, starts[-1]) for k in parts_of(kind)),
             )
         return Column(kind, nothing if kind is NOTHING else next(leaves))
 
@@ -197,7 +199,7 @@ class Crossing:
             for array in arrays if variants.has_tag else ():
                 array[own != len(parts)] = 0
             parts.append(self.column(option, iter(arrays), rows))
-        return Column(kind, own, tuple(parts))
+        return Column(unboxed(kind), own, tuple(parts))
 
 
 def _has_containers(kind: Type) -> bool:
