@@ -21,7 +21,11 @@ Rows = dict[tuple[str, str], Row]
 
 def write_report(results: Results) -> Iterator[Path]:
     tables = results.path.with_name("comparison.md")
-    tables.write_text("\n".join(markdown(results)), encoding="utf-8")
+    method = (
+        f"Times are medians, on {results.threads} threads. "
+        "A ratio is the other's time over GBSP's, so above 1 GBSP is faster.\n"
+    )
+    tables.write_text("\n".join([method, *markdown(results), *unverified(results)]), "utf-8")
     yield tables
     if rows := rows_with(results, "gapbs"):
         chart = tables.with_suffix(".svg")
@@ -42,10 +46,6 @@ def rows_with(results: Results, *systems: str) -> Rows:
 
 
 def markdown(results: Results) -> Iterator[str]:
-    yield (
-        f"Times are medians, on {results.threads} threads. "
-        "A ratio is the other's time over GBSP's, so above 1 GBSP is faster.\n"
-    )
     if rows := rows_with(results, "gapbs"):
         yield "### Against gapbs\n"
         yield from against_gapbs(rows, rows_with(results, COMPILING))
@@ -59,23 +59,27 @@ def markdown(results: Results) -> Iterator[str]:
     if rows := rows_with(results, ONE_THREAD):
         yield f"### Repeat runs on one thread, against {results.threads}\n"
         yield from pairs(rows, {ONE_THREAD: "1 thread", REPEAT: f"{results.threads} threads"})
+
+
+def unverified(results: Results) -> Iterator[str]:
     if unchecked := [key for key, row in rows_with(results, FIRST).items() if row[FIRST].remark]:
         yield f"Not verified: {', '.join(f'{kernel} on {graph}' for graph, kernel in unchecked)}.\n"
 
 
 def against_gapbs(rows: Rows, compiled: Rows) -> Iterator[str]:
     compiling = {kernel: duration(row[COMPILING]) for (_, kernel), row in compiled.items()}
-    header = ("gapbs", "first run", "ratio", "repeat run", "ratio", "compiling", "gapbs ran as")
+    header = ["gapbs", "first run", "ratio", "repeat run", "ratio", "gapbs ran as"]
     body = [
         [
             duration(row["gapbs"]),
             *(duration(row[FIRST]), f"**{ratio(row, 'gapbs', FIRST):.2f}**"),
             *(duration(row[REPEAT]), f"{ratio(row, 'gapbs', REPEAT):.2f}"),
-            *(compiling.get(kernel, ""), f"`{row['gapbs'].remark}`"),
+            f"`{row['gapbs'].remark}`",
+            *[compiling.get(kernel, "")] * bool(compiling),
         ]
         for (_, kernel), row in rows.items()
     ]
-    yield from table(rows, header, body)
+    yield from table(rows, header + ["compiling"] * bool(compiling), body)
     first, repeat = (
         [ratio(row, "gapbs", ours) for row in rows.values()] for ours in (FIRST, REPEAT)
     )
