@@ -34,4 +34,4 @@ def thinning(load: Load) -> float:
 
 def is_plain(load: Load) -> bool:
     """Whether every edge is used, all listen and a slot is one word: no update needs a test."""
-    return load.everyone > 0 and load.word > 0 and not (load.selective or load.masked)
+    return load.everyone > 0 and load.word > 0 and not (load.selective or load.masked > load.thins)

@@ -137,7 +137,7 @@ class Partitions(Delivery):
     @staticmethod
     def least_building(route: Route) -> float:
         built = any("partitions" in name for name in map(str, route.topology.layout_sizes()))
-        return 0.0 if built else route.num_entries * BUILD_NANOSECONDS
+        return 0.0 if built or route.load.thins else route.num_entries * BUILD_NANOSECONDS
 
     def describe(self) -> None:
         known = self.route.has_forward and self.route.num_entries

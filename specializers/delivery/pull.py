@@ -106,7 +106,7 @@ def is_special_pull(load: Load) -> bool:
     """Senders are so rare that a search pays; or, where all messages count, everyone sent."""
     if load.one_is_enough:
         return load.edges_until_a_hit > load.search_above
-    return load.everyone > 0 and not (load.masked and load.passes > 1)
+    return load.everyone > 0 and not (load.masked > load.thins and load.passes > 1)
 
 
 class Pull(Delivery):

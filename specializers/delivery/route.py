@@ -129,14 +129,15 @@ class Route:
         """What a message is made of along an edge, and kernels find in `s.weights`."""
         if not (channel := self.channel):
             return ()
-        key = "columns", self.source
+        key = "columns", self.source, self.is_masked
         return self.program.memo(key, lambda: columns_in(channel.message, channel.mask))
 
     @property
     def packet_dtype(self) -> np.dtype[Any]:
         if not (channel := self.channel):
             return self.program.message_dtype
-        return self.program.memo(("packet", self.source), lambda: dtype_of(packet_type(channel)))
+        key = "packet", self.source, self.is_masked
+        return self.program.memo(key, lambda: dtype_of(packet_type(channel)))
 
     @property
     def has_forward(self) -> bool:
@@ -203,8 +204,14 @@ class Route:
         load.level_two, load.last_level = cache_sizes()
         load.passes, load.word = len(self.stages), program.slots.keeping is Keeping.WORD
         load.selective, load.tests_anew = program.selective, program.tests_anew
-        load.masked = self.is_masked
+        load.masked, load.thins = self.is_masked, self._may_be_thinned()
         load.one_is_enough, load.uses_weights = self.facts.one_is_enough, len(self.columns)
+
+    def _may_be_thinned(self) -> bool:
+        fixed = self.source in self.program.fixed_masks and self.workspace.mask_values is not None
+        if not fixed or self.topology is not self.workspace.topology:
+            return False
+        return bool(self.load.thins) or self.topology.out.nbytes < self.spare_memory()
 
     def spare_memory(self) -> int:
         """How many bytes more the graph's layouts may take."""
@@ -233,11 +240,14 @@ class Route:
 
     def template(self, entry: Kernel, stage: Stage, **names: object) -> Template:
         """Specialize a kernel for this program. `names` replace what it would otherwise call."""
-        key = (entry, stage, self.source, *names.items())
+        key = (entry, stage, self.source, self.is_masked, *names.items())
         return self.program.memo(key, lambda: self._specialize(entry, stage, names))
 
+    def hooks(self) -> dict[str, object]:
+        return self.program.hooks(self.source)
+
     def _specialize(self, entry: Kernel, stage: Stage, names: dict[str, object]) -> Template:
-        hooks = {**self.program.hooks(self.source), **names}
+        hooks = {**self.hooks(), **names}
         if stage is Stage.PLACE:
             hooks |= {**PLACING_HOOKS, "deposit": mailboxes.place}
         else:

@@ -80,6 +80,7 @@ class Load(Record):
     word: int  # A slot is one number.
     selective: int
     masked: int
+    thins: int  # Special forms go by a copy of the rows without the masked edges.
     tests_anew: int
     one_is_enough: int
     uses_weights: int

@@ -16,9 +16,19 @@ from specializers.codegen.mail import (
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for
-from specializers.ir.nodes import Emit, Kernel, Node, TotalValue, WakeAt
+from specializers.ir.nodes import (
+    Address,
+    Capture,
+    Emit,
+    Expr,
+    Kernel,
+    Local,
+    Node,
+    TotalValue,
+    WakeAt,
+)
 from specializers.ir.walk import contains, walk
-from specializers.valuetypes import BOOL, I32, TupleType, dtype_of
+from specializers.valuetypes import BOOL, I32, Scalar, TupleType, dtype_of
 
 T = TypeVar("T")
 _REMEMBERED = 128
@@ -70,6 +80,11 @@ class Program:
             if names[0] in self.facts.kernel.captures
         }
         """Those whose least and greatest value a guard reads, and the captures for them."""
+        masks = {at: each.mask for at, each in enumerate(self.facts.channels) if each.is_masked}
+        self.fixed_masks = {at for at, mask in masks.items() if _is_fixed(mask)}
+        """The channels along whose edges the same ones pass in every superstep."""
+        read = walk(tuple(masks[at] for at in sorted(self.fixed_masks)))
+        self.mask_captures = [node.name for node in read if isinstance(node, Capture)]
         self._memos: dict[Hashable, Any] = {}
 
     def memo(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -86,6 +101,11 @@ class Program:
     def hooks(self, source: int) -> dict[str, object]:
         """For a channel, or after the last channel for the unicasts."""
         return self._hooks[source]
+
+
+def _is_fixed(mask: Expr) -> bool:
+    captures = (node for node in walk(mask) if isinstance(node, Capture))
+    return not contains(mask, Local, Address) and all(isinstance(c.type, Scalar) for c in captures)
 
 
 _recent: OrderedDict[int, Program] = OrderedDict()

@@ -79,11 +79,13 @@ class CompiledRun:
         self._wanted_shortcut = wanted_shortcut(program.facts, topology, request, self._schedule)
         self._shortcut: Shortcut | None = None
         self._scratch = scratch = borrow(request.threads)
-        self._key = (program, scratch, request.schedule)
+        mask_values = tuple(repr(self._captured[name]) for name in program.mask_captures)
+        self._key = (program, scratch, request.schedule, mask_values)
         self._kept = topology.kept if self._is_worth_keeping() else None
         self.stepper = self._stepper_for(program)
         self._trace: NDArray[Any] | None = None
         self.workspace, self._control = self.stepper.workspace, self.stepper.control
+        self.workspace.mask_values = mask_values
         self._before_delivery: Callable[[], None] | None = None
         self._prospect: Prospect | None = None
         """While a shortcut is put off, since the supersteps may be over before it would pay."""

@@ -50,6 +50,8 @@ class Workspace(Scratch):
     unicasts: Buffers
     inbox: Buffers
     outputs: Outputs | None = None
+    mask_values: Hashable = None
+    """Of `program.mask_captures`, unless they may change while it stays attached."""
     topology: Topology
     attachment: Attachment
     """These two are there only during a run."""

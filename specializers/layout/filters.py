@@ -1,5 +1,6 @@
 """Kernels that pick some of the entries of sorted rows, without a branch per entry."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,19 +39,27 @@ def keep_rising(
 
     for_ranges(mark, pieces, threads)
     np.cumsum(offsets, out=offsets)
-
-    def select(values: NDArray[Any]) -> NDArray[Any]:
-        kept = np.empty(offsets[-1], values.dtype)
-
-        def copy(start: int, stop: int) -> None:
-            first, part = edges.offsets[start], kept[offsets[start] : offsets[stop]]
-            _compress(read_bits(values)[first:], marks[first:], bits_of(part))
-
-        for_ranges(copy, pieces, threads)
-        return kept
-
+    select = partial(marked, marks=marks, old=edges.offsets, new=offsets, threads=threads)
     weights = None if edges.weights is None else select(edges.weights)
     return Adjacency(offsets, select(edges.targets), weights)
+
+
+def marked(
+    values: NDArray[Any],
+    marks: NDArray[np.uint8],
+    old: NDArray[np.int64],
+    new: NDArray[np.int64],
+    threads: int | None,
+) -> NDArray[Any]:
+    """Those of the entries' values, given the rows' offsets with and without the others."""
+    kept = np.empty(new[-1], values.dtype)
+
+    def copy(start: int, stop: int) -> None:
+        first, part = old[start], kept[new[start] : new[stop]]
+        _compress(read_bits(values)[first:], marks[first:], bits_of(part))
+
+    for_ranges(copy, row_pieces(old, threads), threads)
+    return kept
 
 
 @kernel

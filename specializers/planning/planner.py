@@ -14,6 +14,7 @@ from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route
+from specializers.delivery.thinned import THINNING_NANOSECONDS, Thinned
 from specializers.execution import grain
 from specializers.execution.loads import (
     FORMS,
@@ -65,6 +66,7 @@ class Planner:
         self.notes: dict[str, str] = {}
         """The latest decision on each layout, in words."""
         self._deliveries: dict[int, Delivery] = {}
+        self._thinned: dict[int, Delivery] = {}
         self._choosing: Call | None = None
         self._exact = self._had_both_sides = False
         self.legal = route.program.memo((Planner, route.source), self._legal)
@@ -181,14 +183,30 @@ class Planner:
         self._options[PUSH].uses_left = ALWAYS * route.has(PUSH)
 
     def _is_free(self, index: int) -> bool:
-        return not self._account.least_compiling[index] and not self.delivery(index // FORMS).need()
+        return not self._account.least_compiling[index] and not self._need(index)
+
+    def _delivery_for(self, option: int) -> Delivery:
+        index, special = divmod(option, FORMS)
+        if not (special and self.route.load.thins):
+            return self.delivery(index)
+        if index not in self._thinned:
+            self._thinned[index] = DELIVERIES[index](Thinned(self.route, inward=index == PULL))
+        return self._thinned[index]
+
+    def _need(self, option: int) -> Need | None:
+        delivery = self._delivery_for(option)
+        if not isinstance(delivery.route, Thinned) or delivery.route.is_built:
+            return delivery.need()
+        rows, need = self.route.topology.out, self.delivery(option // FORMS).need()
+        what, size, nanoseconds = need or Need("rows without the masked edges", 0, 0)
+        return Need(what, size + rows.nbytes, nanoseconds + rows.num_entries * THINNING_NANOSECONDS)
 
     def _price(self, index: int) -> None:
         route, option = self.route, self._options[index]
         delivery = self.delivery(index // FORMS)
         option.priced, option.building = True, ASKING
         delivery.describe()
-        if need := delivery.need():
+        if need := self._need(index):
             fits = need.size <= route.spare_memory()
             option.building += min(need.nanoseconds, _DEAREST) if fits else _UNFIT
             self._note(need, _NOT_YET if fits else _NO_ROOM)
@@ -200,8 +218,8 @@ class Planner:
 
     def _prepare(self, index: int) -> None:
         route, special = self.route, bool(index % FORMS)
-        delivery = self.delivery(index // FORMS)
-        if need := delivery.need():
+        delivery = self._delivery_for(index)
+        if need := self._need(index):
             if need.size > route.spare_memory():
                 raise MemoryError(
                     f"the schedule asks for {delivery.name}, whose {need.what} ({_size(need)}) do "

@@ -38,23 +38,24 @@ class Replay(Priority):
     def run(self) -> NDArray[Any]:
         trace, field, sign = super().run(), self._field, self._premises.sign
         final = self._premises.field
-        improved = np.flatnonzero(final != field)
-        final = final[improved]
+        improved = final != field
         if field.dtype.kind != "f":
-            field[improved] = final + sign
-        elif len(final):
+            (np.add if sign > 0 else np.subtract)(final, improved, out=field)
+        else:
             with np.errstate(over="ignore", invalid="ignore"):
-                worse = np.nextafter(final + sign * self._margin(final), field[improved])
-            field[improved] = (np.fmin if sign > 0 else np.fmax)(worse, field[improved])
+                final += sign * self._margin(final, improved)
+            (np.fmin if sign > 0 else np.fmax)(final, field, out=field)
         return trace
 
-    def _margin(self, final: NDArray[Any]) -> float:
+    def _margin(self, final: NDArray[Any], improved: NDArray[np.bool_]) -> float:
         premises = self._premises
-        step = premises.relaxation.step
         narrow = final.dtype == np.float32 or any(
             getattr(node, "type", None) == F32 or getattr(node, "op", "") == "to_f32"
-            for node in walk(step)
+            for node in walk(premises.relaxation.step)
         )
-        error = float(np.finfo(np.float32 if narrow else np.float64).eps)
-        size = max(abs(premises.first_offers[premises.sign < 0]), float(np.abs(final).max()))
-        return float(_SAFETY * error * size * len(final) * (1 + len(premises.links)))
+        floats = np.finfo(np.float32 if narrow else np.float64)
+        best = premises.first_offers[premises.sign < 0]
+        worst = (np.max if premises.sign > 0 else np.min)(final, where=improved, initial=best)
+        roundings = np.count_nonzero(improved) * (1 + len(premises.links))
+        error = float(floats.eps) * max(abs(best), abs(float(worst)))
+        return float(max(_SAFETY * error * roundings, float(floats.tiny)))

@@ -33,6 +33,16 @@ def lists(v: Log, inbox: gbsp.Inbox[int], step, least):
 
 
 @gbsp.program
+def steady(v: Log, inbox: gbsp.Inbox[int], step, least):
+    v.log = (v.log * 7 + sum(inbox)) % 10_007
+    if step.number < 2:
+        for e in v.out_edges:
+            if e.weight >= least and e.neighbor > v.id - 300:
+                e.send(v.log + e.weight)
+        v.stay_active()
+
+
+@gbsp.program
 def searches(v: Log, inbox: gbsp.Inbox[bool], step, least):
     if v.log == 1 and (step.number or v.id % 20 == 0):
         v.log = 2 + step.number
@@ -43,7 +53,12 @@ def searches(v: Log, inbox: gbsp.Inbox[bool], step, least):
 
 @pytest.mark.parametrize(
     ("program", "deliveries"),
-    [(sums, DELIVERIES), (lists, ("push", "pull")), (searches, ("push", "pull"))],
+    [
+        (sums, DELIVERIES),
+        (steady, ("pull", "hubs", "partitions")),
+        (lists, ("push", "pull")),
+        (searches, ("push", "pull")),
+    ],
 )
 def test_every_delivery_heeds_the_mask(program, deliveries, fine_grain):
     g = skewed_graph(weights=int)
@@ -57,6 +72,13 @@ def test_every_delivery_heeds_the_mask(program, deliveries, fine_grain):
                 )
                 assert_same(found, expected, ["log"], schedule)
                 assert found.supersteps == expected.supersteps, schedule
+
+
+def test_rows_without_the_masked_edges_follow_the_parameter():
+    g = skewed_graph(weights=int)
+    for least in (9, 9, 3, 9):
+        found = steady(g, least=least, engine="compiled", schedule="pull")
+        assert_same(found, steady(g, least=least, engine="interpreter"), ["log"])
 
 
 def test_owners_and_small_graphs_heed_it_too(tmp_path):
