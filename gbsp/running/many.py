@@ -100,7 +100,8 @@ class Many:
             check_vertex_inputs(declaration, members["parameters"], bool(members["first_messages"]))
         seed = given.get("random_seed", 0)
         bits = seed % 2**64 if type(seed) is int else Options(random_seed=seed).seed_bits
-        return Request(**members | {"random_seed": bits})
+        members["random_seed"] = bits
+        return Request(**members)
 
     def _plan(self) -> "engine.Plan":
         if self._share or self._options.engine == "interpreter" or not self._runs:
