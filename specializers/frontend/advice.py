@@ -21,6 +21,7 @@ from specializers.interface import Span
 from specializers.ir import nodes as ir
 
 _FOR_TEXT = "keep the numbers in fields, and make strings of them after the run"
+_FOR_DIGESTS = "use the int hash(tuple(map(ord, text)))"
 _BEFOREHAND = "call it before the run, and pass the result as a parameter"
 _BY_HAND = (
     "write its steps in a function of your own, or look its results up in an array or a dict that "
@@ -58,8 +59,7 @@ _BY_PACKAGE = {
     **dict.fromkeys(("time", "datetime"), f"use step.number as the clock, or {_BEFOREHAND}"),
     **dict.fromkeys(
         ("hashlib", "_hashlib", "_blake2", "zlib", "binascii"),
-        "use ints for labels: hash(tuple(numbers)) compiles, and so does "
-        "hash(tuple(map(ord, text)))",
+        f"hash(tuple(numbers)) compiles; for a string, {_FOR_DIGESTS}",
     ),
     **dict.fromkeys(("fractions", "decimal"), "use floats, or pairs of ints"),
 }
@@ -100,7 +100,7 @@ def _is_same_for_all(value: Value) -> bool:
 def for_value(value: Value) -> str:
     """Where a value is used as only Python can use it."""
     if isinstance(value, Text | Symbol) or class_of(value) is str:
-        return _FOR_TEXT
+        return f"{_FOR_TEXT}; to hash a string, {_FOR_DIGESTS}"
     if isinstance(value, Static):
         return (
             "before the run, put what is needed of it in numbers, arrays, lists, dicts or "

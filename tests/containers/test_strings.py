@@ -1,5 +1,6 @@
 """Strings that are made at run time, against the interpreter."""
 
+import hashlib
 from collections import Counter
 
 import pytest
@@ -64,3 +65,17 @@ def test_a_float_is_not_written_out():
 
     with pytest.raises(gbsp.SpecializeError, match="after the run"):
         show(GRAPH, engine="compiled")
+
+
+def test_the_advice_for_a_digest_works():
+    def with_hashlib(v: Named, inbox):
+        v.name = hashlib.md5(f"{v.name}{v.id}".encode()).hexdigest()
+
+    with pytest.raises(gbsp.SpecializeError, match=r"hash\(tuple\(map\(ord, text\)\)\)"):
+        gbsp.program(with_hashlib)(GRAPH, engine="compiled")
+
+    @gbsp.program
+    def as_advised(v: Named, inbox):
+        v.name = str(hash(tuple(map(ord, f"{v.name}{v.id}"))))
+
+    assert len(set(agree(as_advised)["name"])) == 6

@@ -171,8 +171,8 @@ class Dict(_OfDict, tables.Table):
         return by_flavour(ctx, first, lambda a: by_flavour(ctx, second, partial(combine, a)))
 
     def unary(self, ctx: Context, name: str, owner: Container) -> Value:
-        if name not in ("pos", "neg") or owner.family.flavours != {COUNTER}:
-            ctx.reject(owner, "in this arithmetic")
+        if name not in ("pos", "neg"):
+            return super().unary(ctx, name, owner)
         nothing = entries.new(ctx, DICT, flavour=COUNTER)
         return self.binary(ctx, "add" if name == "pos" else "sub", nothing, owner) or NONE
 
