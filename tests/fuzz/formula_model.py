@@ -39,24 +39,24 @@ class Memory:
 
     def address_of(self, array):
         address = self.new_array(array.itemsize, array.size)
-        self.at(address, array.dtype)[: array.size] = array.ravel()
+        self._bytes[address:][: array.nbytes] = array.ravel().view(np.uint8)
         return address
 
     def at(self, address, dtype):
-        return np.frombuffer(self._bytes, dtype, 1024, int(address))
+        return _Items(self._bytes.view(dtype), int(address) // np.dtype(dtype).itemsize)
 
 
 class _Items:
     """Reading widens an item to 64 bits, and writing wraps it."""
 
-    def __init__(self, array):
-        self._array = array
+    def __init__(self, array, start=0):
+        self._array, self._start = array, start
 
     def __getitem__(self, index):
-        return _widened(self._array[index])
+        return _widened(self._array[self._start + index])
 
     def __setitem__(self, index, item):
-        self._array[index] = np.asarray(item).astype(self._array.dtype)
+        self._array[self._start + index] = np.asarray(item).astype(self._array.dtype)
 
 
 def _widened(item):
@@ -79,7 +79,7 @@ class _Functions(dict):
         return getattr(owner, name)
 
     def memory(self, address, dtype, *marks):
-        return _Items(self._memory.at(address, dtype))
+        return self._memory.at(address, dtype)
 
     def each(self, count, body):
         for index in range(count):

@@ -23,7 +23,7 @@ sets, dicts and deques. `b` is a bool, `k` a small int and `u` a vector of three
 
 _LEAVES = {
     "i": ("v.a", "v.b", "v.id", "v.out_degree", "0", "1", "2", "-3", "LENGTH", "v.wholes[1]"),
-    "k": ("v.id % 3", "v.b % 3", "0", "1", "2", "-1", "v.out_degree"),
+    "k": ("(v.id % 3)", "(v.b % 3)", "0", "1", "2", "-1", "v.out_degree"),
     "f": ("v.x", "v.y", "0.0", "0.5", "-2.0", "v.reals[2]", "TABLE[v.id, 1]"),
     "b": ("True", "v.a > 1", "v.x < v.y", "v.id % 2 == 0"),
     "n": ("np.float64(v.y)", "np.int64(v.b % 7)", "np.float32(v.x)", "np.uint8(v.id)"),

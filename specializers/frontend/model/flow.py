@@ -19,6 +19,7 @@ from specializers.frontend.model.values import (
     Closure,
     Common,
     Conflict,
+    Huge,
     Lazy,
     Maybe,
     Mixed,
@@ -33,11 +34,13 @@ from specializers.frontend.model.values import (
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
 from specializers.ir.walk import walk
-from specializers.valuetypes import BOOL, FLOAT, INT
+from specializers.valuetypes import BOOL, FLOAT, INT, U64
 
 Action = Callable[[], Value | None]
 _MAX_ROUNDS = 24
 MAX_OPTIONS = 48
+_ANY_WORD = (U64, INT, False)
+"""A u64 on some paths, and on the others an int that may need all 64 bits."""
 _LONGEST_TEST = 24
 
 
@@ -157,6 +160,8 @@ class Flow(Storage):
         """A test, and what a Maybe, a Mixed or a NUMBER is if that holds and if it does not."""
         if isinstance(value, Maybe):
             return value.present, value.value, value.absent
+        if isinstance(value, Mixed) and (value.wide.type, value.narrow, value.zero) == _ANY_WORD:
+            return value.is_wide, value.wide, Huge(value.wide)
         if isinstance(value, Mixed):
             return value.is_wide, value.wide, narrowed(value)
         if isinstance(value, NumPyNumber) and value.is_numpy != TRUE:

@@ -63,7 +63,9 @@ def fits_u64(value: Huge) -> bool:
 def scalar(ctx: Context, value: Value, role: str) -> Expr:
     """A scalar that equals the value, for a use that does not depend on its type."""
     if isinstance(value, Maybe):
-        return expression(ctx.cases(value, lambda case: scalar(ctx, case, role)))
+        value = ctx.cases(value, lambda case: scalar(ctx, case, role))
+    if isinstance(value, Maybe):
+        ctx.refuse("this is a u64 on one path and another number on the next; use int() on the u64")
     value = number_in(value)
     if isinstance(value, Huge) and fits_u64(value):
         return value.bits

@@ -54,6 +54,8 @@ def whole(ctx: Context, function: Callable[[Any], int], value: Value, /) -> Valu
     """`int`, `round`, `trunc`, `floor` or `ceil`."""
     if folded := fold(ctx, function, value):
         return folded
+    if isinstance(value, Maybe):
+        return ctx.cases(value, lambda case: whole(ctx, function, case))
     if isinstance(value := without_numpy(value), Huge):
         return value
     number = scalar(ctx, value, _ROLE)
