@@ -77,7 +77,8 @@ def check_class(ctx: Context, kind: type) -> None:
     heeded = _HEEDED if issubclass(kind, tuple) else _HEEDED_IN_RECORDS
     for name in (name for base in kind.__mro__ for name in vars(base) if name.endswith("__")):
         is_ours = name == "__new__" and issubclass(kind, Enum)
-        if name[2:-2] not in heeded and own_method(kind, name) and not is_ours:
+        for_copies = getattr(getattr(kind, name, None), "__module__", None) == "dataclasses"
+        if name[2:-2] not in heeded and own_method(kind, name) and not (is_ours or for_copies):
             ctx.refuse(f"{kind.__name__}.{name} does not compile; make it an ordinary method")
 
 
