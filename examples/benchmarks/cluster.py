@@ -1,6 +1,6 @@
 """What MPI costs: time against threads, memory per rank, and the bytes between ranks.
 
-    python examples/benchmarks/cluster.py [GRAPH] [time] [memory]
+    python examples/benchmarks/cluster.py [GRAPH] [time] [memory] [cliffs]
 
 It starts mpiexec itself. Each measurement is a fresh job, and a time is a median after warming up.
 """
@@ -12,6 +12,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -68,25 +69,56 @@ def work(spec: str, ranks: int, threads: int, timed: bool) -> None:
     sys.stdout.write(json.dumps(found) + "\n")
 
 
-def job(spec: str, ranks: int, threads: int, timed: bool) -> list[dict[str, Any]]:
+def traverse(spec: str, ranks: int, threads: int, timed: bool) -> None:
+    """As `work`, for the algorithms that take many supersteps as they are written."""
+    spec = f"{spec},weighted"
+    g = gbsp.cluster.generate(spec) if ranks else gbsp.generate.from_spec(spec)
+    busy = np.flatnonzero(g.out_degrees)
+    starts = np.random.default_rng(0).choice(busy, REPEATS).tolist()
+    runs = {
+        "bfs": lambda start: algorithms.bfs(g, start, threads=threads),
+        "sssp": lambda start: algorithms.sssp(g, start, threads=threads),
+        "components": lambda _: algorithms.components(g, threads=threads),
+    }
+    found = {}
+    for name, run in runs.items():
+        times = [seconds(run, start) for start in starts * 2]
+        found[name] = statistics.median(times[REPEATS:])
+    sys.stdout.write(json.dumps(found) + "\n")
+
+
+def job(
+    spec: str, ranks: int, threads: int, timed: bool, task: str = "--work"
+) -> list[dict[str, Any]]:
     path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
     launcher = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks else []
     order = json.dumps([spec, ranks, threads, timed])
-    command = [*launcher, sys.executable, __file__, "--work", order]
+    command = [*launcher, sys.executable, __file__, task, order]
     lines = subprocess.check_output(command, env={**os.environ, "PATH": path}, text=True)
     return [json.loads(line) for line in lines.splitlines()]
 
 
 def compare_time(spec: str) -> None:
     (threaded,), spread = job(spec, 0, 2, timed=True), job(spec, 2, 1, timed=True)
-    for name in ("pagerank", "bfs"):
+    show_times(("pagerank", "bfs"), threaded, spread)
+    print(f"peak memory: {peak_of([threaded]):,.0f} MiB without MPI, {peak_of(spread):,.0f} a rank")
+    show_bytes(spread)
+
+
+def compare_cliffs(spec: str) -> None:
+    (threaded,), spread = job(spec, 0, 2, True, "--traverse"), job(spec, 2, 1, True, "--traverse")
+    show_times(threaded, threaded, spread)
+
+
+def show_times(
+    names: Iterable[str], threaded: dict[str, Any], spread: list[dict[str, Any]]
+) -> None:
+    for name in names:
         one, two = threaded[name], max(each[name] for each in spread)
         print(
             f"{name}: {one * 1e3:,.1f} ms on two threads, {two * 1e3:,.1f} ms on two ranks: "
             f"{two / one:.2f} times"
         )
-    print(f"peak memory: {peak_of([threaded]):,.0f} MiB without MPI, {peak_of(spread):,.0f} a rank")
-    show_bytes(spread)
 
 
 def compare_memory(spec: str) -> None:
@@ -111,10 +143,11 @@ def show_bytes(ranks: list[dict[str, Any]]) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    if arguments[:1] == ["--work"]:
-        work(*json.loads(arguments[1]))
+    tasks = {"--work": work, "--traverse": traverse}
+    if arguments and arguments[0] in tasks:
+        tasks[arguments[0]](*json.loads(arguments[1]))
         return
-    parts = {"time": compare_time, "memory": compare_memory}
+    parts = {"time": compare_time, "memory": compare_memory, "cliffs": compare_cliffs}
     spec = next((word for word in arguments if word not in parts), "kronecker:22")
     for name in [word for word in arguments if word in parts] or parts:
         parts[name](spec)

@@ -9,7 +9,7 @@ import numpy as np
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.cluster.labels import number_together
 from gbsp.cluster.rows import Dealt, bytes_of_rows, parse_range
-from gbsp.cluster.sources import scatter
+from gbsp.cluster.sources import own_part, scatter
 from gbsp.formats import reading
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.options import Options
@@ -47,6 +47,9 @@ def read_together(
         wanted = {"attributes": wanted_attributes(options.get("attributes"))}
         found, given = [], Options(**(options := options | wanted))
         if all(world.everyones("finding a file", os.path.isfile(name))):
+            as_stored = loops == "keep" and duplicates in ("auto", "keep")
+            if as_stored and (stored := _map_stored(world, name, format, given, directed)):
+                return own_part(stored)
             found = _read_share(world, name, format, given, duplicates)
         if found:
             return _assemble(world, found, directed, given.weight is False, loops, duplicates)
@@ -56,6 +59,20 @@ def read_together(
             whole = reading.read(name, directed, progress=progress, **options)
             whole = Graph(whole._topology, whole._labels, (*whole._notes, _ALONE))
         return scatter(whole)
+
+
+def _map_stored(
+    world: World, name: str, given: str | None, options: Options, directed: bool | None
+) -> Graph | None:
+    """A `.gbsp` file that is wanted as it is. Each rank checks a part, and reads no other."""
+    with naming_file(name), open_source(name) as source:
+        plain = options == Options(attributes=options.attributes) and source.file is not None
+        if not plain or reading.is_archive(source, given):
+            return None
+        format = reading.choose_format(source, given, options)
+        source.portion = Dealt(world)
+        graph = format.read(source, options) if format.name == "gbsp" else None
+    return graph if isinstance(graph, Graph) and directed in (None, graph.directed) else None
 
 
 def _read_share(

@@ -2,7 +2,7 @@
 
 import io
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import IO, TypeVar
 
 from gbsp.formats.checks.limits import MAX_LINE_BYTES
@@ -27,6 +27,14 @@ class Dealt(Portion):
 
     def of(self, chunks: Iterable[T]) -> Iterable[T]:
         return itertools.islice(chunks, self._world.rank, None, self._world.size)
+
+    def for_ranges(self, check: Callable[[int, int], None], bounds: Sequence[int]) -> None:
+        """Each rank takes one stretch, so that no two read the same part of the disk."""
+        world, count = self._world, len(bounds) - 1
+        first, last = (count * rank // world.size for rank in (world.rank, world.rank + 1))
+        with world.together("checking a file"):
+            if first < last:
+                super().for_ranges(check, bounds[first : last + 1])
 
     def total(self, count: int) -> int:
         return sum(self._world.everyones("counting rows", count))

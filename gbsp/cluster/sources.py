@@ -50,7 +50,13 @@ def scatter(graph: Graph | None) -> DistributedGraph:
                 raise TypeError(f"rank 0 must give a gbsp.Graph, not {type(graph).__name__}")
             rows = graph._topology.out
             bounds = balanced_rows(rows.offsets, world.size)
-            facts = bounds, entries_of(rows, slice(0)), graph.directed, graph._labels, graph._notes
+            facts = (
+                bounds,
+                _each(rows, lambda column: column[:0]),
+                graph.directed,
+                graph._labels,
+                graph._notes,
+            )
         bounds, nothing, directed, labels, notes = world.from_first("scattering", facts)
         rows = rows or Adjacency(np.zeros(1, np.int64), **nothing)
         cuts = bounds[1:-1]
@@ -63,9 +69,15 @@ def scatter(graph: Graph | None) -> DistributedGraph:
         return DistributedGraph(Share(world, bounds, own, directed=directed), labels, notes)
 
 
-def entries_of(rows: Adjacency, part: slice) -> dict[str, Any]:
-    """A copy of some, as what `Adjacency` takes besides the offsets."""
-    return _each(rows, lambda column: column[part])
+def own_part(graph: Graph) -> DistributedGraph:
+    """Of a graph that all ranks have mapped into memory, each copies its own rows."""
+    world, rows = connect(), graph._topology.out
+    bounds = balanced_rows(rows.offsets, world.size)
+    start, stop = rows.offsets[bounds[world.rank : world.rank + 2]]
+    offsets = rows.offsets.clip(start, stop) - start
+    own = Adjacency(offsets, **_each(rows, lambda column: column[start:stop]))
+    share = Share(world, bounds, own, directed=graph.directed)
+    return DistributedGraph(share, graph._labels, graph._notes)
 
 
 def _each(rows: Adjacency, take: Callable[[NDArray[Any]], NDArray[Any]]) -> dict[str, Any]:

@@ -1,17 +1,16 @@
 """The barrier between ranks: who is busy, the next alarm, and the totals."""
 
+import struct
+from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from specializers.cluster.world import World
-from specializers.compiling.frame import table_of
 from specializers.execution.alarms import NEVER
 from specializers.execution.records import MIN, SUM, Total
 from specializers.execution.workspace import Workspace
-
-_COUNTS = ("active", "sent", "stayed", "idlers")
-_FRESH = ("added", "fresh_integer", "fresh_carry")
 
 
 class Joined(NamedTuple):
@@ -24,43 +23,45 @@ class Joined(NamedTuple):
 
 def join(world: World, workspace: Workspace, now: float) -> Joined:
     """Replace this rank's account of the superstep just computed with that of all ranks."""
-    control, totals, loads = (
-        workspace.control,
-        table_of(workspace.totals),
-        table_of(workspace.loads),
-    )
+    control, loads, totals = workspace.control, workspace.loads, workspace.totals
     tables = workspace.outputs.tables if workspace.outputs else None
     fresh = tables.take_fresh() if tables else []
-    sections = [
-        np.array([len(entries) for entries in fresh], np.int64),
-        np.array([getattr(control, name) for name in _COUNTS]),
-        np.array([control.alarm, control.awaited or NEVER]),
-        loads["senders"],
-        loads["edges"],
-        *(totals[name] for name in _FRESH),
-        np.append(totals["fresh_real"], now).view(np.int64),
-    ]
-    table = np.array(world.share("ending a superstep", np.concatenate(sections)))
-    cuts = np.cumsum([len(section) for section in sections[:-1]])
-    keys, counts, times, senders, edges, added, integers, carries, bits = np.split(table, cuts, 1)
-    for at, entries in enumerate(fresh):
-        if tables and keys[:, at].any():
-            for theirs in world.share("combining keyed totals", entries):
-                tables.add(at, theirs)  # In the order of ranks, so that all get the same bits.
-    reals = bits.view(np.float64)
-    for name, count in zip(_COUNTS, counts.sum(axis=0).tolist(), strict=True):
-        setattr(control, name, count)
-    control.alarm, awaited = times.min(axis=0).tolist()
+    words = [control.active, control.sent, control.stayed, control.idlers, control.alarm]
+    words += [control.awaited or NEVER, _bits(now), *map(len, fresh)]
+    for source in range(len(loads)):
+        words += loads[source].senders, loads[source].edges
+    for total in (totals[index] for index in range(len(totals))):
+        words += total.added, total.fresh_integer, total.fresh_carry, _bits(total.fresh_real)
+    everyones = world.share("ending a superstep", np.array(words, np.int64))
+    columns = zip(*(theirs.tolist() for theirs in everyones), strict=True)
+    control.active, control.sent, control.stayed, control.idlers = map(sum, islice(columns, 4))
+    control.alarm, awaited = map(min, islice(columns, 2))
     control.awaited = 0 if awaited == NEVER else awaited
     control.busy = bool(control.sent or control.stayed)
+    now = _real(next(columns)[0])
+    for at, entries in enumerate(fresh):
+        if any(next(columns)) and tables:
+            for theirs in world.share("combining keyed totals", entries):
+                tables.add(at, theirs)  # In the order of ranks, so that all get the same bits.
+    sums = list(map(sum, islice(columns, 2 * len(loads))))
     for index in range(len(totals)):
-        total = workspace.totals[index]
-        total.added = bool(added[:, index].any())
-        _reduce(total, *(column[:, index].tolist() for column in (integers, carries, reals)))
-    return Joined(senders.sum(axis=0).tolist(), edges.sum(axis=0).tolist(), float(reals[0, -1]))
+        added, integers, carries, reals = islice(columns, 4)
+        totals[index].added = any(added)
+        _reduce(totals[index], integers, carries, list(map(_real, reals)))
+    return Joined(sums[::2], sums[1::2], now)
 
 
-def _reduce(total: Total, integers: list[int], carries: list[int], reals: list[float]) -> None:
+def _bits(real: float) -> int:
+    return int(struct.unpack("q", struct.pack("d", real))[0])
+
+
+def _real(bits: int) -> float:
+    return float(struct.unpack("d", struct.pack("q", bits))[0])
+
+
+def _reduce(
+    total: Total, integers: Sequence[int], carries: Sequence[int], reals: list[float]
+) -> None:
     if total.op == SUM:
         carry, low = divmod(sum(integers) + (sum(carries) << 64) + 2**63, 2**64)
         total.fresh_integer, total.fresh_carry = low - 2**63, carry

@@ -23,7 +23,7 @@ def stretch(rows: Held, start: int, stop: int) -> Held:
 
 def collected(world: World, topic: str, own: Held, *, everywhere: bool) -> Held:
     """All ranks' rows in turn. Unless `everywhere`, only rank 0 gets any."""
-    parcels = [own, *[own if everywhere else stretch(own, 0, 0)] * (world.size - 1)]
+    parcels: list[Any] = [own, *[own if everywhere else stretch(own, 0, 0)] * (world.size - 1)]
     if isinstance(own, Column):
         return Column.joined(swap_columns(world, topic, parcels))
     return np.concatenate(world.swap(topic, parcels))

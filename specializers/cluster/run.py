@@ -16,6 +16,7 @@ from specializers.execution.attachment import Attachment
 from specializers.execution.edge_fields import EdgeFields
 from specializers.execution.resuming import as_array
 from specializers.execution.run import CompiledRun
+from specializers.execution.takeover import wanted_shortcut
 from specializers.execution.workspace import Workspace
 from specializers.interface import Deferred, ProgramSpec, Report, Request, Rows, ScheduleError
 from specializers.layout.reordered import Reordered
@@ -66,9 +67,8 @@ class RankRun(CompiledRun):
     def __init__(self, spec: ProgramSpec, share: Share, request: Request) -> None:
         self._share, self._world = share, share.world
         self._asked = schedule = parse_schedule(request.schedule)
-        for word in ("reorder", "shortcut"):
-            if getattr(schedule, word) not in (None, "none"):
-                raise ScheduleError(f"{word}={getattr(schedule, word)} needs the whole graph here")
+        if schedule.reorder not in (None, "none"):
+            raise ScheduleError(f"reorder={schedule.reorder} needs the whole graph here")
         pinned = dataclasses.replace(schedule, reorder="none", shortcut="none")
         with self._world.together("starting a run"):
             super().__init__(spec, share, dataclasses.replace(request, schedule=str(pinned)))
@@ -76,6 +76,7 @@ class RankRun(CompiledRun):
             self.stepper.exchange_unicasts = exchange
             if exchange.has_containers and ("pull",) in (schedule.sparse, schedule.dense):
                 raise ScheduleError("between ranks, a message with a container cannot be pulled")
+            self._wanted_shortcut = wanted_shortcut(self.workspace.facts, share, request, schedule)
         self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:
@@ -125,6 +126,16 @@ class RankRun(CompiledRun):
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
         super().resume(dataclasses.replace(snapshot, trace=trace), mail)
 
+    def _take_shortcut(self) -> bool:
+        word, self._wanted_shortcut = self._wanted_shortcut, None
+        if word:
+            from specializers.cluster.takeover import take_over
+
+            self._shortcut = take_over(self.workspace, self._captured, self._asked, word)
+        if self._shortcut:
+            self._trace = self.stepper.finish_with(self._shortcut.run)
+        return self._shortcut is not None
+
     def _is_worth_keeping(self) -> bool:
         return False
 
@@ -133,6 +144,7 @@ class RankRun(CompiledRun):
             f"In {count:,} superstep{'s' * (count > 1)} the {self._world.size} ranks {_WAYS[way]}."
             for way, count in self.stepper.ways.items()
         ]
+        choices += [self._shortcut.choice] if self._shortcut else []
         notes = {note: None for each in self.stepper.planners for note in each.notes.values()}
         choices += [f"On rank {self._world.rank}, the {note}." for note in notes]
         sent = self._world.add_up("joining traces", np.array([*self._traffic.values()], np.int64))

@@ -6,6 +6,7 @@ edges lead to it. Real inboxes travel as unicasts.
 """
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
 from specializers.cluster.share import Share
-from specializers.compiling.frame import Array, frame
+from specializers.compiling.frame import Array, Call, Members, frame
 from specializers.delivery.hooks import admits, deposit
 from specializers.delivery.route import Stage
 from specializers.execution import grain
@@ -25,6 +26,7 @@ from specializers.planning.planner import Planner
 
 _SLOT_NANOSECONDS = 15.0
 _UNICAST_NANOSECONDS = 40.0
+_NOBODY = np.empty(0, np.int32)
 
 
 @frame
@@ -76,13 +78,43 @@ class SlotExchange:
         self._ranges = list(map(range, bounds[:-1], bounds[1:]))
         self._outgoing = [Receivers(span) for span in self._ranges]
         self._incoming = [Receivers(self._ranges[self._world.rank]) for _ in self._ranges]
+        self._slots = route.workspace.slots if route.program.slots.parts else None
+        self._cuts = route.share.bounds[1:-1]
+        self._merging: Call | None = None
+        items = [("id", np.int32), ("flags", np.uint8), ("slot", route.program.slot_dtype)]
+        self._nothing = np.empty(0, items)
 
     def __call__(self) -> None:
-        route, world, flags = self._route, self._world, self._flags
-        workspace, slots = (
-            route.workspace,
-            route.workspace.slots if route.program.slots.parts else None,
-        )
+        """All ranks go the same way, since they know how much all have sent."""
+        if self._route.workspace.control.sent <= grain.SMALL_EDGES:
+            self._exchange_records()
+        else:
+            self._exchange_columns()
+
+    def _exchange_records(self) -> None:
+        """In a single exchange, which is what a small superstep costs."""
+        flags, slots, empty = self._flags, self._slots, self._route.program.slots.empty
+        ids, parcels = self._take_strangers(), [self._nothing] * self._world.size
+        if ids is None:
+            ids, share = np.flatnonzero(flags & MAIL), self._route.share
+            ids = ids[(ids < share.first) | (ids >= share.stop)]
+        if len(ids):
+            records = np.empty(len(ids), self._nothing.dtype)
+            records["id"], records["flags"], flags[ids] = ids, flags[ids], 0
+            if slots is not None:
+                records["slot"] = slots[ids]
+                if empty is not None:
+                    slots[ids] = empty
+            cuts = [0, *ids.searchsorted(self._cuts).tolist(), len(ids)]
+            parcels = [records[start:stop] for start, stop in pairwise(cuts)]
+        for records in filter(len, self._world.swap("sending a few slots", parcels)):
+            receivers = records["id"].astype(np.int64)
+            if self._route.may_overflow:
+                flags[receivers] |= records["flags"] & OVERFLOW
+            self._merge(receivers, records["slot"].copy())
+
+    def _exchange_columns(self) -> None:
+        route, world, flags, slots = self._route, self._world, self._flags, self._slots
         codes = self._name_strangers()
         ours = list(map(Receivers.decode, self._outgoing, codes))
         theirs = list(map(Receivers.decode, self._incoming, world.swap("naming receivers", codes)))
@@ -100,33 +132,45 @@ class SlotExchange:
                 slots[used] = route.program.slots.empty
         for ids, values in zip(theirs, parts, strict=True):
             if len(ids):
-                call = route.bind(
-                    route.template(merge_slots, Stage.FOLD), Parcel(receivers=ids, parts=values)
-                )
-                workspace.workers.run(call, -(-len(ids) // grain.CHUNK_EDGES))
+                self._merge(ids, values)
+
+    def _merge(self, receivers: NDArray[np.int64], parts: NDArray[Any]) -> None:
+        route, parcel = self._route, Parcel(receivers=receivers, parts=parts)
+        if self._merging:
+            self._merging.rebind(Members.borrowed(vars(parcel)))
+        else:
+            self._merging = route.bind(route.template(merge_slots, Stage.FOLD), parcel)
+        route.workspace.workers.run(self._merging, -(-len(receivers) // grain.CHUNK_EDGES))
 
     def _name_strangers(self) -> list[NDArray[np.uint8]]:
-        """For each other rank, its vertices that have mail here; they leave the frontier."""
-        workspace, share = self._route.workspace, self._route.share
-        control, frontiers = workspace.control, workspace.frontiers
-        threads = range(control.coming, control.coming + workspace.threads)
-        if control.unlisted or frontiers.lengths[threads].sum() > workspace.frontier_limit:
-            control.unlisted = True
+        """For each other rank, its vertices that have mail here."""
+        if (ids := self._take_strangers()) is None:
             return [
                 np.empty(0, np.uint8) if rank == self._world.rank else each.flagged(self._flags)
                 for rank, each in enumerate(self._outgoing)
             ]
-        found = []
-        for thread in threads:
-            listed = frontiers[thread]
-            ours = (listed >= share.first) & (listed < share.stop)
-            found.append(listed[~ours])
-            frontiers[thread] = listed[ours]
-        ids = np.sort(np.concatenate(found))
-        parts = np.split(ids, np.searchsorted(ids, share.bounds[1:-1]))
+        parts = np.split(ids, ids.searchsorted(self._cuts))
         return [
             each.listed(part, self._flags) for each, part in zip(self._outgoing, parts, strict=True)
         ]
+
+    def _take_strangers(self) -> NDArray[Any] | None:
+        """Out of the frontier, in ascending order; None if only the flags know of them."""
+        workspace, share = self._route.workspace, self._route.share
+        control, frontiers = workspace.control, workspace.frontiers
+        lengths = frontiers.lengths[control.coming : control.coming + workspace.threads].tolist()
+        if control.unlisted or sum(lengths) > workspace.frontier_limit:
+            control.unlisted = True
+            return None
+        found = [_NOBODY]
+        for thread, length in enumerate(lengths, control.coming):
+            if length:
+                listed = frontiers[thread]
+                strange = (listed - share.first).view(np.uint32) >= share.stop - share.first
+                if len(theirs := listed[strange]):
+                    found.append(theirs)
+                    frontiers[thread] = listed[~strange]
+        return np.sort(np.concatenate(found)) if len(found) > 1 else _NOBODY
 
 
 class Receivers:

@@ -64,7 +64,7 @@ class UnicastExchange:
 
 def _differs_from_previous(values: NDArray[Any]) -> NDArray[np.bool_]:
     """By their bits, which tell 0.0 from -0.0."""
-    differs = np.arange(len(values)) == 0
+    differs: NDArray[np.bool_] = np.arange(len(values)) == 0
     for name in values.dtype.names or ():
         differs |= _differs_from_previous(values[name])
     if not values.dtype.names:

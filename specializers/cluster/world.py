@@ -1,7 +1,8 @@
 """The ranks of a job, and the one way in which they talk.
 
 Every exchange opens with a header from each rank to each: what it is doing, and how much it will
-send. A rank that has failed or is exiting says so in its header, so no other waits for it in vain.
+send, or all of it if that is little. A rank that has failed or is exiting says so in its
+header, so no other waits for it in vain.
 """
 
 import math
@@ -9,6 +10,7 @@ import os
 import pickle
 import socket
 import time
+import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +27,8 @@ T = TypeVar("T")
 CHUNK_BYTES = 1 << 26
 """The longest single message. Before MPI 4, none could have 2^31 items."""
 
+_ENCLOSED_WORDS = 14
+"""A parcel of up to so many travels in its header."""
 _FAILED, _LEAVING = -1, -2
 _COPY = "_raised_on_another_rank"
 _SPIN_SECONDS = 3e-4
@@ -50,6 +54,9 @@ class World:
         """All ranks know that there will be no further exchange."""
         self._midway = False
         """This rank left an exchange half done, so others may wait in it for ever."""
+        self._ours, self._theirs = np.zeros((2, self.size, 2 + _ENCLOSED_WORDS), np.int64)
+        self._enclosing = self._ours[:, 2:].view(np.uint8)
+        self._enclosed = self._theirs[:, 2:].view(np.uint8)
         self._depth = 0
         """How many blocks of `together` are open."""
         self._settled = math.inf
@@ -62,6 +69,8 @@ class World:
         host = socket.gethostname()
         places = self.everyones("counting cores", (host, cores))
         rivals = sum(name == host and bool(theirs & cores) for name, theirs in places)
+        if not self.rank and "OMPI_COMM_WORLD_SIZE" in os.environ:
+            _warn_of_idle_cores([theirs for name, theirs in places if name == host])
         return max(1, usable_cores() // rivals)
 
     def swap(
@@ -72,8 +81,11 @@ class World:
     ) -> list[NDArray[Any]]:
         """Send each rank its parcel, and return each rank's for this one. All hold one type."""
         parcels = [np.ascontiguousarray(parcel) for parcel in parcels]
+        for rank, parcel in enumerate(parcels):
+            if rank != self.rank and 0 < parcel.nbytes <= 8 * _ENCLOSED_WORDS:
+                self._enclosing[rank, : parcel.nbytes] = _bytes(parcel)
         counts = self._announce(topic, zlib.crc32(topic.encode()), list(map(len, parcels)))
-        return self._transfer(parcels, counts, into)
+        return self._transfer(parcels, counts, into, 8 * _ENCLOSED_WORDS)
 
     def share(self, topic: str, array: NDArray[Any]) -> list[NDArray[Any]]:
         """Every rank's array."""
@@ -153,15 +165,15 @@ class World:
     def _spread_error(self, culprit: int, error: Exception | None) -> Exception:
         text = _portable(error) if error and culprit == self.rank else np.empty(0, np.uint8)
         _, counts = self._headers(_FAILED, [len(text)] * self.size)
-        received = self._transfer([text] * self.size, counts, None)[culprit]
+        received = self._transfer([text] * self.size, counts, None, 0)[culprit]
         if error is None or culprit != self.rank:
             error = pickle.loads(received.data)
             vars(error.error if isinstance(error, VertexFailure) else error)[_COPY] = True
         return error
 
     def _headers(self, code: int, counts: list[int]) -> tuple[list[int], list[int]]:
-        ours = np.array([(code, count) for count in counts], np.int64)
-        theirs = np.empty_like(ours)
+        ours, theirs = self._ours, self._theirs
+        ours[:, 0], ours[:, 1] = code, counts
         self._midway, self._settled = True, math.inf
         request = self._communicator.Ialltoall(ours, theirs)
         began = time.perf_counter()
@@ -181,7 +193,9 @@ class World:
         parcels: Sequence[NDArray[Any]],
         counts: list[int],
         into: Sequence[NDArray[Any]] | None,
+        enclosed: int,
     ) -> list[NDArray[Any]]:
+        """Parcels of up to `enclosed` bytes have come with the headers."""
         self._midway = True
         own, requests = parcels[self.rank], []
         received = [own] * self.size
@@ -190,20 +204,43 @@ class World:
             shape = (counts[source], *own.shape[1:])
             room = np.empty(shape, own.dtype) if into is None else into[source][: shape[0]]
             received[source] = room
-            requests += [self._communicator.Irecv(chunk, source) for chunk in _chunks(room)]
-            requests += [self._communicator.Isend(c, target) for c in _chunks(parcels[target])]
-            self.bytes_sent += parcels[target].nbytes
+            if room.nbytes > enclosed:
+                requests += [self._communicator.Irecv(chunk, source) for chunk in _chunks(room)]
+            elif room.nbytes:
+                _bytes(room)[:] = self._enclosed[source, : room.nbytes]
+            if parcels[target].nbytes > enclosed:
+                requests += [self._communicator.Isend(c, target) for c in _chunks(parcels[target])]
+                self.bytes_sent += parcels[target].nbytes
         if into is not None:
             received[self.rank] = into[self.rank][: len(own)]
             received[self.rank][...] = own
-        while not self._mpi.Request.Testall(requests):
+        while requests and not self._mpi.Request.Testall(requests):
             _give_way()
         self._midway = False
         return received
 
 
+def _warn_of_idle_cores(bound: list[set[int]]) -> None:
+    """Unless told otherwise, Open MPI binds each of one or two ranks to a single core."""
+    try:
+        allowed = os.sched_getaffinity(os.getppid())
+    except (AttributeError, OSError):
+        return
+    if len(used := set[int]().union(*bound)) < len(allowed):
+        warnings.warn(
+            f"Open MPI has bound the ranks on this machine to {len(used)} of its {len(allowed)} "
+            "cores, so their threads cannot use the rest; pass `--bind-to none` to mpiexec",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
+def _bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
+    return array.reshape(-1).view(np.uint8)
+
+
 def _chunks(array: NDArray[Any]) -> list[NDArray[np.uint8]]:
-    flat = array.reshape(-1).view(np.uint8)
+    flat = _bytes(array)
     return [flat[start : start + CHUNK_BYTES] for start in range(0, len(flat), CHUNK_BYTES)]
 
 

@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import numpy as np
 from agreement import skewed_graph
-from rank_programs import attributed_graph, filtered, gossip, piping
+from rank_programs import attributed_graph, filtered, gossip, join_greatest, piping, travel
 from restless import folding, listing, outcome
 
 import gbsp
@@ -282,6 +282,10 @@ def write_files(folder):
     }
     for name, content in files.items():
         (folder / name).write_bytes(content.encode())
+    gbsp.write(attributed_graph(directed=False), folder / "stored.gbsp")
+    damaged = bytearray((folder / "stored.gbsp").read_bytes())
+    damaged[1000] ^= 1
+    (folder / "damaged.gbsp").write_bytes(damaged)
     (folder / "packed.txt.gz").write_bytes(gzip.compress(text("{} {} {}").encode()))
 
 
@@ -338,6 +342,41 @@ def single_edges(on):
 @case("push", "pull")
 def filtered_send(on, schedule):
     return outcome(filtered(on.spread(attributed_graph()), schedule=schedule, **on.options))
+
+
+def by_shortcut(on, name, program, g, **given):
+    pinned = {"schedule": f"shortcut={name}"} if isinstance(on, Ranks) else {}
+    result = program(on.spread(g), **given, **pinned, **on.options)
+    assert not pinned or "The order of" in result.explain() or "roots that met" in result.explain()
+    return outcome(result)[0]
+
+
+@case("directed", "undirected")
+def shortcuts(on, direction):
+    g = skewed_graph(directed=direction == "directed", weights=int, n=600, m=1500)
+    labels, limits = np.arange(600) * 37 % 401 - 500, np.arange(90) % 4 + 1.5
+    near = attributed_graph(direction == "directed")
+    grid = gbsp.generate.from_spec("grid:9,weighted")
+    return (
+        by_shortcut(on, "union_find", join_greatest, g, state={"label": labels}),
+        by_shortcut(on, "priority", join_greatest, g, state={"label": labels}),
+        by_shortcut(on, "priority", travel, near, start={5: 0.0, 80: 0.5}, state={"limit": limits}),
+        by_shortcut(on, "priority", algorithms.sssp, grid, source=200),
+        by_shortcut(on, "union_find", algorithms.components, grid.subgraph(np.arange(512) % 7 > 1)),
+    )
+
+
+@case()
+def stored(on):
+    g = on.read(on.folder / "stored.gbsp")
+    assert not any("Rank 0" in note for note in g._notes)
+    others = [
+        on.read(on.folder / "stored.gbsp", True),
+        on.read(on.folder / "stored.gbsp", attributes=["km"]),
+    ]
+    return [on.contents(each) for each in (g, *others)], raised(
+        lambda: on.read(on.folder / "damaged.gbsp")
+    )
 
 
 def relayed(on, program, g, **given):
@@ -435,12 +474,13 @@ def shrink_everything():
     """So that small graphs take many rounds, chunks, chunks and batches."""
     from gbsp.cluster import spread
     from gbsp.formats.text import chunks
-    from specializers.cluster import fetching, shuffle, world
+    from specializers.cluster import fetching, priority, shuffle, world
     from specializers.execution import grain
 
     world.CHUNK_BYTES, shuffle.ROUND_EDGES, fetching.ROUND_ENTRIES = 250, 700, 40
     chunks.CHUNK_BYTES, spread.BATCH_ROWS = 1000, 17
     grain.CHUNK_EDGES, grain.PULL_EDGES, grain.SMALL_EDGES = 64, 64, 100
+    priority.ROUND_EDGES, priority.EDGES_PER_STRANGER = 50, 0
     grain.DENSE_SHARE, grain.ROUND_MESSAGES = 4, 640
 
 

@@ -1,6 +1,7 @@
 """Programs that use much of the language at once, since each costs seconds to compile."""
 
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 from agreement import skewed_graph
@@ -29,6 +30,35 @@ def filtered(v: Sum, inbox: gbsp.Inbox[float], step):
         for e in v.out_edges:
             if e.weight > 1 and e.open:
                 e.send(v.id + e.km)
+
+
+class Trip(gbsp.Vertex):
+    best: float = inf
+    limit: float = inf
+
+
+@gbsp.program
+def travel(v: Trip, inbox: gbsp.Inbox[float]):
+    best = min(inbox)
+    if best < v.best and best <= v.limit:
+        v.best = best
+        for e in v.edges:
+            if e.open:
+                e.send(best + e.km)
+
+
+class Club(gbsp.Vertex):
+    label: int = 0
+
+
+@gbsp.program
+def join_greatest(v: Club, inbox: gbsp.Inbox[int], step):
+    greatest = max(inbox, default=v.label)
+    if step.number == 0 or greatest > v.label:
+        v.label = greatest
+        for e in v.edges:
+            if e.weight > 9:
+                e.send(greatest)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ if rank() == 1 and moment == "compiling":
 if rank() == 1 and moment == "computing":
     import specializers.cluster.sending
     specializers.cluster.sending.SlotExchange.__call__ = fail
-gbsp.algorithms.components(g)
+gbsp.algorithms.components(g, schedule="push")
 """
 
 
@@ -119,6 +119,14 @@ def python(script, **environment):
         capture_output=True,
         text=True,
     )
+
+
+@pytest.mark.skipif(len(getattr(os, "sched_getaffinity", lambda _: ())(0)) < 2, reason="one core")
+@pytest.mark.parametrize("cores", ["{min(os.sched_getaffinity(0))}", "os.sched_getaffinity(0)"])
+def test_a_rank_that_open_mpi_has_bound_to_one_core_says_what_to_pass(launcher, cores):
+    script = f"import os, gbsp; os.sched_setaffinity(0, {cores}); gbsp.cluster.generate('grid:2')"
+    job = python(script, OMPI_COMM_WORLD_SIZE="1")
+    assert (job.returncode, "pass `--bind-to none`" in job.stderr) == (0, "min" in cores)
 
 
 def test_only_a_call_starts_mpi():

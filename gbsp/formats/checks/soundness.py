@@ -6,13 +6,15 @@ import numpy as np
 
 from gbsp.formats.checks.rows import check_offsets, check_targets
 from gbsp.formats.errors import FormatError
+from gbsp.formats.streams.portion import Portion
 from specializers.graphs import Adjacency
-from specializers.host import for_ranges, split_by_edges
+from specializers.host import split_by_edges
 
 _PIECE_ENTRIES = 2**16
+_ALL = Portion()
 
 
-def check_rows(rows: Adjacency, directed: bool, edges: int) -> None:
+def check_rows(rows: Adjacency, directed: bool, edges: int, portion: Portion = _ALL) -> None:
     """Offsets ascend, targets are vertices and ascend, and undirected edges are mirrored."""
     check_offsets(rows.offsets, rows.num_entries)
     salt = np.uint64(secrets.randbits(64) | 1)
@@ -40,8 +42,8 @@ def check_rows(rows: Adjacency, directed: bool, edges: int) -> None:
             loops.append(len(gaps) - int(np.count_nonzero(gaps)))
 
     pieces = split_by_edges(rows.offsets, rows.num_entries // _PIECE_ENTRIES + 1)
-    for_ranges(check, sorted(set(pieces)))
-    if sum(balances) % 2**64:
+    portion.for_ranges(check, sorted(set(pieces)))
+    if portion.total(sum(balances)) % 2**64:
         raise FormatError("an undirected edge is listed at only one of its ends")
-    if rows.num_entries != (edges if directed else 2 * edges - sum(loops)):
+    if rows.num_entries != (edges if directed else 2 * edges - portion.total(sum(loops))):
         raise FormatError("the header's count of edges is wrong")

@@ -13,6 +13,7 @@ from gbsp.formats.checks.soundness import check_rows
 from gbsp.formats.errors import FormatError
 from gbsp.formats.format import Format
 from gbsp.formats.options import Options
+from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions.edge_list import Labelling
@@ -20,7 +21,6 @@ from gbsp.graph.edges import wanted_attributes
 from gbsp.graph.graph import Graph
 from gbsp.spelling import suggestion
 from specializers.graphs import Adjacency, Attributes, Topology
-from specializers.host import for_ranges
 
 MAGIC = b"\x89GBSP\r\n\x1a"
 VERSIONS = (1, 2)
@@ -71,7 +71,7 @@ def read(source: Source, options: Options) -> Graph:
     sections = header.sections()
     end = sections[-1].stop
     data = source.exactly(end + 4 * -(-end // _BLOCK_BYTES))
-    _check_blocks(data[:end], np.frombuffer(data[end:], "<u4"))
+    _check_blocks(data[:end], np.frombuffer(data[end:], "<u4"), source.portion)
     _, offsets, targets, weights, labels, *more = (data[section] for section in sections)
     kind = _WEIGHT_TYPES[header.weight_type]
     rows = Adjacency(
@@ -81,7 +81,7 @@ def read(source: Source, options: Options) -> Graph:
         attributes=_chosen(_read_attributes(more[0], header.entries) if more else {}, options),
     )
     directed = bool(header.directed)
-    check_rows(rows, directed, header.edges)
+    check_rows(rows, directed, header.edges, source.portion)
     topology = Topology(rows, directed=directed, num_edges=header.edges)
     return Graph(topology, _read_labels(header, labels))
 
@@ -100,12 +100,12 @@ def _read_header(head: bytes) -> _Header:
     return header
 
 
-def _check_blocks(data: memoryview, checksums: NDArray[Any]) -> None:
+def _check_blocks(data: memoryview, checksums: NDArray[Any], portion: Portion) -> None:
     def check(start: int, stop: int) -> None:
         if zlib.crc32(data[start:stop]) != checksums[start // _BLOCK_BYTES]:
             raise FormatError(f"the file is damaged between bytes {start:,} and {stop:,}")
 
-    for_ranges(check, [*range(0, len(data), _BLOCK_BYTES), len(data)])
+    portion.for_ranges(check, [*range(0, len(data), _BLOCK_BYTES), len(data)])
 
 
 def _array(data: memoryview, kind: str) -> NDArray[Any]:

@@ -1,0 +1,63 @@
+"""What a shortcut asks of a run after superstep 0, answered alike on every rank."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specializers.cluster.share import Share
+from specializers.cluster.world import World
+from specializers.ir import nodes as ir
+from specializers.shortcuts.intervals import Declined, Interval, hull
+from specializers.shortcuts.premises import Premises
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class RankPremises(Premises):
+    """Other ranks' vertices must hold the worst value of all, so that any useful offer shows."""
+
+    share: Share
+    all_edges: Sequence[int]
+    """Along how many all ranks together have sent, on each channel."""
+
+    @property
+    def used_channels(self) -> list[int]:
+        return [number for number, edges in enumerate(self.all_edges) if edges]
+
+    def strangers(self, side: str) -> NDArray[np.int32]:
+        """Other ranks' vertices to which this one's edges on that side lead, ascending."""
+        share, side = self.share, side if self.share.directed else "out"
+
+        def find() -> NDArray[np.int32]:
+            touched = np.zeros(share.num_vertices, bool)
+            touched[share.local(side).out.targets] = True
+            touched[share.owned] = False
+            return np.flatnonzero(touched).astype(np.int32)
+
+        return share.layout(("strangers", side), find)
+
+    def _bounds_on(self, channel: int, value: ir.Expr) -> Interval:
+        own, has_senders = super()._bounds_on, len(self.handover.sent[channel].runs)
+        _, found = unless_declined(
+            self.share.world, lambda: own(channel, value) if has_senders else ()
+        )
+        return hull(*itertools.chain.from_iterable(found))
+
+
+def unless_declined(world: World, attempt: Callable[[], T]) -> tuple[T, list[Any]]:
+    """Raise Declined on all ranks if any does. Else its outcome, and all ranks' if a tuple."""
+    try:
+        outcome = attempt()
+    except Declined as reason:
+        found = world.everyones("weighing a shortcut", str(reason))
+    else:
+        found = world.everyones("weighing a shortcut", outcome if type(outcome) is tuple else ())
+    for each in found:
+        if isinstance(each, str):
+            raise Declined(each)
+    return outcome, found
