@@ -12,33 +12,38 @@ from specializers.execution.alarms import NEVER
 from specializers.execution.records import MIN, SUM, Total
 from specializers.execution.workspace import Workspace
 
+TOPIC = "ending a superstep"
+
 
 class Joined(NamedTuple):
     senders: list[int]
     edges: list[int]
     """For each route, those of all ranks."""
-    now: float
-    """Rank 0's clock, by which all can take the same decision."""
+    now: int
+    """Rank 0's clock in nanoseconds, by which all can take the same decision."""
 
 
-def join(world: World, workspace: Workspace, now: float) -> Joined:
-    """Replace this rank's account of the superstep just computed with that of all ranks."""
+def join(world: World, workspace: Workspace, now: int) -> Joined:
+    """Replace this rank's account of the superstep just computed with that of all ranks.
+
+    `streaks.py` writes and reads the same words.
+    """
     control, loads, totals = workspace.control, workspace.loads, workspace.totals
     tables = workspace.outputs.tables if workspace.outputs else None
     fresh = tables.take_fresh() if tables else []
     words = [control.active, control.sent, control.stayed, control.idlers, control.alarm]
-    words += [control.awaited or NEVER, _bits(now), *map(len, fresh)]
+    words += [control.awaited or NEVER, now, *map(len, fresh)]
     for source in range(len(loads)):
         words += loads[source].senders, loads[source].edges
     for total in (totals[index] for index in range(len(totals))):
         words += total.added, total.fresh_integer, total.fresh_carry, _bits(total.fresh_real)
-    everyones = world.share("ending a superstep", np.array(words, np.int64))
+    everyones = world.share(TOPIC, np.array(words, np.int64))
     columns = zip(*(theirs.tolist() for theirs in everyones), strict=True)
     control.active, control.sent, control.stayed, control.idlers = map(sum, islice(columns, 4))
     control.alarm, awaited = map(min, islice(columns, 2))
     control.awaited = 0 if awaited == NEVER else awaited
     control.busy = bool(control.sent or control.stayed)
-    now = _real(next(columns)[0])
+    now = next(columns)[0]
     for at, entries in enumerate(fresh):
         if any(next(columns)) and tables:
             for theirs in world.share("combining keyed totals", entries):

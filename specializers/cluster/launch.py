@@ -20,8 +20,8 @@ def connect() -> World:
     mpi = _import_mpi()
     _check_launcher(mpi)
     world = World(mpi, mpi.COMM_WORLD.Dup())
+    atexit.register(world.leave)
     if world.size > 1:
-        atexit.register(world.leave)
         _abort_on_uncaught_errors(world)
     return world
 

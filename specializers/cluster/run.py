@@ -25,7 +25,7 @@ from specializers.planning.parser import parse_schedule
 from specializers.snapshot import Mail, Snapshot
 from specializers.valuetypes import Type
 
-_TURN_SECONDS = 0.1
+_TURN_NANOSECONDS = 100_000_000
 _WAYS = {
     "slots": "folded their messages, and sent each other one value per receiver",
     "unicasts": "sent each other every message, since those are not only folded",
@@ -80,15 +80,16 @@ class RankRun(CompiledRun):
         self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:
-        world, control, began = self._world, self.stepper.control, None
+        world, stepper, control = self._world, self.stepper, self.stepper.control
         with world.together("running a program"):
             while not self.finished and control.number < until:
-                number, before = control.number, world.bytes_sent
+                first, before = int(self.workspace.trace.lengths[0]), world.bytes_sent
                 super().advance(until)
-                self._traffic[number] = world.bytes_sent - before
-                began = self.stepper.joined.now if began is None else began
-                if self.stepper.joined.now - began > _TURN_SECONDS:
+                self._note_traffic(first, world.bytes_sent - before)
+                stepper.deadline = stepper.deadline or stepper.joined.now + _TURN_NANOSECONDS
+                if stepper.joined.now > stepper.deadline:
                     break
+        stepper.deadline = None
         control.until = min(until, 2**63 - 1)
 
     def trace(self) -> NDArray[Any]:
@@ -125,6 +126,12 @@ class RankRun(CompiledRun):
         ours = self.stepper.exchange_unicasts(map(packed, unicasts))
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
         super().resume(dataclasses.replace(snapshot, trace=trace), mail)
+
+    def _note_traffic(self, first: int, sent: int) -> None:
+        """For the supersteps from this record on. One in a streak sends only its two headers."""
+        numbers, streaked = self.workspace.trace[0]["f0"][first:].tolist(), self.stepper.streaked
+        self._traffic |= dict.fromkeys(numbers[:streaked], 2 * self._world.headers.nbytes)
+        self._traffic |= dict.fromkeys([0] if self._shortcut else numbers[streaked:], sent)
 
     def _take_shortcut(self) -> bool:
         word, self._wanted_shortcut = self._wanted_shortcut, None

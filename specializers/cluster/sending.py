@@ -24,6 +24,9 @@ from specializers.execution.records import MAIL, OVERFLOW
 from specializers.planning.choosing import cost_of
 from specializers.planning.planner import Planner
 
+FEW_EDGES = 1 << 15
+"""So many are pushed in less time than the ranks would take to plan together."""
+RECORDS_TOPIC = "sending a few slots"
 _SLOT_NANOSECONDS = 15.0
 _UNICAST_NANOSECONDS = 40.0
 _NOBODY = np.empty(0, np.int32)
@@ -81,12 +84,12 @@ class SlotExchange:
         self._slots = route.workspace.slots if route.program.slots.parts else None
         self._cuts = route.share.bounds[1:-1]
         self._merging: Call | None = None
-        items = [("id", np.int32), ("flags", np.uint8), ("slot", route.program.slot_dtype)]
+        items = [("id", "<i4"), ("flags", np.uint8), ("slot", route.program.slot_dtype)]
         self._nothing = np.empty(0, items)
 
     def __call__(self) -> None:
         """All ranks go the same way, since they know how much all have sent."""
-        if self._route.workspace.control.sent <= grain.SMALL_EDGES:
+        if self._route.workspace.control.sent <= FEW_EDGES:
             self._exchange_records()
         else:
             self._exchange_columns()
@@ -107,7 +110,7 @@ class SlotExchange:
                     slots[ids] = empty
             cuts = [0, *ids.searchsorted(self._cuts).tolist(), len(ids)]
             parcels = [records[start:stop] for start, stop in pairwise(cuts)]
-        for records in filter(len, self._world.swap("sending a few slots", parcels)):
+        for records in filter(len, self._world.swap(RECORDS_TOPIC, parcels)):
             receivers = records["id"].astype(np.int64)
             if self._route.may_overflow:
                 flags[receivers] |= records["flags"] & OVERFLOW

@@ -13,19 +13,22 @@ from specializers.cluster.fetching import Fetcher, sides_to_fetch
 from specializers.cluster.pulling import InwardRoute, SharedPull
 from specializers.cluster.routes import RankRoute
 from specializers.cluster.share import Share
+from specializers.cluster.streaks import Streaks, can_streak
 from specializers.cluster.unicasts import UnicastExchange
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.unicasts import load_unicasts, spell_out
-from specializers.execution import grain, loop
+from specializers.execution import loop
 from specializers.execution.loads import Load
-from specializers.execution.stepper import Stepper
+from specializers.execution.stepper import ENDLESS, Stepper
 from specializers.execution.workspace import Workspace
 from specializers.interface import DELIVERIES, Request
 from specializers.planning.planner import DENSE_ABOVE, Planner
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
 
+WORTH_STREAKS = 16
+"""After so many small supersteps, more are likely enough to get the kernel for them."""
 _MISSED = "what in-edges would have saved"
 
 
@@ -48,7 +51,13 @@ class RankStepper(Stepper):
         self._exchange_slots = sending.SlotExchange(self._post)
         sides = sides_to_fetch(workspace.facts.kernel.body)
         self._fetcher = Fetcher(workspace, share, sides) if sides else None
-        self.joined = Joined([], [], 0.0)
+        self.joined = Joined([], [], 0)
+        self.deadline: int | None = None
+        """Until when, by rank 0's clock, one call may run further small supersteps."""
+        self.streaked = 0
+        """How many the latest call has finished so."""
+        self._streaks: Streaks | None = None
+        self._small_supersteps, self._has_pushed = 0, False
         self.ways: Counter[str] = Counter()
         """In how many supersteps the ranks have exchanged "slots", "unicasts" or the "frontier"."""
 
@@ -60,8 +69,8 @@ class RankStepper(Stepper):
         control.lockstep = control.pausing = True
 
     def run_loop(self) -> None:
-        """Compute no more than one superstep, and stop before its delivery."""
-        control = self.control
+        """Stop before a delivery. Without a `deadline`, that is the next superstep's."""
+        control, self.streaked = self.control, 0
         if control.stage != loop.COMPUTE or control.number >= control.until:
             super().run_loop()
             return
@@ -69,19 +78,57 @@ class RankStepper(Stepper):
             control.started = time.perf_counter_ns()
             self._fetcher.compute()
             self.attend()
+        if self._streaks and self.deadline:
+            self._streak(self._streaks, self.deadline)
+            if control.stage not in (loop.COMPUTE, loop.BARRIER) or control.number >= control.until:
+                return
         while control.stage == loop.COMPUTE:
             super().run_loop()
-        self.joined = join(self._share.world, self.workspace, time.monotonic())
+        world, now = self._share.world, time.perf_counter_ns()
+        now = self._streaks.clock_sent if self._streaks and world.headers.begun else now
+        self.joined = join(world, self.workspace, now)
+        self._small_supersteps += 0 < control.sent <= sending.FEW_EDGES
+        if self._small_supersteps >= WORTH_STREAKS:
+            self._small_supersteps, self._streaks = -ENDLESS, self._prepare_streaks()
         super().run_loop()
 
     def deliver(self) -> None:
+        if self._has_pushed:
+            self._has_pushed = False
+            self._exchange_slots()
+        else:
+            self._deliver()
+        self.control.stage, self.control.until = loop.OPEN_NEXT, 0
+        super().run_loop()
+
+    def _prepare_streaks(self) -> Streaks | None:
+        pinned = self._asked.sparse or self._asked.dense or self._asked.dense_above is not None
+        unusual = pinned or self._fetcher or self.exchange_unicasts.has_containers
+        if unusual or not can_streak(self._post):
+            return None
+        functions = self._share.world.headers.functions()
+        return functions and Streaks(self._post, self.loop, functions)
+
+    def _streak(self, streaks: Streaks, deadline: int) -> None:
+        world, recorded = self._share.world, self.workspace.trace.lengths
+        before = int(recorded[0])
+        streaks.run(deadline)
+        self.attend()
+        self.streaked, self._has_pushed = (
+            int(recorded[0]) - before,
+            self.control.stage == loop.CHOOSE,
+        )
+        self.ways["slots"] += self.streaked + self._has_pushed
+        world.bytes_sent += world.headers.nbytes * self._has_pushed
+
+    def _deliver(self) -> None:
         joined, control = self.joined, self.control
         busy = [planner for planner in self.planners if joined.edges[planner.route.source]]
         pulls = [self._pulls[each.route.source] for each in busy if self._prefers_pull(each)]
         pulled = {pull.route.source: pull.delivery.name for pull in pulls}
         senders = [planner for planner in busy if planner.route.source not in pulled]
         names, examined = dict.fromkeys((each.route.source for each in senders), "push"), 0
-        if control.sent <= grain.SMALL_EDGES or not self._post.unheard():
+        if control.sent <= sending.FEW_EDGES or not self._post.unheard():
             for pull in pulls:
                 self._share.in_edges()
                 self._face(pull)
@@ -95,8 +142,7 @@ class RankStepper(Stepper):
         names |= pulled
         main = max(names, key=joined.edges.__getitem__, default=None)
         control.delivery = -1 if main is None else DELIVERIES.index(names[main])
-        control.examined, control.stage, control.until = examined, loop.OPEN_NEXT, 0
-        super().run_loop()
+        control.examined = examined
 
     def _route(self, source: int, load: Load | None = None) -> Route:
         return RankRoute(self.workspace, source, self.schedule, load)
@@ -148,7 +194,7 @@ class RankStepper(Stepper):
         allowed = (schedule.dense if dense else schedule.sparse) or DELIVERIES
         if "pull" not in allowed or len(allowed) == 1:
             return "pull" in allowed
-        if edges <= grain.SMALL_EDGES:
+        if edges <= sending.FEW_EDGES:
             return False
         self._face(pull)
         outward = planner.route.load if "partitions" in allowed else None

@@ -9,7 +9,6 @@ import math
 import os
 import pickle
 import socket
-import time
 import warnings
 import zlib
 from collections.abc import Iterator, Sequence
@@ -19,6 +18,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.cluster.headers import CODE, COUNT, ENCLOSED_BYTES, Headers, give_way
 from specializers.interface import VertexFailure
 from specializers.machine.resources import usable_cores
 from specializers.threads.lazy import cached_property
@@ -27,13 +27,8 @@ T = TypeVar("T")
 CHUNK_BYTES = 1 << 26
 """The longest single message. Before MPI 4, none could have 2^31 items."""
 
-_ENCLOSED_WORDS = 14
-"""A parcel of up to so many travels in its header."""
 _FAILED, _LEAVING = -1, -2
 _COPY = "_raised_on_another_rank"
-_SPIN_SECONDS = 3e-4
-_LONGEST_NAP = 0.02
-_give_way = getattr(os, "sched_yield", lambda: time.sleep(0))
 
 
 class ClusterError(RuntimeError):
@@ -54,9 +49,7 @@ class World:
         """All ranks know that there will be no further exchange."""
         self._midway = False
         """This rank left an exchange half done, so others may wait in it for ever."""
-        self._ours, self._theirs = np.zeros((2, self.size, 2 + _ENCLOSED_WORDS), np.int64)
-        self._enclosing = self._ours[:, 2:].view(np.uint8)
-        self._enclosed = self._theirs[:, 2:].view(np.uint8)
+        self.headers = Headers(mpi, communicator)
         self._depth = 0
         """How many blocks of `together` are open."""
         self._settled = math.inf
@@ -81,11 +74,11 @@ class World:
     ) -> list[NDArray[Any]]:
         """Send each rank its parcel, and return each rank's for this one. All hold one type."""
         parcels = [np.ascontiguousarray(parcel) for parcel in parcels]
-        for rank, parcel in enumerate(parcels):
-            if rank != self.rank and 0 < parcel.nbytes <= 8 * _ENCLOSED_WORDS:
-                self._enclosing[rank, : parcel.nbytes] = _bytes(parcel)
-        counts = self._announce(topic, zlib.crc32(topic.encode()), list(map(len, parcels)))
-        return self._transfer(parcels, counts, into, 8 * _ENCLOSED_WORDS)
+        for rank, parcel in enumerate(() if self.headers.begun else parcels):
+            if rank != self.rank and 0 < parcel.nbytes <= ENCLOSED_BYTES:
+                self.headers.enclosing[rank, : parcel.nbytes] = bytes_of(parcel)
+        counts = self._announce(topic, code_of(topic), list(map(len, parcels)))
+        return self._transfer(parcels, counts, into, ENCLOSED_BYTES)
 
     def share(self, topic: str, array: NDArray[Any]) -> list[NDArray[Any]]:
         """Every rank's array."""
@@ -117,6 +110,7 @@ class World:
             yield
             self.share(topic, np.empty(0))
         except Exception as error:
+            self._midway |= self.headers.begun
             if self._parted or self._midway or self._depth >= self._settled:
                 raise
             news = 2 * self._depth + self.is_culprit(error)
@@ -130,11 +124,13 @@ class World:
 
     def leave(self) -> None:
         """Tell the others that this process is exiting."""
-        if self._mpi.Is_finalized() or self._parted:
+        if self._mpi.Is_finalized():
             return
-        if self._midway:
-            self.abort()
-        self._headers(_LEAVING, [0] * self.size)
+        if not self._parted:
+            if self._midway or self.headers.begun:
+                self.abort()
+            self._headers(_LEAVING, [0] * self.size)
+        self.headers.close()
 
     def abort(self) -> NoReturn:
         self._mpi.COMM_WORLD.Abort(1)
@@ -172,21 +168,14 @@ class World:
         return error
 
     def _headers(self, code: int, counts: list[int]) -> tuple[list[int], list[int]]:
-        ours, theirs = self._ours, self._theirs
-        ours[:, 0], ours[:, 1] = code, counts
+        headers = self.headers
+        if not headers.begun:
+            headers.ours[:, CODE], headers.ours[:, COUNT] = code, counts
         self._midway, self._settled = True, math.inf
-        request = self._communicator.Ialltoall(ours, theirs)
-        began = time.perf_counter()
-        # MPI's own waits spin, which takes the core from a rank that shares it and has work.
-        while not request.Test():
-            waited = time.perf_counter() - began
-            if waited < _SPIN_SECONDS:
-                _give_way()
-            else:
-                time.sleep(min(waited / 32, _LONGEST_NAP))
+        headers.exchange()
         self._midway = False
-        self.bytes_sent += ours[1:].nbytes
-        return theirs[:, 0].tolist(), theirs[:, 1].tolist()
+        self.bytes_sent += headers.nbytes
+        return headers.theirs[:, CODE].tolist(), headers.theirs[:, COUNT].tolist()
 
     def _transfer(
         self,
@@ -207,7 +196,7 @@ class World:
             if room.nbytes > enclosed:
                 requests += [self._communicator.Irecv(chunk, source) for chunk in _chunks(room)]
             elif room.nbytes:
-                _bytes(room)[:] = self._enclosed[source, : room.nbytes]
+                bytes_of(room)[:] = self.headers.enclosed[source, : room.nbytes]
             if parcels[target].nbytes > enclosed:
                 requests += [self._communicator.Isend(c, target) for c in _chunks(parcels[target])]
                 self.bytes_sent += parcels[target].nbytes
@@ -215,9 +204,13 @@ class World:
             received[self.rank] = into[self.rank][: len(own)]
             received[self.rank][...] = own
         while requests and not self._mpi.Request.Testall(requests):
-            _give_way()
+            give_way()
         self._midway = False
         return received
+
+
+def code_of(topic: str) -> int:
+    return zlib.crc32(topic.encode())
 
 
 def _warn_of_idle_cores(bound: list[set[int]]) -> None:
@@ -235,12 +228,12 @@ def _warn_of_idle_cores(bound: list[set[int]]) -> None:
         )
 
 
-def _bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
+def bytes_of(array: NDArray[Any]) -> NDArray[np.uint8]:
     return array.reshape(-1).view(np.uint8)
 
 
 def _chunks(array: NDArray[Any]) -> list[NDArray[np.uint8]]:
-    flat = _bytes(array)
+    flat = bytes_of(array)
     return [flat[start : start + CHUNK_BYTES] for start in range(0, len(flat), CHUNK_BYTES)]
 
 

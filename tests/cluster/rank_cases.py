@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import numpy as np
 from agreement import skewed_graph
-from rank_programs import attributed_graph, filtered, gossip, join_greatest, piping, travel
+from rank_programs import attributed_graph, filtered, gossip, join_greatest, piping, ripple, travel
 from restless import folding, listing, outcome
 
 import gbsp
@@ -367,6 +367,17 @@ def shortcuts(on, direction):
 
 
 @case()
+def small_supersteps(on):
+    g = on.spread(gbsp.generate.from_spec("grid:10"))
+    search = algorithms.bfs(g, 0, **on.options)
+    ripples = [ripple(g, start=[40], max_steps=most, **on.options) for most in (11, None)]
+    if isinstance(on, Ranks):
+        assert list(search.traffic) == list(range(search.supersteps))
+    active = [[each.active for each in result.trace] for result in ripples]
+    return search["depth"].tolist(), list(map(outcome, ripples)), active
+
+
+@case()
 def stored(on):
     g = on.read(on.folder / "stored.gbsp")
     assert not any("Rank 0" in note for note in g._notes)
@@ -474,13 +485,15 @@ def shrink_everything():
     """So that small graphs take many rounds, chunks, chunks and batches."""
     from gbsp.cluster import spread
     from gbsp.formats.text import chunks
-    from specializers.cluster import fetching, priority, shuffle, world
+    from specializers.cluster import fetching, priority, run, shuffle, stepper, world
     from specializers.execution import grain
 
     world.CHUNK_BYTES, shuffle.ROUND_EDGES, fetching.ROUND_ENTRIES = 250, 700, 40
     chunks.CHUNK_BYTES, spread.BATCH_ROWS = 1000, 17
     grain.CHUNK_EDGES, grain.PULL_EDGES, grain.SMALL_EDGES = 64, 64, 100
     priority.ROUND_EDGES, priority.EDGES_PER_STRANGER = 50, 0
+    sending.FEW_EDGES = grain.SMALL_EDGES
+    stepper.WORTH_STREAKS, run._TURN_NANOSECONDS = 1, 3_000_000
     grain.DENSE_SHARE, grain.ROUND_MESSAGES = 4, 640
 
 

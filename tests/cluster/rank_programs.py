@@ -32,6 +32,16 @@ def filtered(v: Sum, inbox: gbsp.Inbox[float], step):
                 e.send(v.id + e.km)
 
 
+@gbsp.program
+def ripple(v: Sum, inbox: gbsp.Inbox[int], step):
+    """Many small supersteps, in some of which a rank has too much to send in a header."""
+    v.total += sum(inbox) + 0.5
+    if v.total < 12 and step.number < 60:
+        v.out_edges.send(1)
+    if step.number % 9 == 0 and step.number < 60 and v.id % 2:
+        v.send(v.id * 31 % step.num_vertices, 2)
+
+
 class Trip(gbsp.Vertex):
     best: float = inf
     limit: float = inf
