@@ -44,7 +44,7 @@ def read_together(
         check_choices(loops, duplicates)
         if directed not in (None, True, False):
             raise TypeError(f"directed must be True, False or None, not {directed!r}")
-        wanted = {"attributes": wanted_attributes(options.get("attributes"))}
+        wanted: dict[str, Any] = {"attributes": wanted_attributes(options.get("attributes"))}
         found, given = [], Options(**(options := options | wanted))
         if all(world.everyones("finding a file", os.path.isfile(name))):
             as_stored = loops == "keep" and duplicates in ("auto", "keep")
@@ -106,7 +106,7 @@ def _read_table(world: World, source: Source, options: Options, duplicates: str)
     rows = bytes_of_rows(source, dialect, options)
     whole = dialect.claims.bipartite or dialect.claims.dynamic or dialect.grid
     names = [name for name, _ in dialect.columns.attributes]
-    whole = whole or (names and duplicates == "sum")  # Which is refused.
+    whole = whole or (bool(names) and duplicates == "sum")  # Which is refused.
     if whole or dialect.direction_column is not None:
         return None
     if rows is not None:

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,22 +42,19 @@ class RankPremises(Premises):
         return share.layout(("strangers", side), find)
 
     def _bounds_on(self, channel: int, value: ir.Expr) -> Interval:
-        own, has_senders = super()._bounds_on, len(self.handover.sent[channel].runs)
-        _, found = unless_declined(
-            self.share.world, lambda: own(channel, value) if has_senders else ()
-        )
-        return hull(*itertools.chain.from_iterable(found))
+        own, world = super()._bounds_on, self.share.world
+        has_senders = len(self.handover.sent[channel].runs)
+        found = unless_declined(world, lambda: own(channel, value) if has_senders else ())
+        return hull(*itertools.chain.from_iterable(world.everyones("bounding offers", found)))
 
 
-def unless_declined(world: World, attempt: Callable[[], T]) -> tuple[T, list[Any]]:
-    """Raise Declined on all ranks if any does. Else its outcome, and all ranks' if a tuple."""
+def unless_declined(world: World, attempt: Callable[[], T]) -> T:
+    """If it raises Declined on any rank, it does on all."""
+    reasons = []
     try:
         outcome = attempt()
     except Declined as reason:
-        found = world.everyones("weighing a shortcut", str(reason))
-    else:
-        found = world.everyones("weighing a shortcut", outcome if type(outcome) is tuple else ())
-    for each in found:
-        if isinstance(each, str):
-            raise Declined(each)
-    return outcome, found
+        reasons.append(str(reason))
+    for theirs in filter(None, world.everyones("weighing a shortcut", reasons)):
+        raise Declined(theirs[0])
+    return outcome

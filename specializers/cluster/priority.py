@@ -13,17 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.cluster.premises import RankPremises
-from specializers.codegen.names import NAMES
 from specializers.compiling.frame import Array, frame, table_of
 from specializers.compiling.module import Template
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.shortcuts.buckets import Leading, refile
 from specializers.shortcuts.frames import Queued, Value
 from specializers.shortcuts.offers import BUFFERS, improve
-from specializers.shortcuts.priority import _BEYOND_CACHE, Priority
-from specializers.shortcuts.relaxations import Relaxations
+from specializers.shortcuts.priority import BEYOND_CACHE, Priority
 from specializers.shortcuts.relaxing import CHUNK
-from specializers.threads.lazy import cached_property
 
 ROUND_EDGES = 1 << 16
 """What a thread examines between two exchanges: enough to dwarf their fixed cost."""
@@ -49,24 +46,12 @@ def start_again(s: Leading, thread: int, chunk: int) -> None:
 _START_AGAIN = Template(start_again)
 
 
-class _RankRelaxations(Relaxations):
-    @cached_property
-    def taking(self) -> Template:
-        return Template(take_offers, {"np": np, **NAMES, **self._taking})
-
-
 class RankPriority(Priority):
-    _kernels: _RankRelaxations
     _premises: RankPremises
     choice = (
         "The order of updates cannot matter and no edge improves a value, so each rank went on by "
         "priority, and between rounds sent the others the offers that had improved."
     )
-
-    def __init__(self, premises: RankPremises) -> None:
-        super().__init__(premises)
-        program = premises.handover.program
-        self._kernels = program.memo(_RankRelaxations, lambda: _RankRelaxations(program))
 
     def run(self) -> NDArray[Any]:
         premises, world, records = self._premises, self._premises.share.world, list[Any]()
@@ -74,7 +59,7 @@ class RankPriority(Priority):
         budget = max(ROUND_EDGES * self._threads, EDGES_PER_STRANGER * len(strangers))
         budget = max(world.everyones("sizing rounds", budget))
         told, counts = premises.field[strangers], table_of(self._queues.per_thread)
-        self._leader = self._lead(len(premises.field) >= _BEYOND_CACHE)
+        self._leader = self._lead(len(premises.field) >= BEYOND_CACHE)
         for channel in premises.used_channels:
             if len(self._handover.sent[channel].runs):
                 self._seed(channel)
@@ -94,12 +79,12 @@ class RankPriority(Priority):
 
     def _trade(self, receivers: NDArray[np.int32], values: NDArray[Any], budget: int) -> None:
         share, queues = self._premises.share, self._queues
-        offers = np.empty(len(receivers), queues.offers.dtype)  # type: ignore[attr-defined]
+        offers: NDArray[Any] = np.empty(len(receivers), np.asarray(queues.offers).dtype)
         offers["f0"], offers["f1"] = receivers, values
         parcels = np.split(offers, np.searchsorted(receivers, share.bounds[1:-1]))
         waiting = int(queues.buckets.lengths.sum())
         for parcel in filter(len, share.world.swap("sending offers", parcels)):
-            taking = self._bind(self._kernels.taking, Offered(offered=parcel))
+            taking = self._bind(self._kernels.taking(take_offers), Offered(offered=parcel))
             self._share(taking, len(parcel), CHUNK)
         # What is better than the current bucket lands in it, where it would have no order.
         if waiting < budget and queues.buckets.lengths[queues.state.near :: BUFFERS].any():

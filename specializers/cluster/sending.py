@@ -56,7 +56,7 @@ def nanoseconds(planner: Planner, share: Share) -> float:
     planner.describe(planner.legal)
     route.survey()
     wire = WIRE_NANOSECONDS * load.cores
-    others = share.num_vertices - (share.stop - share.first)
+    others: int = share.num_vertices - (share.stop - share.first)
     if route.facts.folds is None:
         leaving = load.unicast_bytes * others / share.num_vertices
         return 2 * cost_of(load, PUSH) + load.edges * (_UNICAST_NANOSECONDS + leaving * wire)

@@ -12,22 +12,21 @@ from specializers.cluster.premises import RankPremises, unless_declined
 from specializers.cluster.priority import RankPriority
 from specializers.cluster.share import Share
 from specializers.cluster.union_find import RankUnionFind
-from specializers.execution.alarms import NEVER
-from specializers.execution.takeover import _sent
+from specializers.execution.takeover import handover_of, is_waiting
 from specializers.execution.workspace import Workspace
 from specializers.interface import ScheduleError
 from specializers.ir.nodes import Field
 from specializers.ir.walk import walk
 from specializers.planning.schedule import Schedule
 from specializers.shortcuts.choose import likely_shortcut
-from specializers.shortcuts.handover import Handover
+from specializers.shortcuts.handover import Shortcut
 from specializers.shortcuts.intervals import Declined
 from specializers.shortcuts.union_find import UnionFind
 
 
 def take_over(
     workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule, word: str
-) -> RankUnionFind | RankPriority | None:
+) -> Shortcut | None:
     """As on one process, and with the same outcome on every rank."""
     try:
         premises = _premises(workspace, captured, schedule)
@@ -37,11 +36,13 @@ def take_over(
         if not premises.used_channels:
             return None
         floods = likely_shortcut(workspace.program) is UnionFind
-        for kind in (RankUnionFind, RankPriority)[not floods :]:
+        kinds: list[Any] = [RankUnionFind, RankPriority]
+        for kind in kinds[not floods :]:
             try:
                 if word in ("auto", kind.name):
                     premises.check_ceiling()
-                    return unless_declined(premises.share.world, partial(kind, premises))[0]
+                    found: Shortcut = unless_declined(premises.share.world, partial(kind, premises))
+                    return found
             except Declined as declined:
                 reason = str(declined)
     if word != "auto":
@@ -60,8 +61,8 @@ def _premises(
         raise Declined(f"on ranks, it cannot set v.{relaxation.companions[0]} with the best value")
     field, worst = fields[relaxation.field], np.max if relaxation.op == "min" else np.min
     own = field[share.owned]
-    sent = [_sent(workspace, source) for source in range(len(facts.channels))]
-    ours = _is_waiting(workspace), [each.edges for each in sent], [worst(own)] if len(own) else []
+    sent = (handover := handover_of(workspace, captured, schedule)).sent
+    ours = is_waiting(workspace), [each.edges for each in sent], [worst(own)] if len(own) else []
     waiting, edges, values = zip(*share.world.everyones("weighing a shortcut", ours), strict=True)
     if any(waiting):
         raise Declined("superstep 0 left wake-ups or unicasts")
@@ -74,14 +75,4 @@ def _premises(
         replace(each, edges=share.out.num_entries if count == share.out.all_entries else -1)
         for each, count in zip(sent, all_edges, strict=True)
     ]
-    team, width = workspace.workers, schedule.bucket_width
-    handover = Handover(workspace.program, share, fields, captured, sent, team, width)
-    return RankPremises(facts, relaxation, handover, share, all_edges)
-
-
-def _is_waiting(workspace: Workspace) -> bool:
-    control, unicasts = workspace.control, workspace.loads[len(workspace.facts.channels)]
-    asked = workspace.program.asks_for_phases and workspace.phases.min() < NEVER
-    return bool(
-        control.stayed or control.idlers or control.alarm != NEVER or asked or unicasts.edges
-    )
+    return RankPremises(facts, relaxation, replace(handover, sent=sent), share, all_edges)

@@ -17,19 +17,22 @@ from specializers.compiling.module import Template
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir.nodes import Side
 from specializers.layout.repeats import run_starts
-from specializers.machine.recycling import recycled
 from specializers.shortcuts import afforest
 from specializers.shortcuts.afforest import Forest, link
 from specializers.shortcuts.union_find import UnionFind
 
 
 @frame
-class Pairs(Forest):
+class Pairs:
     pairs: Array[int]
     """Two ids in each word."""
 
 
-def link_pairs(s: Pairs, thread: int, chunk: int) -> None:
+class _Linking(Forest, Pairs):
+    pass
+
+
+def link_pairs(s: _Linking, thread: int, chunk: int) -> None:
     for at in range(len(s.pairs)):
         link(s, s.pairs[at] >> 32, s.pairs[at] & 0xFFFFFFFF)
 
@@ -43,12 +46,6 @@ class RankUnionFind(UnionFind):
         "Every vertex sent its label and labels are only passed on, so the run was finished as "
         "sampled union-find, in which the ranks shared only the roots that met."
     )
-
-    def __init__(self, premises: RankPremises) -> None:
-        super().__init__(premises)
-        self._parents = recycled(len(premises.field), np.int32)
-        self._members |= (own := Members(Forest(parents=self._parents)))
-        self._afforest.rebind(own)
 
     def run(self) -> NDArray[Any]:
         started, share = time.perf_counter(), self._premises.share

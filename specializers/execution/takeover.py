@@ -113,23 +113,31 @@ def take_over(
     """Call this when superstep 0 has computed, and none of its messages is delivered."""
     from specializers.shortcuts.choose import find_shortcut
 
-    control, channels = workspace.control, len(workspace.facts.channels)
-    waiting = control.stayed or control.idlers or control.alarm != NEVER
-    waiting = waiting or (workspace.program.asks_for_phases and workspace.phases.min() < NEVER)
-    if waiting or workspace.loads[channels].edges or control.closed:
+    if is_waiting(workspace):
         if word == "auto":
             return None
         raise ScheduleError(f"this run cannot go by {word}: superstep 0 left wake-ups or unicasts")
-    handover = Handover(
+    return find_shortcut(handover_of(workspace, captured, schedule), word)
+
+
+def is_waiting(workspace: Workspace) -> bool:
+    """Whether anything is pending but what superstep 0 sent on channels."""
+    control, channels = workspace.control, len(workspace.facts.channels)
+    waiting = control.stayed or control.idlers or control.alarm != NEVER
+    waiting = waiting or (workspace.program.asks_for_phases and workspace.phases.min() < NEVER)
+    return bool(waiting or workspace.loads[channels].edges or control.closed)
+
+
+def handover_of(workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule) -> Handover:
+    return Handover(
         workspace.program,
         workspace.topology,
         workspace.fields,
         captured,
-        [_sent(workspace, source) for source in range(channels)],
+        [_sent(workspace, source) for source in range(len(workspace.facts.channels))],
         workspace.workers,
         schedule.bucket_width,
     )
-    return find_shortcut(handover, word)
 
 
 def _sent(workspace: Workspace, source: int) -> Sent:

@@ -30,7 +30,7 @@ _ENTRY = np.dtype([("f0", np.int32), ("f1", np.float32)])
 _PROGRESS = np.dtype([("f0", np.int64), ("f1", np.int64), ("f2", np.int64)])
 _SAMPLES = 512
 _FIRST_BUCKETS_PER_STEP = 256
-_BEYOND_CACHE = 2**17
+BEYOND_CACHE = 2**17
 """With fewer vertices, neither sorting nor a horizon repays the time to compile it."""
 _WORTH_SORTING = 4096
 _NEAR_EDGES = 8
@@ -94,7 +94,7 @@ class Priority:
             self._premises,
             self._handover.topology,
         )
-        large = len(premises.field) >= _BEYOND_CACHE
+        large = len(premises.field) >= BEYOND_CACHE
         self._leader = self._lead(large)
         for channel in premises.used_channels:
             self._seed(channel)

@@ -70,6 +70,10 @@ class Relaxations:
     def collect(self) -> Template:
         return _template(horizon.collect, **self._offering, **self._taking)
 
+    def taking(self, kernel: object) -> Template:
+        """A kernel that makes offers which it is given."""
+        return _template(kernel, **self._taking)
+
     def seed(self, channel: int) -> Template:
         if channel not in self._seeds:
             offer = convert(first_offer(self._program, channel), self._offer_type)

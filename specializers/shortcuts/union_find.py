@@ -45,6 +45,7 @@ class UnionFind:
         self._topology, self._team = premises.handover.topology, premises.handover.team
         count = len(premises.field)
         self._state, self._tally = afforest.State(), np.zeros(3, np.int64)
+        self._parents = recycled(count, np.int32)
         forest = afforest.Forest(
             state=self._state,
             tally=self._tally,
@@ -52,7 +53,7 @@ class UnionFind:
             chunk_size=_CHUNK_SIZE,
             labels=premises.field,
             sign=premises.sign,
-            parents=recycled(count, np.int32),
+            parents=self._parents,
             seconds=premises.handover.sent[premises.used_channels[0]].scattered,
             members=np.zeros(0 if self._topology.has_in_edges else count // 8 + 1, np.uint8),
         )

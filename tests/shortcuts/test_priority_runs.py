@@ -74,7 +74,7 @@ def reads_the_clock(v: Path, inbox, step):
 
 @pytest.fixture(autouse=True)
 def small_caches(monkeypatch):
-    monkeypatch.setattr(priority, "_BEYOND_CACHE", 200)
+    monkeypatch.setattr(priority, "BEYOND_CACHE", 200)
     monkeypatch.setattr(priority, "_WORTH_SORTING", 4)
 
 

@@ -57,7 +57,7 @@ def assert_as_written(program, g, shortcut, **options):
 
 
 def test_filters_bounds_and_closed_vertices(monkeypatch):
-    monkeypatch.setattr(priority, "_BEYOND_CACHE", 0)
+    monkeypatch.setattr(priority, "BEYOND_CACHE", 0)
     for g in (skewed_graph(weights=float), skewed_graph(weights=float, directed=False, m=9000)):
         state = {"closed": np.arange(g.num_vertices) % 7 == 3}
         start = dict.fromkeys(range(0, 700, 100), 0.0)
