@@ -1,6 +1,7 @@
 """The compiled engine: from a program's declarations and a graph to a run."""
 
 import time
+import weakref
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -93,10 +94,12 @@ class CompiledRun:
             self._weigh_shortcut(Prospect(self.workspace, request))
         self._begin()
         self._compile_seconds = compile_clock.seconds - compiled_before
+        self._intact = weakref.finalize(self, bool)
+        """In a cycle, all finalizers run before `__del__`, and those of the buffers free them."""
         self._in_order = True
 
     def __del__(self) -> None:
-        if not self._in_order:
+        if not self._in_order or not self._intact.alive:
             if self._scratch:
                 self._scratch.workspaces.clear()
             return
