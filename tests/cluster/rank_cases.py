@@ -470,10 +470,15 @@ def only_on_ranks(on):
         "traffic": traffic,
         "interpreter": raised(lambda: folding(g, engine="interpreter")),
         "uncompilable": raised(lambda: talkative(g)),
-        "pulled containers": raised(lambda: gossip(g, schedule="pull")),
+        "pulled containers": raised(lambda: sending_lists(g, schedule="pull")),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
         "whole graph": raised(g.to_scipy),
     }
+
+
+@gbsp.program
+def sending_lists(v: Tally, inbox):
+    v.out_edges.send([v.id])
 
 
 @gbsp.program

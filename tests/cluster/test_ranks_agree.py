@@ -45,7 +45,7 @@ def expected(folder):
     return cache(lambda name: rank_cases.CASES[name](on))
 
 
-@pytest.mark.filterwarnings("ignore:.*late-word.txt")
+@pytest.mark.filterwarnings("ignore:.*(late-word.txt|more.csv)")
 @pytest.mark.parametrize("name", rank_cases.CASES)
 def test_every_rank_has_the_answer_of_one_process(name, answers, expected):
     wanted = expected(name)
