@@ -1,5 +1,6 @@
 """Containers that last for one turn, against the interpreter."""
 
+import sys
 from collections import deque
 
 import pytest
@@ -61,4 +62,9 @@ def test_it_raises_what_python_does(case):
         failing(g, case=case, engine="interpreter")
     with pytest.raises(expected.type) as raised:
         failing(g, case=case, engine="compiled")
-    assert raised.value.args == expected.value.args
+    if sys.version_info < (3, 13):
+        assert raised.value.args == expected.value.args
+    else:  # Python then marks less of a `for`, and from 3.14 on says more around some reasons.
+        ours, theirs = (str(each.value.args[0]).splitlines() for each in (raised, expected))
+        assert ours[0] in theirs[0]
+        assert ours[1:-1] == theirs[1:-1]
