@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from specializers.frontend.model.build import is_fixed
+from specializers.frontend.model.callables import Lazy
+from specializers.frontend.model.leaves import leaves, parts
 from specializers.frontend.model.values import (
     Container,
-    Lazy,
     Maybe,
     Static,
     Symbol,
     Text,
     Value,
     class_of,
-    leaves,
-    parts,
 )
 from specializers.interface import Span
 from specializers.ir import nodes as ir

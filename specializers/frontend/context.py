@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from specializers.frontend.advice import for_arguments, for_value
 from specializers.frontend.edges.schema import NO_EDGE_DATA
+from specializers.frontend.model.callables import Scope
 from specializers.frontend.model.catching import Catching
 from specializers.frontend.model.classes import defines, python_class, sort_of
 from specializers.frontend.model.families import Census, Home
-from specializers.frontend.model.values import NONE, Container, Scope, Value, describe
+from specializers.frontend.model.values import NONE, Container, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
 from specializers.frontend.records.messages import MessageType

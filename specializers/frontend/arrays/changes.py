@@ -28,16 +28,8 @@ from specializers.frontend.containers.columns import map_parts
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import ArrayOr, Packed, Stored
-from specializers.frontend.model.values import (
-    NONE,
-    Array,
-    Cut,
-    Maybe,
-    Shape,
-    Value,
-    is_vector,
-    parts,
-)
+from specializers.frontend.model.leaves import parts
+from specializers.frontend.model.values import NONE, Array, Cut, Maybe, Shape, Value, is_vector
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.syntax.names import get_name, set_name, variable_of
 from specializers.ir.formulas import OUT, Part, formula, term

@@ -25,20 +25,19 @@ from specializers.frontend.containers.sequences import truth
 from specializers.frontend.context import Context
 from specializers.frontend.model.arrays import ArrayOr, NumPyNumber, Packed, Stored, is_numpy
 from specializers.frontend.model.build import const
+from specializers.frontend.model.callables import Bound, Method
 from specializers.frontend.model.forms import forms_of
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.values import (
     NONE,
     Array,
-    Bound,
     Items,
     Maybe,
-    Method,
     Mixed,
     Record,
     Static,
     Value,
     is_vector,
-    parts,
 )
 from specializers.frontend.outside.captures import FUNCTION, itself
 from specializers.ir.formulas import formula

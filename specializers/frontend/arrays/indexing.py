@@ -16,6 +16,7 @@ from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import is_number, without_numpy
 from specializers.frontend.model.build import ONE, ZERO
+from specializers.frontend.model.leaves import leaves
 from specializers.frontend.model.values import (
     NONE,
     Array,
@@ -24,7 +25,6 @@ from specializers.frontend.model.values import (
     Maybe,
     Range,
     Value,
-    leaves,
     tuple_items,
 )
 from specializers.ir.formulas import Part, at, formula, plus, term, times

@@ -36,15 +36,14 @@ from specializers.frontend.library import for_lists, for_numpy
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import ArrayOr, NumPyNumber, Packed, Stored, is_number
 from specializers.frontend.model.build import ZERO, convert, op
+from specializers.frontend.model.callables import Generator, Lazy
 from specializers.frontend.model.forms import has_forms, types_of
 from specializers.frontend.model.values import (
     INBOX,
     Array,
     Container,
-    Generator,
     Huge,
     Items,
-    Lazy,
     Maybe,
     Mixed,
     Range,

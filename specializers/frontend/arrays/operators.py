@@ -20,6 +20,7 @@ from specializers.frontend.model.arrays import (
 from specializers.frontend.model.build import FALSE, TRUE, op
 from specializers.frontend.model.classes import sort_of
 from specializers.frontend.model.forms import types_of
+from specializers.frontend.model.leaves import leaves
 from specializers.frontend.model.symbols import number_in
 from specializers.frontend.model.values import (
     NONE,
@@ -31,7 +32,6 @@ from specializers.frontend.model.values import (
     Value,
     is_u64,
     is_vector,
-    leaves,
 )
 from specializers.frontend.scalars import arithmetic
 from specializers.frontend.scalars.coercions import as_float, as_int, expression, scalar

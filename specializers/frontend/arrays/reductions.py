@@ -31,15 +31,9 @@ from specializers.frontend.model.arrays import (
     without_numpy,
 )
 from specializers.frontend.model.build import FALSE, TRUE, ZERO, can_raise, convert, negate
-from specializers.frontend.model.values import (
-    INBOX,
-    NONE,
-    Generator,
-    Items,
-    Value,
-    is_vector,
-    leaves,
-)
+from specializers.frontend.model.callables import Generator
+from specializers.frontend.model.leaves import leaves
+from specializers.frontend.model.values import INBOX, NONE, Items, Value, is_vector
 from specializers.frontend.scalars.coercions import literal_value
 from specializers.ir.formulas import Part, loop, plus, table, term
 from specializers.ir.nodes import Const, Expr, Fold, FoldOp

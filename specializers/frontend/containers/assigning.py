@@ -13,6 +13,7 @@ from specializers.frontend.model.arrays import Packed, Stored
 from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import names_in
 from specializers.frontend.model.forms import forms_of
+from specializers.frontend.model.leaves import leaves
 from specializers.frontend.model.values import (
     NONE,
     Array,
@@ -21,7 +22,6 @@ from specializers.frontend.model.values import (
     Value,
     class_of,
     describe,
-    leaves,
 )
 from specializers.frontend.records.instances import as_collection
 from specializers.frontend.scalars.arithmetic import binary

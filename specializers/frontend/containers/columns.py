@@ -10,31 +10,26 @@ from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import ArrayOr, Packed
 from specializers.frontend.model.build import convert, op
+from specializers.frontend.model.callables import Closure, Lazy, Method
 from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Samples
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.joins import Clash, unify
+from specializers.frontend.model.leaves import keep_edges, leaves, map_leaves, parts
 from specializers.frontend.model.values import (
     INBOX,
     STEP,
     UNBOUND,
     VERTEX_SELF,
-    Closure,
     Common,
     Container,
     Items,
-    Lazy,
     Maybe,
-    Method,
     Mixed,
     Shape,
     Value,
     describe,
     is_list,
-    keep_edges,
-    leaves,
-    map_leaves,
-    parts,
     tuple_items,
 )
 from specializers.ir.nodes import Expr

@@ -11,16 +11,8 @@ from specializers.frontend.containers.iteration import each
 from specializers.frontend.containers.kinds import Handler, said_again
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
-from specializers.frontend.model.values import (
-    INBOX,
-    Container,
-    Items,
-    Maybe,
-    Shape,
-    Value,
-    is_list,
-    parts,
-)
+from specializers.frontend.model.leaves import parts
+from specializers.frontend.model.values import INBOX, Container, Items, Maybe, Shape, Value, is_list
 
 
 class OwnMail(lists.List):

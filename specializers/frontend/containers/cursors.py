@@ -8,8 +8,9 @@ from specializers.frontend.containers.kinds import Visit
 from specializers.frontend.containers.sequences import element, length
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import ONE, ZERO, const
+from specializers.frontend.model.callables import Lazy
 from specializers.frontend.model.storage import Unreachable
-from specializers.frontend.model.values import UNBOUND, Lazy, Maybe, Value
+from specializers.frontend.model.values import UNBOUND, Maybe, Value
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare

@@ -10,7 +10,8 @@ from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.boxes import Box, held_class
 from specializers.frontend.model.families import Family, Home
-from specializers.frontend.model.values import Container, Handle, Shape, Value, parts
+from specializers.frontend.model.leaves import parts
+from specializers.frontend.model.values import Container, Handle, Shape, Value
 from specializers.frontend.outside.captures import FUNCTION, itself
 from specializers.frontend.records.inference import NEVER, joined, type_of
 from specializers.frontend.records.layouts import assembled, leaves_of

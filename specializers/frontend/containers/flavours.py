@@ -7,16 +7,9 @@ from specializers.containers.headers import COUNTER, FIRST_FACTORY, PLAIN
 from specializers.frontend.containers.tables import no_such_key
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import ZERO, const, look
-from specializers.frontend.model.values import (
-    NONE,
-    Closure,
-    Container,
-    Scope,
-    Static,
-    Value,
-    Variable,
-    leaves,
-)
+from specializers.frontend.model.callables import Closure, Scope
+from specializers.frontend.model.leaves import leaves
+from specializers.frontend.model.values import NONE, Container, Static, Value, Variable
 from specializers.frontend.scalars.comparisons import compare
 from specializers.frontend.syntax.names import local_names
 from specializers.ir import nodes as ir

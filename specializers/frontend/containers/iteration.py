@@ -21,20 +21,18 @@ from specializers.frontend.edges.schema import reads_as
 from specializers.frontend.library import for_lists
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
+from specializers.frontend.model.callables import Adapter, Generator, Lazy
 from specializers.frontend.model.symbols import members_of, one_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
     UNREAD,
-    Adapter,
     Common,
     Conflict,
     Container,
     Edge,
     Edges,
-    Generator,
     Items,
-    Lazy,
     Maybe,
     Range,
     Text,

@@ -14,15 +14,9 @@ from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.library.reductions import search
 from specializers.frontend.model.build import ONE, ZERO, op
+from specializers.frontend.model.callables import Lazy
 from specializers.frontend.model.storage import Unreachable
-from specializers.frontend.model.values import (
-    NONE,
-    Container,
-    Lazy,
-    Range,
-    Value,
-    class_of,
-)
+from specializers.frontend.model.values import NONE, Container, Range, Value, class_of
 from specializers.frontend.scalars.coercions import as_int, expression, literal_value
 from specializers.frontend.scalars.comparisons import compare, same_item
 from specializers.ir import nodes as ir

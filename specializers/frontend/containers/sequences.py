@@ -12,6 +12,7 @@ from specializers.frontend.model import build
 from specializers.frontend.model.arrays import Packed, Stored, is_number
 from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, HAS_MAIL, ONE, TRUE, ZERO, const, op
+from specializers.frontend.model.callables import Closure
 from specializers.frontend.model.classes import defines
 from specializers.frontend.model.forms import forms_of, types_of
 from specializers.frontend.model.symbols import as_symbol, looked_up, members_of, number_in
@@ -21,7 +22,6 @@ from specializers.frontend.model.values import (
     UNBOUND,
     AnyEdge,
     Array,
-    Closure,
     Common,
     Container,
     Edges,

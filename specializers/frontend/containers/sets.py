@@ -13,7 +13,8 @@ from specializers.frontend.library import for_sets
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, ZERO
 from specializers.frontend.model.forms import blank
-from specializers.frontend.model.values import NONE, Container, Items, Spread, Value, parts
+from specializers.frontend.model.leaves import parts
+from specializers.frontend.model.values import NONE, Container, Items, Spread, Value
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir.nodes import Expr
 

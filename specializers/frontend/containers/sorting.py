@@ -11,17 +11,9 @@ from specializers.frontend.library import for_lists
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, op
 from specializers.frontend.model.joins import word_of
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.symbols import as_symbol
-from specializers.frontend.model.values import (
-    NONE,
-    Container,
-    Huge,
-    Items,
-    Mixed,
-    Value,
-    class_of,
-    parts,
-)
+from specializers.frontend.model.values import NONE, Container, Huge, Items, Mixed, Value, class_of
 from specializers.frontend.records.operators import compared_items, orders_by_leaves
 from specializers.ir.nodes import Const, Expr
 from specializers.valuetypes import BOOL, FLOAT, INT, U64

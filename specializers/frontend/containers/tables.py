@@ -15,6 +15,7 @@ from specializers.frontend.model.arrays import Packed, Stored
 from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import TRUE, look, op
 from specializers.frontend.model.classes import maker_of
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     NONE,
@@ -28,7 +29,6 @@ from specializers.frontend.model.values import (
     class_of,
     describe,
     is_vector,
-    parts,
     tuple_items,
 )
 from specializers.frontend.records.operators import check_key, check_keys_apart

@@ -6,16 +6,8 @@ from dataclasses import replace
 from specializers.frontend.context import Context
 from specializers.frontend.edges.schema import reads_as
 from specializers.frontend.model.build import FALSE, ONE, ZERO, both, const, op
-from specializers.frontend.model.values import (
-    NONE,
-    AnyEdge,
-    Common,
-    Edge,
-    Edges,
-    KeptEdge,
-    Value,
-    parts,
-)
+from specializers.frontend.model.leaves import parts
+from specializers.frontend.model.values import NONE, AnyEdge, Common, Edge, Edges, KeptEdge, Value
 from specializers.ir import nodes as ir
 from specializers.ir.edges import EdgeValue, RowValue
 from specializers.ir.nodes import Expr, Side

@@ -15,13 +15,12 @@ from specializers.frontend.containers.sequences import is_indexable, length, tru
 from specializers.frontend.context import Context
 from specializers.frontend.library import equivalents, for_iterators, for_lists, hashes, reductions
 from specializers.frontend.model.build import FALSE, ONE, ZERO, const
+from specializers.frontend.model.callables import Adapter, Lazy
 from specializers.frontend.model.values import (
     NONE,
-    Adapter,
     Container,
     Edges,
     Items,
-    Lazy,
     Maybe,
     Range,
     Spread,

@@ -13,19 +13,18 @@ from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored, is_numpy
 from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, ONE, TRUE, ZERO, convert, negate
+from specializers.frontend.model.callables import Adapter, Generator, Lazy
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.forms import forms_of
+from specializers.frontend.model.leaves import leaves, parts
 from specializers.frontend.model.symbols import members_of
 from specializers.frontend.model.values import (
     INBOX,
     NONE,
     UNBOUND,
-    Adapter,
     Array,
     Container,
-    Generator,
     Items,
-    Lazy,
     Maybe,
     Mixed,
     Spread,
@@ -33,8 +32,6 @@ from specializers.frontend.model.values import (
     Text,
     Value,
     is_vector,
-    leaves,
-    parts,
 )
 from specializers.frontend.records.instances import as_collection
 from specializers.frontend.records.messages import UNKNOWABLE

@@ -11,8 +11,9 @@ from typing import Any, NoReturn
 from specializers.frontend.model import build
 from specializers.frontend.model.build import op
 from specializers.frontend.model.flow import Action, Flow, nothing
+from specializers.frontend.model.leaves import map_leaves
 from specializers.frontend.model.storage import Path, Unreachable
-from specializers.frontend.model.values import NONE, Shape, Value, Variable, map_leaves
+from specializers.frontend.model.values import NONE, Shape, Value, Variable
 from specializers.ir import nodes as ir
 from specializers.ir.attempts import errors_of, would_raise
 from specializers.ir.nodes import Expr

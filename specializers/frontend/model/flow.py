@@ -8,28 +8,24 @@ from typing import NoReturn
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import FALSE, HAS_MAIL, TRUE, negate
+from specializers.frontend.model.callables import Closure, Lazy
 from specializers.frontend.model.forms import blank
 from specializers.frontend.model.joins import Clash, chosen, narrowed, unify
+from specializers.frontend.model.leaves import keep_edges, leaves, parts, zip_leaves
 from specializers.frontend.model.narrowing import flags_in, outcome_of
 from specializers.frontend.model.storage import Move, Open, Path, Storage, Unreachable
 from specializers.frontend.model.symbols import constant, is_among
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
-    Closure,
     Common,
     Conflict,
     Huge,
-    Lazy,
     Maybe,
     Mixed,
     Symbol,
     Value,
     Variable,
-    keep_edges,
-    leaves,
-    parts,
-    zip_leaves,
 )
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr

@@ -6,19 +6,18 @@ from dataclasses import dataclass, field
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
 from specializers.frontend.model.build import FALSE, TRUE
+from specializers.frontend.model.callables import Bound, Closure, Method
 from specializers.frontend.model.classes import python_class
+from specializers.frontend.model.leaves import map_leaves
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
     INBOX,
     AnyEdge,
     Array,
-    Bound,
-    Closure,
     Container,
     Edges,
     Huge,
     Maybe,
-    Method,
     Mixed,
     Range,
     Record,
@@ -27,7 +26,6 @@ from specializers.frontend.model.values import (
     Text,
     Value,
     is_list,
-    map_leaves,
     tuple_items,
 )
 from specializers.ir.nodes import Expr

@@ -10,6 +10,7 @@ from specializers.frontend.model.build import FALSE, TRUE, ZERO, convert
 from specializers.frontend.model.classes import python_class
 from specializers.frontend.model.families import Restart
 from specializers.frontend.model.forms import blank, family, forms_of, grouped, types_of
+from specializers.frontend.model.leaves import keep_edges, zip_leaves
 from specializers.frontend.model.symbols import as_symbol, code_among, in_order, one_of
 from specializers.frontend.model.values import (
     NONE,
@@ -28,9 +29,7 @@ from specializers.frontend.model.values import (
     Value,
     describe,
     is_list,
-    keep_edges,
     tuple_items,
-    zip_leaves,
 )
 from specializers.interface import SpecializeError
 from specializers.ir.nodes import Const, Expr, Op

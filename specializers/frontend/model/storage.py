@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from specializers.frontend.model import build
-from specializers.frontend.model.values import NONE, UNBOUND, Conflict, Value, Variable, zip_leaves
+from specializers.frontend.model.leaves import zip_leaves
+from specializers.frontend.model.values import NONE, UNBOUND, Conflict, Value, Variable
 from specializers.interface import Span, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.containers import CONTENTS

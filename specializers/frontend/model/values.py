@@ -4,10 +4,7 @@ A value is an IR expression, or a shape that is known at compile time with expre
 leaves. Shapes leave no trace in the IR.
 """
 
-import ast
-import dataclasses
 import functools
-from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,7 +13,6 @@ import numpy as np
 from specializers.containers.headers import FIRST_FACTORY
 from specializers.frontend.model.build import unpack
 from specializers.frontend.model.families import Family
-from specializers.frontend.outside.source import Definition, Source
 from specializers.ir.nodes import Expr, Side
 from specializers.valuetypes import U64, ContainerType, Scalar, TupleType, VectorType
 
@@ -388,81 +384,6 @@ class Digits(Shape):
         return "a string"
 
 
-@dataclass(frozen=True)
-class Method(Shape):
-    owner: Value
-    name: str
-
-    def describe(self) -> str:
-        return f"the method {self.name}"
-
-
-@dataclass(frozen=True)
-class Bound(Shape):
-    """A method of one of the user's own classes."""
-
-    function: Static
-    owner: Value
-
-    def describe(self) -> str:
-        return f"the method {self.function.describe()}"
-
-
-@dataclass(frozen=True, eq=False)
-class Scope:
-    """One call of a function, or one run of a comprehension."""
-
-    number: int
-    source: Source
-    names: frozenset[str]
-    outer: "Scope | Static"
-    """Where other names are found: an enclosing scope, or a function's closure and globals."""
-
-
-@dataclass(frozen=True)
-class Closure(Shape):
-    """A function defined inside the program."""
-
-    node: Definition
-    scope: Scope
-    defaults: tuple[Value, ...]
-    default_names: tuple[str, ...]
-
-    def describe(self) -> str:
-        return "a function"
-
-
-@dataclass(frozen=True)
-class Lazy(Shape):
-    """An iterator. Its `state` holds UNREAD until it is used, which it can be once only."""
-
-    state: Variable
-    sources: tuple[Value, ...]
-
-    def each(self, ctx: Any, visit: Callable[[Value], Value | None]) -> None:
-        """For those that `iteration.py` does not know."""
-        raise NotImplementedError
-
-
-@dataclass(frozen=True)
-class Generator(Lazy):
-    node: ast.GeneratorExp | ast.ListComp
-    scope: Scope
-
-    @property
-    def is_list(self) -> bool:
-        """Whether it stands for a list that is read whole, and so need not be built."""
-        return isinstance(self.node, ast.ListComp)
-
-
-@dataclass(frozen=True)
-class Adapter(Lazy):
-    """The result of `enumerate`, `zip`, `reversed`, `map` or `filter`."""
-
-    function: Callable[..., Any]
-    argument: Value = NONE
-
-
 def describe(value: Value) -> str:
     if isinstance(value, Shape):
         return value.describe()
@@ -495,52 +416,3 @@ def tuple_items(value: Value) -> tuple[Value, ...] | None:
     if isinstance(value, Items) and not value.is_list:
         return value.items
     return unpack(value) if isinstance(value, Expr) and isinstance(value.type, TupleType) else None
-
-
-def zip_leaves(
-    change: Callable[[str, list[Expr]], Expr], values: Sequence[Value], label: str = ""
-) -> Value:
-    """Combine values of one shape, leaf by leaf."""
-    first = values[0]
-    if isinstance(first, Expr):
-        return change(label, [value for value in values if isinstance(value, Expr)])
-    changes: dict[str, Any] = {}
-    for name, part in vars(first).items():
-        column = [getattr(value, name) for value in values]
-        if isinstance(part, Expr | Shape):
-            changes[name] = zip_leaves(change, column, label + first.label(name))
-        elif isinstance(part, tuple) and part and isinstance(part[0], Expr | Shape):
-            changes[name] = tuple(
-                zip_leaves(change, items, label + first.label(f"{name}{at}"))
-                for at, items in enumerate(zip(*column, strict=True))
-            )
-    return dataclasses.replace(first, **changes) if changes else first
-
-
-def map_leaves(change: Callable[[Expr], Expr], value: Value) -> Value:
-    return zip_leaves(lambda _, found: change(found[0]), [value])
-
-
-def parts(value: Value) -> Iterator[Value]:
-    """The value and everything in it."""
-    yield value
-    if isinstance(value, Shape):
-        for part in vars(value).values():
-            for item in part if isinstance(part, tuple) else (part,):
-                if isinstance(item, Expr | Shape):
-                    yield from parts(item)
-
-
-def leaves(value: Value) -> list[Expr]:
-    return [part for part in parts(value) if isinstance(part, Expr)]
-
-
-def keep_edges(value: Value) -> Value:
-    """The value with its edges cut loose from their loops."""
-    if isinstance(value, Edge):
-        return KeptEdge(value.weight, value.neighbor, value.ours, value.place, value.sides)
-    if isinstance(value, Items | Record):
-        return dataclasses.replace(value, items=tuple(map(keep_edges, value.items)))
-    if isinstance(value, Maybe):
-        return Maybe(value.present, keep_edges(value.value), keep_edges(value.absent))
-    return value

@@ -1,7 +1,8 @@
 """`v.emit(row)`. Rows are packed as messages are, but each keeps its exact types."""
 
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import NONE, Value, describe, leaves
+from specializers.frontend.model.leaves import leaves
+from specializers.frontend.model.values import NONE, Value, describe
 from specializers.frontend.records.inference import type_of
 from specializers.frontend.records.instances import with_records
 from specializers.frontend.records.messages import Emitted, row_type

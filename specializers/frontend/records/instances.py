@@ -11,12 +11,12 @@ from typing import Any
 from specializers.frontend.context import Context
 from specializers.frontend.model.boxes import BoxWanted, is_box
 from specializers.frontend.model.build import ZERO
+from specializers.frontend.model.callables import Bound
 from specializers.frontend.model.classes import is_plain_class, maker_of, own_method, sort_of
 from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
-    Bound,
     Building,
     Container,
     Items,

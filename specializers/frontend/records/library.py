@@ -16,6 +16,7 @@ from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.classes import defines, python_class
 from specializers.frontend.model.forms import has_forms
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.symbols import as_symbol, is_among
 from specializers.frontend.model.values import (
     NONE,
@@ -31,7 +32,6 @@ from specializers.frontend.model.values import (
     Variable,
     describe,
     is_list,
-    parts,
     tuple_items,
 )
 from specializers.frontend.outside.captures import attribute_of

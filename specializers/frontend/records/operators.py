@@ -22,6 +22,7 @@ from specializers.frontend.model.classes import (
 )
 from specializers.frontend.model.flow import MAX_OPTIONS
 from specializers.frontend.model.forms import forms_of
+from specializers.frontend.model.leaves import leaves, map_leaves
 from specializers.frontend.model.symbols import as_symbol, is_among, looked_up, number_in
 from specializers.frontend.model.values import (
     Container,
@@ -32,8 +33,6 @@ from specializers.frontend.model.values import (
     Text,
     Value,
     describe,
-    leaves,
-    map_leaves,
     tuple_items,
 )
 from specializers.frontend.records.instances import opened, special, with_records

@@ -12,6 +12,7 @@ from specializers.frontend.model.arrays import Packed
 from specializers.frontend.model.boxes import STRING, BoxWanted
 from specializers.frontend.model.classes import python_class, sort_of
 from specializers.frontend.model.families import Home
+from specializers.frontend.model.leaves import leaves
 from specializers.frontend.model.symbols import as_symbol, code_among, is_among
 from specializers.frontend.model.values import (
     NONE,
@@ -23,7 +24,6 @@ from specializers.frontend.model.values import (
     Symbol,
     Value,
     describe,
-    leaves,
     tuple_items,
 )
 from specializers.frontend.records.inference import options_in, type_of

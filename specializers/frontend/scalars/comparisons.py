@@ -15,6 +15,7 @@ from specializers.frontend.model.boxes import is_box
 from specializers.frontend.model.build import FALSE, HAS_MAIL, MAIL_COUNT, TRUE, convert, negate, op
 from specializers.frontend.model.classes import compares_by_itself, maker_of, sort_of
 from specializers.frontend.model.joins import as_number, as_wide_int, word_of
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.values import (
     NONE,
     AnyEdge,
@@ -27,7 +28,6 @@ from specializers.frontend.model.values import (
     class_of,
     describe,
     is_vector,
-    parts,
     tuple_items,
 )
 from specializers.frontend.records.operators import compared, same_object

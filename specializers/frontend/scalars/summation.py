@@ -7,8 +7,9 @@ from specializers.frontend.containers.sequences import truth, written_out
 from specializers.frontend.context import Context
 from specializers.frontend.library import equivalents
 from specializers.frontend.model import build
+from specializers.frontend.model.callables import Lazy
 from specializers.frontend.model.forms import types_of
-from specializers.frontend.model.values import INBOX, Lazy, Mixed, Value
+from specializers.frontend.model.values import INBOX, Mixed, Value
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import as_float, expression
 from specializers.ir.nodes import Expr

@@ -12,13 +12,8 @@ from specializers.frontend.context import Context
 from specializers.frontend.library.known import reads_whole
 from specializers.frontend.model import build
 from specializers.frontend.model.build import ONE, TRUE, ZERO
-from specializers.frontend.model.values import (
-    Generator,
-    Lazy,
-    Spread,
-    Static,
-    Value,
-)
+from specializers.frontend.model.callables import Generator, Lazy
+from specializers.frontend.model.values import Spread, Static, Value
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir.nodes import Expr
 

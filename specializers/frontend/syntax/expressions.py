@@ -16,16 +16,8 @@ from specializers.frontend.context import Context
 from specializers.frontend.library.reductions import is_member
 from specializers.frontend.model import build
 from specializers.frontend.model.build import FALSE, TRUE, negate
-from specializers.frontend.model.values import (
-    NONE,
-    Array,
-    Cut,
-    Items,
-    Maybe,
-    Text,
-    Value,
-    leaves,
-)
+from specializers.frontend.model.leaves import leaves
+from specializers.frontend.model.values import NONE, Array, Cut, Items, Maybe, Text, Value
 from specializers.frontend.scalars import texts
 from specializers.frontend.scalars.arithmetic import binary, unary
 from specializers.frontend.scalars.coercions import expression, literal

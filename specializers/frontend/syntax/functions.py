@@ -18,22 +18,18 @@ from specializers.frontend.context import Context
 from specializers.frontend.library import equivalents
 from specializers.frontend.library.known import call_library, gathered, is_known
 from specializers.frontend.model.build import ONE, ZERO, const
+from specializers.frontend.model.callables import Bound, Closure, Lazy, Method, Scope
+from specializers.frontend.model.leaves import parts
 from specializers.frontend.model.values import (
     NONE,
     UNBOUND,
-    Bound,
-    Closure,
     Container,
     Items,
-    Lazy,
     Maybe,
-    Method,
-    Scope,
     Spread,
     Static,
     Value,
     Variable,
-    parts,
 )
 from specializers.frontend.outside.captures import attribute_of, default_of, item_of, keys_of
 from specializers.frontend.outside.source import Definition, Source, source_of

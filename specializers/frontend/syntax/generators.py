@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from specializers.frontend.containers.iteration import consume, each, new_iterator
 from specializers.frontend.containers.kinds import Visit
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import NONE, Lazy, Scope, Value, Variable
+from specializers.frontend.model.callables import Lazy, Scope
+from specializers.frontend.model.values import NONE, Value, Variable
 from specializers.frontend.outside.source import Definition
 from specializers.frontend.syntax.names import own_nodes
 

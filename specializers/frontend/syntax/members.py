@@ -23,6 +23,7 @@ from specializers.frontend.library import for_lists, reductions
 from specializers.frontend.library.known import apply
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import const
+from specializers.frontend.model.callables import Method
 from specializers.frontend.model.classes import defines, maker_of, python_class, sort_of
 from specializers.frontend.model.values import (
     INBOX,
@@ -41,7 +42,6 @@ from specializers.frontend.model.values import (
     Items,
     KeptEdge,
     Maybe,
-    Method,
     Mixed,
     Range,
     Static,

@@ -4,15 +4,8 @@ import ast
 from collections.abc import Iterator
 
 from specializers.frontend.context import Context
-from specializers.frontend.model.values import (
-    UNBOUND,
-    Conflict,
-    Maybe,
-    Scope,
-    Static,
-    Value,
-    Variable,
-)
+from specializers.frontend.model.callables import Scope
+from specializers.frontend.model.values import UNBOUND, Conflict, Maybe, Static, Value, Variable
 from specializers.frontend.outside.captures import closure_name, global_name
 from specializers.frontend.outside.source import Definition
 

@@ -22,6 +22,7 @@ from specializers.frontend.containers.slices import sliced
 from specializers.frontend.context import Context
 from specializers.frontend.model.build import const, negate
 from specializers.frontend.model.catching import Caught
+from specializers.frontend.model.leaves import leaves
 from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.values import (
     NONE,
@@ -32,7 +33,6 @@ from specializers.frontend.model.values import (
     Static,
     Text,
     Value,
-    leaves,
 )
 from specializers.frontend.outside.captures import FUNCTION, loaded_module
 from specializers.frontend.scalars.coercions import is_scalar
