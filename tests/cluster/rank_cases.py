@@ -1,6 +1,5 @@
 """Cases that read alike on one process and on many. As a script, it runs them on the ranks."""
 
-import gzip
 import pickle
 import shutil
 import sys
@@ -11,6 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 from agreement import skewed_graph
+from rank_inputs import risky, sending_lists, sifting, talkative, wander
 from rank_programs import attributed_graph, filtered, gossip, join_greatest, piping, ripple, travel
 from restless import folding, listing, outcome
 
@@ -165,16 +165,6 @@ def checkpoint_of_other_ranks(on, name):
     return answers
 
 
-class Sifter(gbsp.Vertex):
-    kinds: int = 0
-
-
-@gbsp.program
-def sifting(v: Sifter, inbox, wanted):
-    v.kinds += len({sender % 5 for sender in inbox if sender in wanted})
-    v.out_edges.send(v.id)
-
-
 @case()
 def containers(on):
     wanted = set(range(0, 600, 3))
@@ -198,24 +188,6 @@ def tiny(on, what):
         algorithms.components(g, **on.options).to_dict("component"),
         algorithms.triangle_count(g, **on.options),
     )
-
-
-class Tally(gbsp.Vertex):
-    total: int = 0
-
-
-class Tallies(gbsp.Step):
-    everything = gbsp.Sum(int)
-
-
-@gbsp.program
-def risky(v: Tally, inbox: gbsp.Inbox[int], step: Tallies, gift=0, added=0, doomed=10**6):
-    if step.number == 0:
-        v.send(0, gift if v.id >= 590 else 0)
-        step.everything.add(added if v.id < 300 else -added * (added < 0))
-    if v.id >= doomed:
-        raise KeyError("doomed")
-    v.total = sum(inbox)
 
 
 @case("lowest vertex", "last vertex", "sum of mail", "total")
@@ -246,47 +218,6 @@ def derived(on, direction, weights):
 @case("kronecker:8", "uniform:7,weighted,directed", "grid:6,weighted", "kronecker:0")
 def generated(on, spec):
     return on.contents(on.generate(spec))
-
-
-def write_files(folder):
-    rng = np.random.default_rng(3)
-    rows = np.column_stack((rng.integers(1, 40, (900, 2)), rng.integers(1, 3, 900))).tolist()
-
-    def text(pattern):
-        return "".join(pattern.format(*row) + "\n" for row in rows)
-
-    files = {
-        "plain.txt": "# A comment\n" + text("{} {}"),
-        "weighted.txt": text("{} {} {}"),
-        "sparse.txt": text("{}0000000007\t{}0000000007"),
-        "from-zero.el": text("{}0 {}0"),
-        "names.csv": "source,target,weight\r\n" + text("Zoë {},n{},{}\r"),
-        "quoted.csv": "source,target\n" + text('"Smith, {}","two\nlines {}"'),
-        "late-word.txt": text("{} {}") + "007 7\nx 1\n",
-        "late-float.txt": text("{} {} {}") + "1 2 0.5\n",
-        "late-large.txt": text("{} {} {}") + f"1 2 {2**40}\n",
-        "more.csv": "source,target,km,lanes\n" + text("{0},{1},{2},{2}{2}") + "1,2,0.5,1\n",
-        "floats.txt": text("{}.0 {}.0"),
-        "one-row.txt": "a b\n",
-        "empty.txt": "",
-        "matrix.mtx": "%%MatrixMarket matrix coordinate integer symmetric\n50 50 900\n"
-        + text("{} {} {}"),
-        "roads.gr": "p sp 45 900\n" + text("a {} {} {}"),
-        "path.graph": "3 2\n2\n1 3\n2\n",
-        "counted.txt": "45 900\n" + text("{} {}"),
-        "square.csv": ",a,b,c\na,0,2,0\nb,1,0,1\nc,0,3,0\n",
-        "bad-row.txt": text("{} {}") + "x\n2 3\n",
-        "doubtful.txt": text("a{} b{}") + "#c d\n",
-        "cut-off.gr": "p sp 45 901\n" + text("a {} {} {}"),
-        "bad.graph": "3 2\n2\n1 9\n2\n",
-    }
-    for name, content in files.items():
-        (folder / name).write_bytes(content.encode())
-    gbsp.write(attributed_graph(directed=False), folder / "stored.gbsp")
-    damaged = bytearray((folder / "stored.gbsp").read_bytes())
-    damaged[1000] ^= 1
-    (folder / "damaged.gbsp").write_bytes(damaged)
-    (folder / "packed.txt.gz").write_bytes(gzip.compress(text("{} {} {}").encode()))
 
 
 @case(
@@ -322,16 +253,6 @@ def write(on, suffix):
     result.write(path)
     kind, _ = raised(lambda: result.write(on.folder / "nowhere" / "out.csv"))
     return path.read_bytes(), kind
-
-
-@gbsp.program
-def wander(v: Tally, inbox):
-    for edges in (v.out_edges, v.in_edges):
-        if edges:
-            e = edges.choice(weighted=True)
-            v.total += e.neighbor + edges[-1].weight + len(e.common_neighbors)
-            if back := v.edge_to(e.neighbor):
-                v.total += 1000 * back.weight
 
 
 @case()
@@ -474,16 +395,6 @@ def only_on_ranks(on):
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
         "whole graph": raised(g.to_scipy),
     }
-
-
-@gbsp.program
-def sending_lists(v: Tally, inbox):
-    v.out_edges.send([v.id])
-
-
-@gbsp.program
-def talkative(v: Tally, inbox):
-    print({v.id: "here"})
 
 
 def shrink_everything():

@@ -12,7 +12,7 @@ from specializers.frontend.arrays import algebra, making, operators, reductions,
 from specializers.frontend.arrays.operands import dtype_named, said_again
 from specializers.frontend.containers.sequences import written_out
 from specializers.frontend.context import Context
-from specializers.frontend.library import for_numpy, for_numpy_tables
+from specializers.frontend.library import for_numpy, for_numpy_algebra, for_numpy_tables
 from specializers.frontend.model.arrays import NumPyNumber
 from specializers.frontend.model.build import ONE, TRUE, ZERO
 from specializers.frontend.model.values import NONE, Items, Text, Value, is_vector
@@ -83,13 +83,12 @@ _REDUCTIONS: Sequence[tuple[Sequence[object], np.ufunc]] = (
     ((np.any,), np.logical_or),
     ((np.all,), np.logical_and),
 )
-_SAID = (for_numpy, for_numpy_tables)
+_SAID = (for_numpy, for_numpy_algebra, for_numpy_tables)
 _HANDLERS: dict[object, Handler] = {
     **{getattr(np, f.__name__): (said_again, f) for part in _SAID for f in part.FUNCTIONS},
     **{
         getattr(np.linalg, f.__name__): (said_again, f)
-        for part in _SAID
-        for f in part.LINEAR_ALGEBRA
+        for f in (*for_numpy_algebra.LINEAR_ALGEBRA, *for_numpy_tables.LINEAR_ALGEBRA)
     },
     **{getattr(np.ndarray, name): (said_again, f) for name, f in for_numpy.METHODS.items()},
     **{f: (reductions.reduce, ufunc, NONE) for functions, ufunc in _REDUCTIONS for f in functions},
@@ -123,7 +122,7 @@ _HANDLERS: dict[object, Handler] = {
     np.argmin: (reductions.position, "less"),
     np.cumsum: (reductions.accumulate, np.add),
     np.cumprod: (reductions.accumulate, np.multiply),
-    for_numpy.eliminated: (algebra.eliminated,),
+    for_numpy_algebra.eliminated: (algebra.eliminated,),
     for_numpy.unsupported: (_unsupported,),
 }
 _KINDS = tuple({type(function) for function in _HANDLERS})
@@ -144,7 +143,9 @@ def handler_for(function: object) -> Handler | None:
             return reductions.reduce, ufunc, ZERO
         if name in for_numpy.UFUNC_METHODS:
             return partial(_ufunc_method, name), ufunc
-    special_ones = (f for f in for_numpy.SPECIAL if getattr(special, f.__name__, f) is function)
+    special_ones = (
+        f for f in for_numpy_algebra.SPECIAL if getattr(special, f.__name__, f) is function
+    )
     return next(((said_again, each) for each in special_ones), None)
 
 
