@@ -30,7 +30,7 @@ def paths(v: Path, inbox):
 
 @gbsp.program
 def priced(v: Path, inbox, free: gbsp.VertexId, top=1.0, with_toll=False, word="x"):
-    v.dist = 0 if v.id == free else top / v.out_degree + TOLL * with_toll + len({word})
+    v.dist = 0 if v.id == free else top / v.out_degree + TOLL * with_toll + (print(end=word[:0]) or 1)
 
 def twice(g, source, **options):
     return 2 * float(paths(g, start={source: 0.0}, **options)["dist"].max())
@@ -204,7 +204,7 @@ def test_a_mistake_takes_one_line(gbsp, line, status, words):
         ("from,to,km\na,b,1\n", "info g.csv", "--weight-column names a column"),
         ("0,1,1\n" * 9 + "1,2,x\n", "info g.csv", "another column, and --unweighted none"),
         ("a,b,c\n1,2,3\n", "info g.csv --header --source-column a", "pass --target-column"),
-        ("0,1,1500000000\n1,2,1500000001\n", "info g.csv", "pass --unweighted, or --weight-"),
+        ("0,1,1500000000\n1,2,1500000001\n", "info g.csv", "pass --unweighted, or --weighted"),
         ("1,2\n", "convert g.csv out.csv --labels text", 'with --labels "text"'),
     ],
 )

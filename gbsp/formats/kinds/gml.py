@@ -5,6 +5,7 @@ NetworkX's parser refuses much that is published: repeated edges, bare words, a 
 
 import html.entities
 import re
+import sys
 from typing import Any
 
 from gbsp.formats.errors import FormatError, shown
@@ -22,7 +23,7 @@ Pairs = list[tuple[str, Any]]
 _ITEM = re.compile(
     r'(?:\s++|#.*)*+(?:(\])|([^\W\d][\w.-]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\Z)|)'
 )
-_ENTITY = re.compile(r"&(?:#([0-9]{1,6})|#x([0-9A-Fa-f]{1,5})|\w+);")
+_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9A-Fa-f]{1,6})|\w+);")
 
 
 def read(source: Source, options: Options) -> EdgeList:
@@ -71,7 +72,8 @@ def _parse(text: str) -> Pairs:
 
 def _character(entity: re.Match[str]) -> str:
     if entity[1] or entity[2]:
-        return chr(int(entity[1]) if entity[1] else int(entity[2], 16))
+        code = int(entity[1]) if entity[1] else int(entity[2], 16)
+        return chr(code) if code <= sys.maxunicode else entity[0]
     return html.unescape(entity[0]) if entity[0][1:] in html.entities.html5 else entity[0]
 
 
