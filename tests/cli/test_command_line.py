@@ -30,7 +30,7 @@ def paths(v: Path, inbox):
 
 @gbsp.program
 def priced(v: Path, inbox, free: gbsp.VertexId, top=1.0, with_toll=False, word="x"):
-    v.dist = 0 if v.id == free else top / v.out_degree + TOLL * with_toll + (print(end=word[:0]) or 1)
+    v.dist = 0 if v.id == free else top / v.out_degree + TOLL * with_toll + (print(end="") or 1)
 
 def twice(g, source, **options):
     return 2 * float(paths(g, start={source: 0.0}, **options)["dist"].max())
