@@ -12,7 +12,6 @@ from specializers.analysis.logic import substitute
 from specializers.analysis.paths import Path, Tree, Unproved, merge, paths
 from specializers.analysis.variables import ID, made_of, operands
 from specializers.ir import nodes as ir
-from specializers.ir.formulas import TooWide
 from specializers.ir.walk import walk
 from specializers.valuetypes import I32, VERTEX, TupleType, read_type
 
@@ -44,8 +43,8 @@ class Companions:
     def passengers(self, message: ir.Expr, computed: Iterable[ir.Expr]) -> dict[ir.Expr, ir.Expr]:
         """Of the conversions in `computed` that can raise, those of an item that is only passed on.
 
-        Each comes with the same as a function of a Message. Raises Unproved unless the other items
-        of `message` follow from the best one received, and can raise nothing else.
+        Each comes with the same as a function of a Message. Raises Unproved unless all items of
+        `message` follow from the best one received.
         """
         if not isinstance(message.type, TupleType):
             return {}
@@ -60,10 +59,6 @@ class Companions:
                     following = substitute(arriving, {ir.Message(message.type): message})
                     if _bare(following) in (ID, item):
                         found[node] = arriving
-        for item in operands(message)[1:]:
-            for node in self._hazards.found_in(item):
-                if node not in found and self._hazards.of(node) is not TooWide:
-                    raise Unproved("this could raise for a value that is skipped", node.span)
         return found
 
     def _takes(self, path: Path) -> bool:

@@ -174,9 +174,10 @@ class _Prover:
         companions = Companions(self.hazards, self.field, fold, turns)
         stores = (e.value for p in taking for e in p.effects if isinstance(e, ir.SetField))
         passengers = companions.passengers(message, stores)
-        checked = [*passengers, operands(message)[0] if head is not fold else message]
-        for path in taking:
-            storable = [self.field, self.offer]
+        arrival = substitute(self.offer, {fold: fold.term})
+        checked = [*passengers, substitute(arrival, {ir.Message(message.type): message})]
+        storable = [self.field, self.offer]
+        for path in (*taking, Path(evaluated=(message,))):
             self._check_only(path, checked, storable, "for each improvement", companions.names)
         companions.check_stores()
         found = self._relaxation(message, tuple(sorted({side for side, _ in sends}, reverse=True)))

@@ -182,6 +182,15 @@ def keeps_the_value_before(v, inbox):
         spread(v, v.x)
 
 
+@unproved("could raise", message=TupleType((FLOAT, FLOAT)))
+def sends_more_that_may_raise(v, inbox):
+    best = min(m[1] for m in inbox)
+    if best < v.x:
+        v.x = best
+        for e in v.out_edges:
+            e.send((e.weight / best, best + e.weight))
+
+
 @unproved("may tie")
 def widest_with_a_companion(v, inbox, step):
     if max(inbox) > v.x:
