@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import rank_cases
 from agreement import assert_same
+from rank_inputs import write_files
 
 import gbsp
 
@@ -16,7 +17,7 @@ RANKS = (1, 2, 3, 5)
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ranks")
-    rank_cases.write_files(folder)
+    write_files(folder)
     return folder
 
 
