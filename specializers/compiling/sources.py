@@ -8,6 +8,8 @@ from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
+from specializers.threads.parsing import parse, parse_expression
+
 _LEAVES = (ast.Name, ast.Constant, ast.Load, ast.Store)
 _STANDS_ALONE = (ast.Name, ast.Constant, ast.Call, ast.Subscript, ast.Attribute, ast.Tuple)
 
@@ -40,7 +42,7 @@ def _written(function: FunctionType) -> str:
 
 @lru_cache(maxsize=1024)
 def _parsed(source: str) -> ast.FunctionDef:
-    function = ast.parse(source).body[0]
+    function = parse(source).body[0]
     assert isinstance(function, ast.FunctionDef)
     return function
 
@@ -101,7 +103,7 @@ def expand_calls(source: str, name: str, callee: str) -> str:
         for parent, call in sorted(calls, key=lambda pair: _start(pair[1]), reverse=True):
             if (call.end_lineno, call.end_col_offset) <= changed_from:
                 arguments = _Arguments(dict(zip(parameters, call.args, strict=True)))
-                expression = arguments.visit(ast.parse(value, mode="eval").body)
+                expression = arguments.visit(parse_expression(value))
                 text = ast.unparse(expression)
                 alone = isinstance(expression, _STANDS_ALONE)
                 bare = alone or isinstance(parent, ast.stmt | ast.Call)

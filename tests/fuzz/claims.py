@@ -97,7 +97,7 @@ def _check_relaxation(program, situation, allowed):
     choose, held = {"min": min, "max": max}[claim.op], situation.fields[claim.field]
 
     def relax(model):
-        def number(value, **known):
+        def number(value, /, **known):
             result = Model(program.facts, program.captured, model.v, model.step, (), known)
             result = result.value(value)
             if result != result or 2**31 - 1 <= abs(result) < inf:
@@ -109,20 +109,21 @@ def _check_relaxation(program, situation, allowed):
             raise Undecided
         better = choose(best - 9, best + 9)
         if choose(held, best) != held and number(claim.takes, value=best):
-            assert number(claim.takes, value=better), "a better value is not taken"
+            monotone.append(number(claim.takes, value=better))
             setattr(model.v, claim.field, best)
             for edge in (edge for side in claim.sides for edge in model.edges(side)):
                 offer = number(claim.step, value=best, e=edge)
                 passes = number(claim.mask, value=best, e=edge)
                 if all(getattr(edge, each or "weight") >= 0 for each in columns_in(claim.step)):
-                    assert number(claim.step, value=best - 1, e=edge) <= offer, "not monotone"
-                    assert number(claim.mask, value=better, e=edge) >= passes, "not sent on"
+                    monotone.append(number(claim.step, value=best - 1, e=edge) <= offer)
+                    monotone.append(number(claim.mask, value=better, e=edge) >= passes)
                 if passes:
                     edge.send(offer)
                 changed.append(offer != best)
 
-    changed = []
+    changed, monotone = [], []  # An assertion within the turn would count as its outcome.
     found = program.modelled(situation, relax)
+    assert all(monotone), f"a better value does worse in {situation}"
     # A shortcut checks before it starts that no offer can raise.
     if not isinstance(found, type):
         allowed, (found,) = (_apart_from(claim.companions, each) for each in (allowed, [found]))

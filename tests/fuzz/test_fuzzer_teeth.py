@@ -12,7 +12,7 @@ from specializers.analysis import channels, deafness, inbox_loops, relaxation, s
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import SetField
 
-MOST_PROGRAMS = 1500
+MOST_PROGRAMS = 400
 
 
 def always(value):

@@ -12,6 +12,7 @@ from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 
 from specializers.interface import Span, SpecializeError
+from specializers.threads.parsing import parse
 
 Definition = ast.FunctionDef | ast.Lambda
 
@@ -148,9 +149,9 @@ def _compiled(
     flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = module = ast.parse(text)
+            tree = module = parse(text)
             if rewritten and (pytest := sys.modules.get("_pytest.assertion.rewrite")):
-                module = ast.parse(text)
+                module = parse(text)
                 pytest.rewrite_asserts(module, text.encode())
             parts = [ast.Module([part], []) for part in module.body] if piecemeal else [module]
             codes = [compile(part, "<source>", "exec", flags, dont_inherit=True) for part in parts]

@@ -16,6 +16,7 @@ from specializers.frontend.model.callables import Generator, Lazy
 from specializers.frontend.model.values import Spread, Static, Value
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir.nodes import Expr
+from specializers.threads.parsing import parse_expression
 
 
 def spread(ctx: Context, nodes: Sequence[ast.expr], first: Sequence[Value] = ()) -> list[Value]:
@@ -59,7 +60,7 @@ def _starred(ctx: Context, node: ast.expr) -> Value:
 
 def flattened(place: ast.expr, nodes: Sequence[ast.expr]) -> ast.ListComp:
     """`[a, *b]` as a comprehension."""
-    tree = ast.parse("[item for part in () for item in part]", mode="eval").body
+    tree = parse_expression("[item for part in () for item in part]")
     assert isinstance(tree, ast.ListComp)
     parts = [n.value if isinstance(n, ast.Starred) else ast.Tuple([n], ast.Load()) for n in nodes]
     tree.generators[0].iter = whole = ast.Tuple([], ast.Load())
