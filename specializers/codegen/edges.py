@@ -15,6 +15,13 @@ from specializers.runtime.arithmetic.turns import translate
 from specializers.valuetypes import Scalar, Type
 
 
+def position_of(positions: Array[int], renamed: int, vertex: int) -> int:
+    """A rank has no table of all vertices, and leaves the complement of the id to be looked up."""
+    if renamed and not len(positions):
+        return ~vertex
+    return int(translate(positions, renamed, vertex))
+
+
 def index_to(
     offsets: Array[int], targets: Array[int], v: int, wanted: int, ids: Array[int], renamed: int
 ) -> int:
@@ -46,7 +53,7 @@ def index_at_sum(offsets: Array[int], sums: Array[float], v: int, passed: float)
     return low - offsets[v]
 
 
-EDGE_NAMES = {"index_to": index_to, "total_weight": total_weight, "index_at_sum": index_at_sum}
+EDGE_NAMES = {each.__name__: each for each in (position_of, index_to, total_weight, index_at_sum)}
 
 
 def carried_text(node: ir.EdgeProperty, columns: Sequence[str], weights: str) -> str:

@@ -51,7 +51,7 @@ class Effects(Flow):
                 to, message = self.operands((statement.to, statement.message))
                 to, message = self.named(to, "to"), self.named(message, "message")
                 to = self.call("recipient", [to, self.member("num_vertices")], statement)
-                self._post(f"as_i32(translate(s.positions, s.renamed, {to}))", message)
+                self._post(f"as_i32(position_of(s.positions, s.renamed, {to}))", message)
             case ir.SendAlong():
                 self._post(self.target(statement.edge), self.text(statement.message))
             case ir.Broadcast():

@@ -11,6 +11,7 @@ class OfGraph:
     """The members of `frames.py` that change with the graph."""
 
     num_vertices: int
+    all_vertices: int
     num_edges: int
     out_offsets: Array[int]
     out_targets: Array[int]

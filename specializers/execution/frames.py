@@ -83,6 +83,7 @@ class Mailboxes(Frontier):
 class Computing(Running):
     """What generated code may name besides, with the program's own fields and outboxes."""
 
+    all_vertices: int
     num_edges: int
     out_offsets: Array[int]
     out_targets: Array[int]

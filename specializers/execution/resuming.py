@@ -40,7 +40,7 @@ def note_mail(stepper: Stepper, note: Callable[[Mail], None]) -> None:
         alike = channel and not (channel.is_masked or contains(channel.message, EdgeProperty))
         side = channel.side if channel and alike else None
         for batch in spell_out(route, write_broadcasts if side else None):
-            note(Mail(side or "to", _user_ids(route.workspace, batch["f0"]), batch["f1"]))
+            note(Mail(side or "to", route.workspace.to_user_ids(batch["f0"]), batch["f1"]))
 
 
 def snapshot_of(workspace: Workspace, trace: NDArray[Any]) -> Snapshot:
@@ -55,16 +55,16 @@ def snapshot_of(workspace: Workspace, trace: NDArray[Any]) -> Snapshot:
             due.append((number, workspace.alarm_lists[place_in_ring(workspace, thread, number)]))
     lists = [np.column_stack((np.full(len(ids), number), ids)) for number, ids in due]
     alarms = np.concatenate((*lists, *singles), dtype=np.int64)
-    alarms[:, 1] = _user_ids(workspace, alarms[:, 1])
+    alarms[:, 1] = workspace.to_user_ids(alarms[:, 1])
     asking = np.flatnonzero(workspace.phases[: workspace.num_vertices] != NEVER)
     phases = np.empty((len(asking), 2), np.int64)
-    phases[:, 0], phases[:, 1] = workspace.phases[asking] + 1, _user_ids(workspace, asking)
+    phases[:, 0], phases[:, 1] = workspace.phases[asking] + 1, workspace.to_user_ids(asking)
     totals = {
         name: (getattr(total, kind), getattr(total, f"last_{kind}"))
         for name, total, kind in _totals(workspace)
     }
     finished = control.stage == loop.FINISHED
-    idlers = _user_ids(workspace, np.flatnonzero(flags & IDLE))
+    idlers = workspace.to_user_ids(np.flatnonzero(flags & IDLE))
     tables = workspace.outputs.tables_now() if workspace.outputs else {}
     clock = control.number, control.phase, finished
     return Snapshot(*clock, totals, trace, alarms, idlers, phases, tables)
@@ -140,8 +140,3 @@ def _totals(workspace: Workspace) -> list[tuple[str, Total, str]]:
         for index, (name, spec) in enumerate(workspace.facts.kernel.totals.items())
         if not spec.is_table
     ]
-
-
-def _user_ids(workspace: Workspace, positions: NDArray[Any]) -> NDArray[np.int32]:
-    ids = workspace.reordered.user_ids[positions] if workspace.reordered else positions
-    return ids.astype(np.int32)

@@ -74,7 +74,7 @@ class CompiledRun:
         self._schedule = parse_schedule(request.schedule)
         program, self._captured, self._crossing = specialize(spec, topology, request)
         request = (
-            self._crossing.lowered(request, topology.num_vertices) if self._crossing else request
+            self._crossing.lowered(request, topology.own_vertices) if self._crossing else request
         )
         self._spec, self._topology, self._request = spec, topology, request
         self._wanted_shortcut = wanted_shortcut(program.facts, topology, request, self._schedule)
@@ -171,7 +171,7 @@ class CompiledRun:
     def fields(self) -> Mapping[str, NDArray[Any] | Column]:
         workspace, crossing = self.workspace, self._crossing
         arrays = {name: workspace.in_user_order(array) for name, array in workspace.fields.items()}
-        return crossing.columns(arrays, self._topology.num_vertices) if crossing else arrays
+        return crossing.columns(arrays, self._topology.own_vertices) if crossing else arrays
 
     def edge_fields(self) -> Mapping[str, Any]:
         return self._edge_fields.values() if self._edge_fields else {}

@@ -34,7 +34,7 @@ def wanted_shortcut(
         check_shortcut(facts, schedule.shortcut)
     obstacle = None
     # Where no edge improves a value, it is taken only at the end of a path without repeats.
-    binding = request.max_steps is not None and request.max_steps <= topology.num_vertices + 2
+    binding = request.max_steps is not None and request.max_steps <= topology.all_vertices + 2
     if binding or request.observed:
         obstacle = (
             "a low max_steps, steps() and checkpoints need the supersteps as they are written"

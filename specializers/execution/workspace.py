@@ -125,7 +125,7 @@ class Workspace(Scratch):
         inputs |= self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
         if self.program.has_outputs:
             kinds = self.facts.kernel.totals, self.program.row_type
-            sizes = self.num_vertices, self.topology.out.num_entries
+            sizes = self.topology.all_vertices, self.topology.out.num_entries
             self.outputs = Outputs(*kinds, self.members, self.threads, sizes)
             inputs |= self.outputs.members()
         self.set_inputs(inputs | {"seed": signed(request.random_seed)})
@@ -192,6 +192,10 @@ class Workspace(Scratch):
 
     def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
         return self.reordered.positions[user_ids] if self.reordered else user_ids
+
+    def to_user_ids(self, positions: NDArray[Any]) -> NDArray[np.int32]:
+        ids = self.reordered.user_ids[positions] if self.reordered else positions
+        return ids.astype(np.int32)
 
     def as_messages(self, values: Sequence[object] | NDArray[Any]) -> NDArray[Any]:
         if isinstance(values, np.ndarray):
@@ -281,11 +285,12 @@ class Workspace(Scratch):
         rows, (user_ids, positions) = Rows(topology.out), self._renaming()
         return OfGraph(
             num_vertices=n,
+            all_vertices=topology.all_vertices,
             num_edges=topology.num_edges,
             out_offsets=rows.offsets,
             out_targets=rows.targets,
             out_weights=rows.weights,
-            renamed=self.reordered is not None,
+            renamed=len(user_ids) > 0,
             user_ids=user_ids,
             positions=positions,
             frontier_limit=self.frontier_limit,

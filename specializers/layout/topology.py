@@ -29,7 +29,8 @@ class Topology:
         self.out = out
         self.directed = directed
         self.num_edges = num_edges
-        self.num_vertices = out.num_vertices
+        self.num_vertices = self.all_vertices = self.own_vertices = out.num_vertices
+        """A rank has rows for only some of all the vertices, and runs only its own of those."""
         self.history: dict[Hashable, Any] = {}
         """What the planner has measured on this graph, kept from run to run."""
         self.kept: dict[Hashable, Any] = {}

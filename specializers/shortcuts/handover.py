@@ -1,7 +1,7 @@
 """The state of a run after superstep 0, as a shortcut takes it over."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -47,6 +47,8 @@ class Handover:
     team: Team
     bucket_width: float | None
     """As the schedule pins it."""
+    user_ids: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32), kw_only=True)
+    """On a rank, each vertex's id, in ascending order."""
 
 
 class Shortcut(Protocol):

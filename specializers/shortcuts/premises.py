@@ -127,7 +127,7 @@ class Premises:
                 raise Declined(f"{between}{show(link)} can improve on the value")
         offers = hull(*self.step_from(taken, weights), *self.first_offers)
         stored = self.facts.kernel.fields[self.relaxation.field]
-        converted(taken, stored, self.handover.topology.num_vertices)
+        converted(taken, stored, self.handover.topology.all_vertices)
         converted(offers, read_type(stored))
         for test in (self.relaxation.mask, self.relaxation.takes):
             for side in compared(test, self.value):
@@ -152,7 +152,7 @@ class Premises:
             # A value that is taken came along a path without repeats. Rounding can double a step.
             caps = [sign * end for link, ends in chain if link.op in ("min", "max") for end in ends]
             steps = [max(map(abs, ends)) for link, ends in chain if link.op in ("add", "sub")]
-            reach = self.handover.topology.num_vertices * (1 if self.value.type == INT else 2)
+            reach = self.handover.topology.all_vertices * (1 if self.value.type == INT else 2)
             worst = max([worst, *caps]) + reach * sum(steps)
         elif sign < 0 and ops.isdisjoint(("add", "sub")):
             worst = max([0, worst, *(-ends[0] for link, ends in chain if link.op == "min")])
@@ -191,7 +191,7 @@ class Premises:
         return self.handover.program.memo((Premises, id(value)), find)
 
     def _leaves(self, value: ir.Expr, weights: Ranges) -> dict[ir.Expr, Interval]:
-        count = self.handover.topology.num_vertices
+        count = self.handover.topology.all_vertices
         leaves: dict[ir.Expr, Interval] = {NUM_VERTICES: (count, count)}
         for node in self._parts_of(value)[0]:
             if isinstance(node, ir.Capture) and node.type in (INT, FLOAT):

@@ -6,7 +6,7 @@ import numpy as np
 
 from specializers.analysis.logic import convert
 from specializers.codegen.edges import carried_text
-from specializers.codegen.expressions import expression_function
+from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.names import NAMES
 from specializers.compiling.module import Template
 from specializers.execution.program import Program
@@ -55,7 +55,7 @@ class Relaxations:
 
     def given(self, handover: Handover) -> dict[str, object]:
         """The members for what the kernels read of the program's captures and other fields."""
-        return {
+        return {"user_ids": handover.user_ids, "renamed": len(handover.user_ids) > 0} | {
             member: handover.fields[node.name]
             if isinstance(node, ir.Field)
             else (float if node.type == FLOAT else int)(handover.captures[node.name])
@@ -102,7 +102,7 @@ class Relaxations:
             elif isinstance(node, ir.EdgeProperty) and node.name == "weight":
                 source = carried_text(node, columns, "weights")
             elif isinstance(node, ir.Local | ir.Property | ir.EdgeProperty):
-                source = {"value": "value", "id": "u", "neighbor": "v"}[node.name]
+                source = {"value": "value", "id": user_id("u"), "neighbor": user_id("v")}[node.name]
             else:
                 continue
             as_bool, as_number = f"({source} != 0)", f"np.{dtype_of(node.type).name}({source})"

@@ -102,7 +102,7 @@ class UnionFind:
                 label = label.value
             if label != ID and not isinstance(label, ir.Local):
                 raise Declined("superstep 0 sent something other than the labels")
-            outbox = sent.outbox[0] if sent.outbox else np.empty(0, np.int32)
+            outbox = sent.outbox[0] if sent.outbox else premises.handover.user_ids
             given = afforest.Checking(
                 senders=sent.scattered, runs=sent.runs, chunk_runs=_CHUNK_RUNS, outbox=outbox
             )
@@ -131,7 +131,7 @@ class UnionFind:
         if mixed and max(map(abs, labels)) >= EXACT_IN_FLOAT[1]:
             raise Declined("the labels are too large to be exact as floats")
         for of_type in types:
-            converted(labels, of_type, self._topology.num_vertices)
+            converted(labels, of_type, self._topology.all_vertices)
 
     def _types(self) -> set[Type]:
         premises = self._premises

@@ -28,7 +28,7 @@ class Bench:
             "failure_values": np.zeros(FAILURE_VALUES, np.int64),
             "user_ids": np.array(user_ids or [], np.int32),
             "renamed": int(user_ids is not None),
-            "num_vertices": size,
+            "all_vertices": size,
         }
         self.call = self.compute.template.bind(self.frame)
 
