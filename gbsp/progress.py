@@ -179,7 +179,9 @@ def _in_notebook() -> bool:
 
 
 def _is_watched() -> bool:
-    return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    return (sys.stderr is not None and sys.stderr.isatty()) or (
+        "IPython" in sys.modules and _in_notebook()
+    )
 
 
 def _is_in_debugger(thread: int) -> bool:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.columns import Column
-from specializers.valuetypes import F32, FLOAT, I32, Scalar, Type, VectorType
+from specializers.threads.lazy import cached_property
+from specializers.valuetypes import F32, FLOAT, I32, Scalar, Type, VectorType, is_numeric
 
 T = TypeVar("T")
 
@@ -122,8 +123,14 @@ class ProgramSpec:
     """These three are where the user's own methods and constants are found."""
     edge_fields: Mapping[str, Type] = field(default_factory=dict)
 
+    @cached_property
+    def has_only_numbers(self) -> bool:
+        """In its fields, and in its messages as far as they are declared."""
+        message = self.message or FLOAT
+        return all(map(is_numeric, self.fields.values())) and isinstance(message, Scalar)
 
-@dataclass(frozen=True)
+
+@dataclass
 class Request:
     """One run's inputs, with every vertex given by id."""
 

@@ -30,7 +30,8 @@ def checked(algorithm: F) -> F:
             if keyword not in known:
                 advice = suggestion(keyword, known)
                 raise TypeError(f"{name}() has no parameter or option {keyword!r}{advice}")
-        return edition_for(algorithm, arguments, keywords)(g, *arguments, **keywords)
+        run = edition_for(algorithm, arguments, keywords) if "checkpoint" in keywords else algorithm
+        return run(g, *arguments, **keywords)
 
     return cast(F, call)
 

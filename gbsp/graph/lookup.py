@@ -81,7 +81,7 @@ class Labels:
         """The id of each label; the first that is unknown raises."""
         wanted = _listed(labels)
         if len(wanted) <= _FEW:
-            return np.array([self.index(label) for label in wanted], np.int32)
+            return np.array([*map(self.index, wanted)], np.int32)
         found = self.find_all(wanted)
         if found.min() < 0:
             raise self._missing(wanted[int(found.argmin())])
@@ -109,12 +109,14 @@ class Labels:
         return np.where(known, places, -1).astype(np.int32)
 
     def _find(self, label: Any) -> int:
+        if type(label) is int and (place := self._place_of_integer(label)) >= 0:
+            return place
         label = _plain(label)
         if type(label).__hash__ is None:
             return -1
         if self._ascending_integers and not issubclass(type(label), numbers.Number):
             return -1
-        if type(label) is int and self._ascending_integers and label in _INT64:
+        if type(label) is int and self._ascending_integers:
             return self._place_of_integer(label)
         try:
             # Most labels are in order, and a hit saves building the table.
@@ -129,11 +131,14 @@ class Labels:
             return -1
 
     def _place_of_integer(self, label: int) -> int:
+        """A miss says nothing, unless the labels are ascending integers."""
         values = self.values
-        place = (
-            label - values.start if isinstance(values, range) else int(values.searchsorted(label))
-        )
-        return place if 0 <= place < len(values) and values[place] == label else -1
+        if isinstance(values, range):
+            return label - values.start if label in values else -1
+        if values.dtype.hasobject or label not in _INT64:
+            return -1
+        place = int(values.searchsorted(label))
+        return place if place < len(values) and values.item(place) == label else -1
 
     @cached_property
     def _ascending_integers(self) -> bool:

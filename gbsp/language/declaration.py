@@ -11,6 +11,7 @@ from gbsp.language.fields import default_of
 from gbsp.language.kinds import type_of, type_of_class
 from gbsp.language.step import Step, totals_of
 from gbsp.language.vertex import Inbox, Vertex
+from specializers.host import cached_property
 from specializers.interface import ProgramSpec
 from specializers.valuetypes import (
     BOOL,
@@ -44,9 +45,14 @@ class Declaration:
     """The messages as annotated, which unlike `spec.message` may be OPAQUE in part or whole."""
     edge_defaults: Mapping[str, Any]
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self.spec.function.__name__
+
+    @cached_property
+    def vertex_fields(self) -> list[str]:
+        """Those declared `VertexId` or `VertexId | None`."""
+        return [name for name, kind in self.spec.fields.items() if kind in ONE_VERTEX]
 
     def names_vertex(self, parameter: str) -> bool:
         """Whether it is annotated `VertexId` or `VertexId | None`."""

@@ -12,7 +12,7 @@ from specializers.interface import Finding, Report, Span, SpecializeError
 _WIDTH = 96
 
 
-@dataclass(frozen=True)
+@dataclass
 class Explanation:
     name: str
     engine: str

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.host import cached_property
 from specializers.interface import DELIVERIES
 
 
@@ -25,8 +26,11 @@ class Trace(Sequence[Superstep]):
 
     def __init__(self, records: NDArray[Any], supersteps: int) -> None:
         self._records = records
-        self._numbers = np.ascontiguousarray(records["number"])
         self._length = supersteps
+
+    @cached_property
+    def _numbers(self) -> NDArray[Any]:
+        return np.ascontiguousarray(self._records["number"])
 
     def __len__(self) -> int:
         return self._length

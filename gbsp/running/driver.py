@@ -25,6 +25,7 @@ from gbsp.running.options import Options, split_keywords
 from gbsp.running.recording import record
 from gbsp.running.start import read_start
 from gbsp.running.state import read_state
+from specializers import engine
 from specializers.host import usable_cores
 from specializers.interface import Request, SpecializeError, VertexFailure
 from specializers.snapshot import Resumable
@@ -122,7 +123,7 @@ class Driver:
             report,
             self._refusal,
         )
-        if recorded and self.stopped:
+        if recorded and (explanation.converged or self.stopped):
             record(explanation)
         kinds = self._declaration.spec.fields
         emitted = (*self._keeper.emitted, *run.emitted()) if self._keeper else run.emitted()
@@ -145,24 +146,21 @@ class Driver:
             from gbsp.cluster.starting import start_on_ranks
 
             return start_on_ranks(self._declaration, self._share, request, self._options.engine)
-        topology, engine = self._graph._topology, self._options.engine
-        if engine != "interpreter":
+        topology, asked = self._graph._topology, self._options.engine
+        if asked != "interpreter":
             show = False if self._options.progress is False else None
             try:
                 with progress_bar(f"{self._declaration.name}: preparing", show=show):
                     began = time.perf_counter()
-                    from specializers.engine import start
-
+                    start = engine.start  # The first time, this imports it.
                     self._import_seconds += time.perf_counter() - began
                     return start(self._declaration.spec, topology, request)
             except SpecializeError as error:
                 self._refusal = error.detached()
-            if engine == "compiled":
+            if asked == "compiled":
                 raise self._refusal
         elif self._request.schedule != "auto":
-            from specializers.engine import parse_schedule
-
-            parse_schedule(self._request.schedule)
+            engine.parse_schedule(self._request.schedule)
         return InterpretedRun(self._declaration, topology, request)
 
     def _advance(self, until: int) -> None:

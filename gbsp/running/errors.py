@@ -8,7 +8,7 @@ from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import NO_VERTEX
 from specializers.interface import VertexFailure
-from specializers.valuetypes import ONE_VERTEX, OPAQUE
+from specializers.valuetypes import OPAQUE
 
 START_ADVICE = "An inbox is empty in superstep 0, unless start={label: message} fills it."
 _NO_MAIL = re.compile(r"(min|max|pick)\(\) .*empty")
@@ -40,8 +40,7 @@ def check_vertex_inputs(
     declaration: Declaration, parameters: Mapping[str, object], has_messages: bool
 ) -> None:
     """Refuse what was surely given as a label, but would be stored as an id."""
-    spec = declaration.spec
-    if not any(kind in ONE_VERTEX for kind in spec.fields.values()):
+    if not declaration.vertex_fields or not (parameters or declaration.inbox is OPAQUE):
         return
     suspects = [
         name
@@ -55,7 +54,7 @@ def check_vertex_inputs(
         return
     from specializers.engine import unlabelled_vertex_inputs
 
-    inputs = unlabelled_vertex_inputs(spec)
+    inputs = unlabelled_vertex_inputs(declaration.spec)
     for name in suspects:
         if name in inputs.parameters:
             raise TypeError(

@@ -18,7 +18,7 @@ ENGINES = ("auto", "compiled", "interpreter")
 MOST_THREADS = 1024
 
 
-@dataclass(frozen=True)
+@dataclass
 class Options:
     start: Any = None
     state: Any = None
@@ -45,8 +45,9 @@ class Options:
         _whole("random_seed", self.random_seed)
         if self.progress not in (None, True, False):
             raise TypeError(f"progress must be True, False or None, not {self.progress!r}")
-        if not isinstance(self.checkpoint, str | os.PathLike | None) or self.checkpoint == "":
-            raise TypeError(f"checkpoint must be the path of a folder, not {self.checkpoint!r}")
+        folder = self.checkpoint
+        if folder is not None and (not isinstance(folder, str | os.PathLike) or folder == ""):
+            raise TypeError(f"checkpoint must be the path of a folder, not {folder!r}")
         if (seconds := self.checkpoint_seconds) is not None:
             if not isinstance(seconds, Real) or not float(seconds) >= 0:
                 raise ValueError(f"checkpoint_seconds must be 0 or more, not {seconds!r}")
@@ -94,13 +95,15 @@ def split_keywords(
         if declaration.names_vertex(name) and value is not None:
             unset = name not in keywords and value == NO_VERTEX
             value = NO_VERTEX if unset else vertex_id(graph, value)
-        elif name in declaration.labelled or not isinstance(value, int | float):
+        elif name in declaration.labelled or not isinstance(value, (int, float)):
             value = with_ids(declaration.labelled.get(name, OPAQUE), value, graph)
         parameters[name] = value
-    return parameters, Options(**{key: keywords[key] for key in keywords if key not in declared})
+    if declared:
+        keywords = {key: keywords[key] for key in keywords if key not in declared}
+    return parameters, Options(**keywords)
 
 
 def _whole(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     return int(value)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
+from gbsp.language.scalars import NO_VERTEX
 from gbsp.language.storing import converter, raw, values_in
 from gbsp.results.result import Result
 from gbsp.running.labels import importer, is_series, reshaped, vertex_ids
@@ -45,9 +46,9 @@ def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, 
         except (TypeError, ValueError, OverflowError) as error:
             error.args = (f"state[{name!r}], declared {kinds[name]}: {error}",)
             raise error from None
-    for name, kind in kinds.items():
-        if kind is VERTEX and isinstance(initial[name], int) and graph.num_vertices:
-            converter(kind, graph.num_vertices)(initial[name])
+    for name in declaration.vertex_fields:
+        if isinstance(first := initial[name], int) and first != NO_VERTEX and graph.num_vertices:
+            converter(VERTEX, graph.num_vertices)(first)
     return initial
 
 

@@ -63,6 +63,12 @@ class Compute:
     def _routines(self) -> set[int]:
         return routines_for(self.kernel)
 
+    @cached_property
+    def needs_layouts(self) -> bool:
+        """Whether it reads more of a graph than its out-edges."""
+        reads_in_edges = any(name.startswith("in_") for name in self.template.members)
+        return reads_in_edges or bool(self.questions or self.edges.attributes or self.edges.summed)
+
     def inputs(
         self, captured: Mapping[str, Any], threads: int, num_vertices: int
     ) -> dict[str, Any]:

@@ -12,7 +12,7 @@ are declared in `execution/frames.py`; a kernel with members of its own adds the
 import ctypes
 import inspect
 import struct
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cache
 from typing import (
     TYPE_CHECKING,
@@ -121,30 +121,30 @@ Kind = tuple[str, np.dtype[Any]]
 Member = tuple[Kind, int, int, object]
 """Its kind, its two words in the frame, and what those refer to."""
 
-_INT: Kind = ("single", np.dtype(np.int64))
+INT_KIND: Kind = ("single", np.dtype(np.int64))
 _FLOAT: Kind = ("single", np.dtype(np.float64))
 _PAIR: Kind = ("single", np.dtype((np.int64, (2,))))
 
 
-_word_at = ctypes.c_ssize_t.from_address
-_DATA = object.__basicsize__
+word_at = ctypes.c_ssize_t.from_address
+DATA = object.__basicsize__
 """In NumPy's C interface, the address of an array's items comes first after the object's head."""
 
 
 def address_of(array: NDArray[Any]) -> int:
     """`array.ctypes.data`, in a fifth of the time."""
-    return _word_at(id(array) + _DATA).value
+    return word_at(id(array) + DATA).value
 
 
 def member_for(value: Any) -> Member:
     kind = type(value)
     if kind is int or kind is bool:
-        return _INT, value, 0, None
+        return INT_KIND, value, 0, None
     if kind is np.ndarray or isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise ValueError("kernels take only contiguous arrays")
         dtype = value.dtype if value.ndim == 1 else _rows(value.dtype, value.shape[1:])
-        return ("view", dtype), _word_at(id(value) + _DATA).value, len(value), value
+        return ("view", dtype), word_at(id(value) + DATA).value, len(value), value
     if isinstance(value, tuple):
         return _PAIR, value[0], value[1], value
     if isinstance(value, ctypes.Array):
@@ -155,7 +155,7 @@ def member_for(value: Any) -> Member:
         return _FLOAT, struct.unpack("q", struct.pack("d", value))[0], 0, None
     if isinstance(value, Buffers):
         return ("buffers", value.dtype), address_of(value.headers), len(value.headers), value
-    return _INT, int(value), 0, None
+    return INT_KIND, int(value), 0, None
 
 
 @cache
@@ -172,7 +172,7 @@ class Members(dict[str, Member]):
 
     def __init__(self, *sources: object) -> None:
         for source in sources[::-1]:
-            if type(source) is Members:
+            if isinstance(source, Members):
                 self.update(source)
             else:
                 self.add(source)
@@ -181,12 +181,6 @@ class Members(dict[str, Member]):
         for name, value in (source if isinstance(source, dict) else vars(source)).items():
             if value is not None:
                 self[name] = member_for(value)
-
-    def add_declared(self, source: object) -> None:
-        """Of an object that has other attributes beside those that its classes declare."""
-        own = vars(source)
-        for name in own.keys() & _declared(type(source)):  # type: ignore[arg-type]
-            self[name] = member_for(own[name])
 
     @classmethod
     def borrowed(cls, values: Mapping[str, object]) -> "Members":
@@ -197,6 +191,12 @@ class Members(dict[str, Member]):
                 kind, first, second, _ = member_for(value)
                 found[name] = kind, first, second, None
         return found
+
+
+def declared_members(source: object) -> dict[str, object]:
+    """Of an object that has other attributes beside those that its classes declare."""
+    own = vars(source)
+    return {name: own[name] for name in own.keys() & _declared(type(source))}  # type: ignore[arg-type]
 
 
 @cache
@@ -229,10 +229,11 @@ class Call:
         self._held = list(held)
         self._block = block = (ctypes.c_int64 * (2 * len(held)))()
         block[0::2], block[1::2] = list(firsts), list(seconds)
+        self._words = code.address, ctypes.addressof(block)
 
     @property
     def handle(self) -> Handle:
-        handle = Handle((self.code.address, ctypes.addressof(self._block)))
+        handle = Handle(self._words)
         handle.call = self
         return handle
 
@@ -241,19 +242,13 @@ class Call:
         if faults:
             raise SystemError(faults.pop())
 
-    def places(self, names: Iterable[str]) -> list[tuple[str, Words]]:
+    def places(self, names: Container[str]) -> list[tuple[str, Words]]:
         """The two words of each of these members that the frame has, to be written at will."""
-        block, own = self._block, self.code.members
         return [
-            (name, _TWO_WORDS.from_buffer(block, 16 * own.index(name)))
-            for name in names
-            if name in own
+            (name, _TWO_WORDS.from_buffer(self._block, 16 * at))
+            for at, name in enumerate(self.code.members)
+            if name in names
         ]
-
-    def fits(self, members: Mapping[str, Member]) -> bool:
-        """Whether its code is for members of these kinds."""
-        kinds = self.code.kinds
-        return all(kinds.get(name, member[0]) == member[0] for name, member in members.items())
 
     def rebind(self, changed: Mapping[str, Member]) -> None:
         """Give members new values of the same kinds. The handle stays valid."""

@@ -11,11 +11,11 @@ from specializers.delivery.costs import access, testing, walking
 from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of, passes
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.owners import Pushing, push_owned
-from specializers.delivery.route import Stage
+from specializers.delivery.route import Route, Stage
 from specializers.delivery.steps import ALONE, SENT, Step
 from specializers.delivery.walks import Sending
 from specializers.execution.frames import Delivering, Message
-from specializers.execution.loads import Load
+from specializers.execution.loads import PUSH, Load
 from specializers.execution.records import AWAKE, MAIL
 from specializers.layout.frames import Rows
 from specializers.runtime.buffers import resize
@@ -114,5 +114,14 @@ class Push(Delivery):
             call = route.bind(kernel, remote, route.ownership, Rows(route.forward))
             return [Step(call, route.load.owners), Step(call, ALONE)]
         if route.workspace.pushes_alone:
+            if stage is Stage.FOLD:
+                route.workspace.lone_pushes[route.source] = kernel
             return [Step(route.lasting(kernel, Rows(route.forward)), ALONE)]
         return [Step(route.bind_walk(kernel), SENT)]
+
+
+def push_as_before(route: Route) -> None:
+    """A kernel that is bound already only has to be told of this graph: that spares a return."""
+    kernel = route.workspace.lone_pushes.get(route.source)
+    if kernel and route.workspace.pushes_alone and route.has_forward and not route.ownership:
+        route.install(PUSH, [[Step(route.lasting(kernel, Rows(route.forward)), ALONE)]])

@@ -1,7 +1,7 @@
 """One source of a run's messages, a channel or the unicasts, as deliveries see it."""
 
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import Any, Protocol
 
@@ -49,7 +49,7 @@ _COMMON_NAMES = {
 _DELIVER, _MARK = Template(steps.deliver), Template(walks.mark_senders)
 
 
-class Stage(Enum):
+class Stage(IntEnum):
     """Folded mail is delivered once; real inboxes are counted, and then placed."""
 
     FOLD = auto()
@@ -281,9 +281,10 @@ class Route:
             workspace.add_unicasts()
             return {"source": source, "load": self.load, "unicasts": workspace.unicasts}
         senders, outboxes = workspace.channel_senders[source], workspace.outboxes[source]
-        first = outboxes[0] if outboxes else senders
-        routed = Routed(source, self.load, senders, first)
-        return vars(routed) | {f"outbox{k}": outbox for k, outbox in enumerate(outboxes)}
+        own = vars(Routed(source, self.load, senders, outboxes[0] if outboxes else senders))
+        for index, outbox in enumerate(outboxes):
+            own[f"outbox{index}"] = outbox
+        return own
 
     def install_probe(self) -> None:
         """With a mask, the barrier has to ask whether anything was sent at all."""

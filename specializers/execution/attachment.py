@@ -1,6 +1,7 @@
 """What a workspace needs of one graph. The graph keeps it, so nothing here refers to the graph."""
 
-from specializers.compiling.frame import Array, Words, frame
+from specializers.compiling.board import Places
+from specializers.compiling.frame import Array, frame
 from specializers.layout.frames import Weight
 from specializers.layout.reordered import Reordered
 from specializers.runtime.buffers import Buffers
@@ -43,9 +44,8 @@ class Attachment:
         """The workspace has the same one until it is attached to another graph."""
         self.held: list[object] = []
         """What its lasting frames point to."""
-        self.places: list[tuple[str, Words]] = []
+        self.places: Places = {}
         """Where the other frames have the inputs of a run."""
         self.buffers: list[Buffers] = []
         self.remote: Buffers | None = None
-        self.sources: dict[str, None] = {}
-        """The paths of the generated modules in use."""
+        self.sources: list[str | None] = []

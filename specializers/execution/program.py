@@ -16,6 +16,7 @@ from specializers.codegen.mail import (
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for
+from specializers.codegen.text import name_for
 from specializers.ir.nodes import (
     Address,
     Capture,
@@ -69,6 +70,7 @@ class Program:
         self.unicast_dtype = dtype_of(TupleType((I32, message)))
         self.slot_dtype = dtype_of(self.slots.type if self.slots.parts else BOOL)
         self.field_dtypes = {name: dtype_of(kind) for name, kind in kernel.fields.items()}
+        self.field_members = [(at, name_for("field", at, kernel.fields)) for at in kernel.fields]
         self.outbox_dtypes = [list(map(dtype_of, each.outbox)) for each in self.facts.channels]
         stored = [self.slot_dtype, *self.field_dtypes.values(), *chain(*self.outbox_dtypes)]
         self.bytes_per_vertex = 1 + 4 * len(self.facts.channels) + 8 * (not folded)

@@ -80,7 +80,7 @@ class CompiledRun:
         self._wanted_shortcut = wanted_shortcut(program.facts, topology, request, self._schedule)
         self._shortcut: Shortcut | None = None
         self._scratch = scratch = borrow(request.threads)
-        mask_values = tuple(repr(self._captured[name]) for name in program.mask_captures)
+        mask_values = tuple(map(repr, map(self._captured.__getitem__, program.mask_captures)))
         self._key = (program, scratch, request.schedule, mask_values)
         self._kept = topology.kept if self._is_worth_keeping() else None
         self.stepper = self._stepper_for(program)
@@ -94,12 +94,12 @@ class CompiledRun:
             self._weigh_shortcut(Prospect(self.workspace, request))
         self._begin()
         self._compile_seconds = compile_clock.seconds - compiled_before
-        self._intact = weakref.finalize(self, bool)
-        """In a cycle, all finalizers run before `__del__`, and those of the buffers free them."""
+        self._intact = weakref.ref(self, bool)
+        """In a cycle it dies before `__del__`, as do the buffers, whose finalizers free them."""
         self._in_order = True
 
     def __del__(self) -> None:
-        if not self._in_order or not self._intact.alive:
+        if not self._in_order or not self._intact():
             if self._scratch:
                 self._scratch.workspaces.clear()
             return
@@ -178,7 +178,8 @@ class CompiledRun:
 
     def totals(self) -> Totals:
         workspace, outputs = self.workspace, self.workspace.outputs
-        totals: Totals = {**read_totals(workspace.facts.kernel.totals, workspace.totals)}
+        specs = workspace.facts.kernel.totals
+        totals: Totals = {**read_totals(specs, workspace.totals)} if specs else {}
         if outputs and outputs.tables:
             totals |= outputs.tables.totals(self._request.observed)
         return totals
@@ -211,7 +212,7 @@ class CompiledRun:
             findings=list(self.workspace.facts.findings),
             choices=choices,
             schedule=schedule,
-            sources=[*stepper.attachment.sources, *(shortcut.sources if shortcut else ())],
+            sources=self.workspace.sources() + (shortcut.sources if shortcut else []),
             compile_seconds=self._compile_seconds,
         )
 

@@ -15,6 +15,7 @@ from specializers.execution.loop import Looping
 from specializers.execution.records import BATCH_STRIDE, FAILURE_VALUES, Control, PerThread
 from specializers.interface import TRACE_DTYPE
 from specializers.ir.facts import MAX_CHANNELS
+from specializers.machine.resources import usable_cores
 from specializers.runtime.buffers import Buffers
 from specializers.threads.team import Team
 from specializers.valuetypes import I32, INT, TupleType, dtype_of
@@ -43,6 +44,7 @@ class Scratch(Looping, Batching, Computing, Delivering):
     def __init__(self, threads: int) -> None:
         self.workers = Team(threads)
         self.team, self.threads = self.workers.words, threads
+        self.cores = min(threads, usable_cores())
         self.control = Control.array(1)[0]
         self.per_thread = PerThread.array(threads)
         self.batch = np.empty(threads * BATCH_STRIDE, np.int32)

@@ -182,7 +182,7 @@ class SideBySide:
         workspaces = [worker.stepper.workspace for worker in self._workers]
         for workspace in workspaces:
             give_back(workspace.scratch)
-        sources = {path: None for workspace in workspaces for path in workspace.attachment.sources}
+        sources = {path: None for workspace in workspaces for path in workspace.sources()}
         return Report(findings=list(self._facts.findings), sources=list(sources))
 
     def _inputs(

@@ -27,7 +27,6 @@ from specializers.machine.arrays import prefer_huge_pages
 from specializers.planning.planner import Planner
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
-from specializers.threads.lazy import cached_property
 from specializers.valuetypes import I32
 
 ENDLESS = 2**63 - 1
@@ -47,15 +46,17 @@ class Stepper:
         self.attachment = workspace.attachment
         self.schedule, self.reordering = schedule, reordering
         facts = workspace.facts
-        self.planners = [
-            Planner(self._route(source, workspace.loads[source]), schedule)
-            for source in range(len(facts.channels) + facts.unicasts)
-        ]
-        self._small_edges = min([each.small_edges for each in self.planners], default=0)
+        self.planners: list[Planner] = []
+        self._unprobed: list[Route] = []
+        self._small_edges = ENDLESS
+        for source in range(len(facts.channels) + facts.unicasts):
+            route = self._route(source, workspace.loads[source])
+            self.planners.append(planner := Planner(route, schedule))
+            self._small_edges = min(self._small_edges, planner.small_edges)
+            if route.is_masked:
+                self._unprobed.append(route)
         self._real_inboxes = workspace.program.slots.keeping is Keeping.INBOX
-        self._seeding: Call | None = None
         self._has_owners = False
-        self._unprobed = [each.route for each in self.planners if each.route.is_masked]
 
     def begin(self, request: Request) -> None:
         """Leave the loop ahead of superstep 0."""
@@ -72,7 +73,7 @@ class Stepper:
             workspace.workers.hire()
         workspace.set_inputs(self._starting(request))
         for planner in self.planners:
-            planner.notes.clear()
+            planner.begin()
         while self._unprobed:
             self._unprobed.pop().install_probe()
 
@@ -83,35 +84,38 @@ class Stepper:
         starters = workspace.to_positions(starters)
         inputs: dict[str, object] = {
             "starters": starters,
-            "everyone_starts": given is None,
+            "everyone_starts": int(given is None),
             "seeding": NO_KERNEL,
+            "start_flag": AWAKE,
         }
-        inputs["start_flag"] = AWAKE
         if request.first_messages is not None and len(starters):
             inputs["first_messages"] = workspace.as_messages(request.first_messages)
             if self._real_inboxes:
                 self._reserve(len(starters))
-            if not self._seeding and workspace.program.slots.parts:
-                workspace.set_inputs(inputs)
-                self._seeding = workspace.lasting(workspace.program.memo(seed_slots, self._seeder))
+            if workspace.program.slots.parts:
+                seeder = workspace.program.memo(seed_slots, self._seeder)
+                if (seeder, 0) not in workspace.calls:
+                    workspace.set_inputs(inputs)
+                    workspace.lasting(seeder)
+                inputs["seeding"] = workspace.calls[seeder, 0].handle
             inputs["start_flag"] = MAIL
-            inputs["seeding"] = self._seeding.handle if self._seeding else NO_KERNEL
         return inputs
 
-    @cached_property
+    @property
     def compute(self) -> Call:
         return self.workspace.lasting(self.workspace.program.compute.template)
 
-    @cached_property
+    @property
     def loop(self) -> Call:
         workspace = self.workspace
-        self._run_batch = workspace.lasting(_RUN_BATCH).handle
+        if found := workspace.calls.get((_SUPERSTEPS, "loop")):
+            return found
         kernels = loop.Loop(
             compute=self.compute.handle,
             allot=workspace.lasting(_ALLOT).handle if self._real_inboxes else NO_KERNEL,
-            run_batch=self._run_batch,
+            run_batch=workspace.lasting(_RUN_BATCH).handle,
         )
-        return workspace.lasting(_SUPERSTEPS, vars(kernels))
+        return workspace.lasting(_SUPERSTEPS, vars(kernels), "loop")
 
     def run_loop(self) -> None:
         """Enter the compiled loop at `control.stage`, until it stops for the caller."""
@@ -126,6 +130,8 @@ class Stepper:
         workspace, control = self.workspace, self.control
         workspace.check_buffers()
         stage = control.stage
+        if stage == loop.FINISHED:
+            return False
         if stage == loop.FAILED:
             raise self._failure()
         if stage == loop.OVERFLOWED:
@@ -183,7 +189,8 @@ class Stepper:
         workspace, owned = self.workspace, route.ownership
         if owned and workspace.program.runs_owned and not self._has_owners:
             self._has_owners = True
-            running = workspace.bind(_RUN_OWNED, Owning(run_batch=self._run_batch), owned)
+            owning = Owning(run_batch=workspace.lasting(_RUN_BATCH).handle)
+            running = workspace.bind(_RUN_OWNED, owning, owned)
             changed = Owners(
                 run_owned=running.handle,
                 num_owners=route.load.owners,

@@ -1,6 +1,7 @@
 """The arrays and bound kernels of one program, which one run after another may use."""
 
 import ctypes
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.codegen.slots import Keeping
-from specializers.codegen.text import name_for, signed
-from specializers.compiling.frame import Array, Call, Members, Words
+from specializers.codegen.text import signed
+from specializers.compiling.board import Board, follow
+from specializers.compiling.frame import Array, Call, Words, declared_members
 from specializers.compiling.module import Template
 from specializers.execution import grain
 from specializers.execution.alarms import NEVER, ring_size
@@ -29,10 +31,10 @@ from specializers.layout.topology import Topology
 from specializers.machine import account
 from specializers.machine.arrays import fill, filled, gathered
 from specializers.machine.recycling import recycled
-from specializers.machine.resources import cache_sizes, require_memory, usable_cores
+from specializers.machine.resources import cache_sizes, require_memory
 from specializers.outputs.gathered import Outputs
 from specializers.runtime.buffers import Buffers
-from specializers.valuetypes import BOOL, U64, TupleType, Type, VectorType
+from specializers.valuetypes import BOOL, U64, Scalar, TupleType, Type, VectorType
 
 _LEAST_BATCH = 16
 
@@ -55,6 +57,7 @@ class Workspace(Scratch):
     topology: Topology
     attachment: Attachment
     """These two are there only during a run."""
+    reordered: Reordered | None = None
 
     def __init__(self, scratch: Scratch, program: Program) -> None:
         vars(self).update(vars(scratch))
@@ -64,8 +67,11 @@ class Workspace(Scratch):
         self.inputs: dict[str, Any] = {}
         """The members that each run gives anew. Frames do not keep them alive."""
         self.serial: object = None
-        self._lasting: dict[Hashable, Call] = {}
-        self._places: dict[str, list[Words]] = {}
+        self.calls: dict[tuple[Template, Hashable], Call] = {}
+        """The lasting ones."""
+        self.lone_pushes: dict[int, Template] = {}
+        """By route: the lasting kernel that has pushed its messages on one thread."""
+        self._boards: defaultdict[Hashable, Board] = defaultdict(Board)
         self._size = -1
 
         self.loads = Load.array(len(self.facts.channels) + 1)
@@ -81,12 +87,8 @@ class Workspace(Scratch):
             self.unicast_counts = self.unicasts.retyped(np.uint8)
         if program.slots.keeping is Keeping.INBOX:
             self.inbox = self._own_buffers(program.message_dtype, 1, "messages")
-        self.members = Members()
-        self.members.add_declared(self)
-
-    @property
-    def reordered(self) -> Reordered | None:
-        return self.attachment.reordered
+        self.members = Board()
+        self.members.post(declared_members(self))
 
     def attach(self, topology: Topology, reordered: Reordered | None) -> Attachment:
         """Leave whatever graph it was last used on."""
@@ -97,55 +99,58 @@ class Workspace(Scratch):
         ctypes.memset(self.loads, 0, ctypes.sizeof(self.loads))  # type: ignore[arg-type]
         for index in range(len(self.facts.channels)):
             self.loads[index].num_entries = topology.out.num_entries
-        generated = self.program.compute.members(topology, self._renaming()[0], self.threads)
-        self.attachment.buffers += [each for each in generated.values() if type(each) is Buffers]
-        generated |= self._in_edges_for(self.program.compute.template)
-        self.give(vars(self._of_graph(topology)) | generated)
+        members, compute = self._of_graph(topology), self.program.compute
+        if compute.needs_layouts:
+            generated = compute.members(topology, members.user_ids, self.threads)
+            self.attachment.buffers += [one for one in generated.values() if type(one) is Buffers]
+            self.give(generated | self._in_edges_for(compute.template))
+        self.give(vars(members))
         if self.members["num_owners"][1]:
             self.give(vars(self.no_owners))
         return self.attachment
 
     def enter(self, topology: Topology, attachment: Attachment) -> None:
         """For a run on the graph that it is attached to."""
-        self.attachment = attachment
-        self.topology = attachment.reordered.topology if attachment.reordered else topology
+        self.attachment, self.reordered = attachment, attachment.reordered
+        self.topology = self.reordered.topology if self.reordered else topology
 
     def refill(self, request: Request, captured: Mapping[str, object]) -> None:
         """Make ready for a run: new fields, no mail, and the values from outside."""
-        account.settle()
         fill(self.flags, 0, self.threads)
         if self.program.slots.empty is not None:
             fill(self.slots, self.program.slots.empty, self.threads)
         if len(self.phases):
             fill(self.phases, NEVER, self.threads)
-        known = self.facts.kernel.fields
-        self.fields = {name: self._initial(name, request.initial[name]) for name in known}
-        inputs: dict[str, object]
-        inputs = {name_for("field", name, known): array for name, array in self.fields.items()}
-        inputs |= self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
+        self.fields = fields = {}
+        inputs = self.program.compute.inputs(captured, self.threads, self.topology.num_vertices)
+        for name, member in self.program.field_members:
+            inputs[member] = fields[name] = self._initial(name, request.initial[name])
         if self.program.has_outputs:
             kinds = self.facts.kernel.totals, self.program.row_type
             sizes = self.topology.all_vertices, self.topology.out.num_entries
             self.outputs = Outputs(*kinds, self.members, self.threads, sizes)
             inputs |= self.outputs.members()
-        self.set_inputs(inputs | {"seed": signed(request.random_seed)})
+        inputs["seed"] = signed(request.random_seed)
+        self.set_inputs(inputs)
+        account.settle()
 
     def set_inputs(self, inputs: Mapping[str, object]) -> None:
         """Give this run's values to all frames that have these members."""
         self.inputs |= inputs
-        changed = self._rewrite(inputs)
-        for name, words in self.attachment.places:
-            if name in changed:
-                _, words[0], words[1], _ = changed[name]
+        self.members.post(inputs, self.attachment.places)
+        if self.members.outdated:
+            self._unbind()
 
     def give(self, members: Mapping[str, object]) -> None:
         """The same for what belongs to the graph, and for the lasting frames."""
         self.attachment.held.append(members)
-        self._rewrite(members)
+        self.members.post(members)
+        if self.members.outdated:
+            self._unbind()
 
     def let_go(self) -> None:
         """Of the run that has ended, and of its graph."""
-        self.fields, self.inputs, self.outputs = {}, {}, None
+        self.fields, self.inputs, self.outputs, self.reordered = {}, {}, None, None
         del self.topology, self.attachment
 
     def bind(self, template: Template, *frames: object) -> Call:
@@ -153,25 +158,34 @@ class Workspace(Scratch):
         if in_edges := self._in_edges_for(template):
             self.give(in_edges)
         call = template.bind(*frames, self.members)
-        self.attachment.places += call.places(self.inputs)
-        return self._noted(call)
+        follow(call, self.inputs, self.attachment.places)
+        self.attachment.sources.append(call.code.path)
+        return call
 
-    def lasting(self, template: Template, own: Mapping[str, object] = {}, key: object = 0) -> Call:
+    def lasting(
+        self, template: Template, own: Mapping[str, object] = {}, key: Hashable = 0
+    ) -> Call:
         """A kernel that only has to be given its `own` members again, whatever the graph."""
-        call, members = self._lasting.get((template, key)), Members.borrowed(own)
+        board = self._boards[key]
         self.attachment.held.append(own)
-        if call is None or not call.fits(members):
-            call = self._lasting[template, key] = template.bind(members, self.members)
-            for name, words in call.places(self.members.keys() - members.keys()):
-                self._places.setdefault(name, []).append(words)
-        elif own:
-            call.rebind(members)
-        return self._noted(call)
+        board.post(own)
+        if board.outdated:
+            self._unbind(key)
+            return self.lasting(template, own, key)
+        if (template, key) not in self.calls:
+            call = self.calls[template, key] = template.bind(board, self.members)
+            follow(call, board, board.places)
+            follow(call, self.members.keys() - board.keys(), self.members.places)
+        return self.calls[template, key]
 
     def places_of(self, name: str) -> list[Words]:
         """Where all frames have this input."""
-        others = [words for each, words in self.attachment.places if each == name]
-        return self._places.get(name, []) + others
+        return self.members.places.get(name, []) + self.attachment.places.get(name, [])
+
+    def sources(self) -> list[str]:
+        """The paths of the generated modules in use."""
+        paths = [call.code.path for call in self.calls.values()] + self.attachment.sources
+        return list(filter(None, paths))
 
     def add_buffers(self, dtype: Any, count: int, purpose: str = "messages") -> Buffers:
         """For as long as it stays attached."""
@@ -180,15 +194,18 @@ class Workspace(Scratch):
 
     def check_buffers(self) -> None:
         account.settle()
-        for buffers in (*self.buffers, *self.attachment.buffers, *self.inputs.values()):
-            if type(buffers) is Buffers and buffers.refused:
-                buffers.check()
+        if account.has_refused:
+            for buffers in (*self.buffers, *self.attachment.buffers, *self.inputs.values()):
+                if type(buffers) is Buffers:
+                    buffers.check()
 
     @property
     def nbytes(self) -> int:
         """What it would go on holding if its graph were dropped."""
-        growing = sum(buffers.nbytes for buffers in self.buffers[len(self.scratch.buffers) :])
-        return self.program.bytes_per_vertex * self.num_vertices + growing
+        size = self.program.bytes_per_vertex * self.num_vertices
+        for buffers in self.buffers[len(self.scratch.buffers) :]:
+            size += buffers.nbytes
+        return size
 
     def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
         return self.reordered.positions[user_ids] if self.reordered else user_ids
@@ -201,8 +218,9 @@ class Workspace(Scratch):
         if isinstance(values, np.ndarray):
             return values
         stored = self.facts.kernel.message or BOOL
-        plain = [_plain(value, stored) for value in values]
-        return np.array(plain, self.program.message_dtype.base)
+        if type(stored) is not Scalar or stored is U64:
+            values = [_plain(value, stored) for value in values]
+        return np.array(values, self.program.message_dtype.base)
 
     def in_user_order(self, array: NDArray[Any]) -> NDArray[Any]:
         if not self.reordered:
@@ -225,22 +243,13 @@ class Workspace(Scratch):
         self.buffers.append(made := Buffers(dtype, count, purpose))
         return made
 
-    def _rewrite(self, values: Mapping[str, object]) -> Members:
-        changed, members, places = Members.borrowed(values), self.members, self._places
-        for name, member in changed.items():
-            if name in places:
-                if member[0] != members[name][0]:  # Then their code would not fit.
-                    self._lasting.clear()
-                    places.clear()
-                for words in places.get(name, ()):
-                    _, words[0], words[1], _ = member
-        members |= changed
-        return changed
-
-    def _noted(self, call: Call) -> Call:
-        if call.code.path:
-            self.attachment.sources[call.code.path] = None
-        return call
+    def _unbind(self, key: Hashable = None) -> None:
+        """Forget the lasting kernels under one key, or all: their code no longer fits."""
+        if key is None:
+            self.members.places, self.members.outdated = {}, False
+        for each in list(self._boards) if key is None else [key]:
+            del self._boards[each]
+        self.calls = {at: call for at, call in self.calls.items() if at[1] in self._boards}
 
     def _in_edges_for(self, template: Template) -> dict[str, object]:
         """They are built only for a kernel that reads them."""
@@ -257,8 +266,7 @@ class Workspace(Scratch):
 
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
         dtype = self.program.field_dtypes[name]
-        value = np.asarray(value, dtype.base)
-        if self.reordered and value.ndim > dtype.ndim:
+        if self.reordered and np.ndim(value := np.asarray(value, dtype.base)) > dtype.ndim:
             return gathered(value, self.reordered.user_ids, self.threads)
         return filled(self.num_vertices, dtype, value, self.threads)
 
@@ -272,7 +280,7 @@ class Workspace(Scratch):
         tiny = n + topology.out.num_entries < grain.SOLO_GRAPH and not heavy
         self.all_threads = 1 if tiny else self.threads
         self.eager_threads = min(self.all_threads, self.workers.eager)
-        self.cores = 1 if tiny else min(self.threads, usable_cores())
+        self.cores = 1 if tiny else self.scratch.cores
         state = n * (1 + self.program.slot_dtype.itemsize)
         self.fits_cache = state < cache_sizes()[1] * grain.CACHED_SHARE
         self.pushes_alone = self.fits_cache and self.cores <= grain.CONTENDED_UPDATE
@@ -290,7 +298,7 @@ class Workspace(Scratch):
             out_offsets=rows.offsets,
             out_targets=rows.targets,
             out_weights=rows.weights,
-            renamed=len(user_ids) > 0,
+            renamed=int(len(user_ids) > 0),
             user_ids=user_ids,
             positions=positions,
             frontier_limit=self.frontier_limit,
@@ -333,7 +341,7 @@ class Workspace(Scratch):
             made[f"sent{index}"] = sent[index * self.max_batches :]
             made[f"senders{index}"] = self.channel_senders[index]
             made |= {f"outbox{index}_{k}": box for k, box in enumerate(self.outboxes[index])}
-        self._rewrite(made)
+        self.members.post(made)
 
 
 def _plain(value: Any, stored: Type) -> Any:

@@ -63,7 +63,7 @@ _MAX_PASSES = 32
 _MAX_RESTARTS = 64
 
 
-@dataclass(frozen=True)
+@dataclass
 class Translation:
     kernel: Kernel
     captured: dict[str, object]
@@ -100,7 +100,8 @@ def translate(
     """Raises SpecializeError for a program outside the compiled subset."""
     given = request.first_messages
     seen = type_given(given, spec) if given is not None and not spec.message else NEVER
-    texts, code = _texts_given(spec, request), spec.function.__code__
+    texts = () if spec.has_only_numbers else _texts_given(spec, request)
+    code = spec.function.__code__
     setting = (directed, weight, edges, seen, texts, id(code), code)
     memos = _memos.setdefault(spec, [])
     for memo in list(memos):

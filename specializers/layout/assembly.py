@@ -1,5 +1,7 @@
 """From a list of edges to sorted rows."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -112,7 +114,7 @@ def _sort_block(
 
 
 def _sort_buckets(
-    buckets: "Buckets", num_vertices: int, sort: Callable[..., _Block], threads: int | None
+    buckets: Buckets, num_vertices: int, sort: Callable[..., _Block], threads: int | None
 ) -> Adjacency:
     """Each bucket is sorted where it lies, and the gaps that merging leaves are closed after."""
     starts = buckets.starts

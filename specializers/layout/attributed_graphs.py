@@ -1,5 +1,7 @@
 """The derived graphs of a graph with attributes. Each is kept among that graph's layouts."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any
 

@@ -1,5 +1,7 @@
 """What kernels read beside a side's targets: one array, whichever columns a message is made of."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

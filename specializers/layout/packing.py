@@ -1,5 +1,7 @@
 """The packing factor (Balaji and Lucia, IISWC 2018): how much a reordering could gain."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

@@ -1,5 +1,7 @@
 """What can be known of a graph's in-edges without building them."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

@@ -1,5 +1,7 @@
 """What the runtime sees of a graph: its edges, and the layouts derived from them so far."""
 
+from __future__ import annotations
+
 import os
 import threading
 import weakref

@@ -1,5 +1,7 @@
 """The kernels behind `transpose` and `symmetrize`, for graphs that are worth compiling for."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

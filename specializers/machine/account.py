@@ -4,15 +4,18 @@ Kernels add to `DRAWN`, atomically, while it stays within `LIMIT`. Python writes
 words, so it needs no lock against them.
 """
 
+import ctypes
 import time
 
 import numpy as np
 
 from specializers.machine import resources
 
-DRAWN, LIMIT, _RETURNED = range(3)
-words = np.zeros(3, np.int64)
+REFUSED, DRAWN, LIMIT, _RETURNED = range(4)
+words = np.zeros(4, np.int64)
 ADDRESS = words.ctypes.data
+has_refused = ctypes.c_int64.from_address(ADDRESS)
+"""Whether any buffer of the process ever went without; until then, none needs checking."""
 _due = 0.0
 
 
@@ -21,7 +24,7 @@ def settle() -> None:
     global _due
     if (now := time.monotonic()) >= _due:
         _due = now + resources.SECONDS_PER_READING
-        drawn, _, returned = words.tolist()
+        _, drawn, _, returned = words.tolist()
         free = resources.free_memory()
         untouched = (drawn - returned) // 3  # At most; the system still counts that as free.
         words[LIMIT] = drawn + free - free // 16 - untouched

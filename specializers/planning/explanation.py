@@ -18,10 +18,21 @@ def describe_choices(
     planners: Sequence[Planner], schedule: Schedule, reordering: Reordering, trace: NDArray[Any]
 ) -> list[str]:
     used = trace["delivery"].astype(np.int8).tobytes()
+    counts = tuple(map(used.count, range(len(DELIVERIES))))
+    notes: list[str] = []
+    for planner in planners:
+        notes += planner.decisions()
+    return list(_sentences(counts, (schedule.sparse, schedule.dense), reordering, *notes))
+
+
+@lru_cache(maxsize=256)
+def _sentences(
+    counts: tuple[int, ...], pinned: tuple[object, ...], reordering: Reordering, *notes: str
+) -> list[str]:
     lines = []
-    for index, kind in enumerate(DELIVERIES):
-        if count := used.count(index):
-            if (kind.name,) in (schedule.sparse, schedule.dense):
+    for kind, count in zip(DELIVERIES, counts, strict=True):
+        if count:
+            if (kind.name,) in pinned:
                 why = "the schedule says so"
             elif kind.name == "push":
                 why = "few edges were in use, or nothing cheaper was ready"
@@ -29,8 +40,7 @@ def describe_choices(
                 why = "it had the lowest estimated cost"
             steps = f"{count:,} superstep{'s' * (count > 1)}"
             lines.append(f"{kind.name} for {steps} ({kind.summary}): {why}.")
-    notes = {note: None for planner in planners for note in planner.decisions()}
-    lines += [f"The {note}." for note in notes]
+    lines += [f"The {note}." for note in dict.fromkeys(notes)]
     what = "No reordering" if reordering.kind == "none" else f"Reordered by {reordering.kind}"
     return [*lines, f"{what}: {reordering.reason}."]
 

@@ -12,7 +12,7 @@ from specializers.delivery.bins import Bins
 from specializers.delivery.hubs import Hubs
 from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
-from specializers.delivery.push import Push
+from specializers.delivery.push import Push, push_as_before
 from specializers.delivery.route import Route
 from specializers.delivery.thinned import THINNING_NANOSECONDS, Thinned
 from specializers.execution import grain
@@ -61,22 +61,31 @@ class _Account:
 class Planner:
     """The deliveries that one route may go by. Sets of them are bits, in the order above."""
 
+    _choosing: Call | None = None
+    _exact = _had_both_sides = False
+
     def __init__(self, route: Route, schedule: Schedule) -> None:
         self.route = route
         self.notes: dict[str, str] = {}
         """The latest decision on each layout, in words."""
         self._deliveries: dict[int, Delivery] = {}
         self._thinned: dict[int, Delivery] = {}
-        self._choosing: Call | None = None
-        self._exact = self._had_both_sides = False
         self.legal = route.program.memo((Planner, route.source), self._legal)
-        self.sparse, self.dense = self._allowed(schedule.sparse), self._allowed(schedule.dense)
+        self.sparse = self.dense = self.legal
+        if schedule.sparse or schedule.dense:
+            self.sparse, self.dense = self._allowed(schedule.sparse), self._allowed(schedule.dense)
         entries, share = route.num_entries, schedule.dense_above
         self.dense_edges = (DENSE_ABOVE if share is None else share) * entries
         self.small_edges = self._small_edges(entries)
         """Up to how many messages a superstep is pushed without asking."""
         if self.sparse & self.dense & 1 << PUSH:
             route.load.credit = grain.UNPLANNED_EDGES
+
+    def begin(self) -> None:
+        """Ahead of a run."""
+        self.notes.clear()
+        if not self.route.load.push_address:
+            push_as_before(self.route)
 
     def delivery(self, index: int) -> Delivery:
         if index not in self._deliveries:

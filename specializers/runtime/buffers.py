@@ -57,7 +57,7 @@ class Buffers:
 
     @property
     def nbytes(self) -> int:
-        return int(self.headers[:, _CAPACITY].sum()) * self.dtype.itemsize
+        return sum(self.headers[:, _CAPACITY].tolist()) * self.dtype.itemsize
 
     def __getitem__(self, index: int) -> NDArray[Any]:
         """One buffer's items, in place: valid until it next grows."""
@@ -161,7 +161,8 @@ def _grow_function(module: Any) -> Any:
                 builder.store(capacity, _word(builder, header, _CAPACITY))
                 builder.ret(cgutils.true_bit)
         builder.atomic_rmw("sub", drawn, more, "monotonic")
-        builder.store_atomic(WORD(1), refused, "monotonic", 8)
+        for flag in (refused, _word(builder, words, account.REFUSED)):
+            builder.store_atomic(WORD(1), flag, "monotonic", 8)
         builder.ret(cgutils.false_bit)
     return function
 

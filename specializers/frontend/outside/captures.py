@@ -9,6 +9,7 @@ import enum
 import inspect
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -151,14 +152,14 @@ def _signature(value: Any, spec: ProgramSpec) -> object:
     if kind is int or isinstance(value, np.integer):
         number = int(value)
         return INT if number in INT_RANGE else _HUGE if number in U64_RANGE else (int, number)
+    if kind is np.ndarray or kind is np.memmap:
+        return _array_signature(value.dtype, value.ndim)
     if isinstance(value, enum.Enum) and not isinstance(value, enum.Flag):
         return kind, value.name
     if kind is FunctionType:
         return id(value.__code__), value.__code__
     if kind is str or kind in _BY_IDENTITY or isinstance(value, type | np.dtype):
         return kind, value
-    if kind is np.ndarray or kind is np.memmap:
-        return _array_signature(value)
     if isinstance(value, np.bool_ | np.float16 | np.float32 | np.float64):
         return _ELEMENTS[value.dtype.kind]
     if value is None or value is UNBOUND or kind is ModuleType:
@@ -168,14 +169,14 @@ def _signature(value: Any, spec: ProgramSpec) -> object:
     return kind, len(value) if isinstance(value, tuple) else spec.type_of_class(value)
 
 
-def _array_signature(array: Any) -> object:
-    dtype = array.dtype
-    if not array.ndim or dtype.kind not in _ELEMENTS or dtype.itemsize > 8:
+@lru_cache(maxsize=64)
+def _array_signature(dtype: np.dtype[Any], ndim: int) -> object:
+    if not ndim or dtype.kind not in _ELEMENTS or dtype.itemsize > 8:
         return np.ndarray, None
     if dtype.kind == "u" and dtype.itemsize == 8:
-        return CapturedArray("uint64", array.ndim, U64)
+        return CapturedArray("uint64", ndim, U64)
     name = "bool" if dtype.kind == "b" else _dtype_name(dtype.kind, dtype.itemsize)
-    return CapturedArray(name, array.ndim, _ELEMENTS[dtype.kind])
+    return CapturedArray(name, ndim, _ELEMENTS[dtype.kind])
 
 
 def _dtype_name(kind: str, size: int) -> str:
