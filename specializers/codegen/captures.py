@@ -31,12 +31,13 @@ def capture_members(kernel: Kernel, captured: Mapping[str, Any]) -> dict[str, An
     members: dict[str, Any] = {}
     for name, kind in kernel.captures.items():
         member, value = _member(kernel, name), captured[name]
-        if isinstance(kind, CapturedArray):
+        if type(kind) is Scalar:
+            members[member] = float(value) if kind is FLOAT else signed(int(value))
+        elif isinstance(kind, CapturedArray):
             array = np.ascontiguousarray(value, kind.dtype)
             members[member] = array.reshape(-1)
-            members |= {f"extent{axis}_{member}": size for axis, size in enumerate(array.shape)}
-        elif isinstance(kind, Scalar):
-            members[member] = float(value) if kind == FLOAT else signed(int(value))
+            for axis, size in enumerate(array.shape):
+                members[f"extent{axis}_{member}"] = size
         else:
             members[member] = np.array([value], dtype_of(kind).base)
     return members

@@ -24,7 +24,7 @@ from specializers.frontend.translate import translate
 from specializers.interface import TRACE_DTYPE, ProgramSpec, Report, Request, Rows, Totals
 from specializers.layout.reordered import reorder
 from specializers.layout.topology import Topology
-from specializers.planning.explanation import describe_choices, schedule_used
+from specializers.planning.explanation import describe
 from specializers.planning.parser import parse_schedule
 from specializers.planning.reordering import choose_reordering
 from specializers.shortcuts.handover import Shortcut
@@ -203,7 +203,7 @@ class CompiledRun:
             choices, schedule = [shortcut.choice], f"shortcut={shortcut.name}"
         else:
             plans = (stepper.planners, self._schedule, stepper.reordering)
-            choices, schedule = describe_choices(*plans, self.trace()), schedule_used(*plans)
+            choices, schedule = describe(*plans, self.trace())
             choices += [self._prospect.reason] if self._prospect else []
         if self._topology.out.attributes.dtypes or self._edge_fields:
             choices += describe_edge_data(self.workspace.program)

@@ -81,7 +81,7 @@ def borrow(threads: int) -> Scratch:
 
 def give_back(scratch: Scratch) -> None:
     """Only after a run that left it in order: between two supersteps, with nothing raised."""
-    if scratch.trace.lengths[0] <= _LONGEST_TRACE_KEPT:
+    if scratch.trace.length(0) <= _LONGEST_TRACE_KEPT:
         _spare.setdefault(scratch.threads, []).append(scratch)
     else:
         scratch.workspaces.clear()

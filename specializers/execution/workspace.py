@@ -3,6 +3,8 @@
 import ctypes
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -37,6 +39,7 @@ from specializers.runtime.buffers import Buffers
 from specializers.valuetypes import BOOL, U64, Scalar, TupleType, Type, VectorType
 
 _LEAST_BATCH = 16
+_PATH = attrgetter("code.path")
 
 
 class Workspace(Scratch):
@@ -130,7 +133,7 @@ class Workspace(Scratch):
             sizes = self.topology.all_vertices, self.topology.out.num_entries
             self.outputs = Outputs(*kinds, self.members, self.threads, sizes)
             inputs |= self.outputs.members()
-        inputs["seed"] = signed(request.random_seed)
+        inputs["seed"] = request.random_seed and signed(request.random_seed)
         self.set_inputs(inputs)
         account.settle()
 
@@ -184,8 +187,7 @@ class Workspace(Scratch):
 
     def sources(self) -> list[str]:
         """The paths of the generated modules in use."""
-        paths = [call.code.path for call in self.calls.values()] + self.attachment.sources
-        return list(filter(None, paths))
+        return [*filter(None, chain(map(_PATH, self.calls.values()), self.attachment.sources))]
 
     def add_buffers(self, dtype: Any, count: int, purpose: str = "messages") -> Buffers:
         """For as long as it stays attached."""

@@ -55,6 +55,9 @@ class Buffers:
     def lengths(self) -> NDArray[np.int64]:
         return self.headers[:, _LENGTH]
 
+    def length(self, index: int) -> int:
+        return self.headers.item(index, _LENGTH)  # type: ignore[no-any-return]
+
     @property
     def nbytes(self) -> int:
         return sum(self.headers[:, _CAPACITY].tolist()) * self.dtype.itemsize
@@ -70,8 +73,8 @@ class Buffers:
 
     def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:
         """One buffer's items, read-only, as a type of the same size."""
-        start, length = self.headers[index, :2].tolist()
-        return np.frombuffer(ctypes.string_at(start, length * self.dtype.itemsize), dtype)
+        start, length = self.headers.item(index, _START), self.headers.item(index, _LENGTH)
+        return np.frombuffer(_ANY_LENGTH.from_address(start)[: length * dtype.itemsize], dtype)
 
     def __setitem__(self, index: int, items: NDArray[Any]) -> None:
         self.reserve(index, len(items))
