@@ -5,6 +5,7 @@ Where all slots fit in the cache, a few threads would only take its lines from e
 does it alone.
 """
 
+from specializers.compiling.frame import Array
 from specializers.compiling.module import Template
 from specializers.delivery.base import Delivery
 from specializers.delivery.costs import access, testing, walking
@@ -14,15 +15,20 @@ from specializers.delivery.owners import Pushing, push_owned
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.steps import ALONE, SENT, Step
 from specializers.delivery.walks import Sending
-from specializers.execution.frames import Delivering, Message
+from specializers.execution.frames import Delivering, Listing, Message
 from specializers.execution.loads import PUSH, Load
-from specializers.execution.records import AWAKE, MAIL
+from specializers.execution.records import AWAKE, LISTED_EDGES, MAIL
 from specializers.layout.frames import Rows
 from specializers.runtime.buffers import resize
-from specializers.runtime.intrinsics import keep_small, trailing_zeros, without_lowest
+from specializers.runtime.intrinsics import keep_small, prefetch, trailing_zeros, without_lowest
+from specializers.runtime.vectors import count_up
 from specializers.threads.team import THREADS
 
 _ATOMIC_NANOSECONDS = 6.0
+
+
+class Alone(Sending, Listing):
+    pass
 
 
 def push_one(s: Delivering, thread: int, v: int, message: Message) -> None:
@@ -30,44 +36,48 @@ def push_one(s: Delivering, thread: int, v: int, message: Message) -> None:
         deposit(s, thread, v, lift(s, v, message), s.team[THREADS] > 1)
 
 
-def push_alone(s: Sending, thread: int, chunk: int) -> None:
-    chunks = s.chunks[s.source]
-    for index in range(len(chunks)):
-        first, last, skip = chunks[index]
-        for i in range(first, first if skip else last):
-            u = s.senders[i]
-            packet = packet_of(s, u)
-            for e in range(s.offsets[u], s.offsets[u + 1]):
-                v = s.targets[e]
-                if passes(s, packet, v, e):
-                    hand_over(s, thread, v, carried(s, packet, v, e))
+def push_alone(s: Alone, thread: int, chunk: int) -> None:
+    """The senders' edges are listed first, eight at a time whatever the length of a row.
 
-
-def sift_alone(s: Sending, thread: int, chunk: int) -> None:
-    """Where only some listen, with no branch on who does or has mail: it would be mispredicted."""
+    A loop over one short row after another would end in a mispredicted branch each time.
+    """
     keep_small()
     chunks, frontier = s.chunks[s.source], s.frontiers[s.control.coming]
-    listed = len(frontier)
+    listed, count = len(frontier), 0
     if not resize(frontier, listed + min(s.load.edges, s.num_vertices) + 1):
         return
     for index in range(len(chunks)):
         first, last, skip = chunks[index]
         for i in range(first, first if skip else last):
-            u = s.senders[i]
-            packet, stop = packet_of(s, u), s.offsets[u + 1]
-            for base in range(s.offsets[u], stop, 64):
-                heard = 0
-                for bit in range(min(64, stop - base)):
-                    v = s.targets[base + bit]
-                    heard |= int(admits(s, v) & passes(s, packet, v, base + bit)) << bit
-                while heard:
-                    e, heard = base + trailing_zeros(heard), without_lowest(heard)
-                    v = s.targets[e]
-                    deposit(s, thread, v, lift(s, v, carried(s, packet, v, e)), False)
-                    flags = s.flags[v]
-                    s.flags[v], frontier[listed] = flags | MAIL, v
-                    listed += flags & (MAIL | AWAKE) == 0
-    resize(frontier, listed)
+            u = int(s.senders[i])
+            start, stop = s.offsets[u], s.offsets[u + 1]
+            prefetch(s.targets, start)
+            while start < stop:
+                if count > LISTED_EDGES - 8:
+                    listed, count = hand_over_listed(s, count, frontier, listed), 0
+                count_up(s.listed_edges, count, u << 32 | start)
+                count += min(8, stop - start)
+                start += 8
+    resize(frontier, hand_over_listed(s, count, frontier, listed))
+
+
+def hand_over_listed(s: Alone, count: int, frontier: Array[int], listed: int) -> int:
+    """With no branch on who listens or has mail. Returns the new length of the frontier."""
+    for base in range(0, count, 64):
+        heard = 0
+        for at in range(min(base + 64, count) - 1, base - 1, -1):
+            u, e = s.listed_edges[at] >> 32, s.listed_edges[at] & 0xFFFFFFFF
+            v = s.targets[e]
+            heard = heard << 1 | int(admits(s, v) & passes(s, packet_of(s, u), v, e))
+        while heard:
+            edge, heard = s.listed_edges[base + trailing_zeros(heard)], without_lowest(heard)
+            v = s.targets[edge & 0xFFFFFFFF]
+            message = carried(s, packet_of(s, edge >> 32), v, edge & 0xFFFFFFFF)
+            deposit(s, 0, v, lift(s, v, message), False)
+            flags = s.flags[v]
+            s.flags[v], frontier[listed] = flags | MAIL, v
+            listed += flags & (MAIL | AWAKE) == 0
+    return listed
 
 
 def announce_later(s: Delivering, thread: int, v: int, shared: bool) -> bool:
@@ -103,9 +113,9 @@ class Push(Delivery):
             return route.template(push_owned, stage)
         if not route.workspace.pushes_alone:
             return route.walking(stage, push_one)
-        if route.channel and route.program.selective:
-            return route.template(sift_alone, stage, announce=announce_later)
-        return route.template(push_alone if route.channel else push_unicasts_alone, stage)
+        if route.channel:
+            return route.template(push_alone, stage, announce=announce_later)
+        return route.template(push_unicasts_alone, stage)
 
     def steps(self, stage: Stage, special: bool) -> list[Step]:
         route, kernel = self.route, self.kernel(stage, special)

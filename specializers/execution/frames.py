@@ -95,6 +95,11 @@ class Computing(Running):
     failure_values: Array[int]
 
 
+class Listing:
+    listed_edges: Array[int]
+    """Each is a sender, and in the lower half of the word one of its edges."""
+
+
 class Routed:
     """What a `Route` adds for the kernels that it binds."""
 

@@ -21,6 +21,9 @@ BATCH_AHEAD = 32
 
 FAILURE_VALUES = 8
 
+LISTED_EDGES = 256
+"""How many a push on one thread lists before it goes along them."""
+
 
 @record()
 class Control(Record):

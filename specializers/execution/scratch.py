@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from specializers.compiling.frame import NO_KERNEL, Array
 from specializers.execution.attachment import Owners
 from specializers.execution.batches import Batching
-from specializers.execution.frames import Computing, Delivering
+from specializers.execution.frames import Computing, Delivering, Listing
 from specializers.execution.loop import Looping
-from specializers.execution.records import BATCH_STRIDE, FAILURE_VALUES, Control, PerThread
+from specializers.execution.records import BATCH_STRIDE, FAILURE_VALUES, LISTED_EDGES, Control, PerThread
 from specializers.interface import TRACE_DTYPE
 from specializers.ir.facts import MAX_CHANNELS
 from specializers.machine.resources import usable_cores
@@ -29,7 +29,7 @@ _spare: dict[int, list["Scratch"]] = {}
 """By number of threads."""
 
 
-class Scratch(Looping, Batching, Computing, Delivering):
+class Scratch(Looping, Batching, Computing, Delivering, Listing):
     """One run at a time has it. Members for what only some programs do are here too, empty."""
 
     failure_values: NDArray[np.int64]
@@ -49,6 +49,7 @@ class Scratch(Looping, Batching, Computing, Delivering):
         self.per_thread = PerThread.array(threads)
         self.batch = np.empty(threads * BATCH_STRIDE, np.int32)
         self.failure_values = np.zeros(threads * FAILURE_VALUES, np.int64)
+        self.listed_edges = np.empty(LISTED_EDGES, np.int64)
         self.task, self.inbox_used = np.zeros(2, np.int64), np.zeros(1, np.int64)
         self.frontiers = Buffers(np.int32, 2 * threads, "active vertices")
         self.chunks = Buffers(_CHUNK, MAX_CHANNELS + 1)

@@ -285,7 +285,8 @@ class Workspace(Scratch):
         self.cores = 1 if tiny else self.scratch.cores
         state = n * (1 + self.program.slot_dtype.itemsize)
         self.fits_cache = state < cache_sizes()[1] * grain.CACHED_SHARE
-        self.pushes_alone = self.fits_cache and self.cores <= grain.CONTENDED_UPDATE
+        few_cores = self.cores <= grain.CONTENDED_UPDATE
+        self.pushes_alone = self.fits_cache and few_cores and topology.out.num_entries < 2**31
         self.frontier_limit = n // grain.DENSE_SHARE
         solo_vertices, least_batch = grain.SOLO_VERTICES, _LEAST_BATCH
         if heavy:

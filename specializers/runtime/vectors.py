@@ -46,6 +46,19 @@ def matching_bytes(typing: Any, array: Any, start: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def count_up(typing: Any, words: Any, start: Any, first: Any) -> Any:
+    """`words[start:start + 8] = range(first, first + 8)`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(WORD, 8)
+        last = item_pointer(context, builder, words, args[0], builder.add(args[1], WORD(7)))
+        place = builder.bitcast(builder.gep(last, [WORD(-7)]), vector.as_pointer())
+        builder.store(builder.add(splat(builder, args[2], 8), vector([*range(8)])), place, align=8)
+
+    return types.none(words, types.int64, types.int64), emit
+
+
+@intrinsic
 def marked_among(typing: Any, marks: Any, ids: Any, start: Any, count: Any) -> Any:
     """Bit `i` is bit `ids[start + i]` of the words `marks`, for a `count` of 1 to GATHERED."""
 
