@@ -12,7 +12,9 @@ from specializers.codegen.control import structured
 from specializers.codegen.counting import counted
 from specializers.codegen.edges import EDGE_NAMES, EdgeArrays
 from specializers.codegen.effects import Effects
+from specializers.codegen.mail import lasting
 from specializers.codegen.names import NAMES
+from specializers.codegen.row_mail import FORESEEING, row_functions, stand_ins
 from specializers.codegen.text import Lines, constant, name_for
 from specializers.compiling.module import Template
 from specializers.containers.heap import Heap
@@ -20,14 +22,14 @@ from specializers.containers.packer import PACKER
 from specializers.containers.threads import HEAP_WORDS
 from specializers.interface import Span
 from specializers.ir import nodes as ir
-from specializers.ir.facts import Facts
+from specializers.ir.facts import Channel, Facts
 from specializers.ir.walk import contains, walk
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.reasons import REASONS
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
 
-__all__ = ["Compute", "capture_members", "compute_kernel", "lasting"]
+__all__ = ["Compute", "capture_members", "compute_kernel"]
 
 _FIELDS_PREFETCHED = 4
 _CATCH = "turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, thread)"
@@ -45,6 +47,8 @@ class Compute:
     """Where it asks for common neighbours."""
     uses_heap: bool
     edges: EdgeArrays
+    row_channel: Channel | None
+    """The one whose messages it can read where they are, without an inbox."""
 
     def failure(self, site: int, values: Sequence[int]) -> tuple[BaseException, Span | None]:
         """The exception behind `me.failed - 1` and the thread's failure values."""
@@ -84,18 +88,11 @@ class Compute:
     def members(self, topology: Topology, user_ids: Any, threads: int) -> dict[str, Any]:
         """Those that serve all runs on one graph."""
         members = self.edges.members(topology, threads)
+        if self.row_channel:
+            members |= stand_ins(self.row_channel, topology)
         if self.questions:
             members |= common_members(self.questions, topology, user_ids, threads, topology)
         return members
-
-
-def lasting(test: ir.Expr) -> bool:
-    """Whether its answer can change only when the vertex runs."""
-    return not any(
-        isinstance(node, ir.TotalValue)
-        or (isinstance(node, ir.Property) and node.name in ("number", "phase"))
-        for node in walk(test)
-    )
 
 
 def compute_kernel(facts: Facts) -> Compute:
@@ -119,7 +116,8 @@ def compute_kernel(facts: Facts) -> Compute:
                 out.add("soon = as_int(s.batch[first + i + BATCH_AHEAD])", *_prefetches(writer))
             out.add(*_beginning(writer), *writer.out.lines, *ending)
         out.add(f"me.stayed = {'stayed' if stays else 0}", *writer.after)
-    template = Template(out.text(), NAMES | COMMON_NAMES | EDGE_NAMES)
+    reading = row_functions(writer.row_channel, facts) if writer.row_channel else {}
+    template = Template(out.text(), NAMES | COMMON_NAMES | EDGE_NAMES | reading)
     return Compute(
         facts.kernel,
         out.text(),
@@ -129,6 +127,7 @@ def compute_kernel(facts: Facts) -> Compute:
         writer.questions,
         writer.uses_heap,
         writer.edges,
+        writer.row_channel,
     )
 
 
@@ -155,6 +154,8 @@ def _beginning(writer: Effects) -> Iterator[str]:
         yield f"s.slots[v] = {constant(slots.empty, slots.type)}"
     if writer.facts.folds is None:
         yield "first_message = choose(mail != 0, s.inbox_starts[v], 0)"
+    if writer.row_channel:
+        yield from FORESEEING
     yield f"after = {'flags & IDLE' if contains(body, ir.WakeWhenIdle) else 0}"
     if writer.questions:
         yield "s.asking[thread * LINE + VERTEX] = v"

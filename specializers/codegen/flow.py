@@ -132,6 +132,17 @@ class Flow(TurnExpressions):
         self.out.add("continue" if label in level.continues else "break")
 
     def _repeat(self, loop: AnyLoop, breaks: set[str]) -> None:
+        if (
+            isinstance(loop, ir.ForInbox)
+            and self.reads_rows is None
+            and not contains(loop.body, *LOOPS)
+        ):
+            # LLVM would leave the test in the loop, and run out of registers.
+            for header, self.reads_rows in ((f"if {self.in_rows()}", True), ("else", False)):
+                with self.out.suite(header):
+                    self._repeat(loop, breaks)
+            self.reads_rows = None
+            return
         body, continues, before = loop.body, set(), set(self.assigned)
         while len(body) == 1 and isinstance(body[0], ir.Block):
             continues.add(body[0].label)
@@ -192,9 +203,11 @@ class Flow(TurnExpressions):
                     return ["for _ in range(0)"]
                 at, stored = self.fresh("at"), self.kernel.message
                 self.assigned.add(loop.name)
-                message = cast(self.inbox(at), stored, read_type(stored))
-                header = f"for {at} in range(first_message, mail)"
-                return [header, f"{identifier(loop.name)} = {message}"]
+                header, name = f"for {at} in range(first_message, mail)", identifier(loop.name)
+                if stored == read_type(stored):
+                    return [header, f"{name} = {self.inbox(at)}"]
+                message = cast(kept := self.fresh("message"), stored, read_type(stored))
+                return [header, f"{kept} = {self.inbox(at)}", f"{name} = {message}"]
             case ir.ForEdges():
                 return self._edges(loop)
             case ir.ForCommon():

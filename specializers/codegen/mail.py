@@ -1,6 +1,5 @@
 """The parts of a delivery that depend on the program; `delivery/hooks.py` says what each means."""
 
-from specializers.codegen.compute import lasting
 from specializers.codegen.edges import carried_text
 from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
@@ -8,7 +7,16 @@ from specializers.codegen.text import cast, constant, name_for, tuple_of
 from specializers.codegen.vectors import combination
 from specializers.ir.edges import columns_in
 from specializers.ir.facts import Channel, Facts
-from specializers.ir.nodes import EdgeProperty, Expr, Field, Fold, Local, Message, Property
+from specializers.ir.nodes import (
+    EdgeProperty,
+    Expr,
+    Field,
+    Fold,
+    Local,
+    Message,
+    Property,
+    TotalValue,
+)
 from specializers.ir.walk import walk
 from specializers.valuetypes import (
     F32,
@@ -36,7 +44,7 @@ def packet_type(channel: Channel) -> TupleType:
     return TupleType(channel.outbox + (I32,) * (uses_id or not channel.outbox))
 
 
-def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
+def channel_hooks(channel: Channel, facts: Facts, weights: str = "s.weights") -> dict[str, object]:
     items = packet_type(channel).items
     loads = [f"s.outbox{index}[u]" for index in range(len(channel.outbox))]
     loads += [cast(user_id("u"), INT, I32)] * (len(items) - len(loads))
@@ -50,7 +58,7 @@ def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
         elif isinstance(node, EdgeProperty):
             stored = user_id("v")
             if node.name == "weight":
-                stored = carried_text(node, columns_in(channel.message, channel.mask), "s.weights")
+                stored = carried_text(node, columns_in(channel.message, channel.mask), weights)
             leaves[node] = cast(stored, F32 if node.type == FLOAT else I32, node.type)
     parameters = ["s", "packet", "v", "e"]
     return {
@@ -60,6 +68,15 @@ def channel_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
             for name, value in (("carried", channel.message), ("passes", channel.mask))
         },
     }
+
+
+def lasting(test: Expr) -> bool:
+    """Whether its answer can change only when the vertex runs."""
+    return not any(
+        isinstance(node, TotalValue)
+        or (isinstance(node, Property) and node.name in ("number", "phase"))
+        for node in walk(test)
+    )
 
 
 def is_selective(test: Expr | None) -> bool:

@@ -8,6 +8,7 @@ from specializers.codegen.containers import container_text
 from specializers.codegen.edges import EdgeArrays
 from specializers.codegen.expressions import Expressions, user_id
 from specializers.codegen.operations import BIT_SYMBOLS
+from specializers.codegen.row_mail import row_channel
 from specializers.codegen.slots import slots_for
 from specializers.codegen.tables import reading, table_index
 from specializers.codegen.text import Lines, atom, cast, constant, identifier, is_atom
@@ -29,6 +30,9 @@ class TurnExpressions(Expressions):
         super().__init__(facts.kernel, {}, checked=True)
         self.facts = facts
         self.slots = slots_for(facts)
+        self.row_channel = row_channel(facts)
+        self.reads_rows = None if self.row_channel else False
+        """Whether the mail is in the rows at this point; None if either may be."""
         self.out = Lines()
         self.sites: list[ir.Node] = []
         self.statement: ir.Node = ir.Node()
@@ -139,7 +143,14 @@ class TurnExpressions(Expressions):
         return "heap"
 
     def inbox(self, at: str) -> str:
-        return f"{self.steady('s.inbox[0]', 'inbox')}[{at}]"
+        placed = f"{self.steady('s.inbox[0]', 'inbox')}[{at}]"
+        in_row = f"message_in_row(s, v, {at})"
+        if self.reads_rows is None:
+            return f"({in_row} if {self.in_rows()} else {placed})"
+        return in_row if self.reads_rows else placed
+
+    def in_rows(self) -> str:
+        return self.steady("s.control.mail_in_rows", "in_rows")
 
     def place(self, edge: str) -> str:
         return f"{identifier(edge)}at"
@@ -191,11 +202,11 @@ class TurnExpressions(Expressions):
         kind = fold.type
         if fold.op == "sum" and isinstance(kind, VectorType) and kind.element is F32:
             kind = VectorType(FLOAT, kind.length)
-        self._message = self.inbox("first_message")
+        self._message = self.named(self.inbox("first_message"), "message")
         self.out.add(f"{name} = {cast(self.text(fold.term), fold.term.type, kind)}")
         if fold.op != "pick":
             with self.out.suite(f"for {at} in range(first_message + 1, mail)"):
-                self._message = self.inbox(at)
+                self._message = self.named(self.inbox(at), "message")
                 term = cast(self.text(fold.term), fold.term.type, kind)
                 self.out.add(f"{name} = {self._combined(fold, kind, name, term)}")
         self._message = outer

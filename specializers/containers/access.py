@@ -33,7 +33,7 @@ from specializers.containers.parts import (
 )
 from specializers.containers.sorting import MET_NAN, NO_MEMORY
 from specializers.containers.threads import CHUNK, END, GROW, REFILL, TOP, TURN_ARENA
-from specializers.containers.words import Words, called, mixed, real_of
+from specializers.containers.words import Words, called, header_of, mixed, real_of
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.reasons import Reason
 from specializers.runtime.arithmetic.values import Value, branch, repeat
@@ -48,7 +48,7 @@ def _is_table(form: Value) -> Value:
 
 
 def _empty(handle: Value, form: Value) -> None:
-    header = Words(handle)
+    header = header_of(handle)
     header[DATA] = header[CAPACITY] = 0
     header[INDEX] = _is_table(form).select(handle + 8 * CAPACITY, 0)
 
@@ -63,7 +63,7 @@ def take_bytes(checks: Checks, heap: Value, size: Value) -> Value:
         return top
 
     def refilled() -> Value:
-        start = called(heap, REFILL, heap.like(TURN_ARENA), size)
+        start = called(heap, REFILL, heap.like(TURN_ARENA), size, rarely=True)
         checks.require(start.differs(0), Reason.MEMORY)
         return start
 
@@ -82,7 +82,7 @@ def new_array(checks: Checks, heap: Value, itemsize: Value, *extents: Value) -> 
 
 def _new(checks: Checks, heap: Value, form: Value) -> Value:
     handle = take_bytes(checks, heap, heap.like(HEADER_BYTES))
-    header = Words(handle)
+    header = header_of(handle)
     header[LENGTH] = header[USED] = 0
     header[FORM], header[MOVED] = form, PRIVATE
     header[SHIFT] = _is_table(form).select(form.like(NO_INDEX), -1)
@@ -91,7 +91,7 @@ def _new(checks: Checks, heap: Value, form: Value) -> Value:
 
 
 def _clear(handle: Value, form: Value) -> None:
-    header, builder = Words(handle), handle.builder
+    header, builder = header_of(handle), handle.builder
     with builder.if_then(_is_table(form).llvm):
         with builder.if_then((header[CAPACITY] > header[USED] * 8 + _WORTH_CLEARING).llvm):
             _empty(handle, form)
@@ -103,12 +103,12 @@ def _clear(handle: Value, form: Value) -> None:
 
 def _grow_if(checks: Checks, full: Value, heap: Value, handle: Value, *how: Value | int) -> None:
     with cgutils.if_unlikely(heap.builder, full.llvm):
-        checks.require(called(heap, GROW, handle, *how).differs(0), Reason.MEMORY)
+        checks.require(called(heap, GROW, handle, *how, rarely=True).differs(0), Reason.MEMORY)
 
 
 def _home(handle: Value, key: Any) -> tuple[Value, Value]:
     """The slot at which the search for a key begins, and the last slot."""
-    hashed, shift = handle.like(0), Words(handle)[SHIFT]
+    hashed, shift = handle.like(0), header_of(handle)[SHIFT]
     for number in key:
         hashed = mixed(hashed, number)
     return hashed.unsigned() >> shift, handle.like(-1).unsigned() >> shift
@@ -125,7 +125,7 @@ def renew_container(checks: Checks, heap: Value, form: Value, dead: Value) -> Va
 
     def reused() -> Value:
         _clear(dead, form)
-        Words(dead)[FORM] = form
+        header_of(dead)[FORM] = form
         return dead
 
     handle: Value = branch(dead.differs(0), reused, lambda: _new(checks, heap, form))
@@ -134,28 +134,28 @@ def renew_container(checks: Checks, heap: Value, form: Value, dead: Value) -> Va
 
 @operation("int64")
 def length_of(checks: Checks, handle: Value) -> Value:
-    return Words(handle)[LENGTH]
+    return header_of(handle)[LENGTH]
 
 
 @operation("int64")
 def stamp_of(checks: Checks, handle: Value) -> Value:
     """It changes when a table gains a key or a deque moves on, though the length is as it was."""
-    return Words(handle)[USED] + Words(handle)[DATA]
+    return header_of(handle)[USED] + header_of(handle)[DATA]
 
 
 @operation("int64")
 def limit_of(checks: Checks, handle: Value) -> Value:
-    return Words(handle)[LIMIT]
+    return header_of(handle)[LIMIT]
 
 
 @operation("int64")
 def flavour_of(checks: Checks, handle: Value) -> Value:
-    return (Words(handle)[FORM] >> FLAVOUR_AT) & FLAVOUR_MASK
+    return (header_of(handle)[FORM] >> FLAVOUR_AT) & FLAVOUR_MASK
 
 
 @operation("int64")
 def gapless_length(checks: Checks, heap: Value, handle: Value) -> Value:
-    header = Words(handle)
+    header = header_of(handle)
     with cgutils.if_unlikely(heap.builder, (header[USED] > header[LENGTH]).llvm):
         called(heap, threads.CLOSE_GAPS, handle)
     return header[LENGTH]
@@ -176,7 +176,7 @@ def read_entry(
 @operation("int64")
 def find_key(checks: Checks, handle: Value, width: Value, key: Any) -> Value:
     """The position of the entry, or -1."""
-    index, (home, last) = Words(Words(handle)[INDEX], I32), _home(handle, key)
+    index, (home, last) = Words(header_of(handle)[INDEX], I32), _home(handle, key)
 
     def differs(position: Value) -> Value:
         entry, unlike = entry_words(handle, position, width), position < 0
@@ -208,7 +208,7 @@ def _put(
     checks: Checks, heap: Value, handle: Value, position: Value, *parts: Any, nested: bool
 ) -> None:
     key, aside, value = parts
-    header, width = Words(handle), width_in_words((*key, *aside, *value))
+    header, width = header_of(handle), width_in_words((*key, *aside, *value))
 
     def added() -> Value:
         _grow_if(checks, header[USED].equals(header[CAPACITY]), heap, handle, 1, 0)
@@ -222,7 +222,8 @@ def _put(
             (slot,) = repeat(
                 (home,), lambda at: index[at].differs(0), lambda at: ((at + 1) & last,)
             )
-            index[slot] = newest + 1
+            # Only the store has a region, since an empty index is part of the header.
+            Words(index.address, I32, "index")[slot] = newest + 1
         return newest
 
     position = branch(position < 0, added, lambda: position)
@@ -256,7 +257,7 @@ def write_entry(
 
 @operation("none")
 def append_entry(checks: Checks, heap: Value, handle: Value, entry: Any) -> None:
-    header = Words(handle)
+    header = header_of(handle)
     length = header[LENGTH]
     _grow_if(checks, length.equals(header[CAPACITY]), heap, handle, 1, 0)
     write_parts(entry_words(handle, length, width_in_words(entry)), 0, entry)
@@ -266,14 +267,14 @@ def append_entry(checks: Checks, heap: Value, handle: Value, entry: Any) -> None
 @operation("none")
 def lengthen(checks: Checks, heap: Value, handle: Value, more: Value) -> None:
     """Add entries, which are yet to be written."""
-    header = Words(handle)
+    header = header_of(handle)
     length = header[LENGTH] + more
     _grow_if(checks, length > header[CAPACITY], heap, handle, more, 0)
     header[LENGTH] = length
 
 
 def _shift_start(handle: Value, width: Value | int, entries: int) -> None:
-    header = Words(handle)
+    header = header_of(handle)
     header[DATA] += handle.like(width) * (8 * entries)
     header[FRONT] += entries
     header[CAPACITY] -= entries
@@ -282,9 +283,9 @@ def _shift_start(handle: Value, width: Value | int, entries: int) -> None:
 
 @operation("none")
 def prepend_entry(checks: Checks, heap: Value, handle: Value, entry: Any) -> None:
-    _grow_if(checks, Words(handle)[FRONT].equals(0), heap, handle, 1, 1)
+    _grow_if(checks, header_of(handle)[FRONT].equals(0), heap, handle, 1, 1)
     _shift_start(handle, width_in_words(entry), -1)
-    write_parts(Words(Words(handle)[DATA]), 0, entry)
+    write_parts(Words(header_of(handle)[DATA]), 0, entry)
 
 
 @operation("none")
@@ -294,23 +295,23 @@ def drop_first(checks: Checks, handle: Value, width: Value) -> None:
 
 @operation("none")
 def truncate(checks: Checks, handle: Value, length: Value) -> None:
-    Words(handle)[LENGTH] = length
+    header_of(handle)[LENGTH] = length
 
 
 @operation("none")
 def set_limit(checks: Checks, handle: Value, limit: Value) -> None:
-    Words(handle)[LIMIT] = limit
+    header_of(handle)[LIMIT] = limit
 
 
 @operation("none")
 def set_flavour(checks: Checks, handle: Value, flavour: Value) -> None:
-    header = Words(handle)
+    header = header_of(handle)
     header[FORM] = (header[FORM] & ~(FLAVOUR_MASK << FLAVOUR_AT)) | (flavour << FLAVOUR_AT)
 
 
 @operation("none")
 def clear_table(checks: Checks, handle: Value) -> None:
-    _clear(handle, Words(handle)[FORM])
+    _clear(handle, header_of(handle)[FORM])
 
 
 def _sort(checks: Checks, heap: Value, routine: int, *operands: Value) -> None:
@@ -357,6 +358,7 @@ def keep_fields(checks: Checks, heap: Value, v: Value, *places: Value) -> None:
 @operation("none")
 def end_turn(checks: Checks, heap: Value) -> None:
     own = Words(heap)
+    heap.builder.fence("seq_cst", "singlethread")  # The next turn has other regions.
     own[TOP], own[END] = own[threads.FIRST_TOP], own[threads.FIRST_END]
     own[CHUNK], own[threads.REMEMBERED] = own[threads.FIRST_CHUNK], 0
 

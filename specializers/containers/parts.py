@@ -6,15 +6,13 @@ from typing import Any
 from llvmlite import ir
 
 from specializers.compiling.lowering import WORD, cgutils
-from specializers.containers.headers import (
-    DATA,
-)
-from specializers.containers.words import Words
+from specializers.containers.headers import DATA
+from specializers.containers.words import Words, header_of
 from specializers.runtime.arithmetic.values import DOUBLE, Value
 
 
 def entry_words(handle: Value, position: Value, width: Value | int) -> Words:
-    return Words(Words(handle)[DATA] + position * width * 8)
+    return Words(header_of(handle)[DATA] + position * width * 8, region="entries")
 
 
 def is_number(part: Any) -> bool:

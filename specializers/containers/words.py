@@ -4,51 +4,88 @@ A *routine* is a kernel `(s, heap, first)` that serves containers of every type,
 once for all programs. `run` calls one with up to three words, and gives what it left in `RESULT`.
 """
 
+import platform
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 
 from specializers.compiling.frame import Array
-from specializers.compiling.lowering import ADDRESS, WORD, datatypes, intrinsic, types
+from specializers.compiling.lowering import ADDRESS, WORD, cgutils, datatypes, intrinsic, types
 from specializers.containers.headers import GOLDEN
 from specializers.containers.threads import RESULT, SECOND
 from specializers.runtime.arithmetic.checks import Checks, operation
 from specializers.runtime.arithmetic.values import DOUBLE, Value
 
+_ROUTINE = ir.FunctionType(ir.VoidType(), [WORD] * 3)
+_CAN_PRESERVE = platform.machine().lower() in ("x86_64", "amd64", "arm64", "aarch64")
+
 
 class Words:
-    """The words, or other items, from an address on."""
+    """The words, or other items, from an address on.
 
-    def __init__(self, address: Value, kind: Any = WORD) -> None:
+    LLVM is told that two `region`s never overlap within a turn. So a loop that writes entries can
+    keep their header in registers.
+    """
+
+    def __init__(self, address: Value, kind: Any = WORD, region: str = "") -> None:
         self.address = address
         self._start = address.builder.inttoptr(address.llvm, kind.as_pointer())
-        self._kind = kind
+        self._kind, self._region = kind, region
 
     def _at(self, index: Value | int) -> Any:
         return self.address.builder.gep(self._start, [self.address.like(index).llvm])
 
     def __getitem__(self, index: Value | int) -> Value:
-        return Value(self.address.builder, self.address.builder.load(self._at(index))).integer()
+        builder = self.address.builder
+        return Value(builder, self._in_region(builder.load(self._at(index)))).integer()
 
     def __setitem__(self, index: Value | int, item: Value | int) -> None:
         word = self.address.like(item).bits().integer(self._kind)
-        self.address.builder.store(word.llvm, self._at(index))
+        self._in_region(self.address.builder.store(word.llvm, self._at(index)))
+
+    def _in_region(self, access: Any) -> Any:
+        if self._region:
+            node = self.address.builder.module.add_metadata
+            region = node([self._region, node(["containers"]), WORD(0)])
+            access.set_metadata("tbaa", node([region, region, WORD(0)]))
+        return access
+
+
+def header_of(handle: Value) -> Words:
+    return Words(handle, region="header")
 
 
 def real_of(word: Value) -> Value:
     return Value(word.builder, word.builder.bitcast(word.llvm, DOUBLE))
 
 
-def called(heap: Value, routine: Value | int, first: Value, *others: Value | int) -> Value:
+def called(
+    heap: Value, routine: Value | int, first: Value, *others: Value | int, rarely: bool = False
+) -> Value:
     builder, own = heap.builder, Words(heap)
     for at, other in enumerate(others, SECOND):
         own[at] = other
-    entry = builder.inttoptr(
-        own[routine].llvm, ir.FunctionType(ir.VoidType(), [WORD] * 3).as_pointer()
-    )
-    builder.call(entry, [own[routine + 1].llvm, heap.llvm, first.llvm])
+    arguments = [own[routine + 1].llvm, heap.llvm, first.llvm]
+    entry = builder.inttoptr(own[routine].llvm, _ROUTINE.as_pointer())
+    if rarely and _CAN_PRESERVE:
+        entry, arguments = _preserving(builder.module), [entry, *arguments]
+    builder.call(entry, arguments)
     return own[RESULT]
+
+
+def _preserving(module: Any) -> Any:
+    """It makes a call and saves the registers itself, so the loop around it can keep using them."""
+    signature = ir.FunctionType(ir.VoidType(), [_ROUTINE.as_pointer(), *_ROUTINE.args])
+    function = cgutils.get_or_insert_function(module, signature, "gbsp_preserving")
+    if function.is_declaration:
+        function.linkage, function.calling_convention = "internal", "preserve_mostcc"
+        function.attributes.add("noinline")
+        function.attributes.add("cold")
+        builder = ir.IRBuilder(function.append_basic_block())
+        builder.call(function.args[0], function.args[1:])
+        builder.ret_void()
+    return function
 
 
 def mixed(so_far: Value, word: Value) -> Value:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from specializers.compiling.module import Template
-from specializers.delivery import mailboxes, searching
+from specializers.delivery import in_place, mailboxes, searching
 from specializers.delivery.base import Delivery, Need
 from specializers.delivery.costs import access
 from specializers.delivery.hooks import admits
@@ -130,6 +130,8 @@ class Pull(Delivery):
 
     def kernel(self, stage: Stage, special: bool) -> Template:
         route, enough = self.route, self.route.facts.one_is_enough
+        if special and in_place.applies(route):
+            return in_place.kernel(route)
         return route.template(
             pull,
             stage,
@@ -141,6 +143,8 @@ class Pull(Delivery):
 
     def steps(self, stage: Stage, special: bool) -> list[Step]:
         route, enough = self.route, self.route.facts.one_is_enough
+        if special and in_place.applies(route):
+            return in_place.steps(route) if stage is Stage.COUNT else []
         notes = [searching.notes(route.threads)] if special and enough else []
         frames = (self._pulling, Rows(route.backward), route.marked, *notes)
         call = route.bind(self.kernel(stage, special), *frames)

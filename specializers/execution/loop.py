@@ -75,7 +75,8 @@ def supersteps(s: Loop, thread: int, chunk: int) -> None:
             if not _choose(s):
                 break
             _deliver(s, 0)
-            control.stage = ALLOT if s.allot[0] and control.sent else OPEN_NEXT
+            to_place = s.allot[0] and control.sent and not control.mail_in_rows
+            control.stage = ALLOT if to_place else OPEN_NEXT
         elif control.stage == ALLOT:
             if control.sent > control.room and not control.pausing:
                 break
@@ -97,7 +98,7 @@ def supersteps(s: Loop, thread: int, chunk: int) -> None:
 def _start(s: Loop) -> None:
     """Forget the run before. The flags and the slots are empty already."""
     control = s.control
-    control.number = control.phase = control.coming = control.owned = 0
+    control.number = control.phase = control.coming = control.owned = control.mail_in_rows = 0
     control.unlisted, control.delivery = s.everyone_starts, PUSH
     clear_totals(s)
     resize(s.trace[0], 0)
@@ -145,7 +146,7 @@ def close_superstep(s: Closing) -> None:
     control = s.control
     control.stage = BARRIER
     control.active = control.stayed = control.idlers = control.unlisted = 0
-    control.sent = control.pushed = control.awaited = 0
+    control.sent = control.pushed = control.awaited = control.mail_in_rows = 0
     control.alarm = NEVER
     unicasts = len(s.loads) - 1
     resize(s.chunks[unicasts], 0)

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 
 from specializers.analysis.analyse import analyse
 from specializers.analysis.guards import bound_names
-from specializers.codegen.compute import compute_kernel, lasting
+from specializers.codegen.compute import compute_kernel
 from specializers.codegen.mail import (
     channel_hooks,
     expecting_hooks,
     fold_hooks,
     is_selective,
+    lasting,
     listening_hooks,
 )
 from specializers.codegen.slots import slots_for

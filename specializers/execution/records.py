@@ -53,6 +53,7 @@ class Control(Record):
     dense: int  # This superstep found its vertices by their flags, so in ascending order.
     batch_size: int
     batches: int
+    mail_in_rows: int  # Real inboxes are stretches of the rows: see `delivery/in_place.py`.
 
     # What this superstep did.
     started: int
