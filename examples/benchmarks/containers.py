@@ -17,8 +17,10 @@ import numba
 import numpy as np
 
 import gbsp
+from specializers.machine.account import allocations
 
 THREADS, TRIALS, ROUNDS = 2, 9, 8
+SHORT, LONG = 4, 16
 
 
 class Member(gbsp.Vertex):
@@ -106,6 +108,16 @@ def peak_of(run: Callable[[], object]) -> float:
     return peak / 2**20
 
 
+def count_allocations(title: str, run: Callable[..., object]) -> None:
+    """In the steady state there are none, so a long run makes as many as a short one."""
+    counts = []
+    for rounds in (LONG, SHORT, LONG):  # After the first, all that runs hand on has grown.
+        before = allocations()
+        run(rounds=rounds)
+        counts.append(f"{allocations() - before} in {rounds} rounds")
+    print(f"{title}: calls of the allocator, {', '.join(counts[1:])}")
+
+
 def compare_tallies(g: gbsp.Graph, interpreted_rounds: int) -> None:
     matrix = g.to_scipy()
     run = partial(propagate, g, threads=THREADS, progress=False)
@@ -134,8 +146,11 @@ def measure_memory(g: gbsp.Graph) -> None:
     print(f"neighbour lists: {once:,.0f} MiB once per sender, {per_edge:,.0f} MiB once per edge")
     for send in (along_all, one_by_one):
         run = partial(share, g, send=send, threads=1, engine="compiled", progress=False)
-        peaks = [f"{peak_of(partial(run, rounds=n)):,.1f} MiB in {n} rounds" for n in (3, 30)]
-        print(f"{send.__name__}: a peak of {', '.join(peaks)}")
+        print(f"{send.__name__}: a peak of {peak_of(partial(run, rounds=SHORT)):,.1f} MiB")
+        count_allocations(send.__name__, run)
+    count_allocations(
+        "Counter", partial(propagate, g, threads=1, engine="compiled", progress=False)
+    )
 
 
 def main() -> None:

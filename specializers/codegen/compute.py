@@ -71,7 +71,8 @@ class Compute:
     def needs_layouts(self) -> bool:
         """Whether it reads more of a graph than its out-edges."""
         reads_in_edges = any(name.startswith("in_") for name in self.template.members)
-        return reads_in_edges or bool(self.questions or self.edges.attributes or self.edges.summed)
+        others = self.questions, self.edges.attributes, self.edges.summed, self.row_channel
+        return reads_in_edges or any(others)
 
     def inputs(
         self, captured: Mapping[str, Any], threads: int, num_vertices: int

@@ -138,7 +138,8 @@ class Flow(TurnExpressions):
             and not contains(loop.body, *LOOPS)
         ):
             # LLVM would leave the test in the loop, and run out of registers.
-            for header, self.reads_rows in ((f"if {self.in_rows()}", True), ("else", False)):
+            for header in (f"if {self.in_rows()}", "else"):
+                self.reads_rows = header != "else"
                 with self.out.suite(header):
                     self._repeat(loop, breaks)
             self.reads_rows = None

@@ -12,7 +12,13 @@ from specializers.execution.attachment import Owners
 from specializers.execution.batches import Batching
 from specializers.execution.frames import Computing, Delivering, Listing
 from specializers.execution.loop import Looping
-from specializers.execution.records import BATCH_STRIDE, FAILURE_VALUES, LISTED_EDGES, Control, PerThread
+from specializers.execution.records import (
+    BATCH_STRIDE,
+    FAILURE_VALUES,
+    LISTED_EDGES,
+    Control,
+    PerThread,
+)
 from specializers.interface import TRACE_DTYPE
 from specializers.ir.facts import MAX_CHANNELS
 from specializers.machine.resources import usable_cores

@@ -1,7 +1,7 @@
 """The one account on which all growable buffers of the process draw.
 
-Kernels add to `DRAWN`, atomically, while it stays within `LIMIT`. Python writes only the other
-words, so it needs no lock against them.
+Kernels count `ALLOCATIONS` and add to `DRAWN`, atomically, while that stays within `LIMIT`. Python
+writes only the other words, so it needs no lock against them.
 """
 
 import ctypes
@@ -11,8 +11,8 @@ import numpy as np
 
 from specializers.machine import resources
 
-REFUSED, DRAWN, LIMIT, _RETURNED = range(4)
-words = np.zeros(4, np.int64)
+REFUSED, ALLOCATIONS, DRAWN, LIMIT, _RETURNED = range(5)
+words = np.zeros(5, np.int64)
 ADDRESS = words.ctypes.data
 has_refused = ctypes.c_int64.from_address(ADDRESS)
 """Whether any buffer of the process ever went without; until then, none needs checking."""
@@ -24,10 +24,15 @@ def settle() -> None:
     global _due
     if (now := time.monotonic()) >= _due:
         _due = now + resources.SECONDS_PER_READING
-        _, drawn, _, returned = words.tolist()
+        drawn, _, returned = words[DRAWN:].tolist()
         free = resources.free_memory()
         untouched = (drawn - returned) // 3  # At most; the system still counts that as free.
         words[LIMIT] = drawn + free - free // 16 - untouched
+
+
+def allocations() -> int:
+    """How often kernels have called `realloc`, which is the only allocator that they can reach."""
+    return int(words[ALLOCATIONS])
 
 
 def draw(size: int) -> bool:

@@ -158,6 +158,9 @@ def _grow_function(module: Any) -> Any:
         with builder.if_then(builder.icmp_signed("<=", after, limit)):
             start = builder.load(_word(builder, header, _START))
             arguments = [builder.inttoptr(start, ADDRESS), builder.mul(capacity, item_bytes)]
+            builder.atomic_rmw(
+                "add", _word(builder, words, account.ALLOCATIONS), WORD(1), "monotonic"
+            )
             moved = call(builder, "gbsp_realloc", ADDRESS, arguments)
             with builder.if_then(cgutils.is_not_null(builder, moved)):
                 builder.store(builder.ptrtoint(moved, WORD), _word(builder, header, _START))

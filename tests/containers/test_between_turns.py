@@ -179,7 +179,7 @@ def neighbour_lists(v: Tally, inbox, step):
 
 
 def test_containers_leave_the_facts_and_deliveries(monkeypatch):
-    monkeypatch.setattr("specializers.delivery.rows.cache_sizes", lambda: (64, 64))
+    monkeypatch.setattr("specializers.delivery.route.cache_sizes", lambda: (64, 64))
     found = agreeing(neighbour_lists, max_steps=3, schedules=("push", "pull", "bins"))
     proved = {each.name for each in found.explain().report.findings if each.holds}
     assert proved == {"A sender sends once along every edge", "The receiver is deaf"}
@@ -204,6 +204,17 @@ def test_memory_is_taken_once_per_sender_and_used_again():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * leaves**2 / 50
+
+
+@pytest.mark.parametrize("program", [neighbour_lists, one_by_one])
+def test_a_longer_run_calls_the_allocator_no_more_often(program):
+    def allocations(supersteps):
+        before = account.allocations()
+        assert program(G, max_steps=supersteps, engine="compiled", threads=1).supersteps > 5
+        return account.allocations() - before
+
+    allocations(60)  # What one run leaves to the next has then grown.
+    assert 0 < allocations(6) == allocations(60)
 
 
 @gbsp.program
