@@ -5,7 +5,7 @@ import struct
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
-from types import FunctionType
+from types import CellType, FunctionType
 from typing import Any
 
 import numba
@@ -64,10 +64,14 @@ def compile_function(function: Any, kinds: Sequence[Any], first: int) -> tuple[A
 
         return given(block), emit
 
-    scope: dict[str, Any] = {"arguments": Intrinsic(arguments), "function": Inline(function)}
-    scope |= {"give": _give, "__name__": __name__}
-    exec("def call(block, thread, chunk): give(block, function(*arguments(block)))", scope)
-    return _compile(scope["call"], _BLOCK)
+    return _compile(_calling(Inline(function), Intrinsic(arguments)), _BLOCK)
+
+
+def _calling(function: Any, arguments: Any) -> Any:
+    def call(block: Any, thread: int, chunk: int) -> None:
+        _give(block, function(*arguments(block)))
+
+    return call
 
 
 def _argument_type(kind: Any) -> Any:
@@ -128,9 +132,9 @@ def _code(kind: Any) -> str:
 def _compile(entry: Any, frame: Any) -> tuple[Any, str]:
     with _pinned(DISABLE_JIT=0, BOUNDSCHECK=int(BOUNDS_CHECKS)):
         try:
-            from specializers.compiling.internals import lower_quickly
+            from specializers.compiling.direct import lower_directly
 
-            return lower_quickly(entry, (frame, types.int64, types.int64))
+            return lower_directly(entry, (frame, types.int64, types.int64))
         except Exception as error:  # If the fault is the kernel's, the public path raises too.
             trouble = error
         if isinstance(frame, FrameType):
@@ -171,13 +175,17 @@ def _for_public_path(function: Any) -> Any:
     """A copy whose globals are Numba's own intrinsics and dispatchers."""
     scope = {**STAND_INS, **function.__globals__}
     for name in scope.keys() & function.__code__.co_names:
-        if isinstance(scope[name], Inline | Intrinsic):
-            scope[name] = _public(scope[name])
-    return FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
+        scope[name] = _public(scope[name])
+    cells = tuple(CellType(_public(cell.cell_contents)) for cell in function.__closure__ or ())
+    return FunctionType(function.__code__, scope, None, function.__defaults__, cells)
+
+
+def _public(value: object) -> object:
+    return _public_callee(value) if isinstance(value, Inline | Intrinsic) else value
 
 
 @cache
-def _public(callee: Inline | Intrinsic) -> Any:
+def _public_callee(callee: Inline | Intrinsic) -> Any:
     if isinstance(callee, Intrinsic):
         return numba.extending.intrinsic(callee.definition)
     return numba.njit(forceinline=True, **_OPTIONS)(_for_public_path(callee.function))

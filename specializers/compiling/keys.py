@@ -16,7 +16,9 @@ from specializers.compiling.settings import BOUNDS_CHECKS, SWITCHES, host
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ((?:specializers|gbsp)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _PACKAGE = "specializers.compiling."
-_EMITTING = "assembling datatypes entry internals jit lowering stand_ins symbols"
+_EMITTING = (
+    "assembling datatypes direct entry internals jit lowering reading stand_ins steps symbols"
+)
 """The package's other modules only fetch code, and have no part in a digest."""
 
 

@@ -98,8 +98,7 @@ class Template:
         def compile_it() -> tuple[Any, str]:
             from specializers.compiling.entry import compile_entry
 
-            if not written:
-                linecache.cache[str(path)] = (len(text), None, text.splitlines(True), str(path))
+            linecache.cache[str(path)] = (len(text), None, text.splitlines(True), str(path))
             module = sys.modules[key.symbol] = ModuleType(key.symbol)
             exec(compile(text, path, "exec"), vars(module))
             described = {name: (kind, _describe(dtype)) for name, (kind, dtype) in kinds.items()}

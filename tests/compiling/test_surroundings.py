@@ -68,8 +68,8 @@ def test_code_without_bounds_checks_is_not_taken_for_code_with_them(tmp_path):
 @pytest.mark.parametrize(
     "change",
     [
-        "del numba.core.datamodel.register_default",
-        "numba.core.typed_passes = types.SimpleNamespace()",
+        "del numba.core.registry.cpu_target",
+        "numba.core.targetconfig = types.SimpleNamespace()",
     ],
     ids=["when imported", "when used"],
 )

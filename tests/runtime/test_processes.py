@@ -38,7 +38,7 @@ def answer():
 
 racers = int(sys.argv[1])
 if racers:
-    import specializers.compiling.internals  # Most of a small kernel's cost, paid once for all.
+    import specializers.compiling.direct  # Most of a small kernel's cost, paid once for all.
     import specializers.compiling.entry
 for _ in range(racers):
     if not os.fork():

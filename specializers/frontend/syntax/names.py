@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator
+from functools import lru_cache
 
 from specializers.frontend.context import Context
 from specializers.frontend.model.callables import Scope
@@ -10,16 +11,22 @@ from specializers.frontend.outside.captures import closure_name, global_name
 from specializers.frontend.outside.source import Definition
 
 
-def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
+@lru_cache(maxsize=256)
+def own_nodes(node: ast.AST) -> tuple[ast.AST, ...]:
     """What is under a node, leaving out nested functions' bodies and comprehensions' targets."""
+    return tuple(_own_nodes(node))
+
+
+def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
     for child in ast.iter_child_nodes(node):
         if isinstance(node, ast.comprehension) and child is node.target:
             continue
         yield child
         if not isinstance(child, ast.FunctionDef | ast.Lambda | ast.ClassDef):
-            yield from own_nodes(child)
+            yield from _own_nodes(child)
 
 
+@lru_cache(maxsize=256)
 def local_names(definition: Definition) -> frozenset[str]:
     names = set()
     for node in own_nodes(definition):

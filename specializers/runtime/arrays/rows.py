@@ -4,6 +4,7 @@ LLVM takes an array value apart item by item, which costs compile time for each.
 lowered by a builder that never lets it see one: loads and stores become copies of memory.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,7 +37,7 @@ class Held:
 
 @dataclass(frozen=True)
 class _Parts:
-    """A tuple with a vector in it."""
+    """A tuple that LLVM never sees whole: one with a vector in it, or an intrinsic's arguments."""
 
     type: Any
     items: tuple[Any, ...]
@@ -68,11 +69,19 @@ def place_of(builder: Any, row: Any) -> Any:
 
 
 class RowBuilder(ir.IRBuilder):  # type: ignore[misc]
-    """Values pass between Numba's blocks only through variables, so those here never loop."""
+    """It takes the order in which code is emitted for that in which it runs, up to a loop."""
 
     def __init__(self, block: Any) -> None:
         super().__init__(block)
         self._writes: list[Any] = []
+
+    def begin_loop(self) -> None:
+        """What was read before may be overwritten by code that is yet to be emitted."""
+        self._writes.append(None)
+
+    def gathered(self, values: Sequence[Any]) -> Any:
+        """A tuple that can only be taken apart again."""
+        return _Parts(ir.LiteralStructType([value.type for value in values]), tuple(values))
 
     def place_of(self, row: Held) -> Any:
         if any(self._upsets(write, row) for write in self._writes[row.writes :]):
@@ -104,10 +113,15 @@ class RowBuilder(ir.IRBuilder):  # type: ignore[misc]
         return None
 
     def extract_value(self, agg: Any, idx: Any, name: str = "") -> Any:
-        if not _holds_row(agg.type):
-            return super().extract_value(agg, idx, name)
         for at in idx if isinstance(idx, list | tuple) else [idx]:
-            agg = _items(agg)[at] if _holds_row(agg.type) else super().extract_value(agg, at)
+            while isinstance(agg, ir.InsertValue) and agg.indices[0] != at:
+                agg = agg.aggregate
+            if isinstance(agg, ir.InsertValue) and len(agg.indices) == 1:
+                agg = agg.value
+            elif isinstance(agg, _Parts) or _holds_row(agg.type):
+                agg = _items(agg)[at]
+            else:
+                agg = super().extract_value(agg, at)
         return agg
 
     def insert_value(self, agg: Any, value: Any, idx: Any, name: str = "") -> Any:
@@ -138,6 +152,8 @@ class RowBuilder(ir.IRBuilder):  # type: ignore[misc]
             self._writes.append(instr)
 
     def _upsets(self, write: Any, row: Held) -> bool:
+        if write is None:
+            return bool(row.roots)
         ending = write.parent.terminator
         if isinstance(ending, ir.Branch) and ending.operands[0].name.startswith("turn."):
             return False  # The turn has failed.
