@@ -37,6 +37,12 @@ def small_stretches(bits, dense_share=1):
     return mock.patch.multiple(grain, **sizes, DENSE_SHARE=dense_share, KEPT_ITEMS=-1)
 
 
+def always_fusing():
+    """Within it, a pull is fused with the next compute wherever that is legal."""
+    sizes = {"FUSED_SAVING": 1e12, "SMALL_EDGES": 0, "UNPLANNED_EDGES": 0, "KEPT_ITEMS": -1}
+    return mock.patch.multiple(grain, **sizes)
+
+
 @contextmanager
 def always_searching():
     """Within it, a pull that needs one message tests many edges at once, on any graph and CPU."""

@@ -29,10 +29,7 @@ from specializers.runtime.arithmetic.reasons import REASONS
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
 
-__all__ = ["Compute", "capture_members", "compute_kernel"]
-
 _FIELDS_PREFETCHED = 4
-_CATCH = "turn = catch_failures(me, s.failure_values, s.batch, s.user_ids, s.renamed, thread)"
 
 
 @dataclass(frozen=True)
@@ -97,15 +94,10 @@ class Compute:
 
 
 def compute_kernel(facts: Facts) -> Compute:
-    writer = Effects(facts)
-    writer.body(structured(counted(facts.kernel)))
-    ending = _ending(writer)
-    out = Lines()
+    writer = write_turn(Effects(facts))
+    last_lines, out = ending(writer), Lines()
     with out.suite("def compute(s, thread, chunk)"):
-        out.add("me = s.per_thread[thread]", _CATCH, "first = thread * BATCH_STRIDE")
-        out.add(*(f"{name} = {text}" for text, name in writer.steady_names.items()))
-        out.add(*[f"heap = s.heaps + thread * {8 * HEAP_WORDS}"] * writer.uses_heap)
-        out.add(*writer.before, "sparse = not s.control.dense")
+        out.add(*opening(writer, "s.batch"), "sparse = not s.control.dense")
         stays = contains(facts.kernel.body, ir.StayActive)
         out.add(*["stayed = 0"] * stays)
         # Loaded a turn ahead, so that nothing waits for it after a mispredicted branch.
@@ -115,14 +107,17 @@ def compute_kernel(facts: Facts) -> Compute:
             out.add("v, following = as_int(following), s.batch[first + (i + 1 & BATCH - 1)]")
             with out.suite("if sparse"):
                 out.add("soon = as_int(s.batch[first + i + BATCH_AHEAD])", *_prefetches(writer))
-            out.add(*_beginning(writer), *writer.out.lines, *ending)
+            out.add("flags = as_int(s.flags[v])")
+            if (empty := writer.slots.empty) is not None:
+                out.add("mail = s.slots[v]", f"s.slots[v] = {constant(empty, writer.slots.type)}")
+            out.add(*beginning(writer), *writer.out.lines, *last_lines)
+            if stays:
+                out.add("s.batch[first + stayed] = v", "stayed += as_bool(after & AWAKE)")
         out.add(f"me.stayed = {'stayed' if stays else 0}", *writer.after)
-    reading = row_functions(writer.row_channel, facts) if writer.row_channel else {}
-    template = Template(out.text(), NAMES | COMMON_NAMES | EDGE_NAMES | reading)
     return Compute(
         facts.kernel,
         out.text(),
-        template,
+        template_of(writer, out),
         writer.polls,
         writer.sites,
         writer.questions,
@@ -130,6 +125,26 @@ def compute_kernel(facts: Facts) -> Compute:
         writer.edges,
         writer.row_channel,
     )
+
+
+def write_turn(writer: Effects) -> Effects:
+    writer.body(structured(counted(writer.kernel)))
+    return writer
+
+
+def template_of(writer: Effects, out: Lines) -> Template:
+    reading = row_functions(writer.row_channel, writer.facts) if writer.row_channel else {}
+    return Template(out.text(), NAMES | COMMON_NAMES | EDGE_NAMES | reading)
+
+
+def opening(writer: Effects, batch: str) -> Iterator[str]:
+    """What precedes the turns. `batch` is the array of the vertices, or the first of them."""
+    yield "me = s.per_thread[thread]"
+    yield f"turn = catch_failures(me, s.failure_values, {batch}, s.user_ids, s.renamed, thread)"
+    yield "first = thread * BATCH_STRIDE"
+    yield from (f"{name} = {text}" for text, name in writer.steady_names.items())
+    yield from [f"heap = s.heaps + thread * {8 * HEAP_WORDS}"] * writer.uses_heap
+    yield from writer.before
 
 
 def _prefetches(writer: Effects) -> list[str]:
@@ -145,14 +160,10 @@ def _prefetches(writer: Effects) -> list[str]:
     return [f"prefetch({place})" for place in places]
 
 
-def _beginning(writer: Effects) -> Iterator[str]:
-    body, slots = writer.kernel.body, writer.slots
-    yield "flags = as_int(s.flags[v])"
+def beginning(writer: Effects) -> Iterator[str]:
+    body = writer.kernel.body
     if ir.Property(BOOL, "has_mail") in walk(body):
         yield "has_mail = as_bool(flags & MAIL)"
-    if slots.empty is not None:
-        yield "mail = s.slots[v]"
-        yield f"s.slots[v] = {constant(slots.empty, slots.type)}"
     if writer.facts.folds is None:
         yield "first_message = choose(mail != 0, s.inbox_starts[v], 0)"
     if writer.row_channel:
@@ -166,7 +177,7 @@ def _beginning(writer: Effects) -> Iterator[str]:
     yield from (f"{name} = {zero}" for name, zero in writer.maybe_unassigned.items())
 
 
-def _ending(writer: Effects) -> list[str]:
+def ending(writer: Effects) -> list[str]:
     listens, flags = writer.facts.listens, "after"
     if listens is not None and lasting(listens):
         flags = f"after | choose({writer.text(listens)}, 0, DEAF)"
@@ -176,8 +187,6 @@ def _ending(writer: Effects) -> list[str]:
         places = (f"place_in(s.{array}, v)" for array in arrays)
         lines.append(writer.call("keep_fields", [writer.heap(), "v", *places], ir.Node()))
     lines += ["end_turn(heap)"] * writer.uses_heap
-    if contains(writer.kernel.body, ir.StayActive):
-        lines += ["s.batch[first + stayed] = v", "stayed += as_bool(after & AWAKE)"]
     return lines
 
 

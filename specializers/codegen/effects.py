@@ -1,5 +1,7 @@
 """What a turn does: stores, sends, totals, wake-ups and raises."""
 
+from collections.abc import Sequence
+
 from specializers.codegen.containers import container_text
 from specializers.codegen.flow import Flow
 from specializers.codegen.tables import adding, summed_type, table_index
@@ -120,12 +122,11 @@ class Effects(Flow):
                 self.out.add(
                     f"s.outbox{index}_{at}[v] = {cast(text, value.type, channel.outbox[at])}"
                 )
-            base = self.steady("me.base", "base")
-            self.out.add(
-                f"s.senders{index}[{base} + senders{index}] = v",
-                f"senders{index} += 1",
-                f"edges{index} += degree",
-            )
+            self.out.add(*self.note_sender(index), f"edges{index} += degree")
+
+    def note_sender(self, channel: int) -> Sequence[str]:
+        place = f"{self.steady('me.base', 'base')} + senders{channel}"
+        return [f"s.senders{channel}[{place}] = v", f"senders{channel} += 1"]
 
     def _add_to_table(self, statement: ir.AddToTable) -> None:
         name, kind = statement.name, statement.value.type

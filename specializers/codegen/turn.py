@@ -142,6 +142,9 @@ class TurnExpressions(Expressions):
         self.uses_heap = True
         return "heap"
 
+    def slot(self) -> str:
+        return "s.slots[v]"
+
     def inbox(self, at: str) -> str:
         placed = f"{self.steady('s.inbox[0]', 'inbox')}[{at}]"
         in_row = f"message_in_row(s, v, {at})"
@@ -186,7 +189,7 @@ class TurnExpressions(Expressions):
     def _slot(self, fold: ir.Fold) -> str:
         assert self.facts.folds is not None
         index = self.facts.folds.index(fold)
-        part = "mail" if self.slots.empty is not None else "s.slots[v]"
+        part = "mail" if self.slots.empty is not None else self.slot()
         part += f"[{index}]" * (len(self.slots.parts) > 1)
         text = cast(part, self.slots.parts[index], fold.type)
         item = fold.type.element if isinstance(fold.type, VectorType) else fold.type

@@ -60,6 +60,10 @@ class Delivery(ABC):
     def kernel(self, stage: Stage, special: bool) -> Template:
         """The one that takes longest to compile."""
 
+    def kernels(self, special: bool) -> list[Template]:
+        """Those whose compiling is worth counting."""
+        return [self.kernel(stage, special) for stage in self.route.stages]
+
     @abstractmethod
     def steps(self, stage: Stage, special: bool) -> list[Step]:
         """Builds and compiles whatever they need."""

@@ -28,6 +28,9 @@ SMALL_EDGES = 4096
 UNPLANNED_EDGES = 1 << 18
 """Pushing so many takes about as long as binding the planner and a second delivery."""
 
+FUSED_SAVING = 6.0
+"""The nanoseconds by which a vertex's superstep is shorter when its pull is fused."""
+
 DENSE_SHARE = 32
 """The flags are scanned when more than one vertex in so many runs."""
 

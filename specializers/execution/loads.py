@@ -7,8 +7,10 @@ PUSH, PULL, HUBS, BINS, PARTITIONS = range(5)
 """In the order of `interface.DELIVERIES`."""
 
 FORMS = 2
-OPTIONS = 5 * FORMS
 """Each delivery has a general form, and may have a special one: `delivery * FORMS + special`."""
+FUSED = 5 * FORMS
+"""One more option: the special pull, fused with the next compute."""
+OPTIONS = FUSED + 1
 
 NOTHING, PLANNER = -1, -2
 """In `Load.wanted`, beside the options."""
@@ -17,7 +19,7 @@ STEADY_SUPERSTEPS = 8
 """How long a run in which everyone sends and stays active is expected to go on."""
 
 
-@record(512)
+@record(640)
 class Load(Record):
     """The messages of one route."""
 
@@ -47,6 +49,15 @@ class Load(Record):
     fresh: int  # The planner has not been asked yet in this run.
     sparse_used: int  # A bit for each delivery that it has chosen in such a superstep.
     dense_used: int
+    was_fused: int
+
+    # When the run may end: see `planning/foresight.py`.
+    last_number: float
+    watched: int
+    tolerance: float
+    residual: float
+    foreseen_in: int
+    ahead: float
 
     # The kernels that the loop invokes.
     deliver_address: int
@@ -57,6 +68,10 @@ class Load(Record):
     push_block: int
     probe_address: int  # Only a channel with a mask has one.
     probe_block: int
+    fused_address: int
+    fused_block: int  # The frame that reads the usual outboxes; and the spare ones.
+    fused_spare_block: int
+    fused_edges: int
     pushes_in_one: int  # A push is one call of that kernel, and needs no list of steps.
 
     # What costs depend on.
@@ -85,6 +100,7 @@ class Load(Record):
     one_is_enough: int
     uses_weights: int
     has_bins: int
+    fusable: int
     search_above: float  # A pull tests many edges at once if it reads more than these until a hit.
 
 

@@ -9,7 +9,16 @@ from specializers.compiling.frame import Array, Lists, frame
 from specializers.execution.alarms import NEVER, forget_alarms, wake_due
 from specializers.execution.batches import plan_batches, wake
 from specializers.execution.frames import Alarms, Mailboxes, Outgoing, Totals
-from specializers.execution.loads import FORMS, NOTHING, PLANNER, PUSH, STEADY_SUPERSTEPS, is_steady
+from specializers.execution.loads import (
+    FORMS,
+    FUSED,
+    NOTHING,
+    PLANNER,
+    PULL,
+    PUSH,
+    STEADY_SUPERSTEPS,
+    is_steady,
+)
 from specializers.execution.owners import REMOTE
 from specializers.execution.phases import awaited_phase, wake_for_phase
 from specializers.execution.records import AWAKE, BATCH, IDLE
@@ -61,7 +70,10 @@ def supersteps(s: Loop, thread: int, chunk: int) -> None:
                 break
             control.started = now
             control.following = control.number + 1
-            _over_batches(s, s.compute)
+            if control.fused:
+                _pull_and_run(s)
+            else:
+                _over_batches(s, s.compute)
             if peek(s.team, CANCELLED):  # Then some batches have not said what they sent.
                 break
             close_superstep(s)
@@ -74,7 +86,8 @@ def supersteps(s: Loop, thread: int, chunk: int) -> None:
         elif control.stage == CHOOSE:
             if not _choose(s):
                 break
-            _deliver(s, 0)
+            if not _leaves_mail_to_compute(s):
+                _deliver(s, 0)
             to_place = s.allot[0] and control.sent and not control.mail_in_rows
             control.stage = ALLOT if to_place else OPEN_NEXT
         elif control.stage == ALLOT:
@@ -98,7 +111,8 @@ def supersteps(s: Loop, thread: int, chunk: int) -> None:
 def _start(s: Loop) -> None:
     """Forget the run before. The flags and the slots are empty already."""
     control = s.control
-    control.number = control.phase = control.coming = control.owned = control.mail_in_rows = 0
+    control.number = control.phase = control.coming = control.owned = 0
+    control.mail_in_rows = control.fused = control.loose = 0
     control.unlisted, control.delivery = s.everyone_starts, PUSH
     clear_totals(s)
     resize(s.trace[0], 0)
@@ -110,7 +124,7 @@ def _start(s: Loop) -> None:
         forget_alarms(s, thread)
     for source in range(len(s.loads)):
         load = s.loads[source]
-        load.fresh, load.sparse_used, load.dense_used = True, 0, 0
+        load.fresh, load.sparse_used, load.dense_used, load.was_fused = True, 0, 0, False
     everyone = s.num_vertices if s.everyone_starts else 0
     for v in range(everyone):
         s.flags[v] = AWAKE
@@ -141,6 +155,44 @@ def _over_batches(s: Loop, task: tuple[int, int]) -> None:
             break  # The routes share the lists of remote messages.
 
 
+def _fused_step(s: Closing) -> None:
+    """By the frame that reads the outboxes which were written last."""
+    load = s.loads[0]
+    block = load.fused_spare_block if s.control.loose == 2 else load.fused_block
+    threads = s.all_threads if load.num_entries > s.control.small_edges else s.eager_threads
+    lead(s, (load.fused_address, block), s.control.batches, threads)
+
+
+def _pull_and_run(s: Loop) -> None:
+    control, load = s.control, s.loads[0]
+    plan_batches(s)
+    _fused_step(s)
+    load.was_fused = True
+    control.fused, control.loose, spent = False, 1 if control.loose == 2 else 2, 0
+    for thread in range(s.threads):
+        spent += s.per_thread[thread].examined
+        s.per_thread[thread].examined = 0
+    if load.estimate:
+        load.pace, load.estimate = spent / load.estimate, 0.0
+
+
+def _list_senders(s: Closing) -> None:
+    if s.control.loose:
+        _fused_step(s)
+        s.control.loose = 0
+
+
+def _leaves_mail_to_compute(s: Loop) -> bool:
+    control, load = s.control, s.loads[0]
+    chosen = load.chosen != PUSH and load.latest == FUSED
+    control.fused = load.edges > 0 and chosen and not load.unheard
+    if control.fused:
+        control.examined, control.delivery, control.unlisted = load.fused_edges, PULL, True
+    else:
+        _list_senders(s)
+    return control.fused > 0
+
+
 def close_superstep(s: Closing) -> None:
     """Sum up what the threads did, and cut what they sent into chunks of equal work."""
     control = s.control
@@ -167,6 +219,7 @@ def close_superstep(s: Closing) -> None:
         for start in range(0, count, s.chunk_edges):
             append(s.chunks[unicasts], (start, min(count, start + s.chunk_edges), thread))
     s.loads[unicasts].edges = control.sent
+    control.unlisted = control.loose > 0 and control.stayed > 0
     control.coming = s.threads - control.listed
     for channel in range(unicasts):
         resize(s.chunks[channel], 0)
@@ -180,7 +233,9 @@ def close_superstep(s: Closing) -> None:
                 append(s.chunks[channel], (first, first + sent.senders, skip))
                 skip += s.chunk_edges
         load.senders, load.edges, load.everyone = senders, edges, edges == load.num_entries
-        if edges and load.probe_address:
+        if control.loose and (control.pausing or not load.everyone):
+            _list_senders(s)
+        if edges and load.probe_address and not control.loose:
             invoke((load.probe_address, load.probe_block), 0, 0)
             if not load.passing:  # Then nothing was sent, and the run may be idle.
                 load.senders = load.edges = load.everyone = 0

@@ -9,6 +9,7 @@ DEAF = 4  # Mail would change nothing, until it runs again.
 IDLE = 8  # It is on a list in `s.idlers`.
 OVERFLOW = 16  # Folding its mail left 64 bits, so reading the fold raises OverflowError.
 LOCK = 32  # A thread is updating its slot.
+SENT = 64  # It sent in a fused superstep, which lists no senders.
 
 BATCH = 256
 """The most vertices that one call of `compute` runs."""
@@ -54,6 +55,11 @@ class Control(Record):
     batch_size: int
     batches: int
     mail_in_rows: int  # Real inboxes are stretches of the rows: see `delivery/in_place.py`.
+
+    # See `delivery/fused.py`.
+    may_fuse: int
+    fused: int  # The coming compute pulls its own mail.
+    loose: int  # The senders are only flagged: 1 with the usual outboxes, 2 with the spare ones.
 
     # What this superstep did.
     started: int

@@ -61,12 +61,12 @@ class Stepper:
     def begin(self, request: Request) -> None:
         """Leave the loop ahead of superstep 0."""
         self.prepare(request)
-        self.control.stage = loop.START
+        self.control.stage, self.control.may_fuse = loop.START, True
         self.loop()
 
     def prepare(self, request: Request) -> None:
         workspace, control = self.workspace, self.control
-        control.until = control.lockstep = control.pausing = control.room = 0
+        control.until = control.lockstep = control.pausing = control.room = control.may_fuse = 0
         control.limit = ENDLESS if request.max_steps is None else request.max_steps
         control.patience, control.small_edges = PATIENCE, self._small_edges
         if workspace.all_threads > 1:

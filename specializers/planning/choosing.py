@@ -18,15 +18,15 @@ from specializers.delivery.push import push_cost
 from specializers.execution.loads import (
     BINS,
     FORMS,
+    FUSED,
     HUBS,
     NOTHING,
     OPTIONS,
     PULL,
     PUSH,
-    STEADY_SUPERSTEPS,
     Load,
-    is_steady,
 )
+from specializers.planning.foresight import Foreseeing, foresee_end, horizon
 from specializers.planning.survey import Surveying, survey
 from specializers.runtime.intrinsics import keep_small
 
@@ -63,7 +63,7 @@ class Experience(Record):
 
 
 @frame
-class Choosing(Surveying):
+class Choosing(Surveying, Foreseeing):
     options: Array[Option]
     experience: Array[Experience]
     missed_anywhere: Array[float]
@@ -78,6 +78,7 @@ class Choosing(Surveying):
     never_planned: int
     """Up to so many messages are pushed, if that is allowed."""
     worth_timing: float
+    fused_saving: float
 
 
 def option_for(load: Load, delivery: int) -> int:
@@ -106,6 +107,7 @@ def choose(s: Choosing, thread: int, chunk: int) -> None:
     keep_small()
     load = s.load
     _learn(s)
+    foresee_end(s)
     dense = load.edges + s.control.pushed > s.dense_edges
     allowed = s.dense_allowed if dense else s.sparse_allowed
     if allowed & 1 << PUSH and load.edges <= s.never_planned:
@@ -115,7 +117,7 @@ def choose(s: Choosing, thread: int, chunk: int) -> None:
     if contested or skippable or load.search_above < math.inf:
         survey(s, 0, 0)
         if skippable and not load.edge_share and load.latest != NOTHING:
-            load.chosen, load.unheard = load.latest, True
+            load.chosen, load.unheard = _steps_of(load.latest), True
             return
     best = _cheapest_ready(s, allowed, contested)
     least = s.options[best].cost if best != NOTHING else math.inf
@@ -134,11 +136,15 @@ def choose(s: Choosing, thread: int, chunk: int) -> None:
     # A first use faults its pages in, so only a later one is timed.
     timed = contested and best == load.latest and option.estimate > s.worth_timing
     load.estimate = option.estimate if timed else 0.0
-    load.chosen = load.latest = best
+    load.chosen, load.latest = _steps_of(best), best
     if dense:
-        load.dense_used |= 1 << best // FORMS
+        load.dense_used |= 1 << load.chosen // FORMS
     else:
-        load.sparse_used |= 1 << best // FORMS
+        load.sparse_used |= 1 << load.chosen // FORMS
+
+
+def _steps_of(option: int) -> int:
+    return PULL * FORMS + 1 if option == FUSED else option
 
 
 def _learn(s: Choosing) -> None:
@@ -157,6 +163,12 @@ def _learn(s: Choosing) -> None:
             option.earlier = s.experience[index].missed
 
 
+def _may_fuse(s: Choosing) -> bool:
+    control = s.control
+    in_one_go = control.until > control.number and not control.lockstep
+    return control.may_fuse > 0 and in_one_go and s.load.edges == control.sent + control.pushed
+
+
 def _cheapest_ready(s: Choosing, allowed: int, contested: bool) -> int:
     """Give each allowed option its cost. Push counts as ready, since small supersteps need it."""
     load, slowest = s.load, 0.0
@@ -165,14 +177,18 @@ def _cheapest_ready(s: Choosing, allowed: int, contested: bool) -> int:
         slowest = max(slowest, s.experience[index].pace)
     # What slows one delivery on this machine is likely to slow an untried one as well.
     likely = math.sqrt(load.passes * (slowest or load.passes))
+    fusable = load.fusable and load.everyone and load.masked <= load.thins and _may_fuse(s)
     best = NOTHING
-    for delivery in range(OPTIONS // FORMS):
+    for kind in range(FUSED // FORMS + (1 if fusable else 0)):
+        fused = kind * FORMS == FUSED
+        delivery = PULL if fused else kind
         if allowed >> delivery & 1:
-            index = option_for(load, delivery)
-            option = s.options[index]
+            index = FUSED if fused else option_for(load, delivery)
+            option, pace = s.options[index], s.experience[_steps_of(index)].pace or likely
             option.estimate = 1.0 + (cost_of(load, delivery) if contested else 0.0)
-            option.cost = option.estimate * (s.experience[index].pace or likely)
+            option.cost = option.estimate * (s.experience[index].pace or pace)
             option.cost += min(MARGIN, option.cost * _MARGIN_SHARE) * (delivery > PULL)
+            option.cost += s.fused_saving * s.num_vertices if fusable and not fused else 0.0
             ready = option.uses_left > 0 or delivery == PUSH
             if ready and (best == NOTHING or option.cost < s.options[best].cost):
                 best = index
@@ -181,15 +197,11 @@ def _cheapest_ready(s: Choosing, allowed: int, contested: bool) -> int:
 
 def _most_profitable(s: Choosing, least: float) -> int:
     """The option that should repay both its prices, if there is one."""
-    load, control = s.load, s.control
-    steady = is_steady(load, control)
     wanted, most = NOTHING, 0.0
     for index in range(OPTIONS):
         option = s.options[index]
         if 0 < option.cost < least:
-            # A saving is expected to recur half as often as it already has.
-            horizon = max((option.misses + 1) / 2, STEADY_SUPERSTEPS if steady else 1)
-            expected = (least - option.cost) * max(1, min(horizon, control.limit - control.number))
+            expected = (least - option.cost) * horizon(s, option.misses)
             profit = option.earlier + expected - option.building
             if profit > most and s.missed_anywhere[index] + expected >= option.compiling:
                 wanted, most = index, profit

@@ -9,6 +9,7 @@ from specializers.compiling.frame import Array, Call
 from specializers.compiling.module import Template
 from specializers.delivery.base import ALWAYS, Delivery, Need
 from specializers.delivery.bins import Bins
+from specializers.delivery.fused import Fused, can_fuse
 from specializers.delivery.hubs import Hubs
 from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
@@ -18,6 +19,7 @@ from specializers.delivery.thinned import THINNING_NANOSECONDS, Thinned
 from specializers.execution import grain
 from specializers.execution.loads import (
     FORMS,
+    FUSED,
     HUBS,
     NOTHING,
     OPTIONS,
@@ -35,11 +37,14 @@ from specializers.planning.choosing import (
     Option,
     choose,
 )
+from specializers.planning.foresight import note_endings
 from specializers.planning.schedule import Schedule
 from specializers.planning.survey import Surveying
 from specializers.threads.lazy import cached_property
 
 DELIVERIES: tuple[type[Delivery], ...] = (Push, Pull, Hubs, Bins, Partitions)
+_KINDS = (*DELIVERIES, Fused)
+"""By `option // FORMS`."""
 DENSE_ABOVE = 1 / 20
 
 _WORTH_TIMING = 5e6
@@ -84,12 +89,14 @@ class Planner:
     def begin(self) -> None:
         """Ahead of a run."""
         self.notes.clear()
+        if self._choosing:
+            note_endings(self.route.load, self.route.program, self.route.workspace.inputs)
         if not self.route.load.push_address:
             push_as_before(self.route)
 
     def delivery(self, index: int) -> Delivery:
         if index not in self._deliveries:
-            self._deliveries[index] = DELIVERIES[index](self.route)
+            self._deliveries[index] = _KINDS[index](self.route)
         return self._deliveries[index]
 
     def supply(self) -> None:
@@ -129,6 +136,8 @@ class Planner:
             option = self._options[PARTITIONS * FORMS + form]
             if option.misses and not option.priced:
                 notes.setdefault(Partitions.name, f"{Partitions.name} {_NOT_YET}")
+        if self.route.load.was_fused:
+            notes["fused"] = "pull was fused with the next compute while everyone sent"
         return list(notes.values())
 
     def _legal(self) -> int:
@@ -170,6 +179,9 @@ class Planner:
         load.search_above = math.inf
         self.describe(1 << PULL | 1 << HUBS)
         load.credit = 0
+        if not self._choosing:
+            load.fusable = can_fuse(route)
+            note_endings(load, route.program, route.workspace.inputs)
         shape = (route.side, load.packet_bytes, load.slot_bytes, route.program.slots.keeping)
         key = (Experience, shape, load.selective, load.threads)
         history = route.topology.history
@@ -178,12 +190,13 @@ class Planner:
             experience=history.get(key) or history.setdefault(key, Experience.array(OPTIONS)),
             missed_anywhere=self._account.missed,
             least_compiling=self._account.least_compiling,
-            least_building=np.array([kind.least_building(route) for kind in DELIVERIES]),
+            least_building=np.array([kind.least_building(route) for kind in _KINDS]),
             sparse_allowed=self.sparse,
             dense_allowed=self.dense,
             dense_edges=self.dense_edges,
             never_planned=grain.SMALL_EDGES,
             worth_timing=_WORTH_TIMING,
+            fused_saving=grain.FUSED_SAVING,
         )
         self._exact |= route.num_entries > WORTH_SKIPPING
         self._had_both_sides = route.has_backward and route.has_forward
@@ -196,10 +209,12 @@ class Planner:
 
     def _delivery_for(self, option: int) -> Delivery:
         index, special = divmod(option, FORMS)
-        if not (special and self.route.load.thins):
+        if not ((special or option == FUSED) and self.route.load.thins):
             return self.delivery(index)
         if index not in self._thinned:
-            self._thinned[index] = DELIVERIES[index](Thinned(self.route, inward=index == PULL))
+            self._thinned[index] = _KINDS[index](
+                Thinned(self.route, issubclass(_KINDS[index], Pull))
+            )
         return self._thinned[index]
 
     def _need(self, option: int) -> Need | None:
@@ -220,7 +235,7 @@ class Planner:
             option.building += min(need.nanoseconds, _DEAREST) if fits else _UNFIT
             self._note(need, _NOT_YET if fits else _NO_ROOM)
         if self._account.least_compiling[index] and option.building < _DEAREST:
-            kernels = [delivery.kernel(stage, bool(index % FORMS)) for stage in route.stages]
+            kernels = delivery.kernels(bool(index % FORMS))
             seconds = sum(kernel.seconds_to_load(route.workspace.members) for kernel in kernels)
             option.compiling = prices.price(seconds) * route.load.cores
             self._account.least_compiling[index] = option.compiling
@@ -240,6 +255,8 @@ class Planner:
             return
         self._options[index].uses_left = delivery.lasts(special)
         self._account.least_compiling[index] = 0
+        if index == FUSED:
+            self._options[PULL * FORMS + 1].uses_left = ALWAYS
         contested = self.sparse & self.sparse - 1 or self.dense & self.dense - 1
         sharper = contested and index != PUSH and route.program.tests_anew and not self._exact
         if sharper or (need and not self._had_both_sides):

@@ -77,7 +77,10 @@ def catch_failures(
 
         builder.position_at_end(named_block(builder, "turn.failed"))
         own, index = Value(builder, args[5]), Value(builder, builder.load(words[INDEX]))
-        position = _item(context, batch, args[2], own * BATCH_STRIDE + index)
+        if isinstance(batch, types.Integer):
+            position = index + args[2]
+        else:
+            position = _item(context, batch, args[2], own * BATCH_STRIDE + index)
         vertex = _translated(context, user_ids, args[3], args[4], position)
         code, lowest = (
             cgutils.get_record_member(builder, args[0], me.offset(name), WORD)
