@@ -24,6 +24,8 @@ class Scalar(Enum):
     # A local that is an int on some paths and a float on others. It is never stored.
     NUMBER = "int | float"
 
+    __hash__ = object.__hash__  # Every node of the IR has one, and Enum hashes in Python.
+
     def __str__(self) -> str:
         return self.value
 
@@ -145,6 +147,8 @@ class Special(Enum):
     NOTHING = "None"
     # What an annotation outside the language stands for. No field or declared message holds it.
     OPAQUE = "object"
+
+    __hash__ = object.__hash__  # Every node of the IR has one, and Enum hashes in Python.
 
     def __str__(self) -> str:
         return self.value

@@ -49,7 +49,7 @@ KEPT_ITEMS = 1 << 23
 KEPT_BYTES = 1 << 26
 """With up to so many vertices and edges, a workspace of up to this size stays with the graph."""
 
-SHORTCUT_NANOSECONDS = 1_000_000
+SHORTCUT_NANOSECONDS = 500_000
 """What a run pays to check the premises of running by priority, and to set it up."""
 
 POOLED_BYTES = 1 << 22

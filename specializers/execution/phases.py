@@ -8,7 +8,8 @@ store or two, however often it is replaced, and a phase costs about what it wake
 from specializers.execution.alarms import NEVER
 from specializers.execution.batches import wake
 from specializers.execution.frames import Alarms
-from specializers.runtime.intrinsics import compare_and_swap, peek
+from specializers.runtime.intrinsics import compare_and_swap, peek, trailing_zeros, without_lowest
+from specializers.runtime.vectors import least_word, words_below
 
 
 def tree_size(num_vertices: int) -> int:
@@ -36,13 +37,6 @@ def ask_for_phase(s: Alarms, v: int, phase: int) -> None:
         at = roots(s) + (v >> 12)
 
 
-def least_of(s: Alarms, first: int) -> int:
-    least = NEVER
-    for at in range(first, first + 64):
-        least = min(least, s.phases[at])
-    return least
-
-
 def awaited_phase(s: Alarms) -> int:
     """The first that is asked for, or 0. Bounds that have become too low are raised on the way."""
     while len(s.phases):
@@ -54,23 +48,25 @@ def awaited_phase(s: Alarms) -> int:
             break
         for at in range(first, first + 64):
             if s.phases[at] == least:
-                s.phases[at] = least_of(s, 64 * (at - bounds(s)))
+                s.phases[at] = least_word(s.phases, 64 * (at - bounds(s)))
                 if s.phases[at] == least:
                     return least + 1
-        s.phases[root] = least_of(s, first)
+        s.phases[root] = least_word(s.phases, first)
     return 0
 
 
 def wake_for_phase(s: Alarms, phase: int) -> None:
     for root in range(roots(s), len(s.phases)):
+        first = bounds(s) + 64 * (root - roots(s))
+        blocks = words_below(s.phases, first, phase) if s.phases[root] < phase else 0
+        while blocks:
+            at, blocks = first + trailing_zeros(blocks), without_lowest(blocks)
+            start = 64 * (at - bounds(s))
+            due = words_below(s.phases, start, phase)
+            while due:
+                v, due = start + trailing_zeros(due), without_lowest(due)
+                s.phases[v] = NEVER
+                wake(s, v, 0)
+            s.phases[at] = least_word(s.phases, start)
         if s.phases[root] < phase:
-            first = bounds(s) + 64 * (root - roots(s))
-            for at in range(first, first + 64):
-                if s.phases[at] < phase:
-                    start = 64 * (at - bounds(s))
-                    for v in range(start, start + 64):
-                        if s.phases[v] < phase:
-                            s.phases[v] = NEVER
-                            wake(s, v, 0)
-                    s.phases[at] = least_of(s, start)
-            s.phases[root] = least_of(s, first)
+            s.phases[root] = least_word(s.phases, first)

@@ -19,8 +19,8 @@ from specializers.layout.topology import Topology
 from specializers.planning.schedule import Schedule
 from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
-_SAVED_PER_EDGE = 20.0
-"""Nanoseconds, if the supersteps would go along each edge several times."""
+_SAVED_PER_EDGE, _SAVED_PER_VERTEX = 20.0, 100.0
+"""Nanoseconds, if the supersteps would go over each several times."""
 _CHUNK = np.dtype((np.int64, 3))
 
 
@@ -63,7 +63,7 @@ class Prospect:
         one_start = request.starters is not None and len(request.starters) == 1
         ordinarily = workspace.fits_cache or bool(relaxation.companions)
         self._is_needless = one_start and account.by_levels and ordinarily
-        self._expected = out.num_entries * _SAVED_PER_EDGE
+        self._expected = out.num_entries * _SAVED_PER_EDGE + out.num_vertices * _SAVED_PER_VERTEX
         self.patience = PATIENCE
         """The nanoseconds of supersteps after which it is worth asking again."""
 

@@ -55,6 +55,8 @@ class Adjacency:
             one = self.weights.dtype.type(1).item()
             return one, one
         weights = self.weights
+        if len(weights) <= _CACHED_WEIGHTS:
+            return weights.min().item(), weights.max().item()
         ends: list[Any] = []
 
         def scan(start: int, stop: int) -> None:
@@ -71,14 +73,14 @@ class Adjacency:
         def scan(start: int, stop: int) -> None:
             offsets = self.offsets[start : stop + 1]
             targets = self.targets[offsets[0] : offsets[-1]]
-            repeats = targets[1:] == targets[:-1]
-            if repeats.any():
-                borders = offsets[(offsets > offsets[0]) & (offsets < offsets[-1])]
-                repeats[borders - (offsets[0] + 1)] = False
-            found.append(RowFacts(int(np.diff(offsets).max(initial=0)), bool(repeats.any())))
+            repeats = np.empty(len(targets) + 1, bool)
+            np.equal(targets[1:], targets[:-1], out=repeats[1:-1])
+            repeats[offsets - offsets[0] if start else offsets] = False
+            longest = (offsets[1:] - offsets[:-1]).max(initial=0)
+            found.append(RowFacts(int(longest), bool(np.count_nonzero(repeats))))
 
         for_ranges(scan, split_by_edges(self.offsets, self.num_entries // _CACHED_ENTRIES + 1))
-        return RowFacts(*map(max, zip(*found, strict=True)))
+        return RowFacts(*map(max, *found))
 
     def degrees(self) -> NDArray[np.int64]:
         return self.offsets[1:] - self.offsets[:-1]

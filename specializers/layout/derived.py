@@ -70,10 +70,12 @@ def simplify(topology: Topology) -> Topology:
     """Without directions, weights, loops or repeats."""
 
     def build() -> Derived:
-        bare = Adjacency(topology.out.offsets, topology.out.targets)
-        if topology.directed or not _is_simple(bare):
+        rows = topology.out
+        has_loops = rows.num_entries < 2 * topology.num_edges  # They are stored only once.
+        if topology.directed or has_loops or rows.row_facts.has_repeats:
             simple = _simple(topology, keep_loops=False)
             return Derived(simple, simple.out.nbytes)
+        bare = Adjacency(rows.offsets, rows.targets)
         return Derived(Topology(bare, directed=False, num_edges=topology.num_edges), 0)
 
     found = topology.layout("simple", build)
@@ -113,14 +115,6 @@ def _simple(topology: Topology, keep_loops: bool = True) -> Topology:
     if not is_worth(merge_rows, out.num_entries):
         return _rebuild(out, Rules(False, keep_loops))
     return unite(out, topology.in_edges() if topology.has_in_edges else transpose(out), keep_loops)
-
-
-def _is_simple(edges: Adjacency) -> bool:
-    from specializers.layout.filters import count_in_rows, count_neighbours
-
-    if is_worth(count_in_rows, edges.num_entries):
-        return int(count_neighbours(edges).sum(dtype=np.int64)) == edges.num_entries
-    return not edges.row_facts.has_repeats and not (sources_of(edges) == edges.targets).any()
 
 
 def _rebuild(edges: Adjacency, rules: Rules, threads: int | None = None) -> Topology:

@@ -45,6 +45,34 @@ def matching_bytes(typing: Any, array: Any, start: Any, mask: Any) -> Any:
     return types.int64(array, types.int64, types.uint8), emit
 
 
+def _words(context: Any, builder: Any, array: Any, args: Any) -> Any:
+    last = item_pointer(context, builder, array, args[0], builder.add(args[1], WORD(63)))
+    first = builder.bitcast(builder.gep(last, [WORD(-63)]), ir.VectorType(WORD, 64).as_pointer())
+    return builder.load(first, align=8)
+
+
+@intrinsic
+def words_below(typing: Any, array: Any, start: Any, limit: Any) -> Any:
+    """A word whose bit `i` says whether `array[start + i] < limit`, for 64 words."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words = _words(context, builder, array, args)
+        return _nonzero(builder, builder.icmp_signed("<", words, splat(builder, args[2], 64)))
+
+    return types.int64(array, types.int64, types.int64), emit
+
+
+@intrinsic
+def least_word(typing: Any, array: Any, start: Any) -> Any:
+    """Of 64."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words = _words(context, builder, array, args)
+        return call(builder, "llvm.vector.reduce.smin.v64i64", WORD, [words])
+
+    return types.int64(array, types.int64), emit
+
+
 @intrinsic
 def count_up(typing: Any, words: Any, start: Any, first: Any) -> Any:
     """`words[start:start + 8] = range(first, first + 8)`."""

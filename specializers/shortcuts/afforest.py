@@ -206,7 +206,10 @@ def link_one_way(s: Forest, chunk: int) -> None:
         examined += s.offsets[v + 1] - s.offsets[v]
         for e in range(s.offsets[v], s.offsets[v + 1]):
             if not inside & is_member(s, s.targets[e]):
-                link(s, v, across(s, v, e))
+                u = across(s, v, e)
+                link(s, v, u)
+                inside |= is_member(s, u)
+                poke(s.members, u >> 3, peek(s.members, u >> 3) | inside << (u & 7))
     atomic_add(s.tally, EXAMINED, examined)
 
 

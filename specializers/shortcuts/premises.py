@@ -61,7 +61,7 @@ class Premises:
     def field(self) -> NDArray[Any]:
         return self.handover.fields[self.relaxation.field]
 
-    @property
+    @cached_property
     def value(self) -> ir.Local:
         """The leaf of `relaxation.step`."""
         return ir.Local(self.relaxation.step.type, "value")
@@ -71,7 +71,7 @@ class Premises:
         """Multiplied by this, a better value is a smaller one."""
         return 1 if self.relaxation.op == "min" else -1
 
-    @property
+    @cached_property
     def used_channels(self) -> list[int]:
         return [number for number, sent in enumerate(self.handover.sent) if sent.edges]
 

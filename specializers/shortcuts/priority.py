@@ -3,6 +3,7 @@
 import math
 import time
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ from specializers.shortcuts.offers import BUFFERS, NEAR, OFFERS
 from specializers.shortcuts.premises import Premises
 from specializers.shortcuts.relaxations import relaxations_of
 from specializers.shortcuts.relaxing import CHUNK, InRows, Seeding
+from specializers.threads.team import Team
 from specializers.valuetypes import I32, INT, TupleType, dtype_of, read_type
 
 _ENTRY = np.dtype([("f0", np.int32), ("f1", np.float32)])
@@ -32,6 +34,7 @@ _SAMPLES = 512
 _FIRST_BUCKETS_PER_STEP = 256
 BEYOND_CACHE = 2**17
 """With fewer vertices, neither sorting nor a horizon repays the time to compile it."""
+_KEPT_ENTRIES = 2**18
 _WORTH_SORTING = 4096
 _NEAR_EDGES = 8
 """The horizon lies as far ahead as this many edges of a typical vertex reach."""
@@ -39,6 +42,8 @@ _HORIZON_AFTER = 1 / 64
 """It is drawn when this share of the edges has been examined: the search has reached the core."""
 _SHARED_ENTRIES = 48
 _ENDLESS = 2**63 - 1
+_spare_buckets: WeakKeyDictionary[Team, Buffers] = WeakKeyDictionary()
+"""Those that a run on a small graph has emptied. A team serves one run at a time."""
 _DRIVE, _SORT = Template(buckets.drive), Template(buckets.sort_entries)
 
 
@@ -51,7 +56,10 @@ class _Queues(Queued):
         self.state, self.per_thread = State.array(1)[0], Counts.array(threads)
         self.state.near, self.state.horizon = NEAR, math.inf
         self.origin = float(best) if math.isfinite(best) else 0.0
-        self.buckets = Buffers(_ENTRY, threads * BUFFERS, "waiting vertices")
+        spare = _spare_buckets.pop(premises.handover.team, None)
+        if spare is None or len(spare) != threads * BUFFERS:
+            spare = Buffers(_ENTRY, threads * BUFFERS, "waiting vertices")
+        self.buckets = spare
         self.offers = np.empty(threads * OFFERS, dtype_of(TupleType((I32, offer))))
         self.batch = np.zeros(threads * CHUNK, np.int32)
         self.row_lines = min(4, int(degree + 40) // 16)
@@ -102,6 +110,8 @@ class Priority:
             self._drive(int(topology.out.num_entries * _HORIZON_AFTER))
             self._run_to_horizon()
         self._drive()
+        if topology.out.num_entries < _KEPT_ENTRIES:
+            _spare_buckets[self._team] = self._queues.buckets
         return _trace(self._progress.copy(0, _PROGRESS), started)
 
     def _lead(self, large: bool) -> Call:
@@ -186,9 +196,9 @@ class Priority:
         for column in self._premises.columns_in(self._premises.relaxation.step):
             values = out.weighted_by(column).weights
             assert values is not None
-            sample = np.sort(values[:: len(values) // _SAMPLES + 1]).tolist()
+            sample = np.sort(values[:: len(values) // _SAMPLES + 1])
             skipped = int(len(sample) * share)
-            weights[column] = sample[skipped], sample[-1 - skipped]
+            weights[column] = sample.item(skipped), sample.item(-1 - skipped)
         return [abs(offer - best) for offer in self._premises.step_from((best, best), weights)]
 
     def _seed(self, channel: int) -> None:

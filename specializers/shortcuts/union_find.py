@@ -30,7 +30,7 @@ _COUNT_MISMATCHES = Template(afforest.count_mismatches)
 
 class UnionFind:
     name = "union_find"
-    setting_up = 0.2
+    setting_up = 0.3
     """What that costs, beside running by priority."""
     finishes = True
     choice = (

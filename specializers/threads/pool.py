@@ -100,6 +100,8 @@ def split_evenly(count: int, parts: int) -> list[int]:
 
 def split_by_edges(offsets: NDArray[np.int64], parts: int) -> list[int]:
     """Bounds of `parts` ranges of vertices with nearly equal numbers of edges."""
+    if parts == 1:
+        return [0, len(offsets) - 1]
     inner = np.searchsorted(offsets, split_evenly(int(offsets[-1]), parts)[1:-1])
     return [0, *inner.tolist(), len(offsets) - 1]
 
