@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from gbsp.graph import Graph
 from gbsp.language.declaration import Declaration
 from gbsp.language.scalars import NO_VERTEX
@@ -16,6 +18,7 @@ from specializers.valuetypes import OPAQUE
 
 ENGINES = ("auto", "compiled", "interpreter")
 MOST_THREADS = 1024
+_HOLD_NO_LABELS = (int, float, bool, np.ndarray)
 
 
 @dataclass
@@ -95,7 +98,7 @@ def split_keywords(
         if declaration.names_vertex(name) and value is not None:
             unset = name not in keywords and value == NO_VERTEX
             value = NO_VERTEX if unset else vertex_id(graph, value)
-        elif name in declaration.labelled or not isinstance(value, (int, float)):
+        elif name in declaration.labelled or type(value) not in _HOLD_NO_LABELS:
             value = with_ids(declaration.labelled.get(name, OPAQUE), value, graph)
         parameters[name] = value
     if declared:

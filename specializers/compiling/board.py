@@ -1,6 +1,6 @@
 """Members that change while kernels stay bound to them."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -50,6 +50,6 @@ class Board(Members):
                         _, words[0], words[1], _ = member
 
 
-def follow(call: Call, names: Container[str], places: Places) -> None:
-    for name, words in call.places(names):
+def follow(call: Call, names: Iterable[str], places: Places) -> None:
+    for name, words in call.places(names).items():
         places.setdefault(name, []).append(words)

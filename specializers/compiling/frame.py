@@ -12,15 +12,16 @@ are declared in `execution/frames.py`; a kernel with members of its own adds the
 import ctypes
 import inspect
 import struct
-from collections.abc import Callable, Container, Mapping, Sequence
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import chain
 from typing import (
     TYPE_CHECKING,
     Any,
     ClassVar,
     Protocol,
     Self,
-    TypeAlias,
     TypeVar,
     dataclass_transform,
 )
@@ -123,6 +124,7 @@ Member = tuple[Kind, int, int, object]
 
 INT_KIND: Kind = ("single", np.dtype(np.int64))
 _FLOAT: Kind = ("single", np.dtype(np.float64))
+_WORD, _REAL = struct.Struct("q"), struct.Struct("d")
 _PAIR: Kind = ("single", np.dtype((np.int64, (2,))))
 
 
@@ -138,9 +140,11 @@ def address_of(array: NDArray[Any]) -> int:
 
 def member_for(value: Any) -> Member:
     kind = type(value)
+    if kind is np.ndarray and value.ndim == 1 and value.flags.c_contiguous:
+        return ("view", value.dtype), word_at(id(value) + DATA).value, len(value), value
     if kind is int or kind is bool:
         return INT_KIND, value, 0, None
-    if kind is np.ndarray or isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise ValueError("kernels take only contiguous arrays")
         dtype = value.dtype if value.ndim == 1 else _rows(value.dtype, value.shape[1:])
@@ -152,7 +156,7 @@ def member_for(value: Any) -> Member:
     if isinstance(value, Record):
         return ("single", value.dtype), ctypes.addressof(value), 0, value  # type: ignore[arg-type]
     if isinstance(value, float):
-        return _FLOAT, struct.unpack("q", struct.pack("d", value))[0], 0, None
+        return _FLOAT, _WORD.unpack(_REAL.pack(value))[0], 0, None
     if isinstance(value, Buffers):
         return ("buffers", value.dtype), address_of(value.headers), len(value.headers), value
     return INT_KIND, int(value), 0, None
@@ -179,7 +183,9 @@ class Members(dict[str, Member]):
 
     def add(self, source: object) -> None:
         for name, value in (source if isinstance(source, dict) else vars(source)).items():
-            if value is not None:
+            if type(value) is int:
+                self[name] = INT_KIND, value, 0, None
+            elif value is not None:
                 self[name] = member_for(value)
 
     @classmethod
@@ -204,15 +210,15 @@ def _declared(source: type) -> frozenset[str]:
     return frozenset(name for each in source.__mro__ for name in inspect.get_annotations(each))
 
 
-Words: TypeAlias = "ctypes.Array[ctypes.c_int64]"
-_TWO_WORDS = ctypes.c_int64 * 2
+Words = memoryview
+"""Some words of a frame."""
 
 
 class Code(Protocol):
     """A kernel as machine code."""
 
-    members: tuple[str, ...]
-    kinds: Mapping[str, Kind]
+    starts: Mapping[str, int]
+    """For each member, its first word in the frame."""
     address: int
     function: Callable[..., None]
     path: str | None
@@ -227,31 +233,28 @@ class Call:
     ) -> None:
         self.code = code
         self._held = list(held)
-        self._block = block = (ctypes.c_int64 * (2 * len(held)))()
-        block[0::2], block[1::2] = list(firsts), list(seconds)
-        self._words = code.address, ctypes.addressof(block)
+        self._block = block = array("q", chain.from_iterable(zip(firsts, seconds, strict=True)))
+        self._address = block.buffer_info()[0]
 
     @property
     def handle(self) -> Handle:
-        handle = Handle(self._words)
+        handle = Handle((self.code.address, self._address))
         handle.call = self
         return handle
 
     def __call__(self, thread: int = 0, chunk: int = 0) -> None:
-        self.code.function(self._block, thread, chunk)
+        self.code.function(self._address, thread, chunk)
         if faults:
             raise SystemError(faults.pop())
 
-    def places(self, names: Container[str]) -> list[tuple[str, Words]]:
+    def places(self, names: Iterable[str]) -> dict[str, Words]:
         """The two words of each of these members that the frame has, to be written at will."""
-        return [
-            (name, _TWO_WORDS.from_buffer(self._block, 16 * at))
-            for at, name in enumerate(self.code.members)
-            if name in names
-        ]
+        block, starts = memoryview(self._block), self.code.starts
+        return {name: block[starts[name] : starts[name] + 2] for name in starts.keys() & names}
 
     def rebind(self, changed: Mapping[str, Member]) -> None:
         """Give members new values of the same kinds. The handle stays valid."""
-        for at, name in enumerate(self.code.members):
-            if name in changed:
-                _, self._block[2 * at], self._block[2 * at + 1], self._held[at] = changed[name]
+        block, starts = self._block, self.code.starts
+        for name in starts.keys() & changed.keys():
+            at = starts[name]
+            _, block[at], block[at + 1], self._held[at // 2] = changed[name]

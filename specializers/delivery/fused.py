@@ -18,6 +18,7 @@ from specializers.delivery.pull import Pull
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.rows import Pulling, foresee_nobody, foresee_sender, part_along
 from specializers.execution.frames import Message
+from specializers.execution.loads import FUSED
 from specializers.execution.records import AWAKE, BATCH, BATCH_STRIDE, MAIL, SENT
 from specializers.layout.frames import Rows
 from specializers.machine.recycling import recycled
@@ -144,21 +145,21 @@ def can_fuse(route: Route) -> bool:
 
 
 class Fused(Pull):
-    """The option FUSED. When no compute follows at once, it is the special form of a pull."""
+    """The option FUSED. It has no steps: the loop invokes it in place of `compute`."""
 
     @staticmethod
     def least_building(route: Route) -> float:
         return route.num_vertices * _SORTING_NANOSECONDS
 
     def kernels(self, special: bool) -> list[Template]:
-        return [*super().kernels(True), self._pulling_and_running(), self._steady()]
+        return [self._pulling_and_running(), self._steady()]
 
     def prepare(self, special: bool) -> int:
         route, workspace = self.route, self.route.workspace
-        option, main = super().prepare(True), workspace.outboxes[0]
+        main = workspace.outboxes[0]
         if not self._is_balanced():
             route.load.fusable = False
-            return option
+            return FUSED
         spare = [recycled(len(box), (box.dtype, box.shape[1:])) for box in main]
         order = np.zeros(len(workspace.flags) if route.is_local else 0, np.uint8)
         pulled = np.empty(route.threads * BATCH_STRIDE, route.program.slot_dtype)
@@ -180,13 +181,16 @@ class Fused(Pull):
         self._calls, load = calls, route.load
         load.fused_address, load.fused_block = calls[0].handle
         load.fused_spare_block, load.fused_edges = calls[1].handle[1], route.backward.num_entries
-        return option
+        return FUSED
 
     def _is_balanced(self) -> bool:
         """A batch is never cut, so none may have a large share of the edges."""
         offsets, threads = self.route.backward.offsets, self.route.workspace.all_threads
-        borders = np.append(offsets[::BATCH], offsets[-1])
-        return threads == 1 or bool(2 * threads * np.diff(borders).max() <= offsets[-1])
+        if threads == 1:
+            return True
+        borders, edges = offsets[::BATCH], offsets.item(-1)
+        most = (borders[1:] - borders[:-1]).max(initial=edges - borders.item(-1))
+        return bool(2 * threads * most <= edges)
 
     def _steady(self) -> Template:
         return self.route.program.memo(steady_kernel, lambda: steady_kernel(self.route.facts))

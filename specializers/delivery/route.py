@@ -17,7 +17,6 @@ from specializers.delivery import mailboxes, steps, walks
 from specializers.delivery.owners import Ownership, ownership
 from specializers.delivery.steps import ALONE, SENT, Step, StepEntry
 from specializers.execution import grain, records
-from specializers.execution.frames import Routed
 from specializers.execution.loads import OPTIONS, PUSH, Load
 from specializers.execution.workspace import Workspace
 from specializers.ir.edges import columns_in
@@ -87,6 +86,7 @@ class Route:
         self.workspace, self.source, self.schedule = workspace, source, schedule
         self.hubs_gathered = hubs_gathered
         self.load: Load = Load.array(1)[0] if load is None else load
+        self._own_load: dict[str, object] = {"load": self.load} if load is None else {}
         self.program, self.facts = workspace.program, workspace.facts
         self.threads, self.num_vertices = workspace.threads, workspace.num_vertices
         self.slot_bytes = self.program.slot_dtype.itemsize
@@ -268,23 +268,12 @@ class Route:
 
     def lasting(self, template: Template, rows: Rows) -> Call:
         """As `bind`, for a kernel that small runs on every graph need."""
-        return self.workspace.lasting(template, self._own | vars(rows), self.source)
+        return self.workspace.lasting(template, vars(rows) | self._own_load, self.source)
 
     @cached_property
     def members(self) -> Members:
-        return Members(self._own)
-
-    @cached_property
-    def _own(self) -> dict[str, object]:
-        workspace, source = self.workspace, self.source
-        if not self.channel:
-            workspace.add_unicasts()
-            return {"source": source, "load": self.load, "unicasts": workspace.unicasts}
-        senders, outboxes = workspace.channel_senders[source], workspace.outboxes[source]
-        own = vars(Routed(source, self.load, senders, outboxes[0] if outboxes else senders))
-        for index, outbox in enumerate(outboxes):
-            own[f"outbox{index}"] = outbox
-        return own
+        members = self.workspace.members_of_route(self.source)
+        return Members(self._own_load, members) if self._own_load else members
 
     def install_probe(self) -> None:
         """With a mask, the barrier has to ask whether anything was sent at all."""

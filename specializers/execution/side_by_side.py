@@ -1,6 +1,5 @@
 """Many runs of one program on one graph, a thread each, with no barrier between the threads."""
 
-import ctypes
 import dataclasses
 import itertools
 from collections.abc import Callable, Mapping, Sequence
@@ -274,7 +273,7 @@ class _Worker:
 
     def _patches(self) -> NDArray[np.int64]:
         patches = [
-            (ctypes.addressof(words) + 8 * word, 2 * column + word)
+            (np.asarray(words).ctypes.data + 8 * word, 2 * column + word)
             for column, name in enumerate(self._names)
             for words in self.stepper.workspace.places_of(name)
             for word in range(2)

@@ -94,10 +94,10 @@ class Stepper:
                 self._reserve(len(starters))
             if workspace.program.slots.parts:
                 seeder = workspace.program.memo(seed_slots, self._seeder)
-                if (seeder, 0) not in workspace.calls:
+                if (seeder, "") not in workspace.calls:
                     workspace.set_inputs(inputs)
                     workspace.lasting(seeder)
-                inputs["seeding"] = workspace.calls[seeder, 0].handle
+                inputs["seeding"] = workspace.calls[seeder, ""].handle
             inputs["start_flag"] = MAIL
         return inputs
 

@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from specializers.codegen.slots import Keeping
 from specializers.codegen.text import signed
 from specializers.compiling.board import Board, follow
-from specializers.compiling.frame import Array, Call, Words, declared_members
+from specializers.compiling.frame import Array, Call, Members, Words, declared_members
 from specializers.compiling.module import Template
 from specializers.execution import grain
 from specializers.execution.alarms import NEVER, ring_size
 from specializers.execution.attachment import Attachment, OfGraph
+from specializers.execution.frames import Routed
 from specializers.execution.loads import Load
 from specializers.execution.phases import tree_size
 from specializers.execution.program import Program
@@ -74,6 +75,9 @@ class Workspace(Scratch):
         """The lasting ones."""
         self.lone_pushes: dict[int, Template] = {}
         """By route: the lasting kernel that has pushed its messages on one thread."""
+        self._of_routes: dict[int, Members] = {}
+        self._told: set[Hashable] = set()
+        """The routes whose boards have their members."""
         self._boards: defaultdict[Hashable, Board] = defaultdict(Board)
         self._size = -1
 
@@ -165,12 +169,16 @@ class Workspace(Scratch):
         self.attachment.sources.append(call.code.path)
         return call
 
-    def lasting(
-        self, template: Template, own: Mapping[str, object] = {}, key: Hashable = 0
-    ) -> Call:
-        """A kernel that only has to be given its `own` members again, whatever the graph."""
+    def lasting(self, template: Template, own: Mapping[str, object] = {}, key: object = "") -> Call:
+        """A kernel that only has to be given its `own` members again, whatever the graph.
+
+        Under the number of a route, it has that route's members too.
+        """
         board = self._boards[key]
         self.attachment.held.append(own)
+        if type(key) is int and key not in self._told:
+            self._told.add(key)
+            board.post(self._routed(key))
         board.post(own)
         if board.outdated:
             self._unbind(key)
@@ -180,6 +188,11 @@ class Workspace(Scratch):
             follow(call, board, board.places)
             follow(call, self.members.keys() - board.keys(), self.members.places)
         return self.calls[template, key]
+
+    def members_of_route(self, source: int) -> Members:
+        if source not in self._of_routes:
+            self._of_routes[source] = Members(self._routed(source))
+        return self._of_routes[source]
 
     def places_of(self, name: str) -> list[Words]:
         """Where all frames have this input."""
@@ -251,7 +264,16 @@ class Workspace(Scratch):
             self.members.places, self.members.outdated = {}, False
         for each in list(self._boards) if key is None else [key]:
             del self._boards[each]
+            self._told.discard(each)
         self.calls = {at: call for at, call in self.calls.items() if at[1] in self._boards}
+
+    def _routed(self, source: int) -> dict[str, object]:
+        if source == len(self.outboxes):
+            self.add_unicasts()
+            return {"source": source, "load": self.loads[source], "unicasts": self.unicasts}
+        senders, outboxes = self.channel_senders[source], self.outboxes[source]
+        routed = Routed(source, self.loads[source], senders, outboxes[0] if outboxes else senders)
+        return vars(routed) | {f"outbox{index}": box for index, box in enumerate(outboxes)}
 
     def _in_edges_for(self, template: Template) -> dict[str, object]:
         """They are built only for a kernel that reads them."""
@@ -319,6 +341,7 @@ class Workspace(Scratch):
             "narrower fields such as gbsp.i32 and gbsp.f32 take less",
         )
         self._size = self.num_vertices = n
+        self._of_routes, self._told = {}, set()
         before = dict(vars(self))
         self.flags = recycled(flag_count(n), np.uint8)
         if program.slots.parts:

@@ -255,11 +255,9 @@ class Planner:
             return
         self._options[index].uses_left = delivery.lasts(special)
         self._account.least_compiling[index] = 0
-        if index == FUSED:
-            self._options[PULL * FORMS + 1].uses_left = ALWAYS
         contested = self.sparse & self.sparse - 1 or self.dense & self.dense - 1
         sharper = contested and index != PUSH and route.program.tests_anew and not self._exact
-        if sharper or (need and not self._had_both_sides):
+        if sharper or (need and not self._had_both_sides and index != FUSED):
             self._exact |= bool(sharper)
             self._bind()
 
