@@ -1,8 +1,8 @@
 """Strongly connected components, in the steps of Slota, Rajamanickam and Madduri (2014).
 
 Most graphs have one giant component, and little else that lies on a cycle. So a search forwards and
-one backwards find the component of a hub, and then the vertices that have no way in, or no way
-out, are peeled off on either side of it.
+one backwards find the component of a hub. The others then count their links among themselves, and
+are peeled off while they have no way in, or no way out.
 
 What is left is coloured (Orzan, 2004). Each round floods the least colour along the edges. A vertex
 that keeps its own colour is a root, and those of its colour that can reach it are its component. No
@@ -21,14 +21,13 @@ from gbsp.algorithms.components import components
 from gbsp.checkpoints.stages import stages
 
 FORWARDS, BACKWARDS, FROM_SOURCES, FROM_SINKS, NAMING = range(5)
-"""The phases of `sift`. The even ones are for the UNREACHED, and the odd ones for the REACHED."""
-UNREACHED, REACHED, DONE = range(3)
+"""The phases of `sift`. The odd ones go against the edges."""
 SCRAMBLE = 2_654_435_769
 
 
 class Sifted(Vertex):
-    side: i32 = UNREACHED
-    gone: i32 = 0
+    stage: i32 = FORWARDS  # The phase whose mail it heeds.
+    links: i32 = 0
     component: VertexId = NO_VERTEX
 
 
@@ -37,30 +36,39 @@ class Giant(Step):
 
 
 @program
-def sift(v: Sifted, inbox: Inbox[bool], step: Giant, hub: int) -> None:
+def sift(v: Sifted, inbox: Inbox[i32], step: Giant, hub: int) -> None:
     if step.number == 0 and v.id != hub:
-        if not v.in_degree or not v.out_degree:
-            v.wake_in_phase(FROM_SINKS if v.in_degree else FROM_SOURCES)
-    elif step.phase == NAMING:
-        v.component = step.smallest.value
-    elif v.side == step.phase & 1:
+        if v.in_degree and v.out_degree:
+            v.wake_in_phase(FROM_SOURCES)
+        else:
+            v.stage, v.component = NAMING, v.id
+    elif v.stage == step.phase or (step.phase > BACKWARDS and v.stage < step.phase):
+        change = 1
+        if step.phase == NAMING:
+            v.component = step.smallest.value
+            return
         if step.phase == FORWARDS:
-            v.side = REACHED
+            v.stage = BACKWARDS
             if v.id == hub:
                 v.wake_in_phase(BACKWARDS)
         elif step.phase == BACKWARDS:
-            v.side = DONE
+            v.stage = NAMING
             step.smallest.add(v.id)
             v.wake_in_phase(NAMING)
+        elif v.stage < step.phase:
+            v.stage, v.links = step.phase, 0
+            v.stay_active()
+            if step.phase == FROM_SOURCES:
+                v.wake_in_phase(FROM_SINKS)
         else:
-            v.gone += len(inbox)
-            if v.gone < (v.out_degree if step.phase == FROM_SINKS else v.in_degree):
+            v.links += sum(inbox)
+            if v.links:
                 return
-            v.side, v.component = DONE, v.id
+            v.stage, v.component, change = NAMING, v.id, -1
         if step.phase & 1:
-            v.in_edges.send(True)
+            v.in_edges.send(change)
         else:
-            v.out_edges.send(True)
+            v.out_edges.send(change)
 
 
 class Painted(Vertex):

@@ -13,10 +13,9 @@ import numpy as np
 from specializers.codegen.steady import steady_kernel
 from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
-from specializers.delivery.hooks import combine
 from specializers.delivery.pull import Pull
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.rows import Pulling, foresee_nobody, foresee_sender, part_along
+from specializers.delivery.rows import Pulling, folded, foresee_nobody, foresee_sender
 from specializers.execution.frames import Message
 from specializers.execution.loads import FUSED
 from specializers.execution.records import AWAKE, BATCH, BATCH_STRIDE, MAIL, SENT
@@ -76,22 +75,8 @@ def pull_and_run(s: Fusing, thread: int, chunk: int) -> None:
 
 
 def folded_row(s: Fusing, v: int) -> Message:
-    """Four parts are combined among themselves first, so that they do not wait for each other."""
     start, stop = s.offsets[v], s.offsets[v + 1]
-    if start == stop:
-        return s.slots[0]  # All slots are empty.
-    foresee_sender(s, start)
-    part, start = part_along(s, v, start), start + 1
-    while start + 4 <= stop:
-        for k in range(4):
-            foresee_sender(s, start + k)
-        a = combine(s, v, part_along(s, v, start), part_along(s, v, start + 1))
-        b = combine(s, v, part_along(s, v, start + 2), part_along(s, v, start + 3))
-        part, start = combine(s, v, part, combine(s, v, a, b)), start + 4
-    for e in range(start, stop):
-        foresee_sender(s, e)
-        part = combine(s, v, part, part_along(s, v, e))
-    return part
+    return folded(s, v, start, stop) if start < stop else s.slots[0]  # All slots are empty.
 
 
 def flagged(s: Fusing, first: int, bits: int) -> int:

@@ -9,7 +9,7 @@ from specializers.compiling.frame import Array
 from specializers.compiling.module import Template
 from specializers.delivery.base import Delivery
 from specializers.delivery.costs import access, testing, walking
-from specializers.delivery.hooks import admits, carried, deposit, lift, packet_of, passes
+from specializers.delivery.hooks import Truth, admits, carried, deposit, lift, packet_of, passes
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.owners import Pushing, push_owned
 from specializers.delivery.route import Route, Stage
@@ -25,6 +25,7 @@ from specializers.runtime.vectors import count_up
 from specializers.threads.team import THREADS
 
 _ATOMIC_NANOSECONDS = 6.0
+TESTS_ANEW = False
 
 
 class Alone(Sending, Listing):
@@ -46,6 +47,8 @@ def push_alone(s: Alone, thread: int, chunk: int) -> None:
     listed, count = len(frontier), 0
     if not resize(frontier, listed + min(s.load.edges, s.num_vertices) + 1):
         return
+    for v in range(s.num_vertices if is_tabled(s) else 0):
+        s.listening[v] = admits(s, v)
     for index in range(len(chunks)):
         first, last, skip = chunks[index]
         for i in range(first, first if skip else last):
@@ -64,11 +67,11 @@ def push_alone(s: Alone, thread: int, chunk: int) -> None:
 def hand_over_listed(s: Alone, count: int, frontier: Array[int], listed: int) -> int:
     """With no branch on who listens or has mail. Returns the new length of the frontier."""
     for base in range(0, count, 64):
-        heard = 0
-        for at in range(min(base + 64, count) - 1, base - 1, -1):
-            u, e = s.listed_edges[at] >> 32, s.listed_edges[at] & 0xFFFFFFFF
-            v = s.targets[e]
-            heard = heard << 1 | int(admits(s, v) & passes(s, packet_of(s, u), v, e))
+        heard, last = 0, min(base + 64, count) - 1
+        for at in range(last, base - 1 if is_tabled(s) else last, -1):
+            heard = heard << 1 | s.listening[end_of(s, at)] & int(is_passed(s, at))
+        for at in range(last, last if is_tabled(s) else base - 1, -1):
+            heard = heard << 1 | int(admits(s, end_of(s, at)) & is_passed(s, at))
         while heard:
             edge, heard = s.listed_edges[base + trailing_zeros(heard)], without_lowest(heard)
             v = s.targets[edge & 0xFFFFFFFF]
@@ -78,6 +81,20 @@ def hand_over_listed(s: Alone, count: int, frontier: Array[int], listed: int) ->
             s.flags[v], frontier[listed] = flags | MAIL, v
             listed += flags & (MAIL | AWAKE) == 0
     return listed
+
+
+def is_tabled(s: Alone) -> bool:
+    """Whether to ask each vertex once if it listens, and not at the end of every edge."""
+    return TESTS_ANEW and s.load.edges > 3 * s.num_vertices
+
+
+def end_of(s: Alone, at: int) -> int:
+    return s.targets[s.listed_edges[at] & 0xFFFFFFFF]
+
+
+def is_passed(s: Alone, at: int) -> Truth:
+    edge = s.listed_edges[at]
+    return passes(s, packet_of(s, edge >> 32), end_of(s, at), edge & 0xFFFFFFFF)
 
 
 def announce_later(s: Delivering, thread: int, v: int, shared: bool) -> bool:
@@ -114,7 +131,8 @@ class Push(Delivery):
         if not route.workspace.pushes_alone:
             return route.walking(stage, push_one)
         if route.channel:
-            return route.template(push_alone, stage, announce=announce_later)
+            anew = route.program.tests_anew
+            return route.template(push_alone, stage, announce=announce_later, TESTS_ANEW=anew)
         return route.template(push_unicasts_alone, stage)
 
     def steps(self, stage: Stage, special: bool) -> list[Step]:

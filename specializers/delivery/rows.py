@@ -52,8 +52,30 @@ def passes_along(s: Reading, v: int, e: int) -> Any:
     return passes(s, packet_of(s, s.targets[e]), v, e)
 
 
+def folded(s: Pulling, v: int, start: int, stop: int) -> Message:
+    """Four parts are combined among themselves first, so that they do not wait for each other."""
+    foresee_sender(s, start)
+    part, start = part_along(s, v, start), start + 1
+    while start + 4 <= stop:
+        for k in range(4):
+            foresee_sender(s, start + k)
+        a = combine(s, v, part_along(s, v, start), part_along(s, v, start + 1))
+        b = combine(s, v, part_along(s, v, start + 2), part_along(s, v, start + 3))
+        part, start = combine(s, v, part, combine(s, v, a, b)), start + 4
+    for e in range(start, stop):
+        foresee_sender(s, e)
+        part = combine(s, v, part, part_along(s, v, e))
+    return part
+
+
 def read_all(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
     """Everyone sent."""
+    deposit(s, thread, v, folded(s, v, start, stop), shared)
+    return stop
+
+
+def read_passing(s: Pulling, thread: int, v: int, start: int, stop: int, shared: bool) -> int:
+    """Everyone sent, under a mask."""
     while not passes_along(s, v, start):
         foresee_sender(s, start)
         start += 1
@@ -168,7 +190,8 @@ def reading(route: Route, stage: Stage, everyone: bool) -> dict[str, object]:
     if route.facts.one_is_enough:
         return {"read_row": read_first, "defer": defer_nothing, "EXPECTED_READS": 3}
     if everyone:
-        whole = {Stage.FOLD: read_all, Stage.COUNT: count_all, Stage.PLACE: copy_all}
+        folding = read_passing if route.is_masked else read_all
+        whole = {Stage.FOLD: folding, Stage.COUNT: count_all, Stage.PLACE: copy_all}
         foresee = foresee_nobody if route.is_local else foresee_sender
         size = route.program.message_dtype.itemsize
         streams = stage is Stage.PLACE and size <= _LONGEST_STREAMED

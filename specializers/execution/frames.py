@@ -98,6 +98,7 @@ class Computing(Running):
 class Listing:
     listed_edges: Array[int]
     """Each is a sender, and in the lower half of the word one of its edges."""
+    listening: Array[int]
 
 
 class Routed:

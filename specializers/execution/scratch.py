@@ -56,6 +56,7 @@ class Scratch(Looping, Batching, Computing, Delivering, Listing):
         self.batch = np.empty(threads * BATCH_STRIDE, np.int32)
         self.failure_values = np.zeros(threads * FAILURE_VALUES, np.int64)
         self.listed_edges = np.empty(LISTED_EDGES, np.int64)
+        self.listening = np.empty(0, np.uint8)
         self.task, self.inbox_used = np.zeros(2, np.int64), np.zeros(1, np.int64)
         self.frontiers = Buffers(np.int32, 2 * threads, "active vertices")
         self.chunks = Buffers(_CHUNK, MAX_CHANNELS + 1)

@@ -348,6 +348,8 @@ class Workspace(Scratch):
             self.slots = recycled(n, program.slot_dtype)
         if program.slots.keeping is Keeping.INBOX:
             self.inbox_starts = recycled(n, np.int64)
+        if program.tests_anew:
+            self.listening = np.empty(n, np.uint8)
         if program.asks_for_phases:
             self.phases = recycled(tree_size(n), np.int64)
         if program.sets_alarms:
