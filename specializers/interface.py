@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.columns import Column
+from specializers.threads.frozen import frozen
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import F32, FLOAT, I32, Scalar, Type, VectorType, is_numeric
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@frozen
 class Span:
     """A stretch of one line of the user's source. Columns count characters from 0."""
 
@@ -76,7 +77,7 @@ class VertexFailure(Exception):
         """Which of many runs it was."""
 
 
-@dataclass(frozen=True)
+@frozen
 class TotalSpec:
     op: Literal["sum", "min", "max"]
     type: Scalar | VectorType

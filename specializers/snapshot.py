@@ -1,7 +1,6 @@
 """Where a run stands between two supersteps, in terms of the language and of neither engine."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from specializers.columns import Column
 from specializers.interface import Keyed, Run
+from specializers.threads.frozen import frozen
 
 Values = NDArray[Any] | Column | list[Any]
 """An engine notes an array only where the type `is_plain`, and is never handed a Column."""
@@ -22,7 +22,7 @@ class Mail(NamedTuple):
     values: Values
 
 
-@dataclass(frozen=True)
+@frozen
 class Snapshot:
     """All but the fields and the mail."""
 

@@ -5,11 +5,13 @@ A type's `maker` is the Python class of its values.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from typing import Any
 
 import numpy as np
+
+from specializers.threads.frozen import frozen
 
 
 class Scalar(Enum):
@@ -30,7 +32,7 @@ class Scalar(Enum):
         return self.value
 
 
-@dataclass(frozen=True)
+@frozen
 class VectorType:
     element: Scalar
     length: int
@@ -39,7 +41,7 @@ class VectorType:
         return f"Vector[{self.element}, {self.length}]"
 
 
-@dataclass(frozen=True)
+@frozen
 class ArrayType:
     """A NumPy array of numbers. It is inferred for messages, and never declared."""
 
@@ -55,7 +57,7 @@ class ArrayType:
         return self.dtype in ("float64", "float32", "int64", "int32", "uint64")
 
 
-@dataclass(frozen=True)
+@frozen
 class TupleType:
     items: tuple["Type", ...]
 
@@ -63,7 +65,7 @@ class TupleType:
         return f"tuple[{', '.join(map(str, self.items))}]"
 
 
-@dataclass(frozen=True)
+@frozen
 class RecordType:
     """A named tuple, a dataclass, or an instance of a plain class."""
 
@@ -75,7 +77,7 @@ class RecordType:
         return self.maker.__name__
 
 
-@dataclass(frozen=True)
+@frozen
 class EnumType:
     """One of these members, or with None any of its class."""
 
@@ -86,7 +88,7 @@ class EnumType:
         return self.maker.__name__
 
 
-@dataclass(frozen=True)
+@frozen
 class TextType:
     """One of these strings, or with None any string."""
 
@@ -96,7 +98,7 @@ class TextType:
         return "str" if self.options is None else f"Literal[{', '.join(map(repr, self.options))}]"
 
 
-@dataclass(frozen=True)
+@frozen
 class UnionType:
     """Two or more options, none of them a union. `T | None` has NOTHING as its first."""
 
@@ -106,7 +108,7 @@ class UnionType:
         return " | ".join(map(str, sorted(self.options, key=lambda option: option is NOTHING)))
 
 
-@dataclass(frozen=True)
+@frozen
 class ListType:
     """A list, a deque, or a tuple of any length."""
 
@@ -119,7 +121,7 @@ class ListType:
         return self.maker.__name__ + items * (self.maker is not str)
 
 
-@dataclass(frozen=True)
+@frozen
 class SetType:
     """A set or a frozenset."""
 
@@ -130,7 +132,7 @@ class SetType:
         return f"{self.maker.__name__}[{self.item}]"
 
 
-@dataclass(frozen=True)
+@frozen
 class DictType:
     """A dict, a Counter, or a defaultdict with its `factory`."""
 

@@ -141,7 +141,7 @@ def test_importing_and_asking_for_help_load_nothing_heavy():
 
 
 def test_the_public_names_load_no_compiler_and_start_no_mpi():
-    loaded = loaded_after("from gbsp import *")
+    loaded = loaded_after("from gbsp import *\nfrom gbsp.algorithms import *")
     assert "gbsp.algorithms.bfs" in loaded
     assert not loaded & {"numba", "llvmlite", "pandas", "matplotlib", "mpi4py"}
 

@@ -11,6 +11,7 @@ from gbsp.formats import foreign, kinds
 from gbsp.formats.format import Format
 from gbsp.formats.streams.compression import split_suffix
 from gbsp.spelling import suggestion
+from specializers.host import uncollected
 
 NUMBERS = re.compile(r"(?:\s*+#.*\n)*+\s*+[0-9]++[\s,;|.]")
 """How most edge lists start, and no format with a signature does."""
@@ -19,7 +20,9 @@ NUMBERS = re.compile(r"(?:\s*+#.*\n)*+\s*+[0-9]++[\s,;|.]")
 def formats(*likely: str) -> Iterator[Format]:
     """All of them, imported one by one; first those in the likely modules."""
     for module in dict.fromkeys([*likely, *_modules()]):
-        yield from import_module(f"{kinds.__name__}.{module}").FORMATS
+        with uncollected():
+            found = import_module(f"{kinds.__name__}.{module}").FORMATS
+        yield from found
 
 
 @cache

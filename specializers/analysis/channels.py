@@ -1,6 +1,6 @@
 """Channels: loops that send at most once along every edge become one value left in an outbox."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from specializers.analysis.guards import Guards, bound_names
 from specializers.analysis.hazards import Hazards
@@ -21,6 +21,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.facts import MAX_CHANNELS, Channel
 from specializers.ir.formulas import TooWide
 from specializers.ir.walk import contains, rewrite, walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, INT
 
 NAME = "A sender sends once along every edge"
@@ -66,7 +67,7 @@ def _finding(kernel: ir.Kernel, finder: "_Finder") -> Finding:
     return Finding(NAME, False, "this send is inside another loop", advice, unicasts[0].span)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Site:
     """A loop that, if `guard` holds, sends `message` along every edge that passes `mask`."""
 

@@ -1,12 +1,11 @@
 """Cheap tests, made at run time, that rule out an exception which the ranges could not."""
 
-from dataclasses import dataclass
-
 from specializers.analysis.hazards import EXACT_IN_FLOAT, LIMITS, Hazards
 from specializers.analysis.logic import TRUE, any_of, convert, either, negate
 from specializers.ir import nodes as ir
 from specializers.ir.formulas import TooWide
 from specializers.ir.walk import contains
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, FLOAT, I32, INT, NUMBER
 
 _NEARLY_64_BITS = 9e18
@@ -18,7 +17,7 @@ def bound_names(attribute: str) -> tuple[str, str]:
     return f"least_{column}", f"greatest_{column}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Guards:
     hazards: Hazards
 

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.formulas import Formula, TooWide
 from specializers.ir.operators import COMPARISONS, ELEMENTWISE, MATH_TO_BOOL
 from specializers.ir.walk import walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import (
     BOOL,
     F32,
@@ -60,7 +60,7 @@ def within(inner: Range, outer: Range) -> bool:
     return outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
-@dataclass(frozen=True)
+@frozen
 class Hazards:
     """Answers for one kernel, in the supersteps from `first_superstep` on."""
 

@@ -5,7 +5,7 @@ the facts do not depend on spelling. A variable in the tree stands for its value
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import partial
 from itertools import count, islice
 from typing import Any
@@ -17,6 +17,7 @@ from specializers.interface import Span
 from specializers.ir import nodes as ir
 from specializers.ir.containers import MAKERS
 from specializers.ir.walk import rewrite, walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, VERTEX
 
 _MAX_TESTS = 300
@@ -34,14 +35,14 @@ class Unproved(Exception):
         self.advice = advice
 
 
-@dataclass(frozen=True)
+@frozen
 class Unknown(ir.Expr):
     """A value that the analysis does not follow."""
 
     serial: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Path:
     values: Mapping[ir.Expr, ir.Expr] = field(default_factory=dict)
     """Of the variables that were assigned."""
@@ -61,7 +62,7 @@ class Path:
         return self.value(variable) != replace(self, values={}).value(variable)
 
 
-@dataclass(frozen=True)
+@frozen
 class Branch:
     test: ir.Expr
     then: "Tree"

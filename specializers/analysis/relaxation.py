@@ -5,7 +5,7 @@ follows a turn once for each way in which the offer can compare with the field.
 """
 
 import operator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -41,6 +41,7 @@ from specializers.ir.facts import Channel, Relaxation
 from specializers.ir.formulas import TooWide
 from specializers.ir.operators import CHOICES, COMPARISONS
 from specializers.ir.walk import contains, walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, F32, FLOAT, I32, INT, NUMBER, VERTEX, TupleType, read_type
 
 NAME = "Order cannot matter"
@@ -141,7 +142,7 @@ def _prove(kernel: ir.Kernel, channels: tuple[Channel, ...]) -> Relaxation:
     raise failures[0]
 
 
-@dataclass(frozen=True)
+@frozen
 class _Prover:
     hazards: Hazards
     channels: tuple[Channel, ...]

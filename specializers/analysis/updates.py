@@ -1,6 +1,6 @@
 """Recognizing what one pass of a loop over the inbox does to one variable."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, get_args
 
 from specializers.analysis.logic import (
@@ -18,12 +18,13 @@ from specializers.analysis.variables import made_of, mentions
 from specializers.ir import nodes as ir
 from specializers.ir.operators import ELEMENTWISE
 from specializers.ir.walk import walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, FLOAT, NUMBER, U64
 
 _COMBINING: dict[str, ir.FoldOp] = {op: op for op in get_args(ir.FoldOp) if op in ELEMENTWISE}
 
 
-@dataclass(frozen=True)
+@frozen
 class Contest:
     """The term replaces the variable if `comparison(better, worse)` says so.
 
@@ -40,7 +41,7 @@ class Contest:
         return negate(test) if self.by_default else test
 
 
-@dataclass(frozen=True)
+@frozen
 class Update:
     """Messages that pass `wanted` bring their `term` into the variable by `op`."""
 

@@ -8,7 +8,6 @@ skewed graph sorted by degree, those are several times fewer than its entries.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ from specializers.runtime.intrinsics import (
     trailing_zeros,
     without_lowest,
 )
+from specializers.threads.frozen import frozen
 from specializers.threads.team import LINE
 
 VERTEX, ANSWER, MARKED = range(3)
@@ -223,7 +223,7 @@ def _survey(edges: Adjacency) -> Packed:
     )
 
 
-@dataclass(frozen=True)
+@frozen
 class Question:
     """A place in a program that asks about the edges of one side."""
 

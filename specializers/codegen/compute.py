@@ -2,7 +2,6 @@
 
 import struct
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from specializers.codegen.captures import capture_members
@@ -26,13 +25,14 @@ from specializers.ir.facts import Channel, Facts
 from specializers.ir.walk import contains, walk
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.reasons import REASONS
+from specializers.threads.frozen import frozen
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
 
 _FIELDS_PREFETCHED = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Compute:
     kernel: ir.Kernel
     source: str

@@ -1,7 +1,6 @@
 """Edges by their places: attributes, fields and searches in a row, and the arrays behind them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from specializers.codegen.text import CONVERSIONS, atom, cast, name_for
@@ -12,6 +11,7 @@ from specializers.ir.nodes import Side
 from specializers.layout.carrying import running_sums
 from specializers.layout.topology import Topology
 from specializers.runtime.arithmetic.turns import translate
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import Scalar, Type
 
 
@@ -61,7 +61,7 @@ def carried_text(node: ir.EdgeProperty, columns: Sequence[str], weights: str) ->
     return f"{weights}[e]" + f"[{columns.index(node.attribute)}]" * (len(columns) > 1)
 
 
-@dataclass(frozen=True)
+@frozen
 class FieldArray:
     """An edge field in the order of one side."""
 

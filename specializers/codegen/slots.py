@@ -1,11 +1,11 @@
 """What a vertex's slot in `s.slots` holds, given the folds of its program."""
 
 import math
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import Fold, Message
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import (
     BOOL,
     F32,
@@ -40,7 +40,7 @@ class Keeping(Enum):
     """The messages are `s.inbox[0][s.inbox_starts[v]:s.slots[v]]`. The reader resets it to 0."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Slots:
     keeping: Keeping
     parts: tuple[Type, ...]

@@ -44,6 +44,7 @@ from specializers.interface import ProgramSpec, Request, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr, Kernel
 from specializers.ir.walk import walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import (
     FLOAT,
     INT,
@@ -72,7 +73,7 @@ class Translation:
     """None where the fields and messages are as the kernel has them."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Memo:
     """It refers to no function, so it keeps no program alive."""
 

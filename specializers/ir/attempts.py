@@ -1,12 +1,13 @@
 """Asking whether an operation would raise, which is how `try` is compiled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from specializers.ir.formulas import Formula, TooWide
 from specializers.ir.nodes import Const, Convert, Element, Expr, Extent, Local, Node, Op, Select
 from specializers.ir.operators import MATH_TO_FLOAT
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, F32, FLOAT, INT, NUMBER, U64, VERTEX, Scalar, TupleType
 
 Error = type[BaseException]
@@ -22,7 +23,7 @@ _ERRORS: dict[str, tuple[Error, ...]] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Trial:
     """An operation on the Locals `operand0`, `operand1`, ..., and an exception."""
 
@@ -30,7 +31,7 @@ class Trial:
     error: Error
 
 
-@dataclass(frozen=True)
+@frozen
 class Attempt(Op):
     """Whether Python would raise the trial's exception, given these operands. It never raises."""
 

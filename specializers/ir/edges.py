@@ -5,14 +5,15 @@ of its position among the in-edges. To the facts these nodes are a Look or a Cha
 may differ each time, and they are never evaluated early.
 """
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY
 from typing import Literal
 
 from specializers.ir.nodes import Change, EdgeProperty, Expr, Look, Side
 from specializers.ir.walk import walk
+from specializers.threads.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class EdgeValue(Look):
     """Of the edge at the place `args[0]`. `name` is a field's, or an attribute's for `weight`."""
 
@@ -21,7 +22,7 @@ class EdgeValue(Look):
     name: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class RowValue(Look):
     """Of this vertex's edges on one side.
 
@@ -35,10 +36,11 @@ class RowValue(Look):
     side: Side
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SetEdgeField(Change):
     """`args` are the place of one of this vertex's out-edges, and a value of the field's type."""
 
+    _: KW_ONLY
     op: str = "set_edge_field"
     name: str
 

@@ -1,18 +1,18 @@
 """What analysis proves about a kernel, in the form that later stages use."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from specializers.interface import Finding
 from specializers.ir.nodes import Const, Expr, Fold, Kernel, Side
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, Type
 
 MAX_CHANNELS = 4
 ALWAYS = Const(BOOL, True)
 
 
-@dataclass(frozen=True)
+@frozen
 class Channel:
     """Sends along every edge of one side, at most once per vertex and superstep.
 
@@ -33,7 +33,7 @@ class Channel:
         return self.mask != ALWAYS
 
 
-@dataclass(frozen=True)
+@frozen
 class Relaxation:
     """After superstep 0, a vertex only takes a better value into `field` and offers it onwards.
 
@@ -64,7 +64,7 @@ class Relaxation:
     """Conversions of a Message's other items. None raises unless one of superstep 0's does."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Facts:
     kernel: Kernel
     """Rewritten: loops that fold are Fold expressions, and sends on a channel are Broadcasts."""

@@ -6,11 +6,12 @@ sees just another operator.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import Union
 
 from specializers.ir.nodes import Const, Expr, Op
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import U64, Type, dtype_of
 
 Part = Union["Term", Expr, bool, int, float, str]
@@ -22,7 +23,7 @@ class TooWide(OverflowError):
     """Arithmetic that leaves 64 bits. Python would carry on, so nothing is lost by skipping it."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Term:
     """A call of a function of `runtime/arrays/`, or without arguments a name or a literal."""
 
@@ -42,7 +43,7 @@ class Term:
         return f"{self.op}({', '.join(texts)})" if texts else self.op
 
 
-@dataclass(frozen=True)
+@frozen
 class Formula(Op):
     """Its term calls the operands `x0`, `x1`, ... It gives a scalar, or fills the vector `out`."""
 

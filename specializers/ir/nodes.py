@@ -6,10 +6,11 @@ checks for unbound locals and for an empty inbox. Every conversion is explicit.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from specializers.interface import Span, TotalSpec
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import Scalar, Type
 
 Side = Literal["out", "in"]
@@ -23,17 +24,17 @@ FoldOp = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Node:
     span: Span | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
-@dataclass(frozen=True)
+@frozen
 class Expr(Node):
     type: Type
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Const(Expr):
     """A scalar literal. Unlike their values, NaN equals NaN and 0.0 is not -0.0."""
 
@@ -50,21 +51,21 @@ class Const(Expr):
         return hash(repr(self.value))
 
 
-@dataclass(frozen=True)
+@frozen
 class Local(Expr):
     """Names are ASCII identifiers, unique within a kernel."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Capture(Expr):
     """A number or vector from a parameter, global or closure; fixed during a run."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Element(Expr):
     """An element of a captured array, by one INT per axis; wraps and raises as NumPy does."""
 
@@ -72,37 +73,37 @@ class Element(Expr):
     indices: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Extent(Expr):
     array: str
     axis: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Address(Expr):
     """Where a captured array's items start, for a Formula."""
 
     array: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Field(Expr):
     """A field of this vertex, as its `read_type`."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Property(Expr):
     name: PropertyName
 
 
-@dataclass(frozen=True)
+@frozen
 class TotalValue(Expr):
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class TableValue(Expr):
     """The value of a total that `is_table`, at an INT key. Only `compute` can read it."""
 
@@ -110,7 +111,7 @@ class TableValue(Expr):
     key: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class EdgeProperty(Expr):
     """Of an edge bound by ForEdges or ForCommon. `common_count` is `len(e.common_neighbors)`.
 
@@ -124,7 +125,7 @@ class EdgeProperty(Expr):
     """With `weight`, the attribute that is read in its stead."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Op(Expr):
     """An operator from `operators.py`, with Python's meaning."""
 
@@ -132,7 +133,7 @@ class Op(Expr):
     args: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Select(Expr):
     """`then if test else otherwise`, evaluating one side only; also `and` and `or`."""
 
@@ -141,7 +142,7 @@ class Select(Expr):
     otherwise: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Convert(Expr):
     """The value as another type, item by item for tuples.
 
@@ -154,12 +155,12 @@ class Convert(Expr):
     exact: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Message(Expr):
     """The message that a Fold's term speaks of, as its `read_type`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Fold(Expr):
     """`term` over the inbox, which is not empty, in any order. `len(inbox)` sums Const 1.
 
@@ -173,7 +174,7 @@ class Fold(Expr):
     in_order: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Look(Expr):
     """Makes or reads a container, by an operation from `containers.py`. Python could not raise."""
 
@@ -181,7 +182,7 @@ class Look(Expr):
     args: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Stmt(Node):
     pass
 
@@ -189,13 +190,13 @@ class Stmt(Node):
 Body = tuple[Stmt, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Assign(Stmt):
     name: str
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class SetField(Stmt):
     """`value` has the field's declared type."""
 
@@ -203,14 +204,14 @@ class SetField(Stmt):
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class If(Stmt):
     test: Expr
     then: Body
     otherwise: Body = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Block(Stmt):
     """What Leave leaves: an inlined helper, a loop (`break`), or a loop's body (`continue`)."""
 
@@ -218,19 +219,19 @@ class Block(Stmt):
     body: Body
 
 
-@dataclass(frozen=True)
+@frozen
 class Leave(Stmt):
     """Go on after the enclosing Block with this label."""
 
     label: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Return(Stmt):
     """End this vertex's turn."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Raise(Stmt):
     """Raise `exception(text.format(*values))`, or without a text `exception(*arguments)`.
 
@@ -244,14 +245,14 @@ class Raise(Stmt):
     arguments: tuple[str | None, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Loop(Stmt):
     """Repeat until a Leave, Return or Raise."""
 
     body: Body
 
 
-@dataclass(frozen=True)
+@frozen
 class ForRange(Stmt):
     """The bounds are INT and evaluated once; the frontend has checked that `step` is not 0."""
 
@@ -262,7 +263,7 @@ class ForRange(Stmt):
     body: Body
 
 
-@dataclass(frozen=True)
+@frozen
 class ForInbox(Stmt):
     """Binds each message, as its `read_type`, to a local that nothing else assigns."""
 
@@ -270,7 +271,7 @@ class ForInbox(Stmt):
     body: Body
 
 
-@dataclass(frozen=True)
+@frozen
 class ForEdges(Stmt):
     edge: str
     side: Side
@@ -279,7 +280,7 @@ class ForEdges(Stmt):
     """The place of the one edge to visit. The body then sends along no edge but a common one."""
 
 
-@dataclass(frozen=True)
+@frozen
 class ForCommon(Stmt):
     """For each common neighbour across `edge`, binds our edge to it and the neighbour's."""
 
@@ -289,7 +290,7 @@ class ForCommon(Stmt):
     body: Body
 
 
-@dataclass(frozen=True)
+@frozen
 class SendTo(Stmt):
     """`message` has the kernel's message type. Raises IndexError for an id outside the graph."""
 
@@ -297,7 +298,7 @@ class SendTo(Stmt):
     message: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class SendAlong(Stmt):
     """`e.send(message)`. `v.out_edges.send(x)` assigns x to a local and loops over this."""
 
@@ -305,7 +306,7 @@ class SendAlong(Stmt):
     message: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Broadcast(Stmt):
     """Made by analysis: send along every edge of a channel, leaving `values` in its outbox."""
 
@@ -313,32 +314,32 @@ class Broadcast(Stmt):
     values: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class AddTotal(Stmt):
     name: str
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class AddToTable(Stmt):
     name: str
     key: Expr
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Emit(Stmt):
     """All rows of a kernel have one type."""
 
     row: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class StayActive(Stmt):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class WakeAt(Stmt):
     """Raises ValueError unless `number` is a later superstep, or a later phase."""
 
@@ -346,19 +347,19 @@ class WakeAt(Stmt):
     in_phases: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class WakeWhenIdle(Stmt):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class DrawRandom(Stmt):
     """Assign the next `v.random()` to a local."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Change(Stmt):
     """Changes a container, by an operation from `containers.py`."""
 
@@ -368,7 +369,7 @@ class Change(Stmt):
     """Whether a field may hold the container."""
 
 
-@dataclass(frozen=True)
+@frozen
 class CapturedArray:
     """Bound as a C-contiguous array of `dtype`, whose elements read as `element`."""
 
@@ -377,7 +378,7 @@ class CapturedArray:
     element: Scalar
 
 
-@dataclass(frozen=True)
+@frozen
 class Kernel:
     """A whole program, typed for one kind of graph and one set of captured types."""
 

@@ -1,7 +1,7 @@
 """Graphs made from another graph. Each is built once, and kept among that graph's layouts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,10 @@ from specializers.layout.repeats import run_starts
 from specializers.layout.rows import is_worth, offsets_of, sealed, sources_of
 from specializers.layout.topology import Topology
 from specializers.layout.transpose import transpose
+from specializers.threads.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Derived:
     topology: Topology
     own_bytes: int

@@ -5,7 +5,7 @@ to one bin, and a partition's cells lie together. A row's adjacent edges in one 
 Each edge is an entry: its receiver's place in the bin, under a bit that says "next packet".
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -17,6 +17,7 @@ from specializers.compiling.module import Template
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.frames import Rows, Weight
 from specializers.runtime.intrinsics import eight
+from specializers.threads.frozen import frozen
 from specializers.threads.team import Team
 
 _MAX_PARTITION_SHIFT = 16
@@ -27,7 +28,7 @@ _TALLIES = 4
 """Neighbouring edges are counted apart, so that they do not wait for each other."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     bin_shift: int
     partition_shift: int
@@ -46,7 +47,7 @@ class Shape:
         return np.dtype(np.uint16 if self.bin_shift <= _NARROW_SHIFT else np.uint32)
 
 
-@dataclass(frozen=True)
+@frozen
 class Partitions:
     shape: Shape
     entry_starts: NDArray[np.int64]

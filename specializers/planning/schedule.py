@@ -1,12 +1,12 @@
 """What a schedule pins, and its one line of text. `docs/schedules.md` describes the language."""
 
-from dataclasses import dataclass
+from specializers.threads.frozen import frozen
 
 REORDERINGS = ("none", "degree", "hubsort", "hubcluster", "rabbit")
 SHORTCUTS = ("none", "priority", "union_find")
 
 
-@dataclass(frozen=True)
+@frozen
 class Schedule:
     """None leaves a choice to the planner."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -18,6 +18,7 @@ from specializers.frontend.model.values import Huge, Value
 from specializers.ir import nodes as ir
 from specializers.ir.formulas import OUT, Part, Term, at, formula, loop, plus, term, times
 from specializers.ir.nodes import Const, Expr
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, FLOAT, INT, U64, ArrayType, plain_array
 
 DType = np.dtype[Any]
@@ -27,7 +28,7 @@ MOST_PACKED = 4096
 """A larger array lives in the arena, and not on the stack."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     """Where the items of an array are. Without `strides`, the source is the only item."""
 

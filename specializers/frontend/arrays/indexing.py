@@ -1,7 +1,7 @@
 """Indexing arrays: by numbers, slices, new axes, arrays of numbers and masks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial, reduce
 
 import numpy as np
@@ -29,10 +29,11 @@ from specializers.frontend.model.values import (
 )
 from specializers.ir.formulas import Part, at, formula, plus, term, times
 from specializers.ir.nodes import Const, Expr
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import INT
 
 
-@dataclass(frozen=True)
+@frozen
 class Selection:
     """Some items of an array. Unless an array picks them, they are a grid themselves."""
 

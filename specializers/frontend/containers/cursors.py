@@ -1,7 +1,6 @@
 """Iterators that can be read bit by bit, since all their state is one variable."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NoReturn
 
 from specializers.frontend.containers.kinds import Visit
@@ -15,11 +14,12 @@ from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.scalars.comparisons import compare
 from specializers.ir import nodes as ir
+from specializers.threads.frozen import frozen
 
 _EXHAUSTED = const(2**62)
 
 
-@dataclass(frozen=True)
+@frozen
 class Cursor(Lazy):
     """`iter` of its one source, with the next position as its state."""
 
@@ -50,7 +50,7 @@ class Cursor(Lazy):
         ctx.block("loop", repeat)
 
 
-@dataclass(frozen=True)
+@frozen
 class Counting(Cursor):
     """`itertools.count`, with its step as the source and the next number as its state."""
 

@@ -1,7 +1,7 @@
 """The shapes of NumPy's arrays and scalars, and how they meet where paths merge."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from specializers.frontend.model.aliases import RECEIVED
 from specializers.frontend.model.build import FALSE, TRUE
 from specializers.frontend.model.values import Huge, Maybe, Mixed, Shape, Value, is_vector
 from specializers.ir.nodes import Const, Expr
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, FLOAT, INT, ArrayType, Scalar, plain_array
 
 Unify = Callable[[Sequence[Value]], list[Value]]
 
 
-@dataclass(frozen=True)
+@frozen
 class NumPyNumber(Shape):
     """A NumPy scalar, by the Python number that equals it; on some paths, perhaps only that."""
 
@@ -36,7 +37,7 @@ class NumPyNumber(Shape):
         return np.dtype(name).type if name and self.is_numpy == TRUE else None
 
 
-@dataclass(frozen=True)
+@frozen
 class Packed(Shape):
     """An array of known shape, as the value of a vector. A change gives its variable a new one."""
 
@@ -58,7 +59,7 @@ class Packed(Shape):
         return np.ndarray
 
 
-@dataclass(frozen=True)
+@frozen
 class Stored(Shape):
     """An array in the turn's arena, or in what an array from outside holds. Strides count items."""
 
@@ -77,7 +78,7 @@ class Stored(Shape):
         return np.ndarray
 
 
-@dataclass(frozen=True)
+@frozen
 class ArrayOr(Maybe):
     """A Packed, or on other paths a vector or a zero. The Packed has the items on all paths."""
 

@@ -13,9 +13,10 @@ from specializers.frontend.model.values import (
     Variable,
 )
 from specializers.frontend.outside.source import Definition, Source
+from specializers.threads.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Method(Shape):
     owner: Value
     name: str
@@ -24,7 +25,7 @@ class Method(Shape):
         return f"the method {self.name}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Bound(Shape):
     """A method of one of the user's own classes."""
 
@@ -46,7 +47,7 @@ class Scope:
     """Where other names are found: an enclosing scope, or a function's closure and globals."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Closure(Shape):
     """A function defined inside the program."""
 
@@ -59,7 +60,7 @@ class Closure(Shape):
         return "a function"
 
 
-@dataclass(frozen=True)
+@frozen
 class Lazy(Shape):
     """An iterator. Its `state` holds UNREAD until it is used, which it can be once only."""
 
@@ -71,7 +72,7 @@ class Lazy(Shape):
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
+@frozen
 class Generator(Lazy):
     node: ast.GeneratorExp | ast.ListComp
     scope: Scope
@@ -82,7 +83,7 @@ class Generator(Lazy):
         return isinstance(self.node, ast.ListComp)
 
 
-@dataclass(frozen=True)
+@frozen
 class Adapter(Lazy):
     """The result of `enumerate`, `zip`, `reversed`, `map` or `filter`."""
 

@@ -5,7 +5,7 @@ Under a `try`, an operation that may raise what it catches is first asked whethe
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NoReturn
 
 from specializers.frontend.model import build
@@ -18,12 +18,13 @@ from specializers.ir import nodes as ir
 from specializers.ir.attempts import errors_of, would_raise
 from specializers.ir.nodes import Expr
 from specializers.ir.walk import children
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, INT
 
 Error = type[BaseException]
 
 
-@dataclass(frozen=True)
+@frozen
 class Catcher:
     """Where an exception of these classes goes: to the end of a block, with its number."""
 
@@ -31,7 +32,7 @@ class Catcher:
     label: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Thrown:
     """In the journal for each exception that is caught, with what raises it after all."""
 
@@ -41,7 +42,7 @@ class Thrown:
     statements: tuple[ir.Stmt, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Caught(Shape):
     """The exception that a clause is handling: one of those thrown to its block."""
 

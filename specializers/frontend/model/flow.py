@@ -1,7 +1,6 @@
 """Control flow: following each path through branches, blocks and loops, and merging them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import NoReturn
 
@@ -30,6 +29,7 @@ from specializers.frontend.model.values import (
 from specializers.ir import nodes as ir
 from specializers.ir.nodes import Expr
 from specializers.ir.walk import walk
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import BOOL, FLOAT, INT, U64
 
 Action = Callable[[], Value | None]
@@ -40,7 +40,7 @@ _ANY_WORD = (U64, INT, False)
 _LONGEST_TEST = 24
 
 
-@dataclass(frozen=True)
+@frozen
 class _Jump:
     label: str
     path: Path

@@ -1,7 +1,7 @@
 """The forms that a value can have, and which of them can become one where paths merge."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import NumPyNumber, Packed, Stored
@@ -29,13 +29,14 @@ from specializers.frontend.model.values import (
     tuple_items,
 )
 from specializers.ir.nodes import Expr
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import FLOAT, INT, NUMBER, Type
 
 _CHOICES = (Array, Bound, Closure, Edges, Method, Range, Static, Stored, Text)
 """Shapes that are chosen among at run time, by translating each use once for each."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Alone:
     """The family of a shape that becomes one with no other."""
 

@@ -17,6 +17,7 @@ from specializers.interface import Span, SpecializeError
 from specializers.ir import nodes as ir
 from specializers.ir.containers import CONTENTS
 from specializers.ir.nodes import Expr, Local
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import Type
 
 Move = tuple[Local, Expr]
@@ -26,7 +27,7 @@ class Unreachable(Exception):
     """The current path has ended in a jump or a raise."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Open(ir.Stmt):
     """Statements that may yet be added to: what a path must convert is known only at its merge."""
 

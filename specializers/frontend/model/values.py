@@ -5,7 +5,7 @@ leaves. Shapes leave no trace in the IR.
 """
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from specializers.containers.headers import FIRST_FACTORY
 from specializers.frontend.model.build import unpack
 from specializers.frontend.model.families import Family
 from specializers.ir.nodes import Expr, Side
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import U64, ContainerType, Scalar, TupleType, VectorType
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class Variable(NamedTuple):
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     def describe(self) -> str:
         return "an iterator"
@@ -42,7 +43,7 @@ class Shape:
 Value = Expr | Shape
 
 
-@dataclass(frozen=True)
+@frozen
 class Marker(Shape):
     """One of a kind."""
 
@@ -56,7 +57,7 @@ VERTEX_SELF, STEP, INBOX = Marker("the vertex"), Marker("the step"), Marker("the
 NONE, UNBOUND, UNREAD = Marker("None"), Marker("unassigned"), Marker("an unread iterator")
 
 
-@dataclass(frozen=True)
+@frozen
 class Static(Shape):
     """An object from outside the program, and the number of the read that found it."""
 
@@ -71,7 +72,7 @@ class Static(Shape):
         return type(self.value)
 
 
-@dataclass(frozen=True)
+@frozen
 class Text(Shape):
     """A string, as a template for `str.format`."""
 
@@ -89,7 +90,7 @@ class Text(Shape):
         return str
 
 
-@dataclass(frozen=True)
+@frozen
 class Symbol(Shape):
     """A member of an enum, or one of several strings: the option at the place `code`."""
 
@@ -107,7 +108,7 @@ class Symbol(Shape):
         return self.maker
 
 
-@dataclass(frozen=True)
+@frozen
 class Huge(Shape):
     """An int from 0 to 2**64 - 1, as a u64. A literal may be wider, and has its low bits there."""
 
@@ -121,7 +122,7 @@ class Huge(Shape):
         return int
 
 
-@dataclass(frozen=True)
+@frozen
 class Mixed(Shape):
     """Of the type of `wide` on some paths, and on the others a `narrow` that it holds exactly.
 
@@ -142,7 +143,7 @@ class Mixed(Shape):
         return "" if part == "wide" else "_is_wide"
 
 
-@dataclass(frozen=True)
+@frozen
 class Maybe(Shape):
     """A value on some paths, and on the others NONE, UNBOUND or a value of another shape."""
 
@@ -161,14 +162,14 @@ class Maybe(Shape):
         return "_is_set" if self.absent is NONE else "_is_first"
 
 
-@dataclass(frozen=True)
+@frozen
 class Conflict(Shape):
     """What a variable holds where paths disagree; an error only if it is read."""
 
     reason: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Items(Shape):
     """A tuple, or a list written out, which can only be read."""
 
@@ -195,7 +196,7 @@ class Items(Shape):
         return self.maker or (list if self.is_list else tuple)
 
 
-@dataclass(frozen=True)
+@frozen
 class Record(Shape):
     """An instance of a dataclass or of a plain class, whose attributes are never assigned to."""
 
@@ -213,7 +214,7 @@ class Record(Shape):
         return self.maker
 
 
-@dataclass(frozen=True)
+@frozen
 class Building(Shape):
     """The `self` of an `__init__`. Its attributes are the variables of a scope."""
 
@@ -224,7 +225,7 @@ class Building(Shape):
         return f"a {self.maker.__name__} that is still being made"
 
 
-@dataclass(frozen=True)
+@frozen
 class Total(Shape):
     name: str
     key: Value = NONE
@@ -234,7 +235,7 @@ class Total(Shape):
         return f"the total {total} (its number is {total}.value)"
 
 
-@dataclass(frozen=True)
+@frozen
 class Edges(Shape):
     sides: tuple[Side, ...]
 
@@ -242,13 +243,13 @@ class Edges(Shape):
         return "a vertex's edges"
 
 
-@dataclass(frozen=True)
+@frozen
 class AnyEdge(Shape):
     def describe(self) -> str:
         return "an edge"
 
 
-@dataclass(frozen=True)
+@frozen
 class Edge(AnyEdge):
     """The edge that a loop is at."""
 
@@ -261,7 +262,7 @@ class Edge(AnyEdge):
     """It has these two only where the program may have a use for them."""
 
 
-@dataclass(frozen=True)
+@frozen
 class KeptEdge(AnyEdge):
     """An edge that has outlived its turn in a loop."""
 
@@ -273,7 +274,7 @@ class KeptEdge(AnyEdge):
     """Those that it may be on."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Common(Shape):
     """`common_neighbors`, or with `pairs`, `common_edges`."""
 
@@ -286,7 +287,7 @@ class Common(Shape):
         return "an edge's common neighbours"
 
 
-@dataclass(frozen=True)
+@frozen
 class Array(Shape):
     """A captured array, or the part of it at some leading indices, which have been checked."""
 
@@ -302,7 +303,7 @@ class Array(Shape):
         return np.ndarray
 
 
-@dataclass(frozen=True)
+@frozen
 class Range(Shape):
     start: Expr
     stop: Expr
@@ -315,7 +316,7 @@ class Range(Shape):
         return range
 
 
-@dataclass(frozen=True)
+@frozen
 class Container(Shape):
     """A list, set, dict or the like that exists at run time, or a view of a dict."""
 
@@ -344,7 +345,7 @@ class Container(Shape):
         return None if self.kind.is_view else self.kind.maker
 
 
-@dataclass(frozen=True)
+@frozen
 class Handle(Shape):
     """A container of this type, until it is known where it lives."""
 
@@ -352,7 +353,7 @@ class Handle(Shape):
     type: ContainerType
 
 
-@dataclass(frozen=True)
+@frozen
 class Spread(Shape):
     """The last operands of a call, however many there are when it runs."""
 
@@ -362,7 +363,7 @@ class Spread(Shape):
         return "* before something of unknown length"
 
 
-@dataclass(frozen=True)
+@frozen
 class Cut(Shape):
     """A slice, as an array's index."""
 
@@ -374,7 +375,7 @@ class Cut(Shape):
         return "a slice"
 
 
-@dataclass(frozen=True)
+@frozen
 class Digits(Shape):
     """`bin(number)`, which is there to have its ones counted."""
 

@@ -7,11 +7,11 @@ import linecache
 import sys
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 
 from specializers.interface import Span, SpecializeError
+from specializers.threads.frozen import frozen
 from specializers.threads.parsing import parse
 
 Definition = ast.FunctionDef | ast.Lambda
@@ -20,7 +20,7 @@ _snapshots: dict[str, list[tuple[str, ...]]] = {}
 """Each text that a file had when a program was defined, oldest first."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     file: str
     lines: tuple[str, ...]

@@ -5,7 +5,7 @@ one form, which keeps their inbox easy to fold. A program that could tell is tra
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -24,6 +24,7 @@ from specializers.frontend.records.inference import (
 from specializers.frontend.records.layouts import Texts, stored_type, unpacked
 from specializers.interface import SpecializeError
 from specializers.ir.nodes import Expr, Local
+from specializers.threads.frozen import frozen
 from specializers.valuetypes import (
     BOOL,
     FLOAT,
@@ -46,28 +47,28 @@ _MIXING: set[Type] = {BOOL, INT, FLOAT, NUMBER}
 _DEEPEST = 400
 
 
-@dataclass(frozen=True)
+@frozen
 class Sent:
     """In the journal for each send."""
 
     type: Type
 
 
-@dataclass(frozen=True)
+@frozen
 class Emitted:
     """In the journal for each row."""
 
     type: Type
 
 
-@dataclass(frozen=True)
+@frozen
 class Spelt:
     """In the journal where strings are put in something that is declared `str`."""
 
     texts: Texts
 
 
-@dataclass(frozen=True)
+@frozen
 class MessageType:
     declared: Type | None = None
     seen: Type = NEVER

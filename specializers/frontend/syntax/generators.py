@@ -2,7 +2,6 @@
 
 import ast
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from specializers.frontend.containers.iteration import consume, each, new_iterator
 from specializers.frontend.containers.kinds import Visit
@@ -11,13 +10,14 @@ from specializers.frontend.model.callables import Lazy, Scope
 from specializers.frontend.model.values import NONE, Value, Variable
 from specializers.frontend.outside.source import Definition
 from specializers.frontend.syntax.names import own_nodes
+from specializers.threads.frozen import frozen
 
 
 def is_generator(node: Definition) -> bool:
     return any(isinstance(inner, ast.Yield | ast.YieldFrom) for inner in own_nodes(node))
 
 
-@dataclass(frozen=True)
+@frozen
 class Yielding(Lazy):
     """A call of such a helper. Its `sources` are the arguments."""
 

@@ -3,7 +3,7 @@
 import ast
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
@@ -16,9 +16,10 @@ from specializers.frontend.model.values import NONE, UNBOUND, Static, Text, Valu
 from specializers.frontend.scalars.coercions import expression
 from specializers.frontend.syntax.names import set_name
 from specializers.ir import nodes as ir
+from specializers.threads.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Exits:
     """The labels that `return`, `break` and `continue` jump to. The program's `return` has none."""
 

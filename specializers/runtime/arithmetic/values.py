@@ -1,12 +1,12 @@
 """LLVM values with Python's operators, so that an intrinsic reads like the formula it emits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
 
 from specializers.compiling.lowering import WORD, call, datatypes, types
+from specializers.threads.frozen import frozen
 
 BIT, DOUBLE, WIDE = ir.IntType(1), ir.DoubleType(), ir.IntType(128)
 LEAST = -(2**63)
@@ -116,7 +116,7 @@ class Value:
         return abs(self).equals(float("inf"))
 
 
-@dataclass(frozen=True)
+@frozen
 class Either:
     """An int or a float. `real` always holds `float(x)`; LLVM drops what goes unread."""
 

@@ -7,7 +7,6 @@ The text is evaluated once, while the kernel is compiled, by functions that emit
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from specializers.runtime.arithmetic.values import BIT, DOUBLE, Value, repeat, u
 from specializers.runtime.arrays.elements import Elements, machine_type, narrowed, widened
 from specializers.runtime.arrays.rows import place_of
 from specializers.runtime.arrays.wide import Wide
+from specializers.threads.frozen import frozen
 
 
 def _value(builder: Any, part: Any) -> Any:
@@ -28,7 +28,7 @@ def _value(builder: Any, part: Any) -> Any:
     return Value(builder, kind(int(part) if kind is BIT else part), signed=kind is not BIT)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Memory:
     builder: Any
     start: Any

@@ -11,6 +11,7 @@ from typing import Any
 from llvmlite import ir
 
 from specializers.compiling.lowering import ADDRESS, I32, WORD, call, cgutils
+from specializers.threads.frozen import frozen
 
 SHORT_ROW = 4
 """A vector of up to so many items is an ordinary tuple."""
@@ -35,7 +36,7 @@ class Held:
     """How many had been made when it was read."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Parts:
     """A tuple that LLVM never sees whole: one with a vector in it, or an intrinsic's arguments."""
 
