@@ -19,13 +19,14 @@ from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from pathlib import Path
 
+from compare_inputs import KERNELS, make_graph
 from compare_report import FAMILIES, markdown, write_report
 from compare_results import COMPILING, FIRST, ITERATION, ONE_THREAD, REPEAT, Cell, Results
 from peers_native import GAPBS_BINARIES, GPOP_BINARY, Native
 from peers_python import PEERS, REMARKS, Library
 
 import gbsp
-from gbsp.bench.kernels import KERNELS, Kernel
+from gbsp.bench.kernels import Kernel
 from gbsp.bench.measure import measure, repeat_run
 from gbsp.bench.workload import Workload, bare
 from gbsp.verify import WrongAnswer
@@ -101,7 +102,8 @@ class Contest:
         self._args = args
         file = args.work / f"{graph.replace(':', '-')}.gbsp"
         if not file.exists():
-            gbsp.write(gbsp.generate.from_spec(graph), file)
+            family, _, scale = graph.partition(":")
+            gbsp.write(make_graph(family, int(scale), args.binaries), file)
         self._workload = Workload(gbsp.read(file))
         self._native = Native(args.binaries, file, args.threads)
         self._libraries = {
@@ -173,7 +175,7 @@ def main() -> None:
                 for kernel, peers in kernels.items():
                     for system, cell in contest.time(kernel, peers):
                         record(graph, kernel.name, system, cell)
-        graph = f"{args.graphs[0]}:{args.library_scale}"
+        graph = f"kronecker:{args.library_scale}"
         for name in args.kernels if COMPILING in args.peers else ():
             record(graph, name, COMPILING, Cell([compile_seconds(graph, name)]))
     for path in write_report(results):

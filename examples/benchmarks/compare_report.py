@@ -14,7 +14,7 @@ TITLES = {
     "betweenness": "betweenness",
     "triangle_count": "triangles",
 }
-FAMILIES = ("kronecker", "uniform", "grid")
+FAMILIES = ("kronecker", "uniform", "roads")
 Row = dict[str, Cell]
 Rows = dict[tuple[str, str], Row]
 

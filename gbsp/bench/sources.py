@@ -15,8 +15,9 @@ _WORDS, _MIDDLE, _LOW = 312, 156, 2**31 - 1
 def sources(g: Graph) -> Iterator[int]:
     """An endless series of ids, which may repeat. The graph must have an edge."""
     offsets, n = g._topology.out.offsets, g.num_vertices
-    unbiased = 2**64 - 2**64 % n
-    draws = (word % n for word in mersenne_twister(_SEED) if word < unbiased)
+    limit = 2**32 - (2**64 % n)
+    halves = (word % 2**32 for word in mersenne_twister(_SEED))  # It keeps only 32 bits of each.
+    draws = (half % n for half in halves if half < limit)
     return (vertex for vertex in draws if offsets[vertex] < offsets[vertex + 1])
 
 

@@ -10,13 +10,13 @@ import pytest
 
 BENCHMARKS = Path(__file__).parents[2] / "examples" / "benchmarks"
 VERSION_1 = """{"version": 1, "threads": 2, "cells": [
-{"graph": "grid:4", "kernel": "bfs", "system": "first-run", "seconds": [1, 2, 9], "remark": "",
+{"graph": "roads:4", "kernel": "bfs", "system": "first-run", "seconds": [1, 2, 9], "remark": "",
  "cut_off": false},
-{"graph": "grid:4", "kernel": "bfs", "system": "repeat-run", "seconds": [0.5], "remark": "",
+{"graph": "roads:4", "kernel": "bfs", "system": "repeat-run", "seconds": [0.5], "remark": "",
  "cut_off": false},
-{"graph": "grid:4", "kernel": "bfs", "system": "gapbs", "seconds": [1], "remark": "bfs",
+{"graph": "roads:4", "kernel": "bfs", "system": "gapbs", "seconds": [1], "remark": "bfs",
  "cut_off": false},
-{"graph": "grid:4", "kernel": "bfs", "system": "igraph", "seconds": [10], "remark": "",
+{"graph": "roads:4", "kernel": "bfs", "system": "igraph", "seconds": [10], "remark": "",
  "cut_off": true}]}"""
 STAND_IN = """#!/bin/sh
 case "$0 $*" in
@@ -44,11 +44,11 @@ def compare(monkeypatch, tmp_path):
 def test_new_cells_join_those_of_a_version_1_file(compare, tmp_path):
     (tmp_path / "results.json").write_text(VERSION_1)
     report = compare("--peers", "SciPy", "--kernels", "bfs", "betweenness", "--library-scale", 6)
-    assert "| BFS | `grid:4` | 1 s | 2 s | **0.50** | 500 ms | 2.00 |" in report
+    assert "| BFS | `roads:4` | 1 s | 2 s | **0.50** | 500 ms | 2.00 |" in report
     assert "over 10 s (over 5.0)" in report and "| BFS | `uniform:6` |" in report
     cells = json.loads((tmp_path / "results.json").read_text())["cells"]
     assert [cell["kernel"] for cell in cells if cell["system"] == "SciPy"] == ["bfs"]
-    assert "BFS, grid:4" in "".join(
+    assert "BFS, roads:4" in "".join(
         ElementTree.parse(tmp_path / "comparison.svg").getroot().itertext()
     )
     with pytest.raises(SystemExit, match="is for 2 threads"):
