@@ -28,7 +28,7 @@ class Entry:
 
     def __init__(self, kinds: Mapping[str, Kind], address: int, path: str | None) -> None:
         self.kinds = kinds
-        self.starts = {name: 2 * at for at, name in enumerate(kinds)}
+        self.starts: Mapping[str, int] = {name: 2 * at for at, name in enumerate(kinds)}
         self.address = address
         self.function: Callable[..., None] = loading.SIGNATURE(address)
         self.path = path

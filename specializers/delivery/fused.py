@@ -15,7 +15,7 @@ from specializers.compiling.frame import Array, frame
 from specializers.compiling.module import Template
 from specializers.delivery.pull import Pull
 from specializers.delivery.route import Route, Stage
-from specializers.delivery.rows import Pulling, folded, foresee_nobody, foresee_sender
+from specializers.delivery.rows import Reading, folded, foresee_nobody, foresee_sender
 from specializers.execution.frames import Message
 from specializers.execution.loads import FUSED
 from specializers.execution.records import AWAKE, BATCH, BATCH_STRIDE, MAIL, SENT
@@ -41,7 +41,7 @@ IN_ORDER = False
 
 
 @frame
-class Fusing(Pulling):
+class Fusing(Reading):
     steady: tuple[int, int]
     pulled: Array[Message]
     """What `steady` reads in place of the slots; each thread has a stretch, as of `s.batch`."""

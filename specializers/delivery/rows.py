@@ -31,11 +31,11 @@ class Pulling(Reading):
     backlog: Array[tuple[int, int, int, int]]
 
 
-def foresee_sender(s: Pulling, e: int) -> Any:
+def foresee_sender(s: Reading, e: int) -> Any:
     return prefetch(s.first_outbox, s.targets[min(e + EDGES_AHEAD, len(s.targets) - 1)])
 
 
-def foresee_nobody(s: Pulling, e: int) -> None:
+def foresee_nobody(s: Reading, e: int) -> None:
     """Where edges are short, the hardware does it."""
     return None
 
@@ -52,7 +52,7 @@ def passes_along(s: Reading, v: int, e: int) -> Any:
     return passes(s, packet_of(s, s.targets[e]), v, e)
 
 
-def folded(s: Pulling, v: int, start: int, stop: int) -> Message:
+def folded(s: Reading, v: int, start: int, stop: int) -> Message:
     """Four parts are combined among themselves first, so that they do not wait for each other."""
     foresee_sender(s, start)
     part, start = part_along(s, v, start), start + 1

@@ -62,6 +62,7 @@ def _worded(
     pinned: dict[str, Any] = {
         "sparse": names_of(sparse) or asked.sparse,
         "dense": names_of(dense) or asked.dense,
+        **dict(settings),
     }
-    schedule = dataclasses.replace(asked, reorder=reordering.kind, **(pinned | dict(settings)))
+    schedule = dataclasses.replace(asked, reorder=reordering.kind, **pinned)
     return [*lines, f"{what}: {reordering.reason}."], str(schedule)

@@ -43,7 +43,7 @@ from specializers.planning.survey import Surveying
 from specializers.threads.lazy import cached_property
 
 DELIVERIES: tuple[type[Delivery], ...] = (Push, Pull, Hubs, Bins, Partitions)
-_KINDS = (*DELIVERIES, Fused)
+_KINDS: tuple[type[Delivery], ...] = (*DELIVERIES, Fused)
 """By `option // FORMS`."""
 DENSE_ABOVE = 1 / 20
 

@@ -74,7 +74,8 @@ class Buffers:
     def copy(self, index: int, dtype: np.dtype[Any]) -> NDArray[Any]:
         """One buffer's items, read-only, as a type of the same size."""
         start, length = self.headers.item(index, _START), self.headers.item(index, _LENGTH)
-        return np.frombuffer(_ANY_LENGTH.from_address(start)[: length * dtype.itemsize], dtype)
+        memory: Any = _ANY_LENGTH.from_address(start)
+        return np.frombuffer(memory[: length * dtype.itemsize], dtype)
 
     def __setitem__(self, index: int, items: NDArray[Any]) -> None:
         self.reserve(index, len(items))
