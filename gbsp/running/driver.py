@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from gbsp.checkpoints.keeper import Keeper
 from gbsp.cluster.graph import DistributedGraph
 from gbsp.cluster.result import DistributedResult
 from gbsp.graph import Graph
@@ -82,6 +81,8 @@ class Driver:
         self._import_seconds = 0.0
         self._keeper = None
         if options.checkpoint is not None:
+            from gbsp.checkpoints.keeper import Keeper
+
             saving = (options.checkpoint, options.checkpoint_seconds)
             topology = share or graph._topology
             self._keeper = Keeper(*saving, declaration, graph._labels, topology, self._request)

@@ -1,4 +1,4 @@
-"""Reading and splicing the source text of kernels' parts."""
+"""Reading the source text of kernels' parts."""
 
 import ast
 import inspect
@@ -8,10 +8,7 @@ from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
-from specializers.threads.parsing import parse, parse_expression
-
-_LEAVES = (ast.Name, ast.Constant, ast.Load, ast.Store)
-_STANDS_ALONE = (ast.Name, ast.Constant, ast.Call, ast.Subscript, ast.Attribute, ast.Tuple)
+from specializers.threads.parsing import parse
 
 
 class Outline(NamedTuple):
@@ -41,100 +38,20 @@ def _written(function: FunctionType) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _parsed(source: str) -> ast.FunctionDef:
+def outline(source: str) -> Outline:
+    """It has a walk of its own, since `ast.walk` takes three times as long."""
     function = parse(source).body[0]
     assert isinstance(function, ast.FunctionDef)
-    return function
-
-
-@lru_cache(maxsize=256)
-def _nodes(source: str) -> list[tuple[ast.AST, ast.AST]]:
-    """Each node of the function's body, after its parent. `ast.walk` takes three times as long."""
-    function = _parsed(source)
-    found: list[tuple[ast.AST, ast.AST]] = [(function, statement) for statement in function.body]
-    for _, node in found:
-        if type(node) not in _LEAVES:
-            for value in vars(node).values():
-                if type(value) is list:
-                    found += [(node, item) for item in value if isinstance(item, ast.AST)]
-                elif type(value) is not int and isinstance(value, ast.AST):
-                    found.append((node, value))
-    return found
-
-
-@lru_cache(maxsize=1024)
-def outline(source: str) -> Outline:
-    function = _parsed(source)
-    nodes = [node for _, node in _nodes(source)]
-    names = [node for node in nodes if isinstance(node, ast.Name)]
-    local = {node.id for node in names if isinstance(node.ctx, ast.Store)}
-    local |= {argument.arg for argument in function.args.args}
-    members = {
-        node.attr
-        for node in nodes
-        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "s"
-    }
-    return Outline(function.name, sorted({node.id for node in names} - local), members)
-
-
-@lru_cache(maxsize=1024)
-def expand_calls(source: str, name: str, callee: str) -> str:
-    """Write out the calls of `name`, if `callee` only returns an expression.
-
-    Numba takes as long over an empty function as over five lines. An argument may be evaluated
-    twice or never, so parts pass only expressions whose repetition changes nothing.
-    """
-    definition = _parsed(callee)
-    body = definition.body[bool(ast.get_docstring(definition)) :]
-    if len(body) != 1 or not isinstance(body[0], ast.Return) or body[0].value is None:
-        return source
-    parameters = [argument.arg for argument in definition.args.args]
-    value = ast.unparse(body[0].value)
-    while name in outline(source).names:
-        calls = [
-            (parent, node)
-            for parent, node in _nodes(source)
-            if isinstance(node, ast.Call) and getattr(node.func, "id", None) == name
-        ]
-        if not calls:
-            break
-        # From the end, so that places stay valid. One that holds another waits for the next round.
-        changed_from = (len(source), 0)
-        for parent, call in sorted(calls, key=lambda pair: _start(pair[1]), reverse=True):
-            if (call.end_lineno, call.end_col_offset) <= changed_from:
-                arguments = _Arguments(dict(zip(parameters, call.args, strict=True)))
-                expression = arguments.visit(parse_expression(value))
-                text = ast.unparse(expression)
-                alone = isinstance(expression, _STANDS_ALONE)
-                bare = alone or isinstance(parent, ast.stmt | ast.Call)
-                source = _replaced(source, call, text if bare else f"({text})")
-                changed_from = _start(call)
-    return source
-
-
-def _start(node: ast.expr) -> tuple[int, int]:
-    return node.lineno, node.col_offset
-
-
-class _Arguments(ast.NodeTransformer):
-    def __init__(self, values: dict[str, ast.expr]) -> None:
-        self._values = values
-
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        return self._values.get(node.id, node)
-
-    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        """`(a, b)[0]` is `a`."""
-        self.generic_visit(node)
-        index = getattr(node.slice, "value", None)
-        if isinstance(node.value, ast.Tuple) and isinstance(index, int):
-            return node.value.elts[index]
-        return node
-
-
-def _replaced(source: str, node: ast.expr, text: str) -> str:
-    lines = source.encode().split(b"\n")
-    last = (node.end_lineno or node.lineno) - 1
-    before, after = lines[node.lineno - 1][: node.col_offset], lines[last][node.end_col_offset :]
-    lines[node.lineno - 1 : last + 1] = [before + text.encode() + after]
-    return b"\n".join(lines).decode()
+    read, members = set[str](), set[str]()
+    local = {argument.arg for argument in function.args.args}
+    nodes: list[Any] = list(function.body)
+    for node in nodes:
+        if type(node) is ast.Name:
+            (local if type(node.ctx) is ast.Store else read).add(node.id)
+        elif type(node) is ast.Attribute and getattr(node.value, "id", None) == "s":
+            members.add(node.attr)
+        elif type(node) is list:
+            nodes += node
+        elif type(node) is not ast.Constant and isinstance(node, ast.AST):
+            nodes += map(vars(node).get, node._fields)
+    return Outline(function.name, sorted(read - local), members)
