@@ -79,6 +79,20 @@ def find_relaxation(
     return relaxation, [Finding(NAME, True, reason), passing]
 
 
+def as_sent(value: ir.Expr, channel: Channel) -> ir.Expr:
+    """A function of a Message, in terms of the outbox and the edge."""
+    read = transform(convert(channel.message, read_type(channel.message.type)), itemwise)
+    return transform(substitute(value, {ir.Message(read.type): read}), itemwise)
+
+
+def improving(relaxation: Relaxation, channel: Channel, kernel: ir.Kernel) -> ir.Expr:
+    """Whether an edge carries an offer that beats the field of its receiver."""
+    held = ir.Field(read_type(kernel.fields[relaxation.field]), relaxation.field)
+    offer = convert(as_sent(relaxation.arrival, channel), held.type)
+    beats = ir.Op(BOOL, "lt" if relaxation.op == "min" else "gt", (offer, held))
+    return select(channel.mask, beats, FALSE)
+
+
 def _exactly(value: ir.Expr) -> ir.Expr:
     """Without a conversion that the shortcut will check to be exact."""
     value = plain(value)

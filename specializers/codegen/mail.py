@@ -1,5 +1,8 @@
 """The parts of a delivery that depend on the program; `delivery/hooks.py` says what each means."""
 
+from dataclasses import replace
+
+from specializers.analysis.relaxation import improving
 from specializers.codegen.edges import carried_text
 from specializers.codegen.expressions import expression_function, user_id
 from specializers.codegen.slots import Slots
@@ -67,6 +70,21 @@ def channel_hooks(channel: Channel, facts: Facts, weights: str = "s.weights") ->
             name: expression_function(name, parameters, value, facts.kernel, leaves=leaves)
             for name, value in (("carried", channel.message), ("passes", channel.mask))
         },
+    }
+
+
+def sifting_hooks(channel: Channel, facts: Facts) -> dict[str, object]:
+    """For `shortcuts/replay.py`, in which nearly every offer is refused."""
+    if not facts.relaxation or not facts.relaxation.companions:
+        return {}
+    sifted = replace(channel, mask=improving(facts.relaxation, channel, facts.kernel))
+    field = name_for("field", facts.relaxation.field, facts.kernel.fields)
+    either = "improves(s, packet, v, e) if s.control.sifting else is_sent(s, packet, v, e)"
+    return {
+        "improves": channel_hooks(sifted, facts)["passes"],
+        "is_sent": channel_hooks(channel, facts)["passes"],
+        "passes": _function("passes", "s, packet, v, e", either),
+        "expect_passing": _function("expect_passing", "s, v", f"prefetch(s.{field}, v)"),
     }
 
 

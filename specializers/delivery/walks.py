@@ -74,6 +74,7 @@ def along_edges(s: Walking, thread: int, chunk: int) -> None:
             packet = packet_of(s, u)
             for e in range(start + max(skip, 0), min(stop, start + skip + s.chunk_edges)):
                 v = s.targets[e]
+                expect_passing(s, s.targets[min(e + _UNICASTS_AHEAD, stop - 1)])
                 if passes(s, packet, v, e):
                     s.staged[written] = (v, carried(s, packet, v, e))
                     written += 1
@@ -81,6 +82,11 @@ def along_edges(s: Walking, thread: int, chunk: int) -> None:
         if skip <= -s.chunk_edges:
             break
     handle_all(s, thread, s.staged, thread * s.chunk_edges, written)
+
+
+def expect_passing(s: Walking, v: int) -> None:
+    """Prefetch what `passes` reads of the receiver, if anything."""
+    return None
 
 
 def probe(s: Sending, thread: int, chunk: int) -> None:

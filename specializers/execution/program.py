@@ -15,6 +15,7 @@ from specializers.codegen.mail import (
     is_selective,
     lasting,
     listening_hooks,
+    sifting_hooks,
 )
 from specializers.codegen.slots import slots_for
 from specializers.codegen.text import name_for
@@ -63,7 +64,10 @@ class Program:
         common = listening_hooks(self.facts) | expecting_hooks(self.facts, self.slots)
         if self.facts.folds is not None:
             common |= fold_hooks(self.facts, self.slots)
-        self._hooks = [common | channel_hooks(each, self.facts) for each in self.facts.channels]
+        self._hooks = [
+            common | channel_hooks(each, self.facts) | sifting_hooks(each, self.facts)
+            for each in self.facts.channels
+        ]
         self._hooks.append(common)
 
         message = self.facts.kernel.message or BOOL

@@ -37,6 +37,7 @@ class Control(Record):
     lockstep: int  # Stop ahead of every barrier, for Python to join other machines there.
     pausing: int  # Stop ahead of every delivery, for Python to see the mail.
     small_edges: int  # Push up to so many messages without asking the planner.
+    sifting: int  # A push drops the offers that would not improve their receivers.
     room: int  # How many messages the real inboxes can hold.
 
     stage: int

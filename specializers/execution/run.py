@@ -264,6 +264,7 @@ class CompiledRun:
             return False
         if not self._shortcut.finishes:
             self._shortcut.run()
+            self.stepper.sift()
             return False
         self._trace = self.stepper.finish_with(self._shortcut.run)
         return True

@@ -66,7 +66,8 @@ class Stepper:
 
     def prepare(self, request: Request) -> None:
         workspace, control = self.workspace, self.control
-        control.until = control.lockstep = control.pausing = control.room = control.may_fuse = 0
+        control.until = control.lockstep = control.pausing = control.room = 0
+        control.may_fuse = control.sifting = False
         control.limit = ENDLESS if request.max_steps is None else request.max_steps
         control.patience, control.small_edges = PATIENCE, self._small_edges
         if workspace.all_threads > 1:
@@ -152,6 +153,12 @@ class Stepper:
         """Finish a superstep at whose delivery the loop has paused."""
         self.control.pausing = self.control.until = 0
         self.run_loop()
+
+    def sift(self) -> None:
+        """From here on. Pushing is best at that, since it wakes nobody in vain."""
+        self.control.sifting = True
+        if not self.schedule.sparse and not self.schedule.dense:
+            self.control.small_edges = ENDLESS
 
     def finish_with(self, rest: Callable[[], NDArray[Any]]) -> NDArray[Any]:
         """Let `rest` stand in for all after this superstep's compute. Both return their trace."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from specializers.analysis.bounded import compared
 from specializers.analysis.chains import links
-from specializers.analysis.logic import convert, itemwise, substitute, transform
+from specializers.analysis.relaxation import as_sent
 from specializers.analysis.wording import show
 from specializers.execution.program import Program
 from specializers.ir import nodes as ir
@@ -42,13 +42,8 @@ def first_offer(program: Program, channel: int) -> ir.Expr:
 
 def _as_first_sent(value: ir.Expr, program: Program, channel: int) -> ir.Expr:
     """`value` is part of the program's facts."""
-
-    def derive() -> ir.Expr:
-        message = program.facts.channels[channel].message
-        read = transform(convert(message, read_type(message.type)), itemwise)
-        return transform(substitute(value, {ir.Message(read.type): read}), itemwise)
-
-    return program.memo((first_offer, id(value), channel), derive)
+    key, used = (first_offer, id(value), channel), program.facts.channels[channel]
+    return program.memo(key, lambda: as_sent(value, used))
 
 
 @dataclass(frozen=True)

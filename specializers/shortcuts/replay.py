@@ -2,7 +2,7 @@
 
 Those are as the superstep that first brought the final value left them, which no other order can
 tell. So the final values are found by priority, and each vertex is then given one that is just
-worse. The supersteps go on as written, but refuse every offer that would not have lasted.
+worse. The supersteps go on as written, but drop every offer that would not have lasted.
 
 "Just worse" leaves room for rounding, by which a slightly worse value may tie with the best further
 on. An addition closes the gap by no more than a rounding error, and no path has over n edges.
