@@ -194,6 +194,8 @@ class Report:
     sources: list[str] = field(default_factory=list)
     """Paths of the generated modules."""
     compile_seconds: float = 0.0
+    redone: Finding | None = None
+    """Where much of a run's work was done over again, what kept a shortcut from sparing it."""
     traffic: dict[int, int] = field(default_factory=dict)
     """On a cluster, the bytes that went between ranks in each superstep."""
 

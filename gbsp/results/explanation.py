@@ -50,6 +50,8 @@ class Explanation:
         elif self.engine != "compiled":
             yield ['Nothing was analysed or compiled, since engine="interpreter" was asked for.']
         report = self.report
+        if report.redone:
+            yield ["Work may have been redone:", *_finding(report.redone)]
         for holds, title in ((True, "Proved:"), (False, "Not proved, so not made use of:")):
             if findings := [each for each in report.findings if each.holds == holds]:
                 yield [title, *(line for each in findings for line in _finding(each))]

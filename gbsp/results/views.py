@@ -71,6 +71,8 @@ def explanation_html(explanation: "Explanation") -> str:
     parts = []
     if refusal:
         parts.append(_section("Not compiled", join(refusal.reason, _quoted(refusal.span))))
+    if report.redone:
+        parts.append(_section("Work may have been redone", _finding(report.redone)))
     if proved := [_finding(each) for each in report.findings if each.holds]:
         parts.append(_section("Proved", *proved))
     if report.choices:

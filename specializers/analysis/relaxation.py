@@ -52,6 +52,8 @@ _ADVICE = (
 )
 _Sends = dict[ir.Side, tuple[ir.Expr, ir.Expr]]
 """The message and the mask."""
+_NARROW_NUMBER = ir.Convert(I32, ir.Property(INT, "number"))
+"""It fits wherever a shortcut is taken: a value is then taken along a path without repeats."""
 _TESTED = (BOOL, INT, FLOAT)
 _PURE = (ir.Const, ir.Capture, ir.Op, ir.Select, ir.Convert)
 
@@ -230,7 +232,7 @@ class _Prover:
                 reason = f"unequal values may tie here, which decides v.{found.companions[0]}"
                 raise Unproved(reason, link.span, "Only add to the value, or subtract from it.")
         columns = [n for n in walk(mask) if isinstance(n, ir.EdgeProperty) and n.name == "weight"]
-        mutual = tests[0] == TRUE and made_of(tests[1], *columns)
+        mutual = self.value not in walk(tests[0]) and made_of(tests[1], *columns)
         passes_on = found.passes_on and mutual and not (found.companions or found.passengers)
         return replace(found, takes=tests[0], mask=tests[1], passes_on=passes_on)
 
@@ -318,7 +320,7 @@ class _Prover:
         companions: tuple[str, ...] = (),
     ) -> None:
         """Raise Unproved if the path does more than store one of these and send those."""
-        checked = set(walk((self.offer, *offers)))
+        checked = {*walk((self.offer, *offers)), _NARROW_NUMBER}
         stores = [e for e in path.effects if isinstance(e, ir.SetField) and e.name in companions]
         for value in (*path.evaluated, *(store.value for store in stores)):
             for node in self.hazards.found_in(value):

@@ -137,6 +137,7 @@ def expecting_hooks(facts: Facts, slots: Slots) -> dict[str, object]:
 def fold_hooks(facts: Facts, slots: Slots) -> dict[str, object]:
     folds = facts.folds or ()
     hooks: dict[str, object] = {"add_counting_overflow": _ADD}
+    hooks["ONLY_SUMS"] = all(fold.op == "sum" for fold in folds)
     terms, merged = [], []
     for index, (fold, stored) in enumerate(zip(folds, slots.parts, strict=True)):
         hooks[f"term{index}"] = _term(f"term{index}", fold, facts)

@@ -18,6 +18,7 @@ BACKLOG = 16
 
 EDGES_AHEAD = 64
 _LONGEST_STREAMED = 32
+ONLY_SUMS = False
 
 
 class Reading(Delivering, Rows, Marked):
@@ -53,10 +54,10 @@ def passes_along(s: Reading, v: int, e: int) -> Any:
 
 
 def folded(s: Reading, v: int, start: int, stop: int) -> Message:
-    """Four parts are combined among themselves first, so that they do not wait for each other."""
+    """Four terms of a sum are added among themselves first, so as not to wait for each other."""
     foresee_sender(s, start)
     part, start = part_along(s, v, start), start + 1
-    while start + 4 <= stop:
+    while ONLY_SUMS and start + 4 <= stop:
         for k in range(4):
             foresee_sender(s, start + k)
         a = combine(s, v, part_along(s, v, start), part_along(s, v, start + 1))

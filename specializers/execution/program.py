@@ -88,6 +88,8 @@ class Program:
         }
         """Those whose least and greatest value a guard reads, and the captures for them."""
         masks = {at: each.mask for at, each in enumerate(self.facts.channels) if each.is_masked}
+        folds = self.facts.folds or ()
+        self.takes_best = len(folds) > 0 and all(fold.op in ("min", "max") for fold in folds)
         self.fixed_masks = {at for at, mask in masks.items() if _is_fixed(mask)}
         """The channels along whose edges the same ones pass in every superstep."""
         read = walk(tuple(masks[at] for at in sorted(self.fixed_masks)))

@@ -15,7 +15,7 @@ from specializers.execution.edge_fields import EdgeFields, describe_edge_data, s
 from specializers.execution.program import Program, program_for
 from specializers.execution.scratch import Scratch, borrow, give_back
 from specializers.execution.stepper import ENDLESS, PATIENCE, Stepper
-from specializers.execution.takeover import Prospect, take_over, wanted_shortcut
+from specializers.execution.takeover import Prospect, redone_work, take_over, wanted_shortcut
 from specializers.execution.totals import read_totals
 from specializers.execution.workspace import Workspace
 from specializers.frontend.edges.schema import NO_EDGE_DATA
@@ -66,6 +66,7 @@ class CompiledRun:
     stepper_type = Stepper
     edge_fields_type = EdgeFields
     _in_order = False
+    _declined = ""
     _scratch: Scratch | None = None
     _edge_fields: EdgeFields | None = None
 
@@ -198,13 +199,15 @@ class CompiledRun:
         return self._trace
 
     def report(self) -> Report:
-        stepper, shortcut = self.stepper, self._shortcut
+        stepper, shortcut, redone = self.stepper, self._shortcut, None
         if shortcut:
             choices, schedule = [shortcut.choice], f"shortcut={shortcut.name}"
         else:
             plans = (stepper.planners, self._schedule, stepper.reordering)
             choices, schedule = describe(*plans, self.trace())
             choices += [self._prospect.reason] if self._prospect else []
+            if self.workspace.program.takes_best:
+                redone = redone_work(self.workspace, self._request, self._declined)
         if self._topology.out.attributes.dtypes or self._edge_fields:
             choices += describe_edge_data(self.workspace.program)
         choices += self.workspace.outputs.choices() if self.workspace.outputs else ()
@@ -214,6 +217,7 @@ class CompiledRun:
             schedule=schedule,
             sources=self.workspace.sources() + (shortcut.sources if shortcut else []),
             compile_seconds=self._compile_seconds,
+            redone=redone,
         )
 
     def _is_worth_keeping(self) -> bool:
@@ -259,7 +263,10 @@ class CompiledRun:
         """After superstep 0, finish by another algorithm where one is proved to end the same."""
         word, self._wanted_shortcut = self._wanted_shortcut, None
         if word:
-            self._shortcut = take_over(self.workspace, self._captured, self._schedule, word)
+            found = take_over(self.workspace, self._captured, self._schedule, word)
+            self._shortcut, self._declined = (
+                (None, found) if isinstance(found, str) else (found, "")
+            )
         if not self._shortcut:
             return False
         if not self._shortcut.finishes:

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from specializers.analysis import relaxation
 from specializers.compiling import prices
 from specializers.execution import grain
 from specializers.execution.alarms import NEVER
 from specializers.execution.program import Program
 from specializers.execution.stepper import PATIENCE
 from specializers.execution.workspace import Workspace
-from specializers.interface import Request, ScheduleError
+from specializers.interface import Finding, Request, ScheduleError
 from specializers.ir.facts import Facts
 from specializers.ir.nodes import EdgeProperty
 from specializers.ir.walk import contains
@@ -21,6 +22,9 @@ from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
 _SAVED_PER_EDGE, _SAVED_PER_VERTEX = 20.0, 100.0
 """Nanoseconds, if the supersteps would go over each several times."""
+_MANY_TURNS = 4
+_WAITING = "superstep 0 left wake-ups or unicasts"
+_STEPWISE = "a low max_steps, steps() and checkpoints need the supersteps as they are written"
 _CHUNK = np.dtype((np.int64, 3))
 
 
@@ -33,12 +37,8 @@ def wanted_shortcut(
 
         check_shortcut(facts, schedule.shortcut)
     obstacle = None
-    # Where no edge improves a value, it is taken only at the end of a path without repeats.
-    binding = request.max_steps is not None and request.max_steps <= topology.all_vertices + 2
-    if binding or request.observed:
-        obstacle = (
-            "a low max_steps, steps() and checkpoints need the supersteps as they are written"
-        )
+    if _is_stepwise(topology, request):
+        obstacle = _STEPWISE
     elif schedule.reorder not in (None, "none"):
         obstacle = "it works on the graph in its own order"
     if schedule.shortcut is None:
@@ -58,10 +58,10 @@ class Prospect:
         self._program = program = workspace.program
         self._account = account = program.memo(Prospect, lambda: _Account(program))
         self._spent = 0.0
-        out, relaxation = workspace.topology.out, program.facts.relaxation
-        assert relaxation
+        out, claim = workspace.topology.out, program.facts.relaxation
+        assert claim
         one_start = request.starters is not None and len(request.starters) == 1
-        ordinarily = workspace.fits_cache or bool(relaxation.companions)
+        ordinarily = workspace.fits_cache or bool(claim.companions)
         self._is_needless = one_start and account.by_levels and ordinarily
         self._expected = out.num_entries * _SAVED_PER_EDGE + out.num_vertices * _SAVED_PER_VERTEX
         self.patience = PATIENCE
@@ -109,15 +109,39 @@ class _Account:
 
 def take_over(
     workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule, word: str
-) -> Shortcut | None:
-    """Call this when superstep 0 has computed, and none of its messages is delivered."""
+) -> Shortcut | str:
+    """Or why not. Call this when superstep 0 has computed, and no message is delivered."""
     from specializers.shortcuts.choose import find_shortcut
+    from specializers.shortcuts.intervals import Declined
 
     if is_waiting(workspace):
         if word == "auto":
-            return None
-        raise ScheduleError(f"this run cannot go by {word}: superstep 0 left wake-ups or unicasts")
-    return find_shortcut(handover_of(workspace, captured, schedule), word)
+            return _WAITING
+        raise ScheduleError(f"this run cannot go by {word}: {_WAITING}")
+    try:
+        return find_shortcut(handover_of(workspace, captured, schedule), word) or ""
+    except Declined as reason:
+        return str(reason)
+
+
+def redone_work(workspace: Workspace, request: Request, declined: str) -> Finding | None:
+    """For a run that nearly is a relaxation, and in which the vertices ran again and again."""
+    facts, turns = workspace.facts, workspace.trace[0]["f1"].sum()
+    if turns < _MANY_TURNS * max(1, workspace.num_vertices):
+        return None
+    each = turns / workspace.num_vertices
+    name = f"a vertex ran {each:,.0f} times on average, and the best values could not go first"
+    if not facts.relaxation:
+        finding = next(found for found in facts.findings if found.name == relaxation.NAME)
+        return finding._replace(name=name) if finding.span else None
+    reason = declined or (_STEPWISE if _is_stepwise(workspace.topology, request) else "")
+    return Finding(name, False, reason) if reason else None
+
+
+def _is_stepwise(topology: Topology, request: Request) -> bool:
+    """Where no edge improves a value, it is taken only at the end of a path without repeats."""
+    binding = request.max_steps is not None and request.max_steps <= topology.all_vertices + 2
+    return binding or request.observed
 
 
 def is_waiting(workspace: Workspace) -> bool:

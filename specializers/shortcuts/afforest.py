@@ -21,7 +21,7 @@ from specializers.runtime.intrinsics import (
 from specializers.shortcuts.frames import Value
 
 AHEAD = 32
-EXAMINED, MISMATCHES, DESCENTS = range(3)
+EXAMINED, MISMATCHES, DESCENTS, EDGES_IN_PART = range(4)
 """Words of `s.tally`."""
 SAMPLES = 256
 COUNT_DESCENTS, HOOK_FIRST, FLATTEN, LINK_SECOND, FIND_GIANT = range(5)
@@ -94,9 +94,14 @@ def passes(s: Forest, value: Value, u: int, v: int, weights: Array[Weight], e: i
     """Generated: whether labels go along this edge, which depends on its weights alone."""
 
 
+def takes(s: Forest, value: Value, v: int) -> Any:
+    """Generated: whether the vertex takes part, whatever the value."""
+
+
 def across(s: Forest, v: int, e: int) -> Any:
-    """The other end of an edge; or `v` again, if it is masked."""
-    return v + ((s.targets[e] - v) & -int(passes(s, 0, v, v, s.weights, e)))
+    """The other end of an edge; or `v` again, if it is masked or an end takes no part."""
+    linked = passes(s, 0, v, v, s.weights, e) & takes(s, 0, v) & takes(s, 0, s.targets[e])
+    return v + ((s.targets[e] - v) & -int(linked))
 
 
 def root(s: Forest, v: int) -> Any:
@@ -221,6 +226,17 @@ def count_mismatches(s: _Checked, thread: int, chunk: int) -> None:
             v = s.senders[at]
             mismatches += s.labels[v] != (s.outbox[v] if len(s.outbox) else v)
     atomic_add(s.tally, MISMATCHES, mismatches)
+
+
+def count_part(s: _Checked, thread: int, chunk: int) -> None:
+    """The edges of those who take part, and whether anybody else is among the senders."""
+    edges = 0
+    for v in range(s.num_vertices):
+        edges += (s.offsets[v + 1] - s.offsets[v]) * int(takes(s, 0, v))
+    s.tally[EDGES_IN_PART] = edges
+    for run in range(len(s.runs)):
+        for at in range(s.runs[run][0], s.runs[run][1]):
+            s.tally[MISMATCHES] += not takes(s, 0, s.senders[at])
 
 
 def count_descents(s: Forest, chunk: int) -> None:

@@ -31,11 +31,14 @@ def likely_shortcut(program: Program) -> type[UnionFind | Priority]:
 
 
 def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
-    """The one of this name, or with "auto" any, that can finish the run. Only its `run` acts."""
+    """The one of this name, or with "auto" any, that can finish the run. Only its `run` acts.
+
+    Raises Declined if the values that the run has rule all out.
+    """
     facts = handover.program.facts
     if facts.relaxation is None or not any(sent.edges for sent in handover.sent):
         return None
-    premises = Premises(facts, facts.relaxation, handover)
+    premises, last = Premises(facts, facts.relaxation, handover), ""
     for name, (shortcut, _) in _SHORTCUTS.items():
         if word in ("auto", name) and not _unproved(facts, name):
             try:
@@ -44,7 +47,8 @@ def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
             except Declined as reason:
                 if word == name:
                     raise ScheduleError(f"this run cannot go by {name}: {reason}") from None
-    return None
+                last = str(reason)
+    raise Declined(last)
 
 
 def _unproved(facts: Facts, name: str) -> str:

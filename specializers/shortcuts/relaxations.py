@@ -87,7 +87,7 @@ class Relaxations:
         return self._seeds[channel]
 
     def forest(self) -> Template:
-        return _template(afforest.afforest, passes=self._offering["passes"])
+        return _template(afforest.afforest, passes=self._offering["passes"], **self._taking)
 
     def _function(self, signature: str, value: ir.Expr, columns: tuple[str, ...]) -> str:
         """The source of a function of the vertex `u`, and of its edge `e` to `v`."""

@@ -13,9 +13,11 @@ from specializers.compiling.module import Template
 from specializers.execution.program import Program
 from specializers.interface import DELIVERIES, TRACE_DTYPE
 from specializers.ir import nodes as ir
+from specializers.ir.facts import ALWAYS
 from specializers.ir.walk import walk
 from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
+from specializers.layout.receivers import in_offsets
 from specializers.machine.recycling import recycled
 from specializers.shortcuts import afforest
 from specializers.shortcuts.intervals import Declined, converted, hull
@@ -44,7 +46,7 @@ class UnionFind:
         self._premises = premises
         self._topology, self._team = premises.handover.topology, premises.handover.team
         count = len(premises.field)
-        self._state, self._tally = afforest.State(), np.zeros(3, np.int64)
+        self._state, self._tally = afforest.State(), np.zeros(4, np.int64)
         self._parents = recycled(count, np.int32)
         forest = afforest.Forest(
             state=self._state,
@@ -110,12 +112,20 @@ class UnionFind:
             channel = premises.facts.channels[number]
             if channel.mask != premises.relaxation.mask:
                 raise Declined("superstep 0 sent along other edges")
-            if sent.edges == self._topology.out.num_entries:
+            if sent.edges == self._edges_in_part(channel.side, given):
                 covered.add(channel.side)
         if covered != set(premises.relaxation.sides):
             raise Declined("not every vertex sent along all its edges in superstep 0")
         if self._tally[afforest.MISMATCHES]:
             raise Declined("superstep 0 sent something other than the labels")
+
+    def _edges_in_part(self, side: ir.Side, given: afforest.Checking) -> int:
+        if self._premises.relaxation.takes == ALWAYS:
+            return self._topology.out.num_entries
+        topology, threads = self._topology, self._team.threads
+        offsets = topology.out.offsets if side == "out" else in_offsets(topology, threads)
+        self._bind(self._kernels.taking(afforest.count_part), given, {"offsets": offsets})()
+        return int(self._tally[afforest.EDGES_IN_PART])
 
     def _check_labels(self) -> None:
         """No conversion on the way may change a label, or fail."""

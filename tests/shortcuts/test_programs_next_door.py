@@ -15,7 +15,7 @@ class Town(gbsp.Vertex):
     closed: bool = False
     via: gbsp.VertexId = gbsp.NO_VERTEX
     depot: gbsp.VertexId = gbsp.NO_VERTEX
-    hops: int = -1
+    hops: gbsp.i32 = -1
 
 
 @gbsp.program
@@ -38,9 +38,9 @@ def route(v: Town, inbox, step):
 
 
 @gbsp.program
-def islands(v: Town, inbox, step, least):
+def islands(v: Town, inbox, step, least, loud=False):
     label = min(inbox, default=v.id)
-    if step.number == 0 or label < v.hops:
+    if (step.number == 0 and loud) or (not v.closed and (step.number == 0 or label < v.hops)):
         v.hops = label
         for e in v.edges:
             if e.weight >= least:
@@ -87,3 +87,25 @@ def test_components_of_the_heavy_edges(directed):
     g = skewed_graph(weights=int, directed=directed)
     for least in (1, 12, 19):
         assert_as_written(islands, g, "union_find", least=least)
+    state = {"closed": np.arange(g.num_vertices) % 3 == 0}
+    assert_as_written(islands, g, "union_find", least=5, state=state)
+    assert_as_written(islands, g, "priority", least=5, state=state, loud=True)
+
+
+@gbsp.program
+def counts_detours(v: Town, inbox):
+    if (best := min(inbox)) < v.km:
+        v.km = best
+        v.hops += 1
+        for e in v.out_edges:
+            e.send(best + e.weight)
+
+
+def test_a_run_that_redoes_its_work_says_first_what_cost_the_shortcut():
+    g, options = gbsp.generate.grid(12, weighted=True), {"start": {0: 0.0}, "engine": "compiled"}
+    first = counts_detours(g, **options).explain().split("\n\n")[1]
+    assert first.startswith("Work may have been redone") and "v.hops += 1" in first
+    cut = drive(g, reach=inf, limit=inf, max_steps=1000, **options)
+    assert "a low max_steps" in " ".join(cut.explain().split("\n\n")[1].split())
+    assert "redone" not in drive(g, reach=inf, limit=inf, **options).explain()
+    assert "redone" not in counts_detours(gbsp.generate.grid(8), **options).explain()
