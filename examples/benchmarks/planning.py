@@ -121,8 +121,8 @@ def cases() -> Iterator[tuple[str, Run, gbsp.Graph]]:
     yield "a search of `kronecker:20`", partial(Search.plain, start=[0]), by_degree(20, False)
     yield "one sum over a directed `kronecker:21`, sorted by degree", once, by_degree(21, True)
     yield "random unicasts among 16 million vertices", gossip, spec("uniform:24,degree=1")
-    thirty = partial(algorithms.pagerank, iterations=30)
-    yield "thirty PageRank updates of `uniform:22`", thirty, spec("uniform:22,degree=8")
+    twenty = partial(algorithms.pagerank, iterations=20)
+    yield "twenty PageRank updates of `uniform:22`", twenty, spec("uniform:22,degree=8")
     lattice = spec("grid:18,weighted")
     yield "shortest paths on `grid:18`", partial(Paths.plain, start=[0]), lattice
     yield "components of `kronecker:20`", Components.plain, spec("kronecker:20")
@@ -138,10 +138,10 @@ def by_degree(scale: int, directed: bool) -> gbsp.Graph:
 def techniques() -> None:
     print("| case | `auto` takes | ms | pushing, ms |\n|---|---|--:|--:|")
     for title, run, g in cases():
-        seconds_of(run, g, "auto")
+        run(g, schedule="push", max_steps=2, progress=False)  # To load the code.
         taken = run(bare(g), progress=False).explain().schedule.split()
         words = " ".join(word for word in taken if word.startswith(("dense", "shortcut")))
-        auto, pushing = (min(legal_times(run, g, [each]).values()) for each in ("auto", "push"))
+        auto, pushing = (seconds_of(run, g, schedule) for schedule in ("auto", "push"))
         print(f"| {title} | `{words}` | {auto * 1e3:,.0f} | {pushing * 1e3:,.0f} |", flush=True)
 
 

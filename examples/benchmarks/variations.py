@@ -1,10 +1,18 @@
 """Six usual programs, each with the small changes that a user would make to it.
 
-The first of a family is the unchanged one. A `mask` leaves a tenth of the vertices out.
+python examples/benchmarks/variations.py [grid:18,weighted kronecker:18,weighted]
+
+It prints each changed program's time over the plain one's, for repeat runs that take turns. A mask
+leaves a tenth of the vertices out.
 """
 
+import statistics
+import sys
+import time
 from collections import Counter
 from math import inf
+
+import numpy as np
 
 import gbsp
 from gbsp import NO_VERTEX, Inbox, VertexId, i32, program
@@ -292,4 +300,37 @@ class Votes:
 
 
 FAMILIES = (Search, Paths, Components, Ranks, Cores, Votes)
-FROM_ONE_VERTEX = (Search, Paths)
+CHANGES = ("counter", "second_field", "pair", "mask", "total")
+WARMING, TRIALS = 2, 3
+
+
+def medians(family: type, g: gbsp.Graph) -> dict[str, float]:
+    hub = int(g.out_degrees.argmax())
+    closed = np.random.default_rng(0).random(g.num_vertices) < 0.1
+    closed[hub] = False
+    start = [g.labels[hub]] if family in (Search, Paths) else None
+    seconds: dict[str, list[float]] = {at: [] for at in ("plain", *CHANGES) if at in vars(family)}
+    for _ in range(WARMING + TRIALS):
+        for name, times in seconds.items():
+            began = time.perf_counter()
+            vars(family)[name](g, start=start, state={"closed": closed}, progress=False)
+            times.append(time.perf_counter() - began)
+    return {name: statistics.median(times[WARMING:]) for name, times in seconds.items()}
+
+
+def main() -> None:
+    graphs = map(
+        gbsp.generate.from_spec, sys.argv[1:] or ["grid:18,weighted", "kronecker:18,weighted"]
+    )
+    found = [[medians(family, g) for family in FAMILIES] for g in graphs]
+    print(f"| | {' | '.join(CHANGES).replace('_', ' ')} |\n|---|{'--:|' * len(CHANGES)}")
+    for family, *times in zip(FAMILIES, *found, strict=True):
+        cells = (
+            " / ".join(f"{each[name] / each['plain']:.1f}" for each in times if name in each)
+            for name in CHANGES
+        )
+        print(f"| {family.__name__.lower()} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -114,7 +114,8 @@ def push_cost(load: Load) -> float:
         heard = min(heard, load.listeners)
     update = access(load, 1.0) + access(load, float(load.slot_bytes))
     if load.alone:
-        return load.cores * (load.senders * 6 + load.edges * (0.5 + testing(load)) + heard * update)
+        listing = load.senders * 6 + load.edges * (1.2 + testing(load))
+        return load.cores * (listing + heard * (1 + update))
     if load.threads > 1 and not load.owners:
         update += _ATOMIC_NANOSECONDS
     return walking(load) + load.edges * (2 + testing(load)) + heard * update

@@ -84,7 +84,8 @@ class Route:
         load: Load | None = None,
     ) -> None:
         self.workspace, self.source, self.schedule = workspace, source, schedule
-        self.hubs_gathered = hubs_gathered
+        if hubs_gathered:
+            self.hubs_gathered = True
         self.load: Load = Load.array(1)[0] if load is None else load
         self._own_load: dict[str, object] = {"load": self.load} if load is None else {}
         self.program, self.facts = workspace.program, workspace.facts
@@ -170,6 +171,15 @@ class Route:
         golden = np.arange(_LENGTHS_SAMPLED) * 0.6180339887498949 % 1
         spots = np.sort((golden * self.num_entries).astype(np.int64))
         return np.abs(edges.targets[spots] - np.searchsorted(edges.offsets, spots, "right") + 1)
+
+    @cached_property
+    def hubs_gathered(self) -> bool:
+        """Whether most edges lead to the first few vertices, as if they were sorted by degree."""
+        targets = self.topology.out.targets
+        if self.side != "out" or not self.channel or self.is_local:
+            return False
+        sample = targets[:: len(targets) // _LENGTHS_SAMPLED + 1]
+        return bool(2 * np.count_nonzero(sample < self.num_vertices * _HOT_SHARE / 4) > len(sample))
 
     @cached_property
     def is_local(self) -> bool:

@@ -58,6 +58,7 @@ class Load(Record):
     residual: float
     foreseen_in: int
     ahead: float
+    awaits_rate: int  # That is a guess, and the next superstep will tell.
 
     # The kernels that the loop invokes.
     deliver_address: int

@@ -22,6 +22,8 @@ from specializers.shortcuts.handover import Handover, Sent, Shortcut
 
 _SAVED_PER_EDGE, _SAVED_PER_VERTEX = 20.0, 100.0
 """Nanoseconds, if the supersteps would go over each several times."""
+_SAVED_BY_LEVELS = 1 / 8
+"""The share of that where they redo nothing, but only wake vertices in vain."""
 _MANY_TURNS = 4
 _WAITING = "superstep 0 left wake-ups or unicasts"
 _STEPWISE = "a low max_steps, steps() and checkpoints need the supersteps as they are written"
@@ -61,9 +63,9 @@ class Prospect:
         out, claim = workspace.topology.out, program.facts.relaxation
         assert claim
         one_start = request.starters is not None and len(request.starters) == 1
-        ordinarily = workspace.fits_cache or bool(claim.companions)
-        self._is_needless = one_start and account.by_levels and ordinarily
         self._expected = out.num_entries * _SAVED_PER_EDGE + out.num_vertices * _SAVED_PER_VERTEX
+        slight = self._expected * _SAVED_BY_LEVELS < grain.SHORTCUT_NANOSECONDS
+        self._is_needless = one_start and account.by_levels and (slight or bool(claim.companions))
         self.patience = PATIENCE
         """The nanoseconds of supersteps after which it is worth asking again."""
 

@@ -36,7 +36,7 @@ _MARGIN_SHARE = 0.25
 WORTH_SKIPPING = 1 << 20
 """With more messages, it is worth asking whether anybody at all will listen."""
 
-ASKING = 2e5
+ASKING = 4e5
 """What it costs to return to Python, and to bind an option."""
 
 
@@ -201,7 +201,8 @@ def _most_profitable(s: Choosing, least: float) -> int:
     for index in range(OPTIONS):
         option = s.options[index]
         if 0 < option.cost < least:
-            expected = (least - option.cost) * horizon(s, option.misses)
+            can_wait = _steps_of(index) // FORMS > PULL
+            expected = (least - option.cost) * horizon(s, option.misses, can_wait)
             profit = option.earlier + expected - option.building
             if profit > most and s.missed_anywhere[index] + expected >= option.compiling:
                 wanted, most = index, profit

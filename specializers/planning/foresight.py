@@ -37,15 +37,18 @@ def foresee_end(s: Foreseeing) -> None:
     if load.tolerance:
         now, before = s.totals[load.watched].real, load.residual
         left = STEADY_SUPERSTEPS / 2 if again or is_steady(load, s.control) else 1.0
+        load.awaits_rate = not again
         if again and 0 < now < before < math.inf:
             left = max(1.0, math.log(load.tolerance / now) / math.log(now / before))
         load.ahead, load.residual = min(load.ahead or left, left), now
     load.foreseen_in = number
 
 
-def horizon(s: Foreseeing, misses: int) -> float:
+def horizon(s: Foreseeing, misses: int, can_wait: bool) -> float:
     """Without foresight, a saving is expected to recur half as often as it already has."""
     load, control = s.load, s.control
+    if can_wait and load.ahead and load.awaits_rate:
+        return 1.0
     guess = max((misses + 1) / 2, STEADY_SUPERSTEPS if is_steady(load, control) else 1)
     return max(1.0, min(load.ahead or guess, float(control.limit - control.number)))
 
@@ -53,7 +56,7 @@ def horizon(s: Foreseeing, misses: int) -> float:
 def note_endings(load: Load, program: Program, inputs: Mapping[str, Any]) -> None:
     """For this run's values from outside."""
     kernel = program.facts.kernel
-    load.last_number, load.tolerance, load.foreseen_in = 0, 0, -1
+    load.last_number, load.tolerance, load.foreseen_in, load.awaits_rate = 0, 0, -1, False
     for moving, fixed in program.memo(_comparisons, lambda: list(_comparisons(kernel))):
         if isinstance(fixed, ir.Capture):
             value = inputs[name_for("given", fixed.name, kernel.captures)]

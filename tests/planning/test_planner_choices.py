@@ -68,6 +68,33 @@ def test_partitions_are_built_only_once_they_repay_and_are_then_reused():
     assert deliveries(rank(g, iterations=1)) == ["pull"]
 
 
+class Heat(gbsp.Vertex):
+    heat: float = 1.0
+
+
+class Cooling(gbsp.Step):
+    left = gbsp.Max(float)
+
+
+@gbsp.program
+def cool(v: Heat, inbox: gbsp.Inbox[float], step: Cooling, last, rate, tolerance):
+    v.heat = v.heat * rate + 0.0 * sum(inbox)
+    step.left.add(v.heat)
+    if step.number < last and (step.number == 0 or step.left.value > tolerance):
+        v.out_edges.send(v.heat)
+        v.stay_active()
+
+
+@pytest.mark.parametrize(
+    ("last", "rate", "tolerance", "builds"),
+    [(1, 1.0, 0.0, False), (30, 1.0, 0.0, True), (99, 0.1, 2e-2, False), (99, 0.8, 2e-3, True)],
+)
+def test_no_layout_is_built_just_before_the_end(last, rate, tolerance, builds):
+    options = {"last": last, "rate": rate, "tolerance": tolerance, "threads": 2}
+    used = deliveries(cool(gbsp.generate.uniform(16), engine="compiled", **options))
+    assert ("partitions" in used[:3]) == ("partitions" in used) == builds
+
+
 def test_savings_missed_in_short_runs_add_up():
     g = gbsp.generate.uniform(16)
     chosen = [deliveries(rank(g, iterations=1))[0] for _ in range(6)]

@@ -108,8 +108,7 @@ def hub(g):
 )
 def test_takes_over(program, first, weights):
     g = skewed_graph(weights=weights)
-    by_levels = program is hops_either_way  # From one start, its supersteps redo nothing.
-    assert_as_interpreted(program, g, shortened=not by_levels, start={hub(g): first})
+    assert_as_interpreted(program, g, shortened=True, start={hub(g): first})
     assert_as_interpreted(program, g, shortened=True, start=dict.fromkeys(range(0, 700, 2), first))
 
 
