@@ -6,6 +6,7 @@ None has loops or repeated edges. Weights, where asked for, are integers from 1 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gbsp.graph.graph import Graph
 from gbsp.graph.recipes import BLOCK, Grid, Kronecker, Recipe, Uniform
@@ -71,14 +72,16 @@ def _build(recipe: Recipe) -> Graph:
     return Graph(Topology(out, directed=bare.directed, num_edges=bare.num_edges))
 
 
-def weighed(edges: Adjacency, recipe: Recipe) -> Adjacency:
+def weighed(edges: Adjacency, recipe: Recipe, ids: NDArray[np.int32] | None = None) -> Adjacency:
+    """With `ids`, the rows and their targets are places among those."""
     weights = np.empty(edges.num_entries, np.int32)
 
     def weigh(start: int, stop: int) -> None:
         offsets = edges.offsets[start : stop + 1]
         part = slice(offsets[0], offsets[-1])
         sources = np.repeat(np.arange(start, stop, dtype=np.int32), np.diff(offsets))
-        weights[part] = recipe.weights(sources, edges.targets[part])
+        ends = sources, edges.targets[part]
+        weights[part] = recipe.weights(*(end if ids is None else ids[end] for end in ends))
 
     for_ranges(weigh, split_by_edges(edges.offsets, edges.num_entries // BLOCK + 1))
     return replace(edges, weights=weights)

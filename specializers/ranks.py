@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING
 from specializers.threads.lazy import imported_on_demand
 
 if TYPE_CHECKING:
-    from specializers.cluster.collecting import collected, rows_on_first, stretch
+    from specializers.cluster.collecting import (
+        collected,
+        rows_in_turn,
+        rows_on_first,
+        stretch,
+        whole_fields,
+    )
     from specializers.cluster.derived import (
         contract,
         drop_direction,
@@ -17,7 +23,7 @@ if TYPE_CHECKING:
     )
     from specializers.cluster.launch import connect
     from specializers.cluster.run import RankRun
-    from specializers.cluster.share import Share, distribute
+    from specializers.cluster.share import Share, distribute, share_of
     from specializers.cluster.shuffle import balanced_rows
     from specializers.cluster.world import ClusterError, World
 else:

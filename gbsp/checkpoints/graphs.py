@@ -10,21 +10,25 @@ from gbsp.checkpoints.identity import digest
 from gbsp.graph.lookup import Labels
 from gbsp.wording import counted
 from specializers.columns import Column
-from specializers.graphs import Adjacency, Topology
+from specializers.graphs import Topology
 from specializers.host import for_ranges, split_by_edges
 from specializers.ranks import Share, collected
 
 _PIECE_ENTRIES = 1 << 15
 
 
-def sum_of_edges(rows: Adjacency, threads: int) -> int:
-    sums: list[int] = []
+def sum_of_edges(topology: Topology, threads: int) -> int:
+    rows, sums = topology.out, list[int]()
+    ids = topology.halo.ids if isinstance(topology, Share) else None
 
     def add(first: int, stop: int) -> None:
         offsets = rows.offsets[first : stop + 1]
         part = slice(offsets[0], offsets[-1])
-        words = np.repeat(np.arange(first, stop, dtype=np.uint64) << 32, np.diff(offsets))
-        words |= rows.targets[part].astype(np.uint64)
+        sources, targets = np.arange(first, stop, dtype=np.int32), rows.targets[part]
+        if ids is not None:
+            sources, targets = ids[sources], ids[targets]
+        words = np.repeat(sources.astype(np.uint64) << 32, np.diff(offsets))
+        words |= targets.astype(np.uint64)
         if rows.weights is not None:
             wide = rows.weights[part].astype(f"{rows.weights.dtype.kind}8")
             words = _mixed(words) ^ wide.view(np.uint64)
@@ -35,20 +39,18 @@ def sum_of_edges(rows: Adjacency, threads: int) -> int:
 
 
 def describe_graph(topology: Topology, labels: Labels, edge_sum: int) -> list[str]:
-    """How to show it, and its digest."""
-    values = labels.array
-    text = values.astype("<i8").data if values.dtype != object else ascii(values.tolist()).encode()
+    """How to show it, and its digest; on a cluster, only rank 0's counts."""
     weights = topology.out.weights
     kind = None if weights is None else weights.dtype.kind
     facts: list[object] = [
         topology.directed,
         kind,
         edge_sum % 2**64,
-        hashlib.sha256(text).hexdigest(),
+        "" if isinstance(topology, Share) and topology.world.rank else _digest_of_labels(labels),
     ]
     if attributes := topology.out.attributes:
         facts.append({name: _digest_of(whole(topology, each)) for name, each in attributes.items()})
-    vertices = counted(topology.num_vertices, "vertex", "vertices")
+    vertices = counted(topology.all_vertices, "vertex", "vertices")
     return [f"one of {vertices} and {counted(topology.num_edges, 'edge')}", digest(facts)]
 
 
@@ -61,6 +63,18 @@ def whole(topology: Topology, own: Any) -> Any:
     if not all(world.everyones("comparing edges", has_rows)):
         return own
     return collected(world, "comparing edges", own, everywhere=False)
+
+
+def _digest_of_labels(labels: Labels) -> str:
+    """Of their bytes, or of the text of their list."""
+    content = hashlib.sha256()
+    for at, block in enumerate(labels.blocks()):
+        if labels.dtype == object:
+            content.update(f"{', ' if at else '['}{ascii(block.tolist())[1:-1]}".encode())
+        else:
+            content.update(block.astype("<i8").data)
+    content.update(b"]" * (labels.dtype == object))
+    return content.hexdigest()
 
 
 def _digest_of(column: NDArray[Any]) -> str:

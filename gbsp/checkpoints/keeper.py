@@ -24,7 +24,7 @@ from gbsp.language.declaration import Declaration
 from gbsp.wording import counted
 from specializers.graphs import Topology
 from specializers.interface import Request, Rows
-from specializers.ranks import Share, rows_on_first
+from specializers.ranks import Share, rows_on_first, whole_fields
 from specializers.snapshot import Resumable
 
 T = TypeVar("T")
@@ -65,7 +65,7 @@ class Saver:
         """For `explain()`."""
         with self._world.together("opening a checkpoint"):
             self._folder.prepare()
-            sums = self._world.everyones("summing edges", sum_of_edges(topology.out, threads))
+            sums = self._world.everyones("summing edges", sum_of_edges(topology, threads))
             self._graph = describe_graph(topology, labels, sum(sums))
 
     def _is_due(self) -> bool:
@@ -105,7 +105,7 @@ class Keeper(Saver):
     ) -> None:
         super().__init__(path, seconds, labels, topology, request.threads)
         self._share = share = topology if isinstance(topology, Share) else None
-        self._owned = range(share.first, share.stop) if share else range(topology.num_vertices)
+        self._owned = share.halo.owned if share else range(topology.num_vertices)
         self._topology, self._spec = topology, declaration.spec
         self._request = dataclasses.replace(request, observed=True)
         self._limit = 2**63 - 1 if request.max_steps is None else request.max_steps
@@ -115,7 +115,9 @@ class Keeper(Saver):
         self._classes = OwnClasses(declaration, request).named
         with self._world.together("opening a checkpoint"):
             edges = {name: whole(topology, own) for name, own in request.initial_edges.items()}
-            request = dataclasses.replace(request, initial_edges=edges)
+            fields = request.initial
+            fields = whole_fields(share, self._spec, fields, everywhere=False) if share else fields
+            request = dataclasses.replace(request, initial=fields, initial_edges=edges)
             self._identity = identify(declaration, request, self._graph)
 
     def open(self, start: Callable[[Request], Resumable]) -> Resumable:
@@ -190,11 +192,11 @@ class Keeper(Saver):
                 run.advance_noting(part.add_mail)
             snapshot = run.snapshot()
             for name, rows in run.fields().items():
-                part.add_field(name, rows, self._owned)
+                part.add_field(f"fields/{name}", rows)
             initial = self._request.initial_edges
             edges = {k: rows for k, rows in run.edge_fields().items() if rows is not initial[k]}
             for name, rows in edges.items():
-                part.add_edge_field(name, rows)
+                part.add_field(f"edges/{name}", rows)
             part.add("alarms/supersteps", snapshot.alarms[:, 0])
             part.add("alarms/vertices", snapshot.alarms[:, 1].astype("i4"))
             part.add("idlers", snapshot.idlers)

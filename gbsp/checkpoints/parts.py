@@ -35,17 +35,7 @@ class PartWriter:
     def add_json(self, name: str, values: list[Any]) -> None:
         self._archive.writestr(f"{name}.json", json.dumps(values))
 
-    def add_field(self, name: str, rows: NDArray[Any] | Column, owned: range) -> None:
-        if isinstance(rows, Column):
-            if len(owned) < len(rows):
-                rows = rows.take(np.arange(owned.start, owned.stop))
-            for entry in arrays_of(f"fields/{name}", rows):
-                self.add(*entry)
-        else:
-            self.add(f"fields/{name}", rows[owned.start : owned.stop])
-
-    def add_edge_field(self, name: str, rows: NDArray[Any] | Column) -> None:
-        name = f"edges/{name}"
+    def add_field(self, name: str, rows: NDArray[Any] | Column) -> None:
         for entry in arrays_of(name, rows) if isinstance(rows, Column) else [(name, rows)]:
             self.add(*entry)
 

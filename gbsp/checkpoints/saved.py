@@ -32,18 +32,26 @@ class Saved:
     def fields(
         self, spec: ProgramSpec, initial: Mapping[str, Any]
     ) -> dict[str, NDArray[Any] | Column]:
-        """Those that are no numbers are read whole, so that all ranks know the same strings."""
+        """The rows of its own vertices. Every part's strings are read, so that all ranks agree."""
         arrays: dict[str, NDArray[Any] | Column] = {}
-        texts = texts_in(initial.values())
+        texts, (start, stop) = texts_in(initial.values()), (self._owned.start, self._owned.stop)
+
+        def own(part: Part, rows: Any) -> Any:
+            first = part.vertices.start
+            if len(rows) != len(part.vertices):
+                raise IndexError(f"a field has {len(rows)} rows")
+            return stretch(rows, max(0, start - first), max(0, stop - first))
+
         for name, kind in spec.fields.items():
-            if not is_numeric(kind):
-                entry = f"fields/{name}"
-                pieces = [column_from(entry, kind, part.read, texts) for part in self._parts]
+            entry = f"fields/{name}"
+            if is_numeric(kind):
+                arrays[name] = array = np.zeros(len(self._owned), dtype_of(kind))
+                for part in self._ours:
+                    rows = own(part, part.read(entry))
+                    array[max(0, part.vertices.start - start) :][: len(rows)] = rows
+            else:
+                pieces = [own(p, column_from(entry, kind, p.read, texts)) for p in self._parts]
                 arrays[name] = Column.joined(pieces)
-                continue
-            arrays[name] = array = np.zeros(self._topology.num_vertices, dtype_of(kind))
-            for part in self._ours:
-                array[part.vertices.start : part.vertices.stop] = part.read(f"fields/{name}")
         return arrays
 
     def edge_fields(self, spec: ProgramSpec) -> dict[str, NDArray[Any] | Column]:
@@ -65,7 +73,7 @@ class Saved:
         return found
 
     def snapshot(self, spec: ProgramSpec) -> Snapshot:
-        manifest, n = self._manifest, self._topology.num_vertices
+        manifest, n = self._manifest, self._topology.all_vertices
         alarms, idlers = [np.empty((0, 2), np.int64)], [np.empty(0, np.int32)]
         phases = [np.empty((0, 2), np.int64)]
         for part in self._ours:
@@ -107,13 +115,20 @@ class Saved:
 
     def _unicasts(self, classes: Classes) -> Iterator[Mail]:
         for part in self._ours:
-            for mail in part.mail(self._topology.num_vertices, classes):
+            for mail in part.mail(self._topology.all_vertices, classes):
                 if mail.way != "to":
                     own = np.flatnonzero(self._owns(mail.vertices))
-                    values = rows_of(mail.values, own)
-                    yield from addressed(Mail(mail.way, mail.vertices[own], values), self._topology)
+                    yield from self._addressed(
+                        Mail(mail.way, mail.vertices[own], rows_of(mail.values, own))
+                    )
                 elif part.vertices.start in self._owned:
                     yield mail
+
+    def _addressed(self, mail: Mail) -> Iterator[Mail]:
+        if not isinstance(share := self._topology, Share):
+            return addressed(mail, share)
+        batches = addressed(mail._replace(vertices=mail.vertices - share.halo.shift), share)
+        return (batch._replace(vertices=share.halo.ids[batch.vertices]) for batch in batches)
 
     def _owns(self, ids: NDArray[Any]) -> NDArray[np.bool_]:
         return (ids >= self._owned.start) & (ids < self._owned.stop)

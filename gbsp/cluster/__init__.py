@@ -39,8 +39,8 @@ def read(
 ) -> DistributedGraph:
     """The graph that `gbsp.read` gives for the same arguments, spread over all ranks.
 
-    Each rank parses its share of an edge list, CSV, Matrix Market or DIMACS file. Rank 0 reads
-    any other format whole, and hands it out.
+    Each rank parses its share of an edge list, or of a CSV, Parquet, `.gbsp`, Matrix Market or
+    DIMACS file. Rank 0 reads any other format whole, and hands it out.
     """
     from gbsp.cluster.reading import read_together
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from gbsp.cluster.spread import Spread, batches_of, write_on_first
+from gbsp.cluster.spread import Spread, of_objects, write_together
+from gbsp.graph.lookup import Labels
 from gbsp.results.edges import EdgeResult
 from gbsp.results.fields import Fields
 from specializers import ranks
-from specializers.graphs import Adjacency, offsets_of, sources_of
+from specializers.graphs import Adjacency, offsets_of
 from specializers.ranks import Share
 from specializers.valuetypes import Type
 
@@ -30,8 +31,8 @@ class DistributedEdges(EdgeResult):
         return self._own[field]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As on one process. Rank 0 writes the file, taking in a batch of rows at a time."""
-        write_on_first(self._share.world, self._batches(), path, self._kinds)
+        """As on one process. Each rank writes its own rows."""
+        write_together(self._share.world, self._batches(), path, of_objects(self._kinds))
 
     @property
     def _count(self) -> int:
@@ -41,23 +42,21 @@ class DistributedEdges(EdgeResult):
     def _rows(self) -> Adjacency:  # type: ignore[override]
         return self._all_rows(everywhere=True)
 
-    def _on_first(self) -> EdgeResult:
+    def _on_first(self, labels: Labels) -> EdgeResult:
         arrays = self._arrays.on_first()
-        return EdgeResult(self._labels, self._kinds, arrays, self._all_rows(everywhere=False))
+        return EdgeResult(labels, self._kinds, arrays, self._all_rows(everywhere=False))
 
     def _all_rows(self, *, everywhere: bool) -> Adjacency:
         share = self._share
         degrees, targets = (
             ranks.collected(share.world, "collecting edges", own, everywhere=everywhere)
-            for own in (share.out.degrees()[share.owned], share.out.targets)
+            for own in (share.own_degrees(), share.halo.ids[share.out.targets])
         )
         return Adjacency(offsets_of(degrees), targets)
 
     def _batches(self) -> Iterator[dict[str, NDArray[Any]]]:
-        share = self._share
-        own = {**self._arrays.own, "source": sources_of(share.out), "target": share.out.targets}
-        for _, rows in batches_of(share.world, own, share.entries.start, self._count):
-            ends = self._named_ends(rows["source"], rows["target"])
+        for part, rows in self._arrays.batches(self._share.out.num_entries):
+            ends = self._named_ends(*self._share.ends(part))
             yield ends | {field: self._column(field, rows[field]) for field in self}
 
     def _are_of(self, rows: Adjacency) -> bool:

@@ -1,21 +1,31 @@
 """A graph whose edges are spread over the ranks of an MPI job."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, NoReturn
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gbsp.cluster.labels import are_uniform, joined_labels, own_stretch
+from gbsp.graph.conversions.edge_list import EdgeList, edges_of
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
 from specializers import ranks
+from specializers.graphs import Adjacency
 from specializers.ranks import Share
+
+if TYPE_CHECKING:
+    from gbsp.formats.streams.sink import Sink
+
+_WRITTEN = ("gbsp", "parquet", "csv", "tsv", "edgelist")
 
 
 class DistributedGraph(Graph):
     """Programs and algorithms take it as they take any graph, if every rank makes the same calls.
 
-    Each rank holds the edges of the vertices that it owns, and the labels of all.
+    Each rank holds the edges of the vertices that it owns, and a stretch of the labels.
     """
 
     _share: Share
@@ -32,11 +42,11 @@ class DistributedGraph(Graph):
     @property
     def owned(self) -> range:
         """The ids of this rank's vertices."""
-        return range(self._share.first, self._share.stop)
+        return self._share.halo.owned
 
     @property
     def num_vertices(self) -> int:
-        return self._share.num_vertices
+        return self._share.all_vertices
 
     @property
     def num_edges(self) -> int:
@@ -57,7 +67,7 @@ class DistributedGraph(Graph):
     @property
     def out_degrees(self) -> NDArray[np.int64]:
         share = self._share
-        return share.everywhere("sharing degrees", share.out.degrees()[share.owned])
+        return ranks.collected(share.world, "sharing degrees", share.own_degrees(), everywhere=True)
 
     @property
     def attributes(self) -> list[str]:
@@ -88,18 +98,50 @@ class DistributedGraph(Graph):
         from gbsp.graph.selections import selection
 
         entries = self._share.out.all_entries
-        ids, marks, labels = selection(self._labels, entries, self.directed, vertices, edges)
+        ids, marks = selection(self._labels, entries, self.directed, vertices, edges)
+        world, labels = self._share.world, self._labels
+        if ids is not None and len(ids) < len(labels):
+            labels = joined_labels(world, labels.at(ids[own_stretch(world, len(ids))]))
         return DistributedGraph(ranks.select(self._share, ids, marks), labels)
 
     def contract(self, groups: Any) -> "DistributedGraph":
         from gbsp.graph.selections import grouping
 
         ids, labels = grouping(self.num_vertices, groups)
-        with self._share.world.together("contracting a graph"):
+        with (world := self._share.world).together("contracting a graph"):
+            if labels.span is None:
+                labels = joined_labels(world, labels.at(own_stretch(world, len(labels))).copy())
             return DistributedGraph(ranks.contract(self._share, ids, len(labels)), labels)
 
     def free_layouts(self) -> int:
         return self._share.free_layouts()
+
+    def _open_sink(self, name: str, format: str) -> "AbstractContextManager[Sink]":
+        from gbsp.cluster.files import open_joint_sink
+
+        if format not in _WRITTEN:
+            raise TypeError(
+                f"the {format} format needs all the edges in one process, but the graph is "
+                f"distributed; ranks can write {', '.join(_WRITTEN)}"
+            )
+        return open_joint_sink(self._share.world, name, format)
+
+    def _own_edges(self) -> EdgeList:
+        share, edges = self._share, edges_of(self._share, range(self._share.num_vertices))
+        needed = edges.touched()
+        needed[share.halo.own] |= share.are_isolated()
+        labels, places = self._labels.at(share.halo.ids[needed]), needed.cumsum(dtype=np.int32) - 1
+        if not are_uniform(share.world, labels):
+            raise ValueError(
+                "ranks write a table only if its labels are all integers or all strings; use a "
+                ".gbsp file"
+            )
+        return EdgeList(labels, places[edges.sources], places[edges.targets], *edges[3:])
+
+    def _own_rows(self) -> Adjacency:
+        rows, halo = self._share.out, self._share.halo
+        offsets = rows.offsets[halo.first : halo.stop + 1]
+        return replace(rows, offsets=offsets, targets=halo.ids[rows.targets])
 
     def _over(self, share: Share) -> "DistributedGraph":
         return self if share is self._share else DistributedGraph(share, self._labels)

@@ -2,23 +2,27 @@
 
 import os
 import warnings
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
 from gbsp.cluster.graph import DistributedGraph
-from gbsp.cluster.labels import number_together
-from gbsp.cluster.rows import Dealt, bytes_of_rows, parse_range
+from gbsp.cluster.labels import are_uniform, union
+from gbsp.cluster.portion import RankPortion
+from gbsp.cluster.rows import bytes_of_rows, parse_range
 from gbsp.cluster.sources import own_part, scatter
 from gbsp.formats import reading
 from gbsp.formats.errors import FormatError, FormatWarning, naming_file
 from gbsp.formats.options import Options
+from gbsp.formats.streams.parts import Parts
 from gbsp.formats.streams.source import Source, open_source
 from gbsp.formats.tables import reader
 from gbsp.formats.tables.doubts import doubts
+from gbsp.formats.tables.vertices import number_vertices
 from gbsp.formats.text import numbers
 from gbsp.formats.text.chunks import Text
-from gbsp.graph.conversions.edge_list import EdgeList
+from gbsp.graph.conversions.edge_list import EdgeList, label_list
 from gbsp.graph.edges import check_choices, checked_attributes, rules_for, wanted_attributes
 from gbsp.graph.graph import Graph
 from gbsp.graph.lookup import Labels
@@ -46,8 +50,8 @@ def read_together(
             raise TypeError(f"directed must be True, False or None, not {directed!r}")
         wanted: dict[str, Any] = {"attributes": wanted_attributes(options.get("attributes"))}
         found, given = [], Options(**(options := options | wanted))
-        if all(world.everyones("finding a file", os.path.isfile(name))):
-            as_stored = loops == "keep" and duplicates in ("auto", "keep")
+        if all(world.everyones("finding a file", os.path.isfile(name) or os.path.isdir(name))):
+            as_stored = loops == "keep" and duplicates in ("auto", "keep") and os.path.isfile(name)
             if as_stored and (stored := _map_stored(world, name, format, given, directed)):
                 return own_part(stored)
             found = _read_share(world, name, format, given, duplicates)
@@ -70,32 +74,46 @@ def _map_stored(
         if not plain or reading.is_archive(source, given):
             return None
         format = reading.choose_format(source, given, options)
-        source.portion = Dealt(world)
+        source.portion = RankPortion(world)
         graph = format.read(source, options) if format.name == "gbsp" else None
     return graph if isinstance(graph, Graph) and directed in (None, graph.directed) else None
 
 
 def _read_share(
     world: World, name: str, given: str | None, options: Options, duplicates: str
-) -> list[EdgeList]:
-    """This rank's edges, if the file can be shared; in a list, so that they can be let go of."""
-    with naming_file(name), open_source(name) as source:
-        if options.bipartite or options.part is not None or reading.is_archive(source, given):
+) -> list[tuple[EdgeList, Labels]]:
+    """This rank's edges by id, if the file can be shared; in a list, to be let go of."""
+    parts = Parts()
+    with naming_file(name), ExitStack() as stack:
+        if options.bipartite or options.part is not None:
+            return []
+        if is_folder := os.path.isdir(name):
+            source = reading.open_member(name, given, parts, stack)
+        elif reading.is_archive(source := stack.enter_context(open_source(name)), given):
             return []
         format = reading.choose_format(source, given, options)
         edges: EdgeList | Graph | None = None
-        source.portion = Dealt(world)
-        if format.name in _TABLES:
+        source.portion = RankPortion(world)
+        if format.name == "parquet" and source.file is not None:
+            edges = format.read(source, options)
+            # Other labels go by their first appearance.
+            edges = edges if are_uniform(world, edges.labels) else None
+        elif format.name in _TABLES and not is_folder:
             edges = _read_table(world, source, options, duplicates)
         elif format.name in _ENTRIES and duplicates not in _BY_POSITION:
             edges = format.read(source, options)
-        if not isinstance(edges, EdgeList):
-            return []
-        if options.num_vertices not in (None, count := len(edges.labels)):
-            raise FormatError(f"there are {count:,} vertices, not {options.num_vertices:,}")
-    for doubt in () if world.rank else source.doubts:
+        if not isinstance(edges, EdgeList) or (edges.attributes and duplicates == "sum"):
+            return []  # Rank 0 will refuse the latter.
+        labels, ids = union(world, edges.labels)
+        if options.num_vertices not in (None, len(labels)):
+            raise FormatError(f"there are {len(labels):,} vertices, not {options.num_vertices:,}")
+    for doubt in () if world.rank else (*parts.doubts, *source.doubts):
         warnings.warn(f"{name}: {doubt}", FormatWarning, stacklevel=4)
-    return [edges]
+    if ids is not None:
+        edges = edges._replace(
+            labels=range(0), sources=ids[edges.sources], targets=ids[edges.targets]
+        )
+    return [(edges, labels)]
 
 
 def _read_table(world: World, source: Source, options: Options, duplicates: str) -> EdgeList | None:
@@ -106,7 +124,6 @@ def _read_table(world: World, source: Source, options: Options, duplicates: str)
     rows = bytes_of_rows(source, dialect, options)
     whole = dialect.claims.bipartite or dialect.claims.dynamic or dialect.grid
     names = [name for name, _ in dialect.columns.attributes]
-    whole = whole or (bool(names) and duplicates == "sum")  # Which is refused.
     if whole or dialect.direction_column is not None:
         return None
     if rows is not None:
@@ -122,8 +139,9 @@ def _read_table(world: World, source: Source, options: Options, duplicates: str)
     if dialect.counts and (dialect.counts.lines or total - 1 in dialect.counts.values):
         return None
     source.doubts += reader.check_rows(dialect.claims, total)
-    edges = number_together(world, sources, targets, dialect, options)
-    reader.check_comments(doubtful, edges, options)
+    edges = number_vertices(sources, targets, dialect, options, source.portion)
+    some = source.portion.gathered(label_list(edges.labels[:1]))
+    reader.check_comments(doubtful, edges._replace(labels=np.array(some, object)), options)
     notes = (*text.notes, *dialect.notes, *edges.notes)
     edges = edges._replace(
         weights=weights, directed=dialect.claims.directed, notes=notes, attributes=attributes
@@ -134,15 +152,16 @@ def _read_table(world: World, source: Source, options: Options, duplicates: str)
 
 def _assemble(
     world: World,
-    found: list[EdgeList],
+    found: list[tuple[EdgeList, Labels]],
     directed: bool | None,
     unweighted: bool,
     loops: str,
     duplicates: str,
 ) -> DistributedGraph:
-    unsaid = [reading.NO_DIRECTION] * (directed is None and found[0].directed is None)
-    edges, directed = found.pop().noting(*unsaid).oriented_as(directed)
-    labels, notes = Labels(edges.labels), edges.notes
+    edges, labels = found.pop()
+    unsaid = [reading.NO_DIRECTION] * (directed is None and edges.directed is None)
+    edges, directed = edges.noting(*unsaid).oriented_as(directed)
+    notes = edges.notes
     columns = [end.astype(np.int32, copy=False) for end in (edges.sources, edges.targets)]
     columns += [] if unweighted or edges.weights is None else [edges.weights]
     names = list(edges.attributes)

@@ -3,18 +3,18 @@
 import copy
 import os
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
 from gbsp.cluster.edges import DistributedEdges
-from gbsp.cluster.spread import Spread, batches_of, write_on_first
+from gbsp.cluster.spread import Spread, of_objects, write_together
+from gbsp.graph.lookup import Labels
 from gbsp.results.emitted import Emitted
 from gbsp.results.result import Result
 from specializers import ranks
-from specializers.columns import Column, LazyColumn
 from specializers.ranks import Share, World
+from specializers.valuetypes import Type, is_numeric
 
 
 class DistributedResult(Result):
@@ -28,10 +28,15 @@ class DistributedResult(Result):
     _edges: DistributedEdges | None
 
     def __init__(self, rows: Result, share: Share, traffic: Mapping[int, int]) -> None:
-        own = copy.copy(rows)
-        own._arrays = {field: _owned(held, share) for field, held in rows._arrays.items()}
         self._share, self._traffic = share, dict(traffic)
-        self._hold(own)
+        self._hold(rows)
+
+    @classmethod
+    def _of_whole(cls, whole: Result, share: Share) -> "DistributedResult":
+        own, span = copy.copy(whole), (share.halo.owned.start, share.halo.owned.stop)
+        arrays: Mapping[str, Any] = whole._arrays
+        own._arrays = {field: ranks.stretch(held, *span) for field, held in arrays.items()}
+        return cls(own, share, {})
 
     @property
     def traffic(self) -> dict[int, int]:
@@ -58,13 +63,15 @@ class DistributedResult(Result):
         """An ordinary result on rank 0, and None on the others."""
         world, arrays = self._share.world, self._arrays.on_first()
         emitted = [ranks.rows_on_first(world, rows) for rows in self._emitted]
-        whole = Result(self._labels, self._kinds, arrays, self._totals, self._explanation, emitted)
-        whole._edges = None if self._edges is None else self._edges._on_first()
+        with world.together("gathering"):
+            labels = self._labels if world.rank else Labels(self._labels.values)
+        whole = Result(labels, self._kinds, arrays, self._totals, self._explanation, emitted)
+        whole._edges = None if self._edges is None else self._edges._on_first(labels)
         return None if world.rank else whole
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As `Result.write`. Rank 0 writes the file, taking in a batch of rows at a time."""
-        write_on_first(self._share.world, self._batches(), path, self._kinds)
+        """As `Result.write`. Each rank writes its own rows."""
+        write_together(self._share.world, self._batches(), path, of_objects(self._kinds))
 
     def _hold(self, own: Result) -> None:
         """`own` has only this rank's rows."""
@@ -74,9 +81,17 @@ class DistributedResult(Result):
         self._edges = None if own._edges is None else DistributedEdges(own._edges, self._share)
 
     def _batches(self) -> Iterator[dict[str, NDArray[Any]]]:
-        share = self._share
-        for batch in batches_of(share.world, self._arrays.own, share.first, share.num_vertices):
-            yield {} if share.world.rank else self._table(*batch)
+        owned = self._share.halo.owned
+        for part, arrays in self._arrays.batches(len(owned)):
+            yield self._table(slice(owned.start + part.start, owned.start + part.stop), arrays)
+
+    def _own_rows(self, graph: object, kinds: Mapping[str, Type]) -> dict[str, NDArray[Any]]:
+        theirs: Share | None = getattr(graph, "_share", None)
+        if theirs is None or (theirs.halo.bounds != self._share.halo.bounds).any():
+            return {}
+        alike = (name for name in self if kinds.get(name) == self._kinds[name])
+        kept = (name for name in alike if not self._arrays.is_copied(name))
+        return {name: self._arrays.own[name] for name in kept if is_numeric(kinds[name])}
 
 
 class _DistributedEmitted(Emitted):
@@ -85,14 +100,13 @@ class _DistributedEmitted(Emitted):
         self._world = world
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Rank 0 takes in the rows, and writes them."""
-        with self._world.together("writing emitted rows"):
-            parts = [ranks.rows_on_first(self._world, part) for part in self._parts]
-            if not self._world.rank:
-                Emitted(parts, self._labels).write(path)
-
-
-def _owned(held: NDArray[Any] | Column, share: Share) -> NDArray[Any] | Column:
-    if isinstance(held, Column):
-        return LazyColumn(partial(ranks.stretch, held, share.first, share.stop))
-    return held[share.owned]
+        """Each rank writes a stretch of the rows, unless they would give it other columns."""
+        world = self._world
+        with world.together("writing emitted rows"):
+            for spread in (ranks.rows_in_turn, ranks.rows_on_first):
+                own = Emitted([spread(world, part) for part in self._parts], self._labels)
+                table, kinds = own._to_write()
+                form = repr([(k, v.dtype, v.shape[1:], kinds.get(k)) for k, v in table.items()])
+                if len({*filter(None, world.everyones("comparing rows", len(own) and form))}) < 2:
+                    break
+            write_together(world, [table], path, kinds)

@@ -1,43 +1,17 @@
-"""One rank's rows of a table: those that start in its bytes, or else every so-manyth chunk."""
+"""One rank's rows of a table: those that start in its bytes."""
 
 import io
-import itertools
-from collections.abc import Callable, Iterable, Sequence
-from typing import IO, TypeVar
+from typing import IO
 
 from gbsp.formats.checks.limits import MAX_LINE_BYTES
 from gbsp.formats.errors import FormatError
 from gbsp.formats.options import Options
-from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.source import Source
 from gbsp.formats.tables.dialect import Dialect
 from gbsp.formats.tables.parse import Part
 from gbsp.formats.tables.reader import parse_rows
 from gbsp.formats.text.chunks import CHUNK_BYTES, Text
 from specializers.ranks import World
-
-T = TypeVar("T")
-
-
-class Dealt(Portion):
-    """For a file that cannot be entered midway: all ranks stream it, and parse chunks in turn."""
-
-    def __init__(self, world: World) -> None:
-        self._world = world
-
-    def of(self, chunks: Iterable[T]) -> Iterable[T]:
-        return itertools.islice(chunks, self._world.rank, None, self._world.size)
-
-    def for_ranges(self, check: Callable[[int, int], None], bounds: Sequence[int]) -> None:
-        """Each rank takes one stretch, so that no two read the same part of the disk."""
-        world, count = self._world, len(bounds) - 1
-        first, last = (count * rank // world.size for rank in (world.rank, world.rank + 1))
-        with world.together("checking a file"):
-            if first < last:
-                super().for_ranges(check, bounds[first : last + 1])
-
-    def total(self, count: int) -> int:
-        return sum(self._world.everyones("counting rows", count))
 
 
 def bytes_of_rows(source: Source, dialect: Dialect, options: Options) -> range | None:

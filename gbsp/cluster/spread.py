@@ -1,7 +1,8 @@
 """Fields of which each rank has its own rows, whether those are of vertices or of edges."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,9 @@ class Spread(Mapping[str, NDArray[Any] | Column]):
     def __len__(self) -> int:
         return len(self.own)
 
+    def is_copied(self, field: str) -> bool:
+        return field in self._whole
+
     def on_first(self) -> dict[str, NDArray[Any] | Column]:
         """On rank 0 all the rows, and on the others none."""
         return {
@@ -45,32 +49,32 @@ class Spread(Mapping[str, NDArray[Any] | Column]):
             for field, own in self.own.items()
         }
 
+    def batches(self, count: int) -> Iterator[tuple[slice, dict[str, NDArray[Any]]]]:
+        """One or more, of this rank's `count` rows."""
+        for start in range(0, max(1, count), BATCH_ROWS):
+            stop, arrays = min(start + BATCH_ROWS, count), {}
+            for name, rows in self.own.items():
+                held = ranks.stretch(rows, start, stop)
+                is_column = isinstance(held, Column)
+                arrays[name] = (
+                    np.fromiter(values_in(held), object, len(held)) if is_column else held
+                )
+            yield slice(start, stop), arrays
 
-def batches_of(
-    world: World, own: Mapping[str, Any], first: int, count: int
-) -> Iterator[tuple[slice, dict[str, NDArray[Any]]]]:
-    """Of `count` rows, this rank's start at `first`. Rank 0 gets them all, a batch at a time."""
-    for start in range(0, max(1, count), BATCH_ROWS):
-        span, arrays = (max(0, start - first), max(0, start + BATCH_ROWS - first)), {}
-        for name, rows in own.items():
-            held = ranks.collected(world, "writing", ranks.stretch(rows, *span), everywhere=False)
-            is_column = isinstance(held, Column)
-            arrays[name] = np.fromiter(values_in(held), object, len(held)) if is_column else held
-        yield slice(start, start + BATCH_ROWS), arrays
 
-
-def write_on_first(
+def write_together(
     world: World,
-    batches: Iterator[dict[str, NDArray[Any]]],
+    batches: Iterable[dict[str, NDArray[Any]]],
     path: str | os.PathLike[str],
     kinds: Mapping[str, Type],
 ) -> None:
-    """The other ranks only go through their batches, which hands their rows over."""
+    """One table of each rank's batches in turn."""
+    from gbsp.cluster.files import open_joint_sink
     from gbsp.formats.results import write_batches
 
     with world.together("writing a result"):
-        if world.rank:
-            for _ in batches:
-                pass
-        else:
-            write_batches(batches, path, {k: v for k, v in kinds.items() if not is_numeric(v)})
+        write_batches(batches, path, kinds, partial(open_joint_sink, world))
+
+
+def of_objects(kinds: Mapping[str, Type]) -> dict[str, Type]:
+    return {name: kind for name, kind in kinds.items() if not is_numeric(kind)}

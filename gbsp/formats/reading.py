@@ -143,7 +143,7 @@ def is_archive(source: Source, given: str | None) -> bool:
 def _load(name: str, given: str | None, options: Options, show: bool | None) -> EdgeList | Graph:
     parts = Parts(options.part)
     with ExitStack() as stack:
-        source = _open(name, given, parts, stack)
+        source = open_member(name, given, parts, stack)
         source.parts = parts
         format = choose_format(source, given, options)
         with progress_bar("Reading", lambda: source.position, total=source.size, show=show):
@@ -154,7 +154,7 @@ def _load(name: str, given: str | None, options: Options, show: bool | None) -> 
     return found
 
 
-def _open(name: str, given: str | None, parts: Parts, stack: ExitStack) -> Source:
+def open_member(name: str, given: str | None, parts: Parts, stack: ExitStack) -> Source:
     """The file itself, or the one in it that holds the graph."""
     source = None if name != "-" and os.path.isdir(name) else stack.enter_context(open_source(name))
     if source and not is_archive(source, given):

@@ -3,7 +3,8 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import chain
+from contextlib import AbstractContextManager, ExitStack
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,16 @@ _FORMATS = {".csv": "csv", ".tsv": "tsv", ".parquet": "parquet", ".json": "json"
 
 def check_table_path(path: str | os.PathLike[str]) -> tuple[str, str]:
     """The file's name and its format; raises if nothing could be written there."""
+    name, format = _named(path)
+    check_destination(name)
+    return name, format
+
+
+def _named(path: str | os.PathLike[str]) -> tuple[str, str]:
     name = os.path.expanduser(os.fsdecode(path))
     suffix, _ = split_suffix(name)
     if name != "-" and suffix not in _FORMATS:
         raise ValueError(f"a result's file ends in one of {', '.join(_FORMATS)}, unlike {name!r}")
-    check_destination(name)
     return name, _FORMATS.get(suffix, "csv")
 
 
@@ -39,14 +45,17 @@ def write_table(columns: Columns, path: str | os.PathLike[str], kinds: Kinds | N
 
 
 def write_batches(
-    batches: Iterable[Columns], path: str | os.PathLike[str], kinds: Kinds | None = None
+    batches: Iterable[Columns],
+    path: str | os.PathLike[str],
+    kinds: Kinds | None = None,
+    opener: Callable[[str, str], AbstractContextManager[Sink]] = open_sink,
 ) -> None:
     """One file from one or more batches of rows, all with the same columns and kind of label."""
-    name, format = check_table_path(path)
+    name, format = _named(path)
     write = {"parquet": _write_parquet, "json": _write_json}.get(format, _write_text)
     rest = iter(batches)
     first = next(rest)
-    with open_sink(name, format) as sink:
+    with opener(name, format) as sink:
         write(first, chain([first], rest), sink, kinds or {})
 
 
@@ -58,7 +67,8 @@ def _blocks(batches: Iterable[Columns]) -> Iterator[Columns]:
 
 def _write_text(first: Columns, batches: Iterable[Columns], sink: Sink, kinds: Kinds) -> None:
     separator = SEPARATORS[sink.format]
-    sink.write(separator.join(cell(name) for name, _ in _flattened(first)) + "\n")
+    if not sink.portion.number:
+        sink.write(separator.join(cell(name) for name, _ in _flattened(first)) + "\n")
     for block in _blocks(batches):
         spelt = [
             _cells(values, as_text if name in kinds else str) for name, values in _flattened(block)
@@ -87,27 +97,36 @@ def _cells(values: NDArray[Any], spell: Callable[[Any], str]) -> Any:
 def _write_json(first: Columns, batches: Iterable[Columns], sink: Sink, kinds: Kinds) -> None:
     """An array with an object per vertex, each on its line."""
     encode = json.JSONEncoder().encode
-    sink.write("[")
-    between = "\n"
-    for block in _blocks(batches):
+    portion, blocks = sink.portion, _blocks(batches)
+    head = [*islice(blocks, 1)]
+    sink.write("[" * (not portion.number))
+    between = ",\n" if portion.before(len(head)) else "\n"
+    for block in chain(head, blocks):
         rows = zip(*(as_json(values.tolist()) for values in block.values()), strict=True)
         sink.write(between + ",\n".join(encode(dict(zip(first, row, strict=True))) for row in rows))
         between = ",\n"
-    sink.write("\n]\n")
+    sink.write("\n]\n" * (portion.number == portion.count - 1))
 
 
 def _write_parquet(first: Columns, batches: Iterable[Columns], sink: Sink, kinds: Kinds) -> None:
-    import pyarrow.parquet as pq
-
     numbered = next(iter(first.values())).dtype == np.int64
 
     def table(columns: Columns) -> Any:
         return pa.table({name: _arrow(columns[name], kinds.get(name), numbered) for name in first})
 
     schema = table({name: values[:0] for name, values in first.items()}).schema
-    with pq.ParquetWriter(sink, schema, write_page_checksum=True) as writer:
-        for block in _blocks(batches):
-            writer.write_table(table(block))
+    write_parquet(map(table, _blocks(batches)), schema, sink)
+
+
+def write_parquet(tables: Iterable[Any], schema: Any, sink: Sink) -> None:
+    """The file ends in an index of all its parts, so the first portion writes every one's."""
+    import pyarrow.parquet as pq
+
+    with ExitStack() as stack:
+        if not sink.portion.number:
+            writer = stack.enter_context(pq.ParquetWriter(sink, schema, write_page_checksum=True))
+        for table in sink.portion.relayed(tables):
+            writer.write_table(table)
 
 
 def _arrow(values: NDArray[Any], kind: Type | None, numbered: bool) -> Any:

@@ -24,12 +24,13 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     name = os.path.expanduser(os.fsdecode(path))
     chosen = output_format(name, format)
     place = "standard output" if name == "-" else name
-    with naming_file(place), open_sink(name, chosen.name) as sink:
+    opener = getattr(graph, "_open_sink", open_sink)  # The ranks of a cluster write together.
+    with naming_file(place), opener(name, chosen.name) as sink:
         assert chosen.write
         if "attributes" not in chosen.options:
             sink.drop_attributes(graph.attributes)
         chosen.write(graph, sink)
-        for loss in sink.losses:
+        for loss in () if sink.portion.number else sink.losses:
             warnings.warn(f"{place}: {loss}", FormatWarning, stacklevel=2)
 
 

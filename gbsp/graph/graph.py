@@ -12,7 +12,7 @@ from gbsp.graph.labels import encode
 from gbsp.graph.lookup import Labels
 from gbsp.spelling import suggestion
 from specializers import graphs
-from specializers.graphs import Topology, sealed
+from specializers.graphs import Adjacency, Topology, sealed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -342,6 +342,14 @@ class Graph:
 
     def _edges(self) -> EdgeList:
         return edges_of(self._topology, self._labels.values)
+
+    def _own_edges(self) -> EdgeList:
+        """Those that this process writes, with the labels of their ends and its isolated ones."""
+        return self._edges()
+
+    def _own_rows(self) -> Adjacency:
+        """Likewise, with ids for targets."""
+        return self._topology.out
 
     def _with(self, topology: Topology) -> "Graph":
         return self if topology is self._topology else Graph(topology, self._labels)

@@ -4,7 +4,7 @@ import bisect
 import contextlib
 import numbers
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from specializers.host import cached_property
 
 _INT64 = range(-(2**63), 2**63)
 _FEW = 64
+_BLOCK = 1 << 18
 
 
 class LabelError(KeyError, ValueError):
@@ -49,9 +50,37 @@ class Labels:
         return array
 
     @cached_property
+    def span(self) -> range | None:
+        """All of them, if they are held as consecutive integers."""
+        return self.values if isinstance(self.values, range) else None
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(np.int64) if isinstance(self.values, range) else self.values.dtype
+
+    @cached_property
+    def are_sided(self) -> bool:
+        return are_sided(self.values)
+
+    def at(self, vertices: NDArray[Any] | slice) -> NDArray[Any]:
+        """`array[vertices]`, without the rest. The id -1 gets any label."""
+        values = self.values
+        if not isinstance(values, range):
+            return values[vertices]
+        ids = np.arange(*vertices.indices(len(self))) if isinstance(vertices, slice) else vertices
+        return np.add(ids, values.start, dtype=np.int64)
+
+    def blocks(self) -> Iterator[NDArray[Any]]:
+        return (self.at(slice(start, start + _BLOCK)) for start in range(0, len(self), _BLOCK))
+
+    def halves_at(self, vertices: NDArray[Any] | slice) -> tuple[NDArray[Any], NDArray[Any]]:
+        assert self.halves
+        return self.halves[0][vertices], self.halves[1][vertices]
+
+    @cached_property
     def halves(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
         """In a bipartite graph, each vertex's side and its label there."""
-        if not are_sided(self.values):
+        if not self.are_sided:
             return None
         sides, own = halves(self.values)
         sides.setflags(write=False)
@@ -61,15 +90,15 @@ class Labels:
         """Those of some ascending ids."""
         if len(vertices) == len(self):
             return self
-        values = self.values
-        return Labels(vertices + values.start if isinstance(values, range) else values[vertices])
+        return Labels(self.at(vertices))
 
     def same_as(self, other: "Labels") -> bool:
-        if self.values is other.values:
+        if self is other:
             return True
-        if isinstance(self.values, range) and isinstance(other.values, range):
-            return self.values == other.values
-        return len(self) == len(other) and bool(np.array_equal(self.array, other.array))
+        if self.span is not None and other.span is not None:
+            return self.span == other.span
+        pairs = zip(self.blocks(), other.blocks(), strict=True)
+        return len(self) == len(other) and all(np.array_equal(*pair) for pair in pairs)
 
     def index(self, label: object) -> int:
         vertex = self._find(label)
@@ -79,7 +108,7 @@ class Labels:
 
     def indices(self, labels: Iterable[object]) -> NDArray[np.int32]:
         """The id of each label; the first that is unknown raises."""
-        wanted = _listed(labels)
+        wanted = listed(labels)
         if len(wanted) <= _FEW:
             return np.array([*map(self.index, wanted)], np.int32)
         found = self.find_all(wanted)
@@ -89,7 +118,7 @@ class Labels:
 
     def find_all(self, labels: Iterable[object]) -> NDArray[np.int32]:
         """The id of each label, or -1."""
-        wanted = _listed(labels)
+        wanted = listed(labels)
         if len(wanted) <= _FEW or not len(self):
             return np.fromiter(map(self._find, wanted), np.int32, len(wanted))
         if not self._ascending_integers:
@@ -187,7 +216,7 @@ def _plain(label: Any) -> Any:
     return label if is_plain else label.item()
 
 
-def _listed(labels: Iterable[object]) -> list[Any] | NDArray[Any]:
+def listed(labels: Iterable[object]) -> list[Any] | NDArray[Any]:
     if hasattr(labels, "__array__") and (array := np.asarray(labels)).ndim == 1:
         return array
     return list(labels)

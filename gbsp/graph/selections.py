@@ -14,19 +14,17 @@ from specializers.graphs import Topology
 def subgraph(
     topology: Topology, labels: Labels, vertices: Any, edges: Any
 ) -> tuple[Topology, Labels]:
-    ids, marks, labels = selection(
-        labels, topology.out.num_entries, topology.directed, vertices, edges
-    )
-    return graphs.select(topology, ids, marks), labels
+    ids, marks = selection(labels, topology.out.num_entries, topology.directed, vertices, edges)
+    return graphs.select(topology, ids, marks), labels if ids is None else labels.taken(ids)
 
 
 def selection(
     labels: Labels, entries: int, directed: bool, vertices: Any, edges: Any
-) -> tuple[NDArray[Any] | None, NDArray[np.bool_] | None, Labels]:
-    """The ids, the marks of the entries, and the labels that remain."""
+) -> tuple[NDArray[Any] | None, NDArray[np.bool_] | None]:
+    """The ids that remain, and the marks of the entries."""
     ids = None if vertices is None else _chosen_ids(labels, vertices)
     marks = None if edges is None else _edge_mask(entries, directed, edges)
-    return ids, marks, labels if ids is None else labels.taken(ids)
+    return ids, marks
 
 
 def _chosen_ids(labels: Labels, vertices: Any) -> NDArray[Any]:

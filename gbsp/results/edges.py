@@ -89,9 +89,10 @@ class EdgeResult(Fields):
     def _named_ends(self, sources: NDArray[Any], targets: NDArray[Any]) -> dict[str, NDArray[Any]]:
         for name in {"source", "target"} & {*self}:
             raise ValueError(f"the field {name!r} would replace the column of labels; rename it")
-        labels = halves[1] if (halves := self._labels.halves) else self._labels.array
-        columns = {"source": labels[sources], "target": labels[targets]}
-        return columns | ({"source_side": halves[0][sources]} if halves else {})
+        if not self._labels.are_sided:
+            return {"source": self._labels.at(sources), "target": self._labels.at(targets)}
+        (sides, first), (_, second) = map(self._labels.halves_at, (sources, targets))
+        return {"source": first, "target": second, "source_side": sides}
 
     def _ends_at(self, row: int) -> tuple[Any, Any]:
         source = int(self._rows.offsets.searchsorted(row, side="right")) - 1

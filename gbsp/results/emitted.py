@@ -84,13 +84,17 @@ class Emitted(Sequence[Any]):
         """Write the columns of `to_pandas`: CSV, Parquet or JSON, by the file's name."""
         from gbsp.formats.results import write_table
 
+        table, kinds = self._to_write()
+        write_table(table, path, kinds)
+
+    def _to_write(self) -> tuple[dict[str, NDArray[Any]], dict[str, Type]]:
         table = {str(name): np.ascontiguousarray(cells) for name, cells in self._table().items()}
         kinds = {
             name: tabulating.type_held(cells.tolist())
             for name, cells in table.items()
             if cells.dtype == object
         }
-        write_table(table, path, kinds)
+        return table, kinds
 
     def _repr_html_(self) -> str:
         from gbsp.results.views import emitted_html
@@ -145,6 +149,6 @@ class Emitted(Sequence[Any]):
             return cells
         are_ids = annotated is VERTEX and is_numeric(column.type) and cells.dtype.kind == "i"
         if are_ids and ((cells >= 0) & (cells < len(self._labels))).all():
-            labels: NDArray[Any] = self._labels.array[cells]
+            labels: NDArray[Any] = self._labels.at(cells)
             return labels if labels.dtype.kind in "iu" else labels.astype(object)
         return tabulating.cells_of(self._objects(column, annotated))

@@ -93,7 +93,7 @@ class Fields:
             return array
         if kind is not VERTEX:
             return _objects([translated(kind, value, self._label) for value in array])
-        column: NDArray[Any] = self._labels.array[array].astype(object)
+        column: NDArray[Any] = self._labels.at(array).astype(object)
         column[array < 0] = None
         return column
 

@@ -140,13 +140,18 @@ class Result(Fields):
 
     def _table(self, part: slice, arrays: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         """The columns to write for some vertices, whose rows `arrays` holds."""
-        keys = {"vertex": self._labels.array[part]}
-        if halves := self._labels.halves:
-            keys = {"side": halves[0][part], "vertex": halves[1][part]}
+        if self._labels.are_sided:
+            keys = dict(zip(("side", "vertex"), self._labels.halves_at(part), strict=True))
+        else:
+            keys = {"vertex": self._labels.at(part)}
         for name in keys.keys() & arrays.keys():
             raise ValueError(f"the field {name!r} would replace the column of labels; rename it")
         columns = {field: self._column(field, rows) for field, rows in arrays.items()}
         return keys | columns
+
+    def _own_rows(self, graph: object, kinds: Mapping[str, Type]) -> dict[str, NDArray[Any]]:
+        """On a cluster, the fields that can start a run on that graph without leaving the rank."""
+        return {}
 
     def _advice(self, field: str) -> str:
         if self._edges is not None and field in self._edges:

@@ -26,7 +26,7 @@ from gbsp.running.options import Options, split_keywords
 from gbsp.running.recording import record
 from gbsp.running.start import read_start
 from gbsp.wording import counted
-from specializers import engine
+from specializers import engine, ranks
 from specializers.host import compile_clock, parallel
 from specializers.interface import TRACE_DTYPE, Report, Request, VertexFailure
 
@@ -51,10 +51,15 @@ class Many:
         self._runs = _listed(runs, declaration)
         first = {**common, **(self._runs[0] if self._runs else {})}
         self._first, self._options = request_for(declaration, graph, first, observed=False)
+        self._share = share = graph._share if isinstance(graph, DistributedGraph) else None
+        if share:
+            whole = ranks.whole_fields(
+                share, declaration.spec, self._first.initial, everywhere=True
+            )
+            self._first = dataclasses.replace(self._first, initial=whole)
         self._requests = self._all_requests()
         shape = len(self._runs), graph.num_vertices
         self._keeping = Keeping(keep, declaration, self._first.initial, shape)
-        self._share = graph._share if isinstance(graph, DistributedGraph) else None
         self._latest: Explanation | None = None
         """Of an ordinary run."""
 
@@ -211,7 +216,7 @@ class Many:
         labels = self._graph._labels
         combined = Result(labels, keeping.kinds(), keeping.all_combined(), {}, explanation)
         if self._share:
-            combined = DistributedResult(combined, self._share, {})
+            combined = DistributedResult._of_whole(combined, self._share)
         totals = {name: np.array(values) for name, values in keeping.totals.items()}
         return Runs(keeping.rows, combined, totals, keeping.outcomes, keeping.emitted)
 

@@ -23,15 +23,16 @@ _ACCEPTED_KINDS = {"b": "b", "i": "biu", "u": "biu", "f": "biuf"}
 def read_state(state: Any, graph: Graph, declaration: Declaration) -> dict[str, Any]:
     """For each field an array with a row per vertex, or one value for all."""
     kinds = declaration.spec.fields
+    initial = dict(declaration.defaults)
     if isinstance(state, Result):
         if not state._labels.same_as(graph._labels):
             raise ValueError("state is the result of a graph with other labels")
-        state = {name: state._stored(name) for name in state.fields if name in kinds}
+        initial |= (own := state._own_rows(graph, kinds))
+        state = {k: state._stored(k) for k in state.fields if k in kinds and k not in own}
     elif state is not None and not hasattr(state, "items"):
         raise TypeError(
             f"state takes a Result or a dict from field to values, not a {type(state).__name__}"
         )
-    initial = dict(declaration.defaults)
     for name, values in () if state is None else state.items():
         if name not in kinds:
             if name in declaration.spec.edge_fields:

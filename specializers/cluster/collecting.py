@@ -1,17 +1,20 @@
 """Putting together what the ranks hold apart: fields of any type, and emitted rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.cluster.share import Share
 from specializers.cluster.world import World
 from specializers.columns import Column
-from specializers.interface import Deferred, Rows
-from specializers.valuetypes import TextType
+from specializers.interface import Deferred, ProgramSpec, Rows
+from specializers.valuetypes import TextType, dtype_of, is_numeric
 
 Held = TypeVar("Held", NDArray[Any], Column)
+_SAMPLE = 64
 
 
 def stretch(rows: Held, start: int, stop: int) -> Held:
@@ -27,6 +30,19 @@ def collected(world: World, topic: str, own: Held, *, everywhere: bool) -> Held:
     if isinstance(own, Column):
         return Column.joined(swap_columns(world, topic, parcels))
     return np.concatenate(world.swap(topic, parcels))
+
+
+def whole_fields(
+    share: Share, spec: ProgramSpec, initial: Mapping[str, Any], *, everywhere: bool
+) -> dict[str, Any]:
+    """A run's initial fields, with the rows of all ranks where each has only its own."""
+    found = dict(initial)
+    for name, kind in spec.fields.items():
+        if is_numeric(kind) and np.ndim(own := initial[name]) > len(dtype_of(kind).shape):
+            counts = share.world.everyones("comparing fields", len(own))
+            if min(counts) < share.all_vertices:
+                found[name] = collected(share.world, "comparing fields", own, everywhere=everywhere)
+    return found
 
 
 def swap_columns(world: World, topic: str, parcels: Sequence[Column]) -> list[Column]:
@@ -60,6 +76,25 @@ def rows_on_first(world: World, rows: Rows) -> Rows:
         ordered = _in_order(world, rows.values.own, everywhere=False)
         return Rows(len(ordered), Deferred.of(ordered))
     return Rows(0, Deferred.of([])) if world.rank else rows
+
+
+def rows_in_turn(world: World, rows: Rows) -> Rows:
+    """On each rank a stretch of them, in the order of ranks. If there are any, rank 0 has some."""
+    if not isinstance(rows.values, SpreadRows):
+        return rows_on_first(world, rows)
+    places, own = rows.values.own.get()
+    sample = np.sort(
+        np.concatenate(
+            world.share("sampling rows", places[:: rows.size // (_SAMPLE * world.size) + 1])
+        )
+    )
+    if len(sample):
+        borders = sample[len(sample) * np.arange(1, world.size) // world.size]
+        cuts = [0, *places.searchsorted(borders, "right").tolist(), len(places)]
+        places = np.concatenate(world.swap("ordering rows", np.split(places, cuts[1:-1])))
+        parcels = [stretch(own, *ends) for ends in pairwise(cuts)]
+        own = Column.joined(swap_columns(world, "ordering rows", parcels))
+    return Rows(len(own), Deferred.of(own.take(np.argsort(places, kind="stable"))))
 
 
 def _in_order(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.cluster.share import Share, columns_of, distribute, gather_rows
+from specializers.cluster.share import Share, columns_of, distribute, share_of
 from specializers.layout import attributed_graphs, derived, subgraphs
 from specializers.layout.adjacency import Adjacency
 from specializers.layout.assembly import Rules, sort_edges
@@ -48,7 +48,7 @@ def orient(share: Share, counted: bool) -> Share:
 
     def build() -> Share:
         rows, threads = _both_ways(share, counted), share.world.threads
-        degrees = share.everywhere("sharing degrees", count_neighbours(rows, threads)[share.owned])
+        share.halo.fill("sharing degrees", degrees := count_neighbours(rows, threads))
         return _inherit(share.with_rows(keep_rising(rows, degrees, threads), True), share)
 
     return share.derive("oriented, counted" if counted else "oriented", build)
@@ -67,22 +67,34 @@ def select(share: Share, vertices: NDArray[Any] | None, marks: NDArray[np.bool_]
     if marks is not None:
         marks = marks[share.entries.start : share.entries.stop]
         marks = marks if share.directed else marks & share.turned(marks)
-    rows = subgraphs.select(share.local("out"), vertices, marks).out
-    bounds = share.bounds if vertices is None else np.searchsorted(vertices, share.bounds)
-    return Share(share.world, bounds.astype(np.int32), rows, directed=share.directed)
+    halo = share.halo
+    if vertices is None:
+        kept, ids, bounds = None, halo.ids, halo.bounds
+    else:
+        places = vertices.searchsorted(halo.ids)
+        kept = np.flatnonzero(places < len(vertices))
+        kept = kept[vertices[places[kept]] == halo.ids[kept]]
+        ids, bounds = (
+            each.astype(np.int32) for each in (places[kept], vertices.searchsorted(halo.bounds))
+        )
+    rows = subgraphs.select(share.local("out"), kept, marks).out
+    first, stop = ids.searchsorted(bounds[share.world.rank : share.world.rank + 2])
+    own = replace(rows, offsets=rows.offsets[first : stop + 1], targets=ids[rows.targets])
+    return share_of(share.world, bounds, own, share.directed)
 
 
 def contract(share: Share, groups: NDArray[np.int32], count: int) -> Share:
     """Each rank merges its own edges first."""
     own = Topology(share.out, directed=share.directed, num_edges=share.out.num_entries)
-    edges = columns_of(subgraphs.contract(own, groups, count).out)
+    met, places = np.unique(groups[share.halo.ids], return_inverse=True)
+    edges = columns_of(subgraphs.contract(own, places.astype(np.int32), len(met)).out, met)
     if not share.directed:
         edges = [column[edges[0] <= edges[1]] for column in edges]
     return distribute(share.world, edges, count, Rules(share.directed, repeats="sum"))
 
 
 def _regathered(share: Share, rows: Adjacency, rules: Rules) -> Adjacency:
-    return gather_rows(share.world, share.bounds, columns_of(rows), rules, list(rows.attributes))
+    return share.gather_rows(columns_of(rows, share.halo.ids), rules, list(rows.attributes))
 
 
 def _both_ways(share: Share, counted: bool) -> Adjacency:

@@ -1,8 +1,10 @@
 """Common neighbours across ranks: vertices run in rounds, each with the remote rows that it needs.
 
 The fetched rows lie before and after this rank's own in one array, so the kernel is unchanged.
+They lack the edges to vertices that the rank does not hold, which can be no common neighbours.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,15 +70,15 @@ def after_superstep_0(body: ir.Body) -> ir.Body:
 class Fetcher:
     def __init__(self, workspace: Workspace, share: Share, sides: list[str]) -> None:
         self._workspace, self._share = workspace, share
-        self._always = bool(sides_to_fetch(after_superstep_0(workspace.facts.kernel.body)))
+        self.is_always_needed = bool(sides_to_fetch(after_superstep_0(workspace.facts.kernel.body)))
         used = workspace.program.compute.edges
         self._assigned = [name for name, each in used.fields.items() if each.name in used.assigned]
         self._sides = [share.local(side).out for side in sides]
-        own = np.diff(share.out.offsets[share.first : share.stop + 1])
-        self._degrees = share.everywhere("sharing degrees", own)
+        self._halo, self._degrees = share.halo, share.out.degrees()
+        share.halo.fill("sharing degrees", self._degrees)
 
     def is_needed(self, superstep: int) -> bool:
-        return self._always or not superstep
+        return self.is_always_needed or not superstep
 
     def compute(self) -> None:
         """Run a superstep's vertices, and leave the loop at the stage that follows."""
@@ -98,11 +100,11 @@ class Fetcher:
 
     def _next_round(self, running: Any, first: int, batches: int) -> tuple[int, NDArray[Any]]:
         """Where the round from the batch `first` ends, and the remote vertices that it reads."""
-        share = self._share
-        held = np.zeros(share.num_vertices, bool)
-        held[share.owned] = True
-        batch, stride, room = max(first, share.first // BATCH), 1, ROUND_ENTRIES
-        while stride and batch < batches and batch * BATCH < share.stop:
+        halo = self._halo
+        held = np.zeros(len(halo.ids), bool)
+        held[halo.own] = True
+        batch, stride, room = max(first, halo.first // BATCH), 1, ROUND_ENTRIES
+        while stride and batch < batches and batch * BATCH < halo.stop:
             vertices = batch * BATCH + np.flatnonzero(running[batch * BATCH :][: stride * BATCH])
             ends = np.concatenate([rows.targets[_places(rows, vertices)] for rows in self._sides])
             new = np.unique(ends[~held[ends]])
@@ -112,26 +114,32 @@ class Fetcher:
                 continue
             held[new], room, batch = True, room - size, batch + stride
             stride *= 2 if 4 * max(size, len(ends)) < room else 1
-        held[share.owned] = False
-        return batch if batch * BATCH < share.stop else batches, np.flatnonzero(held)
+        held[halo.own] = False
+        return batch if batch * BATCH < halo.stop else batches, np.flatnonzero(held)
 
     def _fetch(self, wanted: NDArray[Any]) -> dict[str, Any]:
-        share, world, own = self._share, self._share.world, self._share.out
-        cuts = np.searchsorted(wanted, share.bounds[1:-1])
-        asked = world.swap("asking for rows", np.split(wanted.astype(np.int32), cuts))
-        degrees = np.zeros(share.num_vertices, np.int64)
-        degrees[wanted], degrees[share.owned] = self._degrees[wanted], self._degrees[share.owned]
-        offsets = offsets_of(degrees)
+        halo, own, workspace = self._halo, self._share.out, self._workspace
+        asked = halo.world.swap("asking for rows", halo.by_owner(halo.ids[wanted]))
+        asked = [ids - np.int32(halo.shift) for ids in asked]
+        starts = offsets_of(self._degrees[wanted])
+        cuts = starts[halo.ids[wanted].searchsorted(halo.bounds)]
+        targets = self._swap_rows(lambda places: halo.ids[own.targets[places]], asked, cuts)
+        halo.numbering.renumber(targets, workspace.threads)
+        kept, degrees = np.flatnonzero(targets >= 0), np.zeros(len(halo.ids), np.int64)
+        degrees[wanted] = np.diff(kept.searchsorted(starts))
+        degrees[halo.own] = self._degrees[halo.own]
+        offsets, compute = offsets_of(degrees), workspace.program.compute
+        before, after = np.split(kept, [offsets[halo.first]])
         members: dict[str, Any] = {"out_offsets": offsets}
-        workspace, compute = self._workspace, self._workspace.program.compute
-        columns = {"out_targets": own.targets, **self._edge_data()}
+        members["out_targets"] = np.concatenate((targets[before], own.targets, targets[after]))
         reads_theirs = any(question.lists for question in compute.questions)
-        for name, column in columns.items():
-            members[name] = np.empty((offsets[-1], *column.shape[1:]), column.dtype)
-            rooms = np.split(members[name], offsets[share.bounds[1:-1]])
-            rooms[world.rank][:] = column
-            if name == "out_targets" or (reads_theirs and name not in self._assigned):
-                self._serve(column, asked, rooms)
+        for name, column in self._edge_data().items():
+            if reads_theirs and name not in self._assigned:
+                theirs = self._swap_rows(column.__getitem__, asked, cuts)
+                members[name] = np.concatenate((theirs[before], column, theirs[after]))
+            else:
+                members[name] = np.empty((offsets[-1], *column.shape[1:]), column.dtype)
+                members[name][len(before) :][: len(column)] = column
         fetched = Adjacency(offsets, members["out_targets"], None)
         return members | common_members(
             compute.questions,
@@ -158,17 +166,24 @@ class Fetcher:
         return found
 
     def _keep_assigned(self, members: dict[str, Any]) -> None:
-        start, stop = members["out_offsets"][[self._share.first, self._share.stop]]
+        start, stop = members["out_offsets"][[self._halo.first, self._halo.stop]]
         for member in self._assigned:
             self._workspace.inputs[member][...] = members[member][start:stop]
 
-    def _serve(self, column: NDArray[Any], asked: list[NDArray[Any]], rooms: list[Any]) -> None:
-        """One rank at a time, since all may want the same rows."""
-        world = self._share.world
+    def _swap_rows(
+        self, at: Callable[[Any], NDArray[Any]], asked: list[NDArray[Any]], cuts: NDArray[Any]
+    ) -> NDArray[Any]:
+        """What other ranks have `at` the places of the rows that this one has asked for.
+
+        It serves one rank at a time, since all may want the same rows.
+        """
+        world, nothing = self._share.world, at(slice(0))
+        fetched = np.empty((cuts[-1], *nothing.shape[1:]), nothing.dtype)
         for distance in range(1, world.size):
-            rank, parcels = (world.rank + distance) % world.size, [column[:0]] * world.size
-            parcels[rank] = column[_places(self._share.out, asked[rank])]
-            world.swap("sending rows", parcels, rooms)
+            rank, parcels = (world.rank + distance) % world.size, [nothing] * world.size
+            parcels[rank] = at(_places(self._share.out, asked[rank]))
+            world.swap("sending rows", parcels, np.split(fetched, cuts[1:-1]))
+        return fetched
 
 
 def _places(rows: Adjacency, vertices: NDArray[Any]) -> NDArray[np.int64]:

@@ -5,9 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from specializers.cluster.share import Share
 from specializers.cluster.world import World
 from specializers.ir import nodes as ir
@@ -19,7 +16,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class RankPremises(Premises):
-    """Other ranks' vertices must hold the worst value of all, so that any useful offer shows."""
+    """The strangers must hold the worst value of all, so that any useful offer shows."""
 
     share: Share
     all_edges: Sequence[int]
@@ -28,18 +25,6 @@ class RankPremises(Premises):
     @property
     def used_channels(self) -> list[int]:
         return [number for number, edges in enumerate(self.all_edges) if edges]
-
-    def strangers(self, side: str) -> NDArray[np.int32]:
-        """Other ranks' vertices to which this one's edges on that side lead, ascending."""
-        share, side = self.share, side if self.share.directed else "out"
-
-        def find() -> NDArray[np.int32]:
-            touched = np.zeros(share.num_vertices, bool)
-            touched[share.local(side).out.targets] = True
-            touched[share.owned] = False
-            return np.flatnonzero(touched).astype(np.int32)
-
-        return share.layout(("strangers", side), find)
 
     def _bounds_on(self, channel: int, value: ir.Expr) -> Interval:
         own, world = super()._bounds_on, self.share.world

@@ -6,7 +6,6 @@ too early is only relaxed again, in time that it would otherwise have spent wait
 """
 
 import time
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -55,7 +54,7 @@ class RankPriority(Priority):
 
     def run(self) -> NDArray[Any]:
         premises, world, records = self._premises, self._premises.share.world, list[Any]()
-        strangers = reduce(np.union1d, map(premises.strangers, premises.relaxation.sides))
+        strangers = premises.share.halo.strangers().astype(np.intp)
         budget = max(ROUND_EDGES * self._threads, EDGES_PER_STRANGER * len(strangers))
         budget = max(world.everyones("sizing rounds", budget))
         told, counts = premises.field[strangers], table_of(self._queues.per_thread)
@@ -77,13 +76,13 @@ class RankPriority(Priority):
             edges, expanded, began = all_edges, all_expanded, now
         return np.array(records, TRACE_DTYPE)
 
-    def _trade(self, receivers: NDArray[np.int32], values: NDArray[Any], budget: int) -> None:
-        share, queues = self._premises.share, self._queues
+    def _trade(self, receivers: NDArray[Any], values: NDArray[Any], budget: int) -> None:
+        halo, queues = self._premises.share.halo, self._queues
         offers: NDArray[Any] = np.empty(len(receivers), np.asarray(queues.offers).dtype)
-        offers["f0"], offers["f1"] = receivers, values
-        parcels = np.split(offers, np.searchsorted(receivers, share.bounds[1:-1]))
+        offers["f0"], offers["f1"] = (ids := halo.ids[receivers]), values
         waiting = int(queues.buckets.lengths.sum())
-        for parcel in filter(len, share.world.swap("sending offers", parcels)):
+        for parcel in filter(len, halo.world.swap("sending offers", halo.by_owner(ids, offers))):
+            parcel["f0"] -= halo.shift
             taking = self._bind(self._kernels.taking(take_offers), Offered(offered=parcel))
             self._share(taking, len(parcel), CHUNK)
         # What is better than the current bucket lands in it, where it would have no order.

@@ -1,15 +1,18 @@
-"""Dense supersteps: all ranks learn who sent what, and each pulls along its own in-edges.
+"""Dense supersteps: each rank learns what its strangers sent, and pulls along its own in-edges.
 
 Only the frontier's bitmap travels, and the senders' outboxes if the message is more than their id.
 Beamer's bottom-up search sends a bit per vertex this way, where top-down sends words.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from specializers.cluster.numbering import members_of
 from specializers.cluster.routes import WIRE_NANOSECONDS, RankRoute
+from specializers.compiling.jit import kernel
 from specializers.delivery.base import Delivery
 from specializers.delivery.costs import is_plain
 from specializers.delivery.partitions import Partitions, partitions_cost
@@ -23,6 +26,7 @@ from specializers.planning.survey import Surveying
 WORTH_A_LAYOUT = 5e6
 """The least nanoseconds that a superstep must gain by partitions."""
 
+_BIT_NANOSECONDS = 0.7
 _OUTBOX_NANOSECONDS = 4.0
 _IN_EDGE_NANOSECONDS = 60.0
 _IN_EDGE_BYTES = 20
@@ -92,9 +96,10 @@ class SharedPull:
             laid_out = partitions_cost(outward)
             if laid_out + WORTH_A_LAYOUT < local:
                 local, self.delivery = laid_out, self._partitions
-        wire, theirs = WIRE_NANOSECONDS * load.cores, route.all_senders - load.senders
+        wire, strangers = WIRE_NANOSECONDS * load.cores, route.share.halo.num_strangers
+        theirs = min(strangers, route.all_senders - load.senders)
         outboxes = sum(_OUTBOX_NANOSECONDS + each[0].nbytes * wire for each in self._outboxes)
-        return float(local + theirs * outboxes + route.num_vertices / 8 * wire)
+        return float(local + theirs * outboxes + strangers * (_BIT_NANOSECONDS + wire / 8))
 
     def deliver(self, stage: Stage) -> int:
         everyone, is_pull = bool(self.route.load.everyone), self.delivery is self._pull
@@ -116,25 +121,47 @@ class SharedPull:
         return entries * _IN_EDGE_NANOSECONDS if fits else math.inf
 
     def share_frontier(self) -> None:
-        route, share, world = self.route, self.route.share, self.route.share.world
+        """Tell each rank which of the vertices that it holds have sent, and what."""
+        route, halo = self.route, self.route.share.halo
         marks = route.mark_own()
         if route.load.everyone:
             for outbox in self._outboxes:
-                parts = np.split(outbox, share.bounds[1:-1])
-                world.swap("sharing outboxes", [parts[world.rank]] * world.size, parts)
+                halo.fill("sharing outboxes", outbox)
             return
-        starts = (share.bounds[:-1] >> 6).tolist()
-        ours = marks[starts[world.rank] : (share.stop >> 6) + 1].copy()
-        bitmaps = world.share("sharing the frontier", ours)
-        for start, bitmap in zip(starts, bitmaps, strict=True):
-            marks[start : start + len(bitmap)] |= bitmap
-        senders = list(map(_members, starts, bitmaps)) if self._outboxes else []
+        ours = [np.zeros(len(positions) // 64 + 1, np.int64) for positions in halo.held_by]
+        for positions, bits in zip(halo.held_by, ours, strict=True):
+            _pick_bits(marks, positions, bits)
+        theirs = halo.world.swap("sharing the frontier", ours)
+        for stretch, bits in zip(halo.stretches, theirs, strict=True):
+            _insert_bits(bits, marks, stretch.start)
+        if not self._outboxes:
+            return
+        senders = [each[members_of(bits)] for each, bits in zip(halo.held_by, ours, strict=True)]
+        strangers = [
+            members_of(b) + each.start for each, b in zip(halo.stretches, theirs, strict=True)
+        ]
         for outbox in self._outboxes:
-            values = world.share("sharing outboxes", outbox.take(senders[world.rank], axis=0))
-            for ids, theirs in zip(senders, values, strict=True):
-                outbox[ids] = theirs
+            values = halo.world.swap("sharing outboxes", [outbox.take(each, 0) for each in senders])
+            for positions, rows in zip(strangers, values, strict=True):
+                outbox[positions] = rows
 
 
-def _members(first_word: int, bitmap: NDArray[np.int64]) -> NDArray[np.int64]:
-    bits = np.unpackbits(bitmap.astype("<i8", copy=False).view(np.uint8), bitorder="little")
-    return np.flatnonzero(bits.view(bool)) + 64 * first_word
+@kernel
+def _pick_bits(marks: Any, positions: Any, picked: Any) -> None:
+    for first in range(0, len(positions), 64):
+        word = 0
+        for bit in range(min(64, len(positions) - first)):
+            v = np.uint32(positions[np.uint64(first + bit)])
+            word |= (marks[v >> 6] >> (v & 63) & 1) << bit
+        picked[first >> 6] = word
+
+
+@kernel
+def _insert_bits(bits: Any, marks: Any, first: int) -> None:
+    place, shift = first >> 6, first & 63
+    for at in range(len(bits)):
+        low, high = bits[at] << shift, bits[at] >> 1 >> 63 - shift & (1 << shift) - 1
+        if low != 0:
+            marks[place + at] |= low
+        if high != 0:
+            marks[place + at + 1] |= high

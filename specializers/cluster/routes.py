@@ -3,6 +3,7 @@
 from typing import Any
 
 from specializers.cluster.share import Share
+from specializers.codegen.mail import lasting
 from specializers.compiling.frame import Call, frame
 from specializers.compiling.module import Template
 from specializers.delivery.hooks import listens
@@ -13,7 +14,7 @@ from specializers.execution.workspace import Workspace
 from specializers.ir.nodes import Side
 from specializers.layout.frames import Rows
 from specializers.layout.topology import Topology
-from specializers.planning.survey import Surveying, asking, needs_test, survey
+from specializers.planning.survey import Surveying, asking, survey
 from specializers.threads.lazy import cached_property
 
 WIRE_NANOSECONDS = 0.8
@@ -64,10 +65,11 @@ class RankRoute(Route):
 
     def unheard(self) -> bool:
         """Whether the coming superstep is one in which no vertex at all listens."""
-        if self.program.selective or not needs_test(self):
+        test = self.facts.listens
+        if test is None or self.program.selective or lasting(test):
             return False
         surveying = Surveying(self, exact=False)
-        surveying.sample[0] = self.share.first % self.num_vertices
+        surveying.sample[0] = 0
         asking(self, surveying)(0, 1)
         return not surveying.heard[0]
 
@@ -79,5 +81,5 @@ class RankRoute(Route):
         return self.bind(template, rows)
 
     def bind(self, template: Template, *frames: object) -> Call:
-        owned = Owned(first_owned=self.share.first, stop_owned=self.share.stop)
+        owned = Owned(first_owned=self.share.halo.first, stop_owned=self.share.halo.stop)
         return super().bind(template, *frames, owned)

@@ -1,17 +1,20 @@
-"""One rank's part of a compiled run. Its arrays have a row for every vertex, true for its own."""
+"""One rank's part of a compiled run. Its fields have a row for each of the rank's own vertices."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.cluster.collecting import SpreadRows
+from specializers.cluster.collecting import SpreadRows, stretch
+from specializers.cluster.halo import Halo
 from specializers.cluster.share import Share
 from specializers.cluster.stepper import RankStepper
 from specializers.cluster.unicasts import UnicastExchange
 from specializers.columns import Column
+from specializers.compiling.frame import Array
 from specializers.execution.attachment import Attachment
 from specializers.execution.edge_fields import EdgeFields
 from specializers.execution.resuming import as_array
@@ -23,10 +26,11 @@ from specializers.layout.reordered import Reordered
 from specializers.layout.topology import Topology
 from specializers.planning.parser import parse_schedule
 from specializers.snapshot import Mail, Snapshot
-from specializers.valuetypes import Type
+from specializers.valuetypes import Type, dtype_of
 
 _TURN_NANOSECONDS = 100_000_000
 _WAYS = {
+    "headers": "sent each other their few messages with the barrier, in one exchange",
     "slots": "folded their messages, and sent each other one value per receiver",
     "unicasts": "sent each other every message, since those are not only folded",
     "frontier": "shared the frontier, and read it along their own in-edges",
@@ -36,16 +40,31 @@ _WAYS = {
 class RankWorkspace(Workspace):
     def attach(self, topology: Topology, reordered: Reordered | None) -> Attachment:
         assert isinstance(topology, Share)
-        self._owned = topology.owned
+        self._halo = topology.halo
         if any(name.startswith("in_") for name in self.program.compute.template.members):
             topology.in_edges()
         return super().attach(topology, reordered)
 
+    def to_positions(self, user_ids: NDArray[np.int32]) -> NDArray[np.int32]:
+        """Of this rank's own."""
+        return np.asarray(user_ids - self._halo.shift, np.int32)
+
+    def to_user_ids(self, positions: NDArray[Any]) -> NDArray[np.int32]:
+        """A unicast to an id holds the complement of that."""
+        ids = self._halo.ids.take(positions, mode="clip")
+        return np.where(positions < 0, ~positions, ids).astype(np.int32, copy=False)
+
+    def in_user_order(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array[self._halo.own]
+
+    def _renaming(self) -> tuple[Array[int], Array[int]]:
+        return self._halo.ids, self.scratch.positions
+
     def _initial(self, name: str, value: Any) -> NDArray[Any]:
-        """Pages that are never touched take no memory."""
+        """The strangers' pages are not touched, and take no memory."""
         dtype = self.program.field_dtypes[name]
-        array, value = np.zeros(self.topology.num_vertices, dtype), np.asarray(value, dtype.base)
-        array[self._owned] = value[self._owned] if value.ndim > dtype.ndim else value
+        array = np.zeros(self.topology.num_vertices, dtype)
+        array[self._halo.own] = np.asarray(value, dtype.base)
         return array
 
 
@@ -57,7 +76,10 @@ class RankEdgeFields(EdgeFields):
 
 
 class RankRun(CompiledRun):
-    """Its methods are collective, and what one rank raises in `advance`, all do."""
+    """Its methods are collective, and what one rank raises in `advance`, all do.
+
+    An initial field may have a row for every vertex, or for this rank's own.
+    """
 
     workspace_type = RankWorkspace
     stepper_type = RankStepper
@@ -71,25 +93,25 @@ class RankRun(CompiledRun):
             raise ScheduleError(f"reorder={schedule.reorder} needs the whole graph here")
         pinned = dataclasses.replace(schedule, reorder="none", shortcut="none")
         with self._world.together("starting a run"):
-            super().__init__(spec, share, dataclasses.replace(request, schedule=str(pinned)))
+            given = request.initial
+            initial = {k: _own_rows(given[k], kind, share.halo) for k, kind in spec.fields.items()}
+            own = dataclasses.replace(request, schedule=str(pinned), initial=initial)
+            super().__init__(spec, share, own)
             exchange = UnicastExchange(share, self.workspace.program.unicast_dtype, self._crossing)
             self.stepper.exchange_unicasts = exchange
             if exchange.has_containers and ("pull",) in (schedule.sparse, schedule.dense):
                 raise ScheduleError("between ranks, a message with a container cannot be pulled")
             self._wanted_shortcut = wanted_shortcut(self.workspace.facts, share, request, schedule)
-        self._traffic: dict[int, int] = {}
 
     def advance(self, until: int) -> None:
-        world, stepper, control = self._world, self.stepper, self.stepper.control
-        with world.together("running a program"):
-            while not self.finished and control.number < until:
-                first, before = int(self.workspace.trace.lengths[0]), world.bytes_sent
+        stepper, control = self.stepper, self.stepper.control
+        with self._world.together("running a program"):
+            stepper.streaks.allow(_TURN_NANOSECONDS)
+            while (
+                not (self.finished or stepper.streaks.progress.is_late) and control.number < until
+            ):
+                stepper.shows_mail = bool(self._wanted_shortcut or self._before_delivery)
                 super().advance(until)
-                self._note_traffic(first, world.bytes_sent - before)
-                stepper.deadline = stepper.deadline or stepper.joined.now + _TURN_NANOSECONDS
-                if stepper.joined.now > stepper.deadline:
-                    break
-        stepper.deadline = None
         control.until = min(until, 2**63 - 1)
 
     def trace(self) -> NDArray[Any]:
@@ -127,12 +149,6 @@ class RankRun(CompiledRun):
         mail = (Mail("to", batch["f0"], batch["f1"]) for batch in ours)
         super().resume(dataclasses.replace(snapshot, trace=trace), mail)
 
-    def _note_traffic(self, first: int, sent: int) -> None:
-        """For the supersteps from this record on. One in a streak sends only its two headers."""
-        numbers, streaked = self.workspace.trace[0]["f0"][first:].tolist(), self.stepper.streaked
-        self._traffic |= dict.fromkeys(numbers[:streaked], 2 * self._world.headers.nbytes)
-        self._traffic |= dict.fromkeys([0] if self._shortcut else numbers[streaked:], sent)
-
     def _take_shortcut(self) -> bool:
         word, self._wanted_shortcut = self._wanted_shortcut, None
         if word:
@@ -140,24 +156,34 @@ class RankRun(CompiledRun):
 
             self._shortcut = take_over(self.workspace, self._captured, self._asked, word)
         if self._shortcut:
-            self._trace = self.stepper.finish_with(self._shortcut.run)
+            with self._world.counting(self.stepper.streaks.more_traffic, 0):
+                self._trace = self.stepper.finish_with(self._shortcut.run)
         return self._shortcut is not None
 
     def _is_worth_keeping(self) -> bool:
         return False
 
     def report(self) -> Report:
+        streaks = self.stepper.streaks
+        ways = self.stepper.ways + Counter(headers=streaks.progress.small_supersteps)
         choices = [
             f"In {count:,} superstep{'s' * (count > 1)} the {self._world.size} ranks {_WAYS[way]}."
-            for way, count in self.stepper.ways.items()
+            for way, count in ways.items()
         ]
         choices += [self._shortcut.choice] if self._shortcut else []
         notes = {note: None for each in self.stepper.planners for note in each.notes.values()}
         choices += [f"On rank {self._world.rank}, the {note}." for note in notes]
-        sent = self._world.add_up("joining traces", np.array([*self._traffic.values()], np.int64))
-        traffic = dict(zip(self._traffic, sent.tolist(), strict=True))
+        own = streaks.traffic()
+        sent = self._world.add_up("joining traces", np.array([*own.values()], np.int64))
+        traffic = dict(zip(own, sent.tolist(), strict=True))
         choices.append(f"The ranks sent each other {sent.sum():,} bytes in all.")
         schedule = str(self._asked)
         return dataclasses.replace(
             super().report(), choices=choices, schedule=schedule, traffic=traffic
         )
+
+
+def _own_rows(given: Any, kind: Type, halo: Halo) -> Any:
+    has_rows = isinstance(given, Column) or np.ndim(given) > len(dtype_of(kind).shape)
+    is_whole = has_rows and len(given) == halo.all_vertices
+    return stretch(given, halo.owned.start, halo.owned.stop) if is_whole else given

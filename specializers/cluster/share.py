@@ -1,8 +1,8 @@
-"""One rank's share of a graph: a row for every vertex, of which only its own hold edges."""
+"""One rank's share of a graph: a row for each vertex that it holds. Only its own have edges."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,12 @@ from specializers.layout.assembly import Rules, sort_edges
 from specializers.layout.attributed import sort_attributed
 from specializers.layout.attributes import Attributes
 from specializers.layout.derived import Derived
-from specializers.layout.rows import sealed, sources_of
+from specializers.layout.rows import sealed
 from specializers.layout.topology import IN_EDGES, Topology
+
+if TYPE_CHECKING:
+    from specializers.cluster.halo import Halo
+    from specializers.cluster.numbering import Numbering
 
 _KEEP_ALL = Rules(True, repeats="keep")
 
@@ -38,7 +42,7 @@ class OwnRows(Adjacency):
 
 
 class Share(Topology):
-    """Rank `r` owns the vertices from `bounds[r]` up to `bounds[r + 1]`; `num_edges` counts all.
+    """Its vertices are the positions in `halo`. `num_edges` counts those of all ranks.
 
     Whatever builds rows is collective: every rank has to ask for it.
     """
@@ -46,33 +50,23 @@ class Share(Topology):
     out: OwnRows
 
     def __init__(
-        self,
-        world: World,
-        bounds: NDArray[np.int32],
-        out: Adjacency,
-        *,
-        directed: bool,
-        into: OwnRows | None = None,
+        self, halo: "Halo", out: Adjacency, *, directed: bool, into: OwnRows | None = None
     ) -> None:
-        self.world = world
-        self.bounds = bounds
-        self.first, self.stop = bounds[world.rank : world.rank + 2].tolist()
-        self.owned = slice(self.first, self.stop)
-        self.out = rows = _agreed(world, out)
+        self.halo, self.world = halo, halo.world
+        self.out = rows = _agreed(self.world, out)
         self.entries = range(rows.first_entry, rows.first_entry + rows.num_entries)
         """Where this rank's lie among those of all."""
         count = rows.all_entries if directed else (rows.all_entries + self.count_loops()) // 2
         super().__init__(rows, directed=directed, num_edges=count, into=into)
+        self.all_vertices, self.own_vertices = halo.all_vertices, len(halo.owned)
 
     def in_edges(self, threads: int | None = None) -> OwnRows:
         """The edges that lead to this rank's vertices."""
 
         def build() -> OwnRows:
-            turned, names = columns_of(self.out), list(self.out.attributes)
+            turned, names = columns_of(self.out, self.halo.ids), list(self.out.attributes)
             turned[:2] = turned[1::-1]
-            return _agreed(
-                self.world, gather_rows(self.world, self.bounds, turned, _KEEP_ALL, names)
-            )
+            return _agreed(self.world, self.gather_rows(turned, _KEEP_ALL, names))
 
         rows = super().in_edges() if self.has_in_edges else self.layout(IN_EDGES, build)
         assert isinstance(rows, OwnRows)
@@ -80,8 +74,8 @@ class Share(Topology):
 
     def turned(self, values: NDArray[Any]) -> NDArray[Any]:
         """Given a value for each out-edge, that of each edge which leads here, in their order."""
-        edges = [self.out.targets, values]
-        targets, values = shuffle(self.world, edges, lambda part: owners_of(self.bounds, part[0]))
+        edges, bounds = [self.halo.ids[self.out.targets], values], self.halo.bounds
+        targets, values = shuffle(self.world, edges, lambda part: owners_of(bounds, part[0]))
         return values[np.argsort(targets, kind="stable")]
 
     def local(self, side: str) -> Topology:
@@ -97,18 +91,37 @@ class Share(Topology):
         return found
 
     def with_rows(self, rows: Adjacency, directed: bool, into: OwnRows | None = None) -> "Share":
-        return Share(self.world, self.bounds, rows, directed=directed, into=into)
+        return Share(self.halo, rows, directed=directed, into=into)
 
-    def everywhere(self, topic: str, own: NDArray[Any]) -> NDArray[Any]:
-        """A row for every vertex, from each rank's rows for its own."""
-        whole = np.empty((self.num_vertices, *own.shape[1:]), own.dtype)
-        self.world.swap(topic, [own] * self.world.size, np.split(whole, self.bounds[1:-1]))
-        return whole
+    def gather_rows(self, edges: Columns, rules: Rules, attributes: Sequence[str]) -> Adjacency:
+        """This rank's, out of all ranks' edges, which join no new pair. It empties `edges`."""
+        edges = _brought_home(self.world, self.halo.bounds, edges, rules, attributes)
+        return _sorted(self.world, self.halo.numbering, edges, _at_home(rules), attributes)
+
+    def own_degrees(self) -> NDArray[np.int64]:
+        return np.diff(self.out.offsets[self.halo.first : self.halo.stop + 1])
+
+    def ends(self, entries: slice) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """The ids of the sources and the targets of some of this rank's entries."""
+        (start, stop, _), offsets = entries.indices(self.out.num_entries), self.out.offsets
+        first, last = offsets.searchsorted(start, "right") - 1, offsets.searchsorted(stop)
+        degrees = np.diff(offsets[first : max(first, last) + 1].clip(start, stop))
+        ids = self.halo.ids
+        return np.repeat(ids[first:last], degrees), ids[self.out.targets[entries]]
+
+    def are_isolated(self) -> NDArray[np.bool_]:
+        """For each own vertex, whether no rank has an edge from it or to it."""
+        halo, touched = self.halo, self.out.degrees() > 0
+        touched[self.out.targets] = True
+        theirs = self.world.swap("finding isolated vertices", halo.of_strangers(touched))
+        for positions, marks in zip(halo.held_by, theirs, strict=True):
+            touched[positions[marks]] = True
+        return ~touched[halo.own]
 
     def count_loops(self) -> int:
         """Those of all ranks."""
         rows, loops, step = self.out, 0, 1 << 14
-        for first in range(self.first, self.stop, step):
+        for first in range(self.halo.first, self.halo.stop, step):
             offsets = rows.offsets[first : first + step + 1]
             sources = np.arange(first, first + len(offsets) - 1, dtype=np.int32)
             targets = rows.targets[offsets[0] : offsets[-1]]
@@ -119,45 +132,73 @@ class Share(Topology):
 def distribute(
     world: World, edges: Columns, n: int, rules: Rules, attributes: Sequence[str] = ()
 ) -> Share:
-    """The graph of all ranks' edges, as if those stood one after another. It empties `edges`."""
-    edges[2:] = [_common_type(world, column) for column in edges[2:]]
-    bounds = balanced_bounds(world, edges[: 1 if rules.directed else 2], n)
-    rows = gather_rows(world, bounds, edges, rules, attributes)
-    return Share(world, bounds, rows, directed=rules.directed)
-
-
-def gather_rows(
-    world: World,
-    bounds: NDArray[np.int32],
-    edges: Columns,
-    rules: Rules,
-    attributes: Sequence[str] = (),
-) -> Adjacency:
-    """This rank's rows, out of all ranks' edges. It empties `edges`.
+    """The graph of all ranks' edges, as if those stood one after another. It empties `edges`.
 
     `attributes` are the names of the last columns.
     """
+    from specializers.cluster.halo import Halo
 
-    def sort(edges: Columns, rules: Rules) -> Adjacency:
-        plain, n = len(edges) - len(attributes), int(bounds[-1])
-        weights = edges[2] if plain > 2 else None
-        if not attributes:
-            return sort_edges(edges[0], edges[1], weights, n, rules, world.threads)
-        named = dict(zip(attributes, edges[plain:], strict=True))
-        return sort_attributed(edges[0], edges[1], weights, named, n, rules, world.threads)
+    edges[2:] = [_common_type(world, column) for column in edges[2:]]
+    bounds = balanced_bounds(world, edges[: 1 if rules.directed else 2], n)
+    edges = _brought_home(world, bounds, edges, rules, attributes)
+    halo = Halo(world, bounds, edges[1], edges[0] if rules.directed else None)
+    rows = _sorted(world, halo.numbering, edges, _at_home(rules), attributes)
+    edges.clear()
+    return Share(halo, rows, directed=rules.directed)
+
+
+def share_of(world: World, bounds: NDArray[np.int32], own: Adjacency, directed: bool) -> Share:
+    """From the rows of this rank's vertices alone, whose targets are ids."""
+    from specializers.cluster.halo import Halo
+
+    start, stop = bounds[world.rank : world.rank + 2]
+    ids = np.arange(start, stop, dtype=np.int32)
+    halo = Halo(world, bounds, own.targets, np.repeat(ids, own.degrees()) if directed else None)
+    offsets = np.pad(own.offsets, (halo.first, len(halo.ids) - halo.stop), "edge")
+    targets = halo.numbering.positions(own.targets, world.threads)
+    return Share(halo, replace(own, offsets=offsets, targets=targets), directed=directed)
+
+
+def columns_of(rows: Adjacency, ids: NDArray[np.int32]) -> Columns:
+    """With these for the positions."""
+    weights = [] if rows.weights is None else [rows.weights]
+    return [np.repeat(ids, rows.degrees()), ids[rows.targets], *weights, *rows.attributes.values()]
+
+
+def _brought_home(
+    world: World, bounds: NDArray[np.int32], edges: Columns, rules: Rules, names: Sequence[str]
+) -> Columns:
+    """The edges from this rank's vertices, an undirected one being from both its ends."""
+    from specializers.cluster.numbering import Marks, Numbering
 
     if rules.pair_mirrors and not rules.directed:
         # An edge and its reverse have to meet before either is mirrored.
         edges = shuffle(world, edges, lambda part: (part[0] ^ part[1]) % world.size)
-        edges = columns_of(sort(edges, rules))
+        marks = Marks(int(bounds[-1]))
+        marks.add(edges[0])
+        marks.add(edges[1])
+        numbering = Numbering(marks)
+        edges = columns_of(_sorted(world, numbering, edges, rules, names), numbering.ids)
         edges[2:] = [_common_type(world, column) for column in edges[2:]]
-    edges = shuffle(world, edges, lambda part: owners_of(bounds, part[0]), not rules.directed)
-    return sort(edges, rules._replace(directed=True, pair_mirrors=False))
+    return shuffle(world, edges, lambda part: owners_of(bounds, part[0]), not rules.directed)
 
 
-def columns_of(rows: Adjacency) -> Columns:
-    weights = [] if rows.weights is None else [rows.weights]
-    return [sources_of(rows), rows.targets, *weights, *rows.attributes.values()]
+def _at_home(rules: Rules) -> Rules:
+    return rules._replace(directed=True, pair_mirrors=False)
+
+
+def _sorted(
+    world: World, numbering: "Numbering", edges: Columns, rules: Rules, attributes: Sequence[str]
+) -> Adjacency:
+    """The ends are renumbered in place."""
+    plain, n = len(edges) - len(attributes), len(numbering.ids)
+    weights = edges[2] if plain > 2 else None
+    for end in edges[:2]:
+        numbering.renumber(end, world.threads)
+    if not attributes:
+        return sort_edges(edges[0], edges[1], weights, n, rules, world.threads)
+    named = dict(zip(attributes, edges[plain:], strict=True))
+    return sort_attributed(edges[0], edges[1], weights, named, n, rules, world.threads)
 
 
 def _common_type(world: World, weights: NDArray[Any]) -> NDArray[Any]:

@@ -1,5 +1,6 @@
 """Sending edges to the ranks that own them, a bounded number at a time."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -39,8 +40,14 @@ def balanced_bounds(world: World, ends: Sequence[NDArray[Any]], n: int) -> NDArr
 
 
 def balanced_rows(offsets: NDArray[np.int64], ranks: int) -> NDArray[np.int32]:
-    """The same, for rows that are all here."""
-    return _even_cuts(offsets + np.arange(len(offsets)), ranks).astype(np.int32)
+    """The same, for the rows of a whole graph. It reads only a few offsets."""
+    n = len(offsets) - 1
+
+    def middle(v: int) -> float:
+        return float(offsets[v] + offsets[v + 1] + 1) / 2 + v
+
+    loads = np.linspace(0, offsets[-1] + n, ranks + 1)
+    return np.array([bisect_left(range(n), load, key=middle) for load in loads], np.int32)
 
 
 def _even_cuts(below: NDArray[Any], ranks: int) -> NDArray[Any]:

@@ -4,32 +4,35 @@ import dataclasses
 import itertools
 import time
 from collections import Counter
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from specializers.cluster import sending
-from specializers.cluster.barrier import Joined, join
 from specializers.cluster.fetching import Fetcher, sides_to_fetch
 from specializers.cluster.pulling import InwardRoute, SharedPull
 from specializers.cluster.routes import RankRoute
 from specializers.cluster.share import Share
-from specializers.cluster.streaks import Streaks, can_streak
+from specializers.cluster.streaks import Streaks
 from specializers.cluster.unicasts import UnicastExchange
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.unicasts import load_unicasts, spell_out
 from specializers.execution import loop
 from specializers.execution.loads import Load
-from specializers.execution.stepper import ENDLESS, Stepper
+from specializers.execution.stepper import Stepper
 from specializers.execution.workspace import Workspace
 from specializers.interface import DELIVERIES, Request
+from specializers.ir.nodes import SendTo
 from specializers.planning.planner import DENSE_ABOVE, Planner
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
+from specializers.threads.lazy import cached_property
 
-WORTH_STREAKS = 16
-"""After so many small supersteps, more are likely enough to get the kernel for them."""
 _MISSED = "what in-edges would have saved"
+_SMALL_BYTES = 1 << 20
 
 
 class RankStepper(Stepper):
@@ -51,79 +54,67 @@ class RankStepper(Stepper):
         self._exchange_slots = sending.SlotExchange(self._post)
         sides = sides_to_fetch(workspace.facts.kernel.body)
         self._fetcher = Fetcher(workspace, share, sides) if sides else None
-        self.joined = Joined([], [], 0)
-        self.deadline: int | None = None
-        """Until when, by rank 0's clock, one call may run further small supersteps."""
-        self.streaked = 0
-        """How many the latest call has finished so."""
-        self._streaks: Streaks | None = None
-        self._small_supersteps, self._has_pushed = 0, False
+        self.shows_mail = False
+        """Whether to stop ahead of the delivery even in a small superstep."""
         self.ways: Counter[str] = Counter()
         """In how many supersteps the ranks have exchanged "slots", "unicasts" or the "frontier"."""
 
+    @cached_property
+    def streaks(self) -> Streaks:
+        channels = [each.route for each in self.planners if each.route.channel]
+        reserve = self._reserve if self._real_inboxes else None
+        can_travel = not self.exchange_unicasts.has_containers
+        return Streaks(channels, self._post, self.loop, reserve, can_travel=can_travel)
+
     def begin(self, request: Request) -> None:
-        super().begin(_own_starters(request, self._share))
-        control = self.control
-        anybody = self._share.num_vertices if request.starters is None else len(request.starters)
+        halo, control = self._share.halo, self.control
+        super().begin(_own_starters(request, halo.owned))
+        if request.starters is None:
+            self.workspace.flags[: halo.first] = self.workspace.flags[halo.stop :] = 0
+        anybody = halo.all_vertices if request.starters is None else len(request.starters)
         control.stage = loop.COMPUTE if anybody else loop.FINISHED
         control.lockstep = control.pausing = True
 
     def run_loop(self) -> None:
-        """Stop before a delivery. Without a `deadline`, that is the next superstep's."""
-        control, self.streaked = self.control, 0
-        if control.stage != loop.COMPUTE or control.number >= control.until:
-            super().run_loop()
-            return
-        if self._fetcher and self._fetcher.is_needed(control.number):
+        """Stop ahead of a delivery that needs Python, or of a superstep that it may want to see."""
+        control, streaks, fetcher = self.control, self.streaks, self._fetcher
+        if fetcher and control.stage == loop.COMPUTE and fetcher.is_needed(control.number):
             control.started = time.perf_counter_ns()
-            self._fetcher.compute()
-            self.attend()
-        if self._streaks and self.deadline:
-            self._streak(self._streaks, self.deadline)
-            if control.stage not in (loop.COMPUTE, loop.BARRIER) or control.number >= control.until:
-                return
-        while control.stage == loop.COMPUTE:
-            super().run_loop()
-        world, now = self._share.world, time.perf_counter_ns()
-        now = self._streaks.clock_sent if self._streaks and world.headers.begun else now
-        self.joined = join(world, self.workspace, now)
-        self._small_supersteps += 0 < control.sent <= sending.FEW_EDGES
-        if self._small_supersteps >= WORTH_STREAKS:
-            self._small_supersteps, self._streaks = -ENDLESS, self._prepare_streaks()
-        super().run_loop()
+            with self._share.world.counting(streaks.more_traffic, control.number):
+                fetcher.compute()
+        streaks.progress.stepwise = bool(fetcher and fetcher.is_always_needed)
+        streaks.progress.most_edges = -1 if self.shows_mail else self._most_enclosed
+        streaks.run()
+        self.attend()
 
     def deliver(self) -> None:
-        if self._has_pushed:
-            self._has_pushed = False
-            self._exchange_slots()
-        else:
+        with self._share.world.counting(self.streaks.more_traffic, self.control.closed):
             self._deliver()
         self.control.stage, self.control.until = loop.OPEN_NEXT, 0
         super().run_loop()
 
-    def _prepare_streaks(self) -> Streaks | None:
-        pinned = self._asked.sparse or self._asked.dense or self._asked.dense_above is not None
-        unusual = pinned or self._fetcher or self.exchange_unicasts.has_containers
-        if unusual or not can_streak(self._post):
-            return None
-        functions = self._share.world.headers.functions()
-        return functions and Streaks(self._post, self.loop, functions)
+    @cached_property
+    def _most_enclosed(self) -> int:
+        """A small superstep is pushed, so the schedule must allow that."""
+        schedule, size = self._asked, self.workspace.program.unicast_dtype.itemsize
+        most = min(sending.FEW_EDGES, _SMALL_BYTES // size)
+        if "push" not in (schedule.dense or DELIVERIES):
+            most = min(most, int(self._dense_edges / self._share.world.size))
+        return most if "push" in (schedule.sparse or DELIVERIES) else 0
 
-    def _streak(self, streaks: Streaks, deadline: int) -> None:
-        world, recorded = self._share.world, self.workspace.trace.lengths
-        before = int(recorded[0])
-        streaks.run(deadline)
-        self.attend()
-        self.streaked, self._has_pushed = (
-            int(recorded[0]) - before,
-            self.control.stage == loop.CHOOSE,
-        )
-        self.ways["slots"] += self.streaked + self._has_pushed
-        world.bytes_sent += world.headers.nbytes * self._has_pushed
+    @property
+    def _dense_edges(self) -> float:
+        share = self._asked.dense_above
+        return (DENSE_ABOVE if share is None else share) * self._share.out.all_entries
+
+    def _all_sent(self, source: int) -> list[int]:
+        """The senders and the edges of all ranks."""
+        found: list[int] = self.streaks.all_loads[2 * source :][:2].tolist()
+        return found
 
     def _deliver(self) -> None:
-        joined, control = self.joined, self.control
-        busy = [planner for planner in self.planners if joined.edges[planner.route.source]]
+        control, edges = self.control, self.streaks.all_loads[1::2].tolist()
+        busy = [planner for planner in self.planners if edges[planner.route.source]]
         pulls = [self._pulls[each.route.source] for each in busy if self._prefers_pull(each)]
         pulled = {pull.route.source: pull.delivery.name for pull in pulls}
         senders = [planner for planner in busy if planner.route.source not in pulled]
@@ -131,7 +122,7 @@ class RankStepper(Stepper):
         if control.sent <= sending.FEW_EDGES or not self._post.unheard():
             for pull in pulls:
                 self._share.in_edges()
-                self._face(pull)
+                pull.route.face(*self._all_sent(pull.route.source))
                 pull.share_frontier()
             folded = self.workspace.facts.folds is not None
             folded = folded and not self.exchange_unicasts.has_containers
@@ -140,23 +131,24 @@ class RankStepper(Stepper):
             pulls = [pull for pull in pulls if pull.route.num_entries]
             examined = self._fold(senders, pulls, names) if folded else self._fill(senders, pulls)
         names |= pulled
-        main = max(names, key=joined.edges.__getitem__, default=None)
+        main = max(names, key=edges.__getitem__, default=None)
         control.delivery = -1 if main is None else DELIVERIES.index(names[main])
         control.examined = examined
 
     def _route(self, source: int, load: Load | None = None) -> Route:
         return RankRoute(self.workspace, source, self.schedule, load)
 
-    def _face(self, pull: SharedPull) -> None:
-        source = pull.route.source
-        pull.route.face(self.joined.senders[source], self.joined.edges[source])
-
     def _fold(self, senders: list[Planner], pulls: list[SharedPull], names: dict[int, str]) -> int:
         examined = 0
         for planner in senders:
-            if planner.route.load.edges:
-                names[planner.route.source] = planner.choose().name
-                examined += planner.route.deliver(Stage.FOLD)
+            route = planner.route
+            if not route.channel and route.program.uses(SendTo):
+                examined += route.load.edges
+                self._exchange_slots.send_far(route)
+                examined -= route.load.edges
+            if route.load.edges:
+                names[route.source] = planner.choose().name
+                examined += route.deliver(Stage.FOLD)
         if senders:
             self._exchange_slots()
         return examined + sum(pull.deliver(Stage.FOLD) for pull in pulls)
@@ -166,11 +158,11 @@ class RankStepper(Stepper):
         share, examined = self._share, sum(planner.route.load.edges for planner in senders)
         deliveries: list[SharedPull | Push] = list(pulls)
         if senders:
-            batches = itertools.chain.from_iterable(spell_out(each.route) for each in senders)
+            batches = itertools.chain.from_iterable(self._by_id(each.route) for each in senders)
             dtype = self.workspace.program.unicast_dtype
             arrived = [np.empty(0, dtype), *self.exchange_unicasts(batches)]
             unicasts = np.concatenate(arrived, dtype=dtype)
-            load_unicasts(self._post, unicasts["f0"], unicasts["f1"])
+            load_unicasts(self._post, self.workspace.to_positions(unicasts["f0"]), unicasts["f1"])
             deliveries += [Push(self._post)] * bool(len(unicasts))
         if not deliveries:
             return examined
@@ -178,38 +170,40 @@ class RankStepper(Stepper):
             delivery.deliver(self._post.stages[0])
         if Stage.PLACE not in self._post.stages:
             return examined
-        counts = self.workspace.slots[share.owned]
+        counts = self.workspace.slots[share.halo.own]
         self.make_room(int(counts.sum()) if pulls else self._post.load.edges)
         return examined + sum([each.deliver(Stage.PLACE) for each in deliveries][: len(pulls)])
+
+    def _by_id(self, route: Route) -> Iterator[NDArray[Any]]:
+        for batch in spell_out(route):
+            batch["f0"] = self.workspace.to_user_ids(batch["f0"])
+            yield batch
 
     def _prefers_pull(self, planner: Planner) -> bool:
         """The same on every rank."""
         share, schedule, source = self._share, self._asked, planner.route.source
         if not planner.route.channel or self.exchange_unicasts.has_containers:
             return False
-        edges, pull = self.joined.edges[source], self._pulls[source]
+        (senders, edges), pull = self._all_sent(source), self._pulls[source]
         pull.forget_plan()
-        threshold = DENSE_ABOVE if schedule.dense_above is None else schedule.dense_above
-        dense = edges > threshold * share.out.all_entries
-        allowed = (schedule.dense if dense else schedule.sparse) or DELIVERIES
+        allowed = (schedule.dense if edges > self._dense_edges else schedule.sparse) or DELIVERIES
         if "pull" not in allowed or len(allowed) == 1:
             return "pull" in allowed
         if edges <= sending.FEW_EDGES:
             return False
-        self._face(pull)
+        pull.route.face(senders, edges)
         outward = planner.route.load if "partitions" in allowed else None
-        saving = sending.nanoseconds(planner, share) - pull.plan(outward)
+        saving = sending.nanoseconds(planner) - pull.plan(outward)
         saving, building = share.world.add_up("planning", [saving, pull.building_nanoseconds()])
         if saving > 0 and building:
             saving = share.history[_MISSED] = share.history.get(_MISSED, 0) + saving
         return bool(saving > building)
 
 
-def _own_starters(request: Request, share: Share) -> Request:
+def _own_starters(request: Request, owned: range) -> Request:
     if request.starters is None:
-        starters = np.arange(share.first, share.stop, dtype=np.int32)
-        return dataclasses.replace(request, starters=starters)
-    own = slice(*np.searchsorted(request.starters, (share.first, share.stop)))
+        return request
+    own = slice(*np.searchsorted(request.starters, (owned.start, owned.stop)))
     messages = None if request.first_messages is None else request.first_messages[own]
     return dataclasses.replace(request, starters=request.starters[own], first_messages=messages)
 

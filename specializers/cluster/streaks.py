@@ -1,300 +1,285 @@
-"""Streaks of small supersteps, in which a kernel calls MPI and nothing returns to Python.
+"""The loop around one rank's supersteps. A small one costs one exchange, and needs no Python.
 
-It makes the very exchanges that `barrier.join` and `SlotExchange` would, as long as all fits in the
-headers. So the ranks need not agree on who is in a streak: each leaves at whatever is unusual, even
-while it waits, and Python goes on from that point.
+The kernel computes, exchanges headers, and delivers the mail that was enclosed in them. It returns
+when some rank has sent more, and also whenever it lacks something, to go on from the same point.
 """
+
+import time
+from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
-from specializers.cluster import barrier, sending
-from specializers.cluster.headers import (
-    CODE,
-    COUNT,
-    ENCLOSED_BYTES,
-    FIRST_ENCLOSED,
-    ROW_WORDS,
-    SPIN_SECONDS,
-    Functions,
+from specializers.cluster import barrier, enclosing
+from specializers.cluster.barrier import (
+    LARGE,
+    LATE,
+    MAIL_AT,
+    SENT,
+    Accounting,
+    Accounts,
+    TableNotes,
+    added_up,
+    join_accounts,
+    write_account,
 )
+from specializers.cluster.enclosing import ENCLOSE, TAKE, UNDO, Enclosure, Trade
+from specializers.cluster.headers import COUNT, IDLE, exchange
 from specializers.cluster.routes import RankRoute
-from specializers.cluster.world import bytes_of, code_of
-from specializers.compiling.frame import Array, Call, Record, frame, record
+from specializers.cluster.world import ClusterError, code_of
+from specializers.compiling.frame import Array, Call, Lists, Members, Record, frame, record
 from specializers.compiling.module import Template
-from specializers.delivery.route import Stage
-from specializers.execution.alarms import NEVER
-from specializers.execution.loads import PUSH
-from specializers.execution.loop import BARRIER, OPEN_NEXT, Looping
-from specializers.execution.records import OVERFLOW
-from specializers.runtime.buffers import resize
-from specializers.runtime.intrinsics import invoke, keep_small, peek
+from specializers.delivery.push import Push
+from specializers.delivery.route import Route, Stage
+from specializers.delivery.unicasts import Spelling
+from specializers.execution.loads import PUSH, Load
+from specializers.execution.loop import ALLOT, BARRIER, CHOOSE, COMPUTE, OPEN_NEXT
+from specializers.layout.frames import Rows
+from specializers.runtime.buffers import Buffers, append, resize
+from specializers.runtime.intrinsics import invoke, keep_small
 from specializers.runtime.system import nanoseconds
 
-_ACTIVE, _SENT, _STAYED, _IDLERS, _ALARM, _AWAITED, _NOW, _LOADS = range(2, 10)
-"""The words of a header at the barrier, as `join` has them for a program without totals."""
-_SPIN = int(SPIN_SECONDS * 1e9)
-_ID_BYTES, _SLOT_AT = 4, 5
-"""A record is an id, a byte of flags and a slot."""
+_COMPUTING, _COMPUTED, _EXCHANGED, _JOINED = range(4)
+_NOTHING_SENT = -1
+_TRAFFIC = np.dtype([("f0", np.int64), ("f1", np.int64)])
 
 
 @record()
 class Progress(Record):
-    deadline: int  # By rank 0's clock.
-    begun: int  # An exchange is left to Python.
+    most_edges: int  # A rank that sends more does not enclose them.
+    deadline: int
+    stepwise: int  # Return ahead of every superstep.
+
+    stage: int
+    is_equipped: int  # It has the kernels for mail.
+    lacks_equipment: int
+    is_late: int  # Some rank is past its deadline.
+    is_small: int
+    was_written: int  # This rank's mail was written out.
+    own_sent: int
+    small_supersteps: int  # Of those that had mail.
 
 
 @frame
-class Streaking(Looping):
+class Streak(Accounts):
     progress: Progress
+    enclosure: Enclosure
     supersteps: tuple[int, int]
-    merge: tuple[int, int]
-    start: tuple[int, int]
-    test: tuple[int, int]
-    give_way: tuple[int, int]
-    done: Array[int]
-    done_address: int
-    """MPI writes a flag there, and a status after it."""
-    ours: Array[int]
-    theirs: Array[int]
-    our_bytes: Array[int]
-    their_bytes: Array[int]
-    joining: int
-    trading: int
-    """The codes of the two exchanges."""
-    bounds: Array[int]
-    rank: int
-    most_edges: int
-    record_bytes: int
-    slot_bytes: Array[int]
-    blank_bytes: Array[int]
-    slot_size: int
-    overflow: int
-    receiver: Array[int]
-    part_bytes: Array[int]
-    """What `merge` takes in."""
+    kernels: Array[int]
+    """The handles of `write_out` for each channel, and last that of `trade`."""
+    post: Load
+    """Of the unicasts that are delivered here."""
+    written: Lists[int]
+    """Those, to be measured or emptied."""
+    unicast_bytes: int
+    has_inboxes: int
+    has_tables: int
+    traffic: Lists[tuple[int, int]]
+
+
+class Streaking(Streak, Accounting):
+    pass
 
 
 def streak(s: Streaking, thread: int, chunk: int) -> None:
     keep_small()
-    control = s.control
-    while True:
-        invoke(s.supersteps, 0, 0)
-        if control.stage != BARRIER or not _can_push(s) or not _join(s):
-            return
-        invoke(s.supersteps, 0, 0)
-        _push(s)
-        if not _enclose_strangers(s) or not _exchange(s, s.trading) or not _take_records(s):
-            return
-        control.stage = OPEN_NEXT
+    progress, goes_on = s.progress, True
+    while goes_on:
+        if progress.stage == _COMPUTING:
+            if s.control.stage == COMPUTE:
+                invoke(s.supersteps, 0, 0)
+            if s.control.stage != BARRIER:
+                return
+            progress.stage, goes_on = _COMPUTED, not s.has_tables
+        elif progress.stage == _COMPUTED:
+            goes_on = _send(s)
+        elif progress.stage == _EXCHANGED:
+            goes_on = _join(s) and not s.has_tables
+        else:
+            progress.stage = _COMPUTING
+            goes_on = _deliver(s) and not progress.is_late and not progress.stepwise
 
 
-def _can_push(s: Streaking) -> bool:
-    for source in range(len(s.loads)):
-        if s.loads[source].edges and not s.loads[source].push_address:
-            return False
-    return s.control.sent <= s.most_edges
+def _use(s: Streaking, source: int, chunk: int) -> None:
+    invoke((s.kernels[2 * source], s.kernels[2 * source + 1]), 0, chunk)
 
 
-def _exchange(s: Streaking, code: int) -> bool:
-    """Whether it is soon over, with all ranks at the same point."""
-    for row in range(0, len(s.ours), ROW_WORDS):
-        s.ours[row + CODE] = code
-    s.progress.begun = True
-    invoke(s.start, 0, 0)
-    patience = nanoseconds() + _SPIN
-    invoke(s.test, s.done_address, s.done_address + 64)
-    while not peek(s.done, 0):
-        if nanoseconds() > patience:
-            return False
-        invoke(s.give_way, 0, 0)
-        invoke(s.test, s.done_address, s.done_address + 64)
-    agreed = True
-    for row in range(0, len(s.theirs), ROW_WORDS):
-        agreed = agreed and s.theirs[row + CODE] == code
-    return agreed
-
-
-def _sum(s: Streaking, word: int) -> int:
-    total = 0
-    for at in range(word, len(s.theirs), ROW_WORDS):
-        total += s.theirs[at]
-    return total
-
-
-def _least(s: Streaking, word: int) -> int:
-    least = s.theirs[word]
-    for at in range(word, len(s.theirs), ROW_WORDS):
-        least = min(least, s.theirs[at])
-    return least
+def _send(s: Streaking) -> bool:
+    """Return whether the exchange is over."""
+    progress, enclosure, channels = s.progress, s.enclosure, len(s.loads) - 1
+    progress.own_sent = s.control.sent
+    enclosure.fits, enclosure.has_strays = progress.own_sent <= progress.most_edges, False
+    progress.was_written = enclosure.fits > 0 and progress.own_sent > 0
+    if progress.was_written and not progress.is_equipped:
+        progress.lacks_equipment = True
+        return False
+    write_account(s, nanoseconds() > progress.deadline)
+    enclosure.unicasts = len(s.unicast_counts[0])
+    resize(s.written[0], enclosure.unicasts)
+    if progress.was_written:
+        for source in range(channels):
+            if s.loads[source].edges:
+                _use(s, source, 0)
+        _use(s, channels, ENCLOSE)
+    sent, own = 0, s.rank * s.row_words
+    for rank in range(len(s.lengths)):
+        row = rank * s.row_words
+        s.ours[row + LARGE], count = not enclosure.fits, s.ours[row + COUNT] * enclosure.fits
+        s.lengths[rank] = 8 * s.ours[row + MAIL_AT] + count * s.unicast_bytes
+        sent += s.lengths[rank] * (rank != s.rank)
+    for at in range(own, own + s.ours[own + MAIL_AT]):
+        s.theirs[at] = s.ours[at]
+    append(s.traffic[0], (s.control.number, sent))
+    progress.stage = _EXCHANGED
+    return exchange(s)
 
 
 def _join(s: Streaking) -> bool:
-    control, ours, now = s.control, s.ours, nanoseconds()
-    for row in range(0, len(ours), ROW_WORDS):
-        ours[row + COUNT] = _LOADS + 2 * len(s.loads) - FIRST_ENCLOSED
-        ours[row + _ACTIVE], ours[row + _SENT] = control.active, control.sent
-        ours[row + _STAYED], ours[row + _IDLERS] = control.stayed, control.idlers
-        ours[row + _ALARM], ours[row + _NOW] = control.alarm, now
-        ours[row + _AWAITED] = control.awaited if control.awaited else NEVER
-        for source in range(len(s.loads)):
-            ours[row + _LOADS + 2 * source] = s.loads[source].senders
-            ours[row + _LOADS + 2 * source + 1] = s.loads[source].edges
-    if not _exchange(s, s.joining):
-        return False
-    sent, awaited = _sum(s, _SENT), _least(s, _AWAITED)
-    if not 0 < sent <= s.most_edges or s.theirs[_NOW] > s.progress.deadline:
-        return False
-    s.progress.begun = False
-    control.active, control.sent, control.busy = _sum(s, _ACTIVE), sent, True
-    control.stayed, control.idlers = _sum(s, _STAYED), _sum(s, _IDLERS)
-    control.alarm, control.awaited = _least(s, _ALARM), 0 if awaited == NEVER else awaited
-    return True
-
-
-def _push(s: Streaking) -> None:
-    s.control.examined, s.control.delivery = 0, PUSH
-    for source in range(len(s.loads)):
-        load = s.loads[source]
-        load.chosen, load.estimate = PUSH, 0.0
-        s.control.examined += load.edges
-        if load.edges and load.pushes_in_one:
-            invoke((load.push_address, load.push_block), 0, 0)
-        elif load.edges:
-            invoke((load.deliver_address, load.deliver_block), 0, 0)
-
-
-def _row_of(s: Streaking, v: int) -> int:
-    """Where the header for its owner starts."""
-    low, high = 0, len(s.bounds) - 1
-    while low + 1 < high:
-        middle = low + high >> 1
-        low, high = (middle, high) if s.bounds[middle] <= v else (low, middle)
-    return low * ROW_WORDS
-
-
-def _strangers_fit(s: Streaking) -> bool:
-    first, stop, listed, most = s.bounds[s.rank], s.bounds[s.rank + 1], 0, 0
-    for row in range(0, len(s.ours), ROW_WORDS):
-        s.ours[row + COUNT] = 0
-    for thread in range(s.threads):
-        frontier = s.frontiers[s.control.coming + thread]
-        listed += len(frontier)
-        for i in range(len(frontier)):
-            if not first <= frontier[i] < stop:
-                at = _row_of(s, frontier[i]) + COUNT
-                s.ours[at] += 1
-                most = max(most, s.ours[at])
-    is_listed = not s.control.unlisted and listed <= s.frontier_limit
-    return is_listed and most * s.record_bytes <= ENCLOSED_BYTES
-
-
-def _enclose_strangers(s: Streaking) -> bool:
-    """Move them from the frontier to the headers, if all fit."""
-    if not _strangers_fit(s):
-        return False
-    first, stop = s.bounds[s.rank], s.bounds[s.rank + 1]
-    for row in range(0, len(s.ours), ROW_WORDS):
-        s.ours[row + COUNT] = 0
-    for thread in range(s.threads):
-        frontier, kept = s.frontiers[s.control.coming + thread], 0
-        for i in range(len(frontier)):
-            frontier[kept] = v = frontier[i]
-            if first <= v < stop:
-                kept += 1
-            else:
-                _enclose(s, int(v), _row_of(s, v))
-        resize(frontier, kept)
-    return True
-
-
-def _enclose(s: Streaking, v: int, row: int) -> None:
-    at = 8 * (row + FIRST_ENCLOSED) + s.ours[row + COUNT] * s.record_bytes
-    s.ours[row + COUNT] += 1
-    for byte in range(_ID_BYTES):
-        s.our_bytes[at + byte] = v >> 8 * byte & 255
-    s.our_bytes[at + _ID_BYTES] = s.flags[v]
-    s.flags[v] = 0
-    for byte in range(s.slot_size):
-        s.our_bytes[at + _SLOT_AT + byte] = s.slot_bytes[v * s.slot_size + byte]
-    for byte in range(len(s.blank_bytes)):
-        s.slot_bytes[v * s.slot_size + byte] = s.blank_bytes[byte]
-
-
-def _take_records(s: Streaking) -> bool:
-    """Unless some rank has more than it could enclose."""
-    for row in range(0, len(s.theirs), ROW_WORDS):
-        if s.theirs[row + COUNT] * s.record_bytes > ENCLOSED_BYTES:
+    progress = s.progress
+    progress.is_small, progress.is_late = not added_up(s, LARGE), added_up(s, LATE)
+    if progress.is_small and added_up(s, SENT):
+        if not progress.is_equipped:
+            progress.lacks_equipment = True
             return False
-    s.progress.begun = False
-    for row in range(0, len(s.theirs), ROW_WORDS):
-        for number in range(s.theirs[row + COUNT]):
-            at, v = 8 * (row + FIRST_ENCLOSED) + number * s.record_bytes, 0
-            for byte in range(_ID_BYTES):
-                v |= int(s.their_bytes[at + byte]) << 8 * byte
-            s.receiver[0] = v
-            s.flags[v] |= s.their_bytes[at + _ID_BYTES] & s.overflow
-            for byte in range(s.slot_size):
-                s.part_bytes[byte] = s.their_bytes[at + _SLOT_AT + byte]
-            invoke(s.merge, 0, 0)
+        _use(s, len(s.loads) - 1, TAKE)
+    elif progress.was_written:
+        _use(s, len(s.loads) - 1, UNDO)
+    join_accounts(s)
+    progress.stage = _JOINED
     return True
 
 
-_STREAK = Template(streak)
+def _deliver(s: Streaking) -> bool:
+    """Cross the barrier. Return whether the superstep is over, or else its mail is for Python."""
+    control = s.control
+    invoke(s.supersteps, 0, 0)
+    if control.stage != CHOOSE or not s.progress.is_small:
+        return False
+    control.examined, control.delivery = (
+        s.progress.own_sent,
+        PUSH if control.sent else _NOTHING_SENT,
+    )
+    s.progress.small_supersteps += control.sent > 0
+    if control.sent and s.post.edges:
+        _push(s, 0)
+        if s.has_inboxes:
+            control.stage = ALLOT
+            invoke(s.supersteps, 0, 0)
+            _push(s, 1)
+    until, control.until, control.stage = control.until, 0, OPEN_NEXT
+    invoke(s.supersteps, 0, 0)
+    control.until = until
+    return True
 
 
-def can_streak(route: RankRoute) -> bool:
-    """Whether the program's mail is folded, and a header has room for its account."""
-    facts, words = route.facts, _LOADS + 2 * len(route.workspace.loads)
-    return facts.folds is not None and not facts.kernel.totals and words <= ROW_WORDS
+def _push(s: Streaking, stage: int) -> None:
+    post = s.post
+    post.chosen, post.estimate = PUSH, 0.0
+    if post.pushes_in_one:
+        invoke((post.push_address, post.push_block), 0, 0)
+    else:
+        invoke((post.deliver_address, post.deliver_block), 0, stage)
+
+
+_STREAK, _TRADE = Template(streak), Template(enclosing.trade)
 
 
 class Streaks:
-    def __init__(self, route: RankRoute, supersteps: Call, functions: Functions) -> None:
-        workspace, program, share = route.workspace, route.program, route.share
-        self._workspace, self._world, self._progress = workspace, share.world, Progress.array(1)[0]
-        headers, done = share.world.headers, np.zeros(64, np.int32)
-        receiver, part = np.zeros(1, np.int64), np.zeros(1, program.slot_dtype)
-        blank = np.zeros(int(program.slots.empty is not None), program.slot_dtype)
-        if len(blank):
-            blank[:] = program.slots.empty
-        parcel = sending.Parcel(receivers=receiver, parts=part)
-        self._merge = route.bind(route.template(sending.merge_slots, Stage.FOLD), parcel)
-        own = Streaking(
-            progress=self._progress,
-            supersteps=supersteps.handle,
-            merge=self._merge.handle,
-            **functions._asdict(),
-            done=done,
-            done_address=done.ctypes.data,
-            ours=headers.ours.reshape(-1),
-            theirs=headers.theirs.reshape(-1),
-            our_bytes=bytes_of(headers.ours),
-            their_bytes=bytes_of(headers.theirs),
-            joining=code_of(barrier.TOPIC),
-            trading=code_of(sending.RECORDS_TOPIC),
-            bounds=np.array(share.bounds, np.int64),
-            rank=share.world.rank,
-            most_edges=sending.FEW_EDGES,
-            record_bytes=_SLOT_AT + part.nbytes,
-            slot_bytes=bytes_of(workspace.slots if program.slots.parts else part),
-            blank_bytes=bytes_of(blank),
-            slot_size=part.nbytes * bool(program.slots.parts),
-            overflow=OVERFLOW * route.may_overflow,
-            receiver=receiver,
-            part_bytes=bytes_of(part),
+    """For one run. `reserve` makes room in real inboxes, if the program has those."""
+
+    def __init__(
+        self,
+        channels: list[Route],
+        post: RankRoute,
+        supersteps: Call,
+        reserve: Callable[[int], None] | None,
+        *,
+        can_travel: bool,
+    ) -> None:
+        workspace, world = post.workspace, post.share.world
+        self._channels, self._post, self._reserve = channels, post, reserve
+        self._workspace, self._world, self._can_travel = workspace, world, can_travel
+        self.progress, self._enclosure, self._calls = Progress(), Enclosure(), list[Call]()
+        self.all_loads = np.zeros(2 * len(workspace.loads), np.int64)
+        self._kernels = np.zeros(2 * len(workspace.loads), np.int64)
+        self._traffic = Buffers(_TRAFFIC, 1, "trace records")
+        self.more_traffic: Counter[int] = Counter()
+        """By superstep, the bytes that Python has sent."""
+        headers, words = (
+            world.headers,
+            barrier.account_words(len(workspace.loads), len(workspace.totals)),
         )
-        self._call = workspace.bind(_STREAK, own)
+        if 2 * words > headers.linked.row_words:
+            raise ClusterError(f"{len(workspace.totals)} totals are too many; use one with keys")
+        tables = workspace.outputs.tables if workspace.outputs else None
+        self._notes = TableNotes(world, tables, words) if tables else None
+        workspace.add_unicasts()
+        own = Streak(
+            code=code_of(barrier.TOPIC),
+            our_reals=headers.ours.reshape(-1).view(np.float64),
+            their_reals=headers.theirs.reshape(-1).view(np.float64),
+            notes=np.empty(0, np.int64),
+            all_loads=self.all_loads,
+            progress=self.progress,
+            enclosure=self._enclosure,
+            supersteps=supersteps.handle,
+            kernels=self._kernels,
+            post=post.load,
+            written=workspace.unicasts.retyped(np.uint8),
+            unicast_bytes=workspace.program.unicast_dtype.itemsize,
+            has_inboxes=reserve is not None,
+            has_tables=tables is not None,
+            traffic=self._traffic,
+        )
+        self._call = workspace.bind(_STREAK, own, headers.linked)
 
-    @property
-    def clock_sent(self) -> int:
-        """In the exchange at the barrier that it has left to Python."""
-        return int(self._world.headers.ours[0, _NOW])
+    def traffic(self) -> dict[int, int]:
+        """The bytes that this rank has sent in each superstep."""
+        self._traffic.check()
+        return {at: sent + self.more_traffic[at] for at, sent in self._traffic[0].tolist()}
 
-    def run(self, deadline: int) -> None:
-        """From the stage COMPUTE. If it stops at CHOOSE, this rank has pushed what it sent."""
-        workspace, progress = self._workspace, self._progress
-        progress.deadline, progress.begun = deadline, False
-        try:
+    def allow(self, nanoseconds: int) -> None:
+        """Go on for so long from now."""
+        self.progress.deadline, self.progress.is_late = time.perf_counter_ns() + nanoseconds, False
+
+    def run(self) -> None:
+        """From the stage COMPUTE or BARRIER, until the loop is at any but the latter."""
+        workspace, world, progress = self._workspace, self._world, self.progress
+        while True:
             workspace.workers.launch(self._call, watch=workspace.program.compute.may_run_long)
-        finally:
-            self._world.headers.begun = bool(progress.begun)
+            if world.headers.link.stage != IDLE:
+                world.conclude(barrier.TOPIC)
+            elif progress.lacks_equipment:
+                self._equip()
+            elif progress.stage == _COMPUTING:
+                return
+            elif self._notes and progress.stage == _COMPUTED:
+                self._call.rebind(Members({"notes": self._notes.take()}))
+            elif self._notes:
+                with world.counting(self.more_traffic, workspace.control.number):
+                    self._notes.join()
+
+    def _equip(self) -> None:
+        post, workspace, headers = self._post, self._workspace, self._world.headers
+        halo, one = post.share.halo, np.zeros(1, workspace.program.unicast_dtype)
+        for route in self._channels:
+            kernel = route.template(enclosing.write_out, Stage.COUNT)
+            written = Spelling(written=workspace.unicasts)
+            self._calls.append(route.bind(kernel, written, Rows(route.forward)))
+        trading = Trade(
+            enclosure=self._enclosure,
+            bounds=np.array(halo.bounds, np.int64),
+            shift=halo.shift,
+            can_travel=self._can_travel,
+            one=one,
+            halves=one.view(np.int32),
+            our_halves=headers.ours.reshape(-1).view(np.int32),
+            their_halves=headers.theirs.reshape(-1).view(np.int32),
+        )
+        self._calls.append(post.bind(_TRADE, trading, headers.linked))
+        self._kernels[:] = [word for call in self._calls for word in call.handle]
+        if not post.has(PUSH):
+            Push(post).prepare(False)
+        if self._reserve:
+            self._reserve(self.progress.most_edges + headers.theirs.nbytes // one.itemsize)
+        self.progress.is_equipped, self.progress.lacks_equipment = True, False

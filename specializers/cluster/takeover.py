@@ -53,26 +53,27 @@ def take_over(
 def _premises(
     workspace: Workspace, captured: Mapping[str, Any], schedule: Schedule
 ) -> RankPremises:
-    """It fills in the rows of other ranks' vertices, which the supersteps never read."""
+    """It fills in the strangers' rows, which the supersteps never read."""
     share, facts, fields = workspace.topology, workspace.facts, workspace.fields
     relaxation = facts.relaxation
     assert isinstance(share, Share) and relaxation
     if relaxation.companions:
         raise Declined(f"on ranks, it cannot set v.{relaxation.companions[0]} with the best value")
     field, worst = fields[relaxation.field], np.max if relaxation.op == "min" else np.min
-    own = field[share.owned]
+    own = field[share.halo.own]
     sent = (handover := handover_of(workspace, captured, schedule)).sent
     ours = is_waiting(workspace), [each.edges for each in sent], [worst(own)] if len(own) else []
     waiting, edges, values = zip(*share.world.everyones("weighing a shortcut", ours), strict=True)
     if any(waiting):
         raise Declined("superstep 0 left wake-ups or unicasts")
-    field[: share.first] = field[share.stop :] = worst([*itertools.chain(*values)])
+    field[: share.halo.first] = field[share.halo.stop :] = worst([*itertools.chain(*values)])
     for name in sorted({node.name for node in walk(relaxation.takes) if isinstance(node, Field)}):
-        fields[name][...] = share.everywhere("sharing a field", fields[name][share.owned])
+        share.halo.fill("sharing a field", fields[name])
     all_edges = np.sum(edges, axis=0).tolist()
     # A channel counts as filling this rank's edges only if it fills those of all ranks.
     sent = [
         replace(each, edges=share.out.num_entries if count == share.out.all_entries else -1)
         for each, count in zip(sent, all_edges, strict=True)
     ]
-    return RankPremises(facts, relaxation, replace(handover, sent=sent), share, all_edges)
+    handover = replace(handover, sent=sent, user_ids=share.halo.ids)
+    return RankPremises(facts, relaxation, handover, share, all_edges)

@@ -23,7 +23,7 @@ class UnicastExchange:
         self._crossing = crossing if self.has_containers else None
 
     def __call__(self, batches: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
-        """Those, out of all ranks' batches, that are for this one. Every rank must take all.
+        """Those, out of all ranks' batches, whose ids are this one's. Every rank must take all.
 
         The containers that the call before has brought are let go of.
         """
@@ -34,7 +34,7 @@ class UnicastExchange:
             if not any(world.everyones("counting unicasts", batch is not None)):
                 return
             batch = np.empty(0, self._dtype) if batch is None else batch
-            (parcels,) = by_rank(world, owners_of(self._share.bounds, batch["f0"]), batch)
+            (parcels,) = by_rank(world, owners_of(self._share.halo.bounds, batch["f0"]), batch)
             if crossing:
                 yield from self._with_containers(crossing, parcels)
             else:

@@ -10,15 +10,16 @@ import os
 import pickle
 import socket
 import warnings
+import weakref
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.cluster.headers import CODE, COUNT, ENCLOSED_BYTES, Headers, give_way
 from specializers.interface import VertexFailure
 from specializers.machine.resources import usable_cores
 from specializers.threads.lazy import cached_property
@@ -26,8 +27,11 @@ from specializers.threads.lazy import cached_property
 T = TypeVar("T")
 CHUNK_BYTES = 1 << 26
 """The longest single message. Before MPI 4, none could have 2^31 items."""
+ENCLOSED_BYTES = 1 << 12
+"""A parcel of up to so many travels in its header."""
 
 _FAILED, _LEAVING = -1, -2
+_TAG = 0
 _COPY = "_raised_on_another_rank"
 
 
@@ -39,10 +43,13 @@ class World:
     """Every rank must call the same methods in the same order, from one thread at a time."""
 
     def __init__(self, mpi: Any, communicator: Any) -> None:
+        from specializers.cluster.desk import Desk
+        from specializers.cluster.headers import Headers
+
         self.rank: int = communicator.rank
         self.size: int = communicator.size
         self.bytes_sent = 0
-        """To other ranks so far, headers included."""
+        """To other ranks so far, with the headers that no kernel wrote."""
         self._mpi = mpi
         self._communicator = communicator
         self._parted = False
@@ -50,6 +57,9 @@ class World:
         self._midway = False
         """This rank left an exchange half done, so others may wait in it for ever."""
         self.headers = Headers(mpi, communicator)
+        self._desk, self._subjects = Desk(mpi, communicator), 0
+        self._dropped: set[int] = set()
+        """The subjects on which this rank has no more questions."""
         self._depth = 0
         """How many blocks of `together` are open."""
         self._settled = math.inf
@@ -74,11 +84,12 @@ class World:
     ) -> list[NDArray[Any]]:
         """Send each rank its parcel, and return each rank's for this one. All hold one type."""
         parcels = [np.ascontiguousarray(parcel) for parcel in parcels]
-        for rank, parcel in enumerate(() if self.headers.begun else parcels):
-            if rank != self.rank and 0 < parcel.nbytes <= ENCLOSED_BYTES:
-                self.headers.enclosing[rank, : parcel.nbytes] = bytes_of(parcel)
-        counts = self._announce(topic, code_of(topic), list(map(len, parcels)))
-        return self._transfer(parcels, counts, into, ENCLOSED_BYTES)
+        self._write(code_of(topic), list(map(len, parcels)), parcels)
+        return self._transfer(parcels, self._announce(topic), into, ENCLOSED_BYTES)
+
+    def conclude(self, topic: str) -> None:
+        """Finish the exchange whose headers a kernel has written."""
+        self._announce(topic)
 
     def share(self, topic: str, array: NDArray[Any]) -> list[NDArray[Any]]:
         """Every rank's array."""
@@ -102,6 +113,28 @@ class World:
         received: T = pickle.loads(self.share(topic, text)[0].data)
         return received
 
+    def open_subject(self, asker: object, answer: Callable[..., Any]) -> int:
+        """From now on any rank by itself may `ask` this one, for as long as its `asker` lives."""
+        self._subjects = subject = self._subjects + 1
+        self._desk.open(subject, answer)
+        weakref.finalize(asker, self._dropped.add, subject).atexit = False
+        for done in set.intersection(*self.everyones("opening a subject", self._dropped.copy())):
+            self._dropped.remove(done)
+            del self._desk.answering[done]
+        return subject
+
+    def ask(self, subject: int, questions: Mapping[int, tuple[Any, ...]]) -> list[Any]:
+        """Given the arguments for some ranks, their answers. They need make no call for it."""
+        self._check_order()
+        return self._desk.ask(subject, questions)
+
+    @contextmanager
+    def counting(self, counts: Counter[int], key: int) -> Iterator[None]:
+        """Add the bytes that the block sends."""
+        before = self.bytes_sent
+        yield
+        counts[key] += self.bytes_sent - before
+
     @contextmanager
     def together(self, topic: str) -> Iterator[None]:
         """If the block raises on any rank, it raises the lowest such rank's error on all."""
@@ -110,11 +143,11 @@ class World:
             yield
             self.share(topic, np.empty(0))
         except Exception as error:
-            self._midway |= self.headers.begun
+            self._midway |= self.headers.is_under_way
             if self._parted or self._midway or self._depth >= self._settled:
                 raise
-            news = 2 * self._depth + self.is_culprit(error)
-            self._announce(topic, _FAILED, [news] * self.size, error)
+            self._write(_FAILED, [2 * self._depth + self.is_culprit(error)] * self.size)
+            self._announce(topic, error)
         finally:
             self._depth -= 1
 
@@ -127,21 +160,24 @@ class World:
         if self._mpi.Is_finalized():
             return
         if not self._parted:
-            if self._midway or self.headers.begun:
+            if self._midway or self.headers.is_under_way:
                 self.abort()
-            self._headers(_LEAVING, [0] * self.size)
-        self.headers.close()
+            self._write(_LEAVING, [0] * self.size)
+            self._exchange()
+        self._desk.close()
 
     def abort(self) -> NoReturn:
         self._mpi.COMM_WORLD.Abort(1)
         raise SystemExit(1)
 
-    def _announce(
-        self, topic: str, code: int, counts: list[int], error: Exception | None = None
-    ) -> list[int]:
-        if self._parted or self._midway:
+    def _check_order(self) -> None:
+        if self._parted or self._midway or self.headers.is_under_way:
             raise ClusterError("an earlier failure has left the ranks unable to work together")
-        codes, coming = self._headers(code, counts)
+
+    def _announce(self, topic: str, error: Exception | None = None) -> list[int]:
+        """Exchange the headers that are written, and return the counts in those of the others."""
+        codes, coming = self._exchange()
+        code = codes[self.rank]
         if _FAILED in codes and _LEAVING not in codes:
             failed = [rank for rank, each in enumerate(codes) if each == _FAILED]
             culprit = next((rank for rank in failed if coming[rank] % 2), failed[0])
@@ -160,22 +196,28 @@ class World:
 
     def _spread_error(self, culprit: int, error: Exception | None) -> Exception:
         text = _portable(error) if error and culprit == self.rank else np.empty(0, np.uint8)
-        _, counts = self._headers(_FAILED, [len(text)] * self.size)
+        self._write(_FAILED, [len(text)] * self.size)
+        _, counts = self._exchange()
         received = self._transfer([text] * self.size, counts, None, 0)[culprit]
         if error is None or culprit != self.rank:
             error = pickle.loads(received.data)
             vars(error.error if isinstance(error, VertexFailure) else error)[_COPY] = True
         return error
 
-    def _headers(self, code: int, counts: list[int]) -> tuple[list[int], list[int]]:
-        headers = self.headers
-        if not headers.begun:
-            headers.ours[:, CODE], headers.ours[:, COUNT] = code, counts
+    def _write(self, code: int, counts: list[int], parcels: Sequence[NDArray[Any]] = ()) -> None:
+        self._check_order()
+        enclosed = {
+            rank: bytes_of(parcel)
+            for rank, parcel in enumerate(parcels)
+            if rank != self.rank and 0 < parcel.nbytes <= ENCLOSED_BYTES
+        }
+        self.bytes_sent += self.headers.write(code, counts, enclosed)
+
+    def _exchange(self) -> tuple[list[int], list[int]]:
         self._midway, self._settled = True, math.inf
-        headers.exchange()
+        codes, counts = self.headers.exchange(self._desk.serve)
         self._midway = False
-        self.bytes_sent += headers.nbytes
-        return headers.theirs[:, CODE].tolist(), headers.theirs[:, COUNT].tolist()
+        return codes, counts
 
     def _transfer(
         self,
@@ -186,7 +228,7 @@ class World:
     ) -> list[NDArray[Any]]:
         """Parcels of up to `enclosed` bytes have come with the headers."""
         self._midway = True
-        own, requests = parcels[self.rank], []
+        communicator, own, requests = self._communicator, parcels[self.rank], []
         received = [own] * self.size
         for distance in range(1, self.size):
             source, target = (self.rank - distance) % self.size, (self.rank + distance) % self.size
@@ -194,17 +236,16 @@ class World:
             room = np.empty(shape, own.dtype) if into is None else into[source][: shape[0]]
             received[source] = room
             if room.nbytes > enclosed:
-                requests += [self._communicator.Irecv(chunk, source) for chunk in _chunks(room)]
+                requests += [communicator.Irecv(chunk, source, _TAG) for chunk in _chunks(room)]
             elif room.nbytes:
                 bytes_of(room)[:] = self.headers.enclosed[source, : room.nbytes]
             if parcels[target].nbytes > enclosed:
-                requests += [self._communicator.Isend(c, target) for c in _chunks(parcels[target])]
+                requests += [communicator.Isend(c, target, _TAG) for c in _chunks(parcels[target])]
                 self.bytes_sent += parcels[target].nbytes
         if into is not None:
             received[self.rank] = into[self.rank][: len(own)]
             received[self.rank][...] = own
-        while requests and not self._mpi.Request.Testall(requests):
-            give_way()
+        self.headers.wait_briskly(requests)
         self._midway = False
         return received
 

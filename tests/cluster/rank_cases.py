@@ -1,22 +1,25 @@
 """Cases that read alike on one process and on many. As a script, it runs them on the ranks."""
 
+import gzip
 import pickle
 import shutil
 import sys
 import traceback
+import warnings
 from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+import pyarrow.parquet as pq
 from agreement import skewed_graph
-from rank_inputs import risky, sending_lists, sifting, talkative, wander
+from rank_inputs import graphs_to_write, risky, sending_lists, sifting, talkative, wander
 from rank_programs import attributed_graph, filtered, gossip, join_greatest, piping, ripple, travel
 from restless import folding, listing, outcome
 
 import gbsp
 from gbsp import algorithms
-from specializers.cluster import pulling, sending
+from specializers.cluster import pulling, run, sending
 
 CASES = {}
 
@@ -52,10 +55,9 @@ class Ranks(OneProcess):
     generate = staticmethod(gbsp.cluster.generate)
 
     def rows(self, g):
-        out, world = g._share.out, g._share.world
-        assert out.degrees()[g._share.owned].sum() == out.num_entries
-        columns = (out.degrees()[g._share.owned], out.targets, out.weights)
-        columns += tuple(out.attributes.values())
+        out, world = g._own_rows(), g._share.world
+        assert out.degrees().sum() == out.num_entries
+        columns = (out.degrees(), out.targets, out.weights, *out.attributes.values())
         return [None if each is None else np.concatenate(world.share("", each)) for each in columns]
 
 
@@ -224,11 +226,12 @@ def generated(on, spec):
     *("plain.txt", "weighted.txt", "sparse.txt", "from-zero.el", "names.csv", "quoted.csv"),
     *("late-word.txt", "late-float.txt", "late-large.txt", "floats.txt", "one-row.txt"),
     *("empty.txt", "matrix.mtx", "roads.gr", "path.graph", "packed.txt.gz"),
-    *("counted.txt", "square.csv", "more.csv"),
+    *("counted.txt", "square.csv", "more.csv", "late-huge.txt", "guarded.csv", "late-formula.csv"),
+    *("numbers.parquet", "names.parquet", "dates.parquet", "parts"),
 )
 def read(on, name):
     g = on.read(on.folder / name)
-    alone = name in ("path.graph", "counted.txt", "square.csv")
+    alone = name in ("path.graph", "counted.txt", "square.csv", "dates.parquet")
     assert any("Rank 0" in note for note in g._notes) == (isinstance(on, Ranks) and alone)
     choices = [{"directed": False}, {"directed": True, "weight": False, "loops": "drop"}]
     if name in ("weighted.txt", "plain.txt", "packed.txt.gz"):
@@ -238,21 +241,59 @@ def read(on, name):
     if name == "more.csv":
         columns = {"attributes": ["km", "lanes"], "weight": False, "directed": False}
         choices += [columns | {"duplicates": rule} for rule in ("auto", "keep", "last", "max")]
-    return [on.contents(g), *(on.contents(on.read(on.folder / name, **each)) for each in choices)]
+    others = [on.contents(on.read(on.folder / name, **each)) for each in choices]
+    return on.contents(g), others, [note for note in g._notes if "labels" in note.lower()]
 
 
-@case("bad-row.txt", "doubtful.txt", "cut-off.gr", "bad.graph", "absent.txt")
+@case("bad-row.txt", "doubtful.txt", "cut-off.gr", "bad.graph", "absent.txt", "late-gap.parquet")
 def refuse(on, name):
     return raised(lambda: on.read(on.folder / name))
 
 
-@case(".csv", ".json")
+@case(".csv", ".json", ".csv.gz", ".parquet")
 def write(on, suffix):
     g, path = on.read(on.folder / "names.csv"), on.folder / f"{type(on).__name__}{suffix}"
     result = algorithms.components(g, **on.options)
     result.write(path)
     kind, _ = raised(lambda: result.write(on.folder / "nowhere" / "out.csv"))
-    return path.read_bytes(), kind
+    return content_of(path), kind
+
+
+def content_of(path):
+    if path.suffix == ".parquet":
+        table = pq.read_table(path)
+        return table.to_pylist(), table.schema.types, table.schema.metadata
+    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+
+
+@case("attributes", "directed", "names", "sparse", "odd", "bipartite", "empty")
+def write_graph(on, what):
+    g, found = on.spread(graphs_to_write()[what]), []
+    g = g.subgraph(np.arange(g.num_vertices) % 9 > 0) if what == "sparse" else g
+    tables = () if what in ("odd", "bipartite") else (".csv", ".txt", ".parquet")
+    for suffix in (".gbsp", ".gbsp.gz", *tables):
+        with warnings.catch_warnings(record=True) as losses:
+            warnings.simplefilter("always")
+            gbsp.write(g, path := on.folder / f"{type(on).__name__}-{what}{suffix}")
+        losses = [str(each.message).split(": ")[1] for each in losses]
+        losses = g._share.world.from_first("", losses) if isinstance(on, Ranks) else losses
+        found += losses, on.contents(on.read(path)), suffix == ".txt" or content_of(path)
+    result = algorithms.components(g, **on.options)
+    return found, written(on, result, f"{what}.json"), result.to_dict("component")
+
+
+@case()
+def labels(on):
+    g = on.read(on.folder / "names.csv")
+    tree = algorithms.bfs(g, "Zoë 30", **on.options)
+    part = g.subgraph(["n7", "Zoë 30", "n39", "Zoë 1"])
+    return (
+        [g.index(label) for label in ("n1", "Zoë 9", "n39")],
+        [raised(lambda label=label: g.index(label)) for label in ("n40", 7, [], range(2))],
+        tree.to_dict("depth"),
+        on.contents(part),
+        raised(lambda: algorithms.bfs(part, "n7", state=tree)),
+    )
 
 
 @case()
@@ -278,12 +319,16 @@ def shortcuts(on, direction):
     labels, limits = np.arange(600) * 37 % 401 - 500, np.arange(90) % 4 + 1.5
     near = attributed_graph(direction == "directed")
     grid = gbsp.generate.from_spec("grid:9,weighted")
+    path = np.random.default_rng(1).permutation(150).reshape(3, -1)
+    ends = path[:, 1:].ravel(), path[:, :-1].ravel(), np.ones(147, np.int32)
+    winding = gbsp.Graph.from_edges(*ends, directed=direction == "directed")
     return (
         by_shortcut(on, "union_find", join_greatest, g, state={"label": labels}),
         by_shortcut(on, "priority", join_greatest, g, state={"label": labels}),
         by_shortcut(on, "priority", travel, near, start={5: 0.0, 80: 0.5}, state={"limit": limits}),
         by_shortcut(on, "priority", algorithms.sssp, grid, source=200),
         by_shortcut(on, "union_find", algorithms.components, grid.subgraph(np.arange(512) % 7 > 1)),
+        by_shortcut(on, "union_find", algorithms.components, winding),
     )
 
 
@@ -384,7 +429,21 @@ def only_on_ranks(on):
         schedule: algorithms.bfs(dense, source, schedule=schedule, **on.options).traffic
         for schedule in ("push", "pull")
     }
+    grid, link = on.generate("grid:12"), world.headers.link
+    with patch.object(sending, "FEW_EDGES", 1000), patch.object(run, "_TURN_NANOSECONDS", 10**12):
+        before, search = link.exchanges, algorithms.bfs(grid, 0, schedule="push", **on.options)
+        exchanges = link.exchanges - before, search.supersteps
+    named = on.read(on.folder / "names.csv")
+    alone = world.rank == world.size - 1 and (named.index("n1"), named.labels.tolist())
+    world._communicator.Barrier()
+    algorithms.components(named := on.read(on.folder / "names.csv"), **on.options).write(
+        on.folder / "named.csv"
+    )
     return {
+        "exchanges": exchanges,
+        "held": world.everyones("", (len(grid.owned), grid._share.num_vertices)),
+        "asked alone": world.everyones("", alone)[-1],
+        "has all labels": "values" in vars(named._labels),
         "gathered": world.everyones("", gathered and (type(gathered), gathered["depth"].tolist())),
         "local": world.everyones("", (g.owned, result.local("depth").tolist())),
         "entries": world.everyones("", dense._share.out.num_entries),
@@ -394,14 +453,17 @@ def only_on_ranks(on):
         "pulled containers": raised(lambda: sending_lists(g, schedule="pull")),
         "reordered": raised(lambda: folding(g, schedule="reorder=degree")),
         "whole graph": raised(g.to_scipy),
+        "other formats": raised(lambda: gbsp.write(g, on.folder / "whole.graphml")),
+        "odd labels": raised(lambda: gbsp.write(on.spread(graphs_to_write()["odd"]), "odd.csv")),
     }
 
 
 def shrink_everything():
     """So that small graphs take many rounds, chunks, chunks and batches."""
-    from gbsp.cluster import spread
+    from gbsp.cluster import files, labels, spread
+    from gbsp.formats.kinds import parquet
     from gbsp.formats.text import chunks
-    from specializers.cluster import fetching, priority, run, shuffle, stepper, world
+    from specializers.cluster import fetching, headers, priority, shuffle, world
     from specializers.execution import grain
 
     world.CHUNK_BYTES, shuffle.ROUND_EDGES, fetching.ROUND_ENTRIES = 250, 700, 40
@@ -409,7 +471,9 @@ def shrink_everything():
     grain.CHUNK_EDGES, grain.PULL_EDGES, grain.SMALL_EDGES = 64, 64, 100
     priority.ROUND_EDGES, priority.EDGES_PER_STRANGER = 50, 0
     sending.FEW_EDGES = grain.SMALL_EDGES
-    stepper.WORTH_STREAKS, run._TURN_NANOSECONDS = 1, 3_000_000
+    run._TURN_NANOSECONDS, world.ENCLOSED_BYTES = 3_000_000, 100
+    headers.LEAST_ROW_WORDS = headers.MOST_ROW_WORDS = 96
+    labels.BLOCK, files.BLOCK_BYTES, parquet.GROUP_ROWS = 30, 500, 70
     grain.DENSE_SHARE, grain.ROUND_MESSAGES = 4, 640
 
 

@@ -3,6 +3,8 @@
 import gzip
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 from rank_programs import attributed_graph
 
 import gbsp
@@ -51,6 +53,9 @@ def write_files(folder):
         "names.csv": "source,target,weight\r\n" + text("Zoë {},n{},{}\r"),
         "quoted.csv": "source,target\n" + text('"Smith, {}","two\nlines {}"'),
         "late-word.txt": text("{} {}") + "007 7\nx 1\n",
+        "late-huge.txt": text("{} {}") + f"1 {2**70}\n",
+        "guarded.csv": "source,target\n" + text("a{},b{}") + "'=1,b1\n",
+        "late-formula.csv": "source,target\n'=1,b1\n" + text("a{},b{}") + "=2,b1\n",
         "late-float.txt": text("{} {} {}") + "1 2 0.5\n",
         "late-large.txt": text("{} {} {}") + f"1 2 {2**40}\n",
         "more.csv": "source,target,km,lanes\n" + text("{0},{1},{2},{2}{2}") + "1,2,0.5,1\n",
@@ -75,6 +80,42 @@ def write_files(folder):
     damaged[1000] ^= 1
     (folder / "damaged.gbsp").write_bytes(damaged)
     (folder / "packed.txt.gz").write_bytes(gzip.compress(text("{} {} {}").encode()))
+    write_parquet(folder, *map(list, zip(*rows, strict=True)))
+
+
+def write_parquet(folder, sources, targets, weights):
+    def write(name, sources, targets, **more):
+        table = pa.table({"source": sources, "target": targets, **more})
+        pq.write_table(table, folder / name, row_group_size=130)
+
+    write("numbers.parquet", sources, [7 * end for end in targets], weight=weights)
+    write("names.parquet", *([f"é{end}" for end in ends] for ends in (sources, targets)))
+    write("dates.parquet", *(np.array(ends, "M8[D]") for ends in (sources, targets)))
+    write("late-gap.parquet", [*sources, 1], [*targets, None])
+    (folder / "parts").mkdir()
+    for at, part in enumerate((slice(0), slice(500), slice(500, 520), slice(520, None))):
+        scaled = np.array(weights[part], int) * (0.5 if at == 2 else 1)
+        ends = (np.array(each[part], int) for each in (sources, targets))
+        write(f"parts/part-{at}.parquet", *ends, weight=scaled)
+
+
+def graphs_to_write():
+    ends = np.random.default_rng(4).integers(0, 60, (2, 70))
+    names = np.array(
+        [f'{at}"],[{"" if at % 3 else "é"}' + "\\" * (at % 4) for at in range(60)], object
+    )
+    odd = np.fromiter(
+        ((at, (name, 0.5)) if at % 2 else name for at, name in enumerate(names)), object
+    )
+    return {
+        "attributes": attributed_graph(directed=False),
+        "directed": gbsp.Graph.from_edges(*ends, num_vertices=70),
+        "names": gbsp.Graph.from_edges(*names[ends], duplicates="keep").subgraph(edges=ends[0] > 9),
+        "sparse": gbsp.Graph.from_edges(*ends * 10**10, ends[0] / 2, directed=False),
+        "odd": gbsp.Graph.from_edges(*odd[ends].tolist()),
+        "bipartite": gbsp.Graph.from_edges(ends[0], names[ends[1]], bipartite=True),
+        "empty": gbsp.Graph.from_edges([], []),
+    }
 
 
 @gbsp.program

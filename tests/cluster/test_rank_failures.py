@@ -38,8 +38,8 @@ if rank() == 1 and moment == "compiling":
     import specializers.compiling.module
     specializers.compiling.module.Template.bind = fail
 if rank() == 1 and moment == "computing":
-    import specializers.cluster.sending
-    specializers.cluster.sending.SlotExchange.__call__ = fail
+    import specializers.cluster.streaks
+    specializers.cluster.streaks.Streaks._equip = fail
 gbsp.algorithms.components(g, schedule="push")
 """
 

@@ -73,10 +73,30 @@ def test_ranks_hold_equal_shares_of_the_edges(ranks, answers):
     assert entries.max() < 1.1 * entries.mean()
 
 
+@pytest.mark.parametrize("ranks", RANKS)
+def test_a_rank_holds_its_own_rows_of_a_grid_and_the_two_beside_them(ranks, answers):
+    for own, held in answers(ranks, "only on ranks")[0]["held"]:
+        assert own <= held <= own + 2 * 64 + 1
+
+
+@pytest.mark.parametrize("ranks", RANKS)
+def test_a_small_superstep_costs_one_exchange(ranks, answers):
+    exchanges, supersteps = answers(ranks, "only on ranks")[0]["exchanges"]
+    assert 120 < supersteps < exchanges < supersteps + 15
+
+
+@pytest.mark.parametrize("ranks", RANKS[1:])
+def test_labels_stay_spread_and_one_rank_may_ask_for_them_alone(ranks, answers, folder):
+    g = gbsp.read(folder / "names.csv")
+    for found in answers(ranks, "only on ranks"):
+        assert found["asked alone"] == (g.index("n1"), g.labels.tolist())
+        assert not found["has all labels"]
+
+
 def test_a_bitmap_is_shorter_than_folded_messages_which_are_fewer_than_edges(answers):
     found = answers(2, "only on ranks")[0]
     pushed, pulled = (max(found["traffic"][schedule].values()) for schedule in ("push", "pull"))
-    assert 4096 // 8 <= pulled < pushed / 3
+    assert 2048 // 8 <= pulled < pushed / 3
     assert pushed < 4096 * 5 < sum(found["entries"]) / 2
 
 
@@ -87,6 +107,8 @@ def test_a_bitmap_is_shorter_than_folded_messages_which_are_fewer_than_edges(ans
         ("uncompilable", "SpecializeError", "talkative() cannot be compiled"),
         ("pulled containers", "ScheduleError", "a container cannot be pulled"),
         ("reordered", "ScheduleError", "reorder=degree"),
+        ("other formats", "TypeError", "ranks can write gbsp"),
+        ("odd labels", "ValueError", "use a .gbsp file"),
         ("whole graph", "TypeError", "the graph is distributed"),
     ],
 )

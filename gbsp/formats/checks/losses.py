@@ -51,7 +51,7 @@ def set_weights(edges: EdgeList, sink: Sink, wanted: bool) -> EdgeList:
 
 
 def drop_isolated(edges: EdgeList, sink: Sink) -> None:
-    if count := len(edges.isolated()):
+    if count := sink.portion.total(len(edges.isolated())):
         sink.losses.append(f"the file has no place for vertices without edges; there are {count:,}")
 
 
@@ -78,7 +78,8 @@ def unwritable(label: str) -> FormatError:
 
 
 def note_numeric_text(labels: Labelling, sink: Sink) -> None:
-    if are_text(labels) and all(as_integer(str(label)) is not None for label in labels):
+    own = [are_text(labels) and all(as_integer(str(label)) is not None for label in labels)]
+    if (found := sink.portion.gathered(own[: len(labels)])) and all(found):
         sink.losses.append('the labels look like numbers; read the file with labels="text"')
 
 

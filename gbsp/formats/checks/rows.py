@@ -10,8 +10,10 @@ from gbsp.graph.conversions.edge_list import EdgeList
 from specializers.graphs import Rules, sort_edges, sources_of
 
 
-def check_offsets(offsets: NDArray[Any], entries: int) -> None:
-    if offsets[0] != 0 or offsets[-1] != entries or (offsets[1:] < offsets[:-1]).any():
+def check_offsets(offsets: NDArray[Any], entries: int, rows: range | None = None) -> None:
+    own = offsets if rows is None else offsets[rows.start : rows.stop + 1]
+    inside = offsets[0] == 0 <= own[0] and own[-1] <= entries == offsets[-1]
+    if not inside or (own[1:] < own[:-1]).any():
         raise FormatError(f"the offsets do not ascend from 0 to the {entries:,} edges")
 
 

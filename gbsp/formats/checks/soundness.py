@@ -8,7 +8,6 @@ from gbsp.formats.checks.rows import check_offsets, check_targets
 from gbsp.formats.errors import FormatError
 from gbsp.formats.streams.portion import Portion
 from specializers.graphs import Adjacency
-from specializers.host import split_by_edges
 
 _PIECE_ENTRIES = 2**16
 _ALL = Portion()
@@ -16,8 +15,9 @@ _ALL = Portion()
 
 def check_rows(rows: Adjacency, directed: bool, edges: int, portion: Portion = _ALL) -> None:
     """Offsets ascend, targets are vertices and ascend, and undirected edges are mirrored."""
-    check_offsets(rows.offsets, rows.num_entries)
-    salt = np.uint64(secrets.randbits(64) | 1)
+    own = portion.rows(rows.offsets)
+    check_offsets(rows.offsets, rows.num_entries, own)
+    salt = np.uint64(portion.gathered([secrets.randbits(64)])[0] | 1)
     balances: list[int] = []
     loops: list[int] = []
 
@@ -41,8 +41,9 @@ def check_rows(rows: Adjacency, directed: bool, edges: int, portion: Portion = _
             balances.append(int(np.dot(hashes.view(np.int64), np.sign(gaps).astype(np.int64))))
             loops.append(len(gaps) - int(np.count_nonzero(gaps)))
 
-    pieces = split_by_edges(rows.offsets, rows.num_entries // _PIECE_ENTRIES + 1)
-    portion.for_ranges(check, sorted(set(pieces)))
+    offsets = rows.offsets[own.start : own.stop + 1]
+    inner = offsets.searchsorted(np.arange(offsets[0], offsets[-1], _PIECE_ENTRIES))
+    _ALL.for_ranges(check, sorted({own.start, *(own.start + inner).tolist(), own.stop}))
     if portion.total(sum(balances)) % 2**64:
         raise FormatError("an undirected edge is listed at only one of its ends")
     if rows.num_entries != (edges if directed else 2 * edges - portion.total(sum(loops))):

@@ -5,6 +5,7 @@ import re
 
 from gbsp.formats.checks import losses
 from gbsp.formats.format import TABLE, Format
+from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.tables import claims
 from gbsp.formats.tables.reader import read_table
@@ -18,11 +19,10 @@ _ISOLATED_PER_LINE = 16
 
 def write(graph: Graph, sink: Sink) -> None:
     """Comments hold what the rows cannot, except in gapbs's files, which may have none."""
-    edges = graph._edges()
     if sink.suffix in (".el", ".wel"):
-        return _write_bare(graph, edges, sink)
+        return _write_bare(graph, graph._edges(), sink)
 
-    edges = losses.drop_sides(edges, sink)
+    edges = losses.drop_sides(graph._own_edges(), sink)
 
     def escape(text: str) -> str:
         if "\n" in text:
@@ -30,23 +30,28 @@ def write(graph: Graph, sink: Sink) -> None:
         return lines.quoted(text, _SPECIAL)
 
     labels = losses.spelled(edges.labels, sink, escape)
-    sink.write("".join(f"{comment}\n" for comment in _comments(edges)))
+    sink.write("".join(f"{comment}\n" for comment in _comments(graph, edges, sink.portion)))
+    sink.join()
     lines.write_edges(sink, edges, lines.looking_up(labels), attributes=True)
 
 
-def _comments(edges: EdgeList) -> list[str]:
+def _comments(graph: Graph, edges: EdgeList, portion: Portion) -> list[str]:
+    vertices = len(edges.labels) if portion.count == 1 else graph.num_vertices
     comments = [
         f"{claims.BANNER} {claims.VERSIONS[bool(edges.attributes)]}",
         "# Directed graph" if edges.directed else "# Undirected graph",
-        f"# Nodes: {len(edges.labels)} Edges: {len(edges.sources)}",
+        f"# Nodes: {vertices} Edges: {graph.num_edges}",
     ]
     if edges.attributes:
         comments.append(f"{claims.COLUMNS} {json.dumps(['source', 'target', *edges.values()])}")
-    if losses.are_text(edges.labels):
+    if portion.total(losses.are_text(edges.labels)):
         comments.append(claims.TEXT_LABELS)
-    labels, isolated = edges.labels, [*map(str, edges.isolated())]
-    if isolated and isinstance(labels, range) and abs(labels.start) < 10**17:
-        return [*comments, claims.RANGE.format(labels[0], labels[-1])]
+    span = edges.labels if isinstance(edges.labels, range) else graph._labels.span
+    if span and abs(span.start) < 10**17:
+        has_isolated = portion.total(not edges.touched().all())
+        comments += [claims.RANGE.format(span[0], span[-1])] * bool(has_isolated)
+        return [] if portion.number else comments
+    comments, isolated = [] if portion.number else comments, [*map(str, edges.isolated())]
     for start in range(0, len(isolated), _ISOLATED_PER_LINE):
         listed = isolated[start : start + _ISOLATED_PER_LINE]
         comments.append(f"{claims.ISOLATED} {json.dumps(listed)}")

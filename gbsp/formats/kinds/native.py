@@ -3,6 +3,8 @@
 import json
 import struct
 import zlib
+from contextlib import suppress
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +18,10 @@ from gbsp.formats.options import Options
 from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.streams.source import Source
-from gbsp.graph.conversions.edge_list import Labelling
+from gbsp.formats.text.items import own_items
 from gbsp.graph.edges import wanted_attributes
 from gbsp.graph.graph import Graph
+from gbsp.graph.lookup import Labels
 from gbsp.spelling import suggestion
 from specializers.graphs import Adjacency, Attributes, Topology
 
@@ -71,19 +74,20 @@ def read(source: Source, options: Options) -> Graph:
     sections = header.sections()
     end = sections[-1].stop
     data = source.exactly(end + 4 * -(-end // _BLOCK_BYTES))
-    _check_blocks(data[:end], np.frombuffer(data[end:], "<u4"), source.portion)
+    _check_blocks(data[:end], np.frombuffer(data[end:], "<u4"), sections, source.portion)
     _, offsets, targets, weights, labels, *more = (data[section] for section in sections)
     kind = _WEIGHT_TYPES[header.weight_type]
+    stored = _read_attributes(more[0], header.entries, source.portion) if more else {}
     rows = Adjacency(
         _array(offsets, "<i8"),
         _array(targets, "<i4"),
         _array(weights, kind) if kind else None,
-        attributes=_chosen(_read_attributes(more[0], header.entries) if more else {}, options),
+        attributes=_chosen(stored, options),
     )
     directed = bool(header.directed)
     check_rows(rows, directed, header.edges, source.portion)
     topology = Topology(rows, directed=directed, num_edges=header.edges)
-    return Graph(topology, _read_labels(header, labels))
+    return Graph(topology, _read_labels(header, labels, source.portion))
 
 
 def _read_header(head: bytes) -> _Header:
@@ -100,12 +104,19 @@ def _read_header(head: bytes) -> _Header:
     return header
 
 
-def _check_blocks(data: memoryview, checksums: NDArray[Any], portion: Portion) -> None:
+def _check_blocks(
+    data: memoryview, checksums: NDArray[Any], sections: list[slice], portion: Portion
+) -> None:
+    """Section by section, so that a portion checks about what it will go on to read."""
+
     def check(start: int, stop: int) -> None:
         if zlib.crc32(data[start:stop]) != checksums[start // _BLOCK_BYTES]:
             raise FormatError(f"the file is damaged between bytes {start:,} and {stop:,}")
 
-    portion.for_ranges(check, [*range(0, len(data), _BLOCK_BYTES), len(data)])
+    bounds = [*range(0, len(data), _BLOCK_BYTES), len(data)]
+    firsts = {-(-section.start // _BLOCK_BYTES) for section in sections}
+    for first, stop in pairwise(sorted({*firsts, len(bounds) - 1})):
+        portion.for_ranges(check, bounds[first : stop + 1])
 
 
 def _array(data: memoryview, kind: str) -> NDArray[Any]:
@@ -113,29 +124,28 @@ def _array(data: memoryview, kind: str) -> NDArray[Any]:
     return np.frombuffer(data, kind).astype(kind[1:], copy=False)
 
 
-def _read_labels(header: _Header, data: memoryview) -> Labelling:
-    count = header.vertices
+def _read_labels(header: _Header, data: memoryview, portion: Portion) -> Labels:
+    count, own = header.vertices, None
     if header.label_kind == _CONSECUTIVE and header.first_label + count < 2**63:
-        return range(header.first_label, header.first_label + count)
+        return Labels(range(header.first_label, header.first_label + count))
     if header.label_kind == _INTEGERS and len(data) == 8 * count:
-        integers = _array(data, "<i8")
-        if (integers[:-1] < integers[1:]).all() or len(np.unique(integers)) == count:
-            return integers
+        own = _array(data, "<i8")[portion.stretch(count)]
     if header.label_kind == _JSON:
-        try:
-            labels = [_from_json(label) for label in json.loads(bytes(data))]
-            if len(set(labels)) == len(labels) == count:
-                return np.fromiter(labels, object, count)
-        except (ValueError, TypeError, RecursionError):
-            pass
-    raise FormatError("the labels are damaged")
+        text = own_items(data, portion)
+        with suppress(ValueError, TypeError, RecursionError):
+            labels = [_from_json(label) for label in json.loads(text)]
+            hash(tuple(labels))
+            own = np.fromiter(labels, object, len(labels))
+    if own is None or portion.total(len(own)) != count or not portion.are_distinct(own):
+        raise FormatError("the labels are damaged")
+    return portion.labels(own)
 
 
 def _aligned(size: int) -> int:
     return size + -size % _ALIGNMENT
 
 
-def _read_attributes(data: memoryview, entries: int) -> dict[str, NDArray[Any]]:
+def _read_attributes(data: memoryview, entries: int, portion: Portion) -> dict[str, NDArray[Any]]:
     """A list of their names and types, and then their columns."""
     try:
         end = _COUNT.size + _COUNT.unpack_from(data)[0]
@@ -147,7 +157,9 @@ def _read_attributes(data: memoryview, entries: int) -> dict[str, NDArray[Any]]:
             end = start + entries * np.dtype(kind).itemsize
             columns[name] = _array(data[start:end], kind)
         truths = [column.view(np.uint8) for column in columns.values() if column.dtype == bool]
-        if end == len(data) and all(column.max(initial=0) <= 1 for column in truths):
+        if end == len(data) and all(
+            each[portion.stretch(entries)].max(initial=0) <= 1 for each in truths
+        ):
             return columns
     except (ValueError, TypeError, KeyError, RecursionError, struct.error):
         pass
@@ -163,65 +175,88 @@ def _chosen(stored: dict[str, NDArray[Any]], options: Options) -> Attributes:
     return Attributes({name: stored[str(key)] for name, key in options.attributes.items()})
 
 
-def _attribute_pieces(attributes: Attributes) -> list[Any]:
-    """The bytes of their section, in order."""
-    listed = json.dumps([[name, dtype.name] for name, dtype in attributes.dtypes.items()]).encode()
-    pieces: list[Any] = [_COUNT.pack(len(listed)), listed]
-    for column in attributes.values():
-        pieces.append(bytes(-sum(map(len, pieces)) % _ALIGNMENT))
-        pieces.append(column.astype(column.dtype.newbyteorder("<"), copy=False).view(np.uint8))
-    return pieces if attributes else []
-
-
 def _from_json(label: Any) -> Any:
     return tuple(map(_from_json, label)) if type(label) is list else label
 
 
 def write(graph: Graph, sink: Sink) -> None:
-    rows, labels = graph._topology.out, graph._labels.values
-    arrays = [
-        np.empty(0) if array is None else array
-        for array in (rows.offsets, rows.targets, rows.weights)
-    ]
-    arrays = [array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays]
-    label_kind, label_data = _label_section(labels)
-    pieces = _attribute_pieces(rows.attributes)
+    portion, rows = sink.portion, graph._own_rows()
+    entries, is_first = portion.total(rows.num_entries), not portion.number
+    earlier = portion.before(rows.num_entries)
+    offsets = rows.offsets if is_first else rows.offsets[1:] + earlier
+    label_kind, labels = _label_section(graph._labels, portion)
+    names = json.dumps([[name, dtype.name] for name, dtype in rows.attributes.dtypes.items()])
+    more: list[Any] = [_COUNT.pack(len(names)) + names.encode(), *rows.attributes.values()]
+    sizes = [len(more[0]), *(entries * dtype.itemsize for dtype in rows.attributes.dtypes.values())]
     header = _Header(
         MAGIC,
-        VERSIONS[bool(pieces)],
+        VERSIONS[bool(rows.attributes)],
         graph.directed,
-        _WEIGHT_TYPES.index(arrays[2].dtype.str if graph.weighted else None),
+        _WEIGHT_TYPES.index(None if rows.weights is None else f"<{rows.weights.dtype.str[1:]}"),
         label_kind,
         graph.num_vertices,
-        rows.num_entries,
+        entries,
         graph.num_edges,
-        labels.start if isinstance(labels, range) else 0,
-        len(label_data),
-        sum(map(len, pieces)),
+        graph._labels.span.start if graph._labels.span is not None else 0,
+        portion.total(len(labels)),
+        sum(map(_aligned, sizes[:-1])) + sizes[-1] if rows.attributes else 0,
     )
-    checksums: list[int] = []
-    contents = (_HEADER.pack(*header), *(array.view(np.uint8) for array in arrays), label_data)
-    for section, parts in zip(header.sections(), [*([c] for c in contents), pieces], strict=False):
-        for part in (bytes(section.start - sink.tell()), *parts):
-            _write_summed(sink, part, checksums)
-    sink.write(np.array(checksums, "<u4"))
+    out = _Summed(sink)
+    out.add(_HEADER.pack(*header) * is_first)
+    for content in (offsets, rows.targets, b"" if rows.weights is None else rows.weights, labels):
+        out.add(content)
+    for at, content in enumerate(more if rows.attributes else ()):
+        out.add(content if at or is_first else b"")
+    out.finish()
 
 
-def _write_summed(sink: Sink, data: Any, checksums: list[int]) -> None:
-    rest = memoryview(data)
-    while rest:
-        used = sink.tell() % _BLOCK_BYTES
-        part, rest = rest[: _BLOCK_BYTES - used], rest[_BLOCK_BYTES - used :]
-        checksums.append(zlib.crc32(part, checksums.pop() if used else 0))
-        sink.write(part)
+class _Summed:
+    """Writes aligned sections, of which each portion has a part, and then the checksums."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink, self._end = sink, 0
+        self._pieces: list[tuple[int, int, int]] = []
+        """The place, size and checksum of each that this portion has written within a block."""
+
+    def add(self, content: Any) -> None:
+        portion = self._sink.portion
+        if isinstance(content, np.ndarray):
+            content = content.astype(content.dtype.newbyteorder("<"), copy=False).view(np.uint8)
+        start, sizes = _aligned(self._end), portion.gathered([len(content)])
+        if not portion.number:
+            self._write(self._end, bytes(start - self._end))
+        self._write(start + sum(sizes[: portion.number]), content)
+        self._end = start + sum(sizes)
+        self._sink.join()
+
+    def finish(self) -> None:
+        checksums, portion = [0] * -(-self._end // _BLOCK_BYTES), self._sink.portion
+        for place, size, own in sorted(chain.from_iterable(portion.relayed([self._pieces]))):
+            if so_far := checksums[place // _BLOCK_BYTES]:  # A checksum is linear.
+                own ^= zlib.crc32(zeros := bytes(size), so_far) ^ zlib.crc32(zeros)
+            checksums[place // _BLOCK_BYTES] = own
+        if not portion.number:
+            self._sink.write(np.array(checksums, "<u4"))
+
+    def _write(self, place: int, data: Any) -> None:
+        rest = memoryview(data)
+        while rest:
+            room = _BLOCK_BYTES - place % _BLOCK_BYTES
+            part, rest = rest[:room], rest[room:]
+            self._pieces.append((place, len(part), zlib.crc32(part)))
+            place += self._sink.write(part)
 
 
-def _label_section(labels: Labelling) -> tuple[int, bytes]:
-    if isinstance(labels, range):
+def _label_section(labels: Labels, portion: Portion) -> tuple[int, bytes]:
+    """Their kind, and this portion's bytes."""
+    if labels.span is not None:
         return _CONSECUTIVE, b""
+    own = labels.at(stretch := portion.stretch(len(labels)))
     if labels.dtype == np.int64:
-        return _INTEGERS, labels.astype("<i8", copy=False).tobytes()
-    return _JSON, json.dumps(labels.tolist(), separators=(",", ":"), default=_plain).encode()
+        return _INTEGERS, own.astype("<i8", copy=False).tobytes()
+    items = json.dumps(own.tolist(), separators=(",", ":"), default=_plain)[1:-1]
+    opening = "," * bool(stretch.start and items) if portion.number else "["
+    return _JSON, f"{opening}{items}{']' * (portion.number == portion.count - 1)}".encode()
 
 
 def _plain(label: Any) -> Any:

@@ -1,9 +1,13 @@
 """Parquet tables with an edge on each row: one file, or a folder of parts."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 from urllib.parse import unquote
 
+import numpy as np
 import pyarrow as pa
 
 from gbsp.formats.checks import limits, losses
@@ -11,12 +15,16 @@ from gbsp.formats.checks.unused import unused_numbers
 from gbsp.formats.errors import FormatError, naming_file, shown, summary
 from gbsp.formats.format import COLUMNS, Format
 from gbsp.formats.options import Options
+from gbsp.formats.results import write_parquet
+from gbsp.formats.streams.portion import Portion
 from gbsp.formats.streams.sink import Sink
 from gbsp.formats.streams.source import Source
 from gbsp.graph.conversions import arrow
 from gbsp.graph.conversions.columns import Columns
 from gbsp.graph.conversions.edge_list import EdgeList
 from gbsp.graph.graph import Graph
+
+GROUP_ROWS = 1 << 20
 
 
 def read(source: Source, options: Options) -> EdgeList:
@@ -30,18 +38,23 @@ def read(source: Source, options: Options) -> EdgeList:
         )
         used = [at for at in (*found[:3], *dict(found.attributes).values()) if at is not None]
         chosen = list(dict.fromkeys(names[at] for at in used))
-        tables = [_columns(file, chosen, keys)]
-        for name in source.sequels:
-            with naming_file(source.folder.place_of(name)), source.folder.open(name) as sequel:
-                tables.append(_columns(_open(sequel), chosen, _partition_of(source, name)))
+        portion, parts = source.portion, 1 + len(source.sequels)
+        tables = [_columns(file, _own_groups(file, 0, parts, portion), chosen, keys)]
+        for part, name in enumerate(source.sequels, 1):
+            if part * portion.count // parts <= portion.number < (part + 1) * portion.count / parts:
+                with naming_file(source.folder.place_of(name)), source.folder.open(name) as sequel:
+                    groups = _own_groups(file := _open(sequel), part, parts, portion)
+                    tables.append(_columns(file, groups, chosen, _partition_of(source, name)))
         table = pa.concat_tables(tables, promote_options="permissive")
         place = {at: chosen.index(names[at]) for at in used}
         more = tuple((name, place[at]) for name, at in found.attributes)
         weight = None if found.weight is None else place[found.weight]
-        edges = arrow.rows_of(table, Columns(0, 1, weight, found.notes, (), more))
+        counts = portion.gathered([table.num_rows])
+        with _counting_from(sum(counts[: portion.number])):
+            edges = arrow.rows_of(table, Columns(0, 1, weight, found.notes, (), more))
         if options.num_vertices is not None and not said.vertices and edges.labels_are_integers:
             said = said._replace(vertices=range(options.num_vertices))
-        limits.check_vertices(len(said.vertices), table.num_rows, options.num_vertices, None)
+        limits.check_vertices(len(said.vertices), sum(counts), options.num_vertices, None)
         spare = [at for at in found.unused if at < len(schema) and _is_number(schema.types[at])]
         source.doubts += unused_numbers(names, spare)
         if options.bipartite is None and (doubt := edges.doubt_of_sides(*chosen[:2])):
@@ -73,11 +86,31 @@ def _partition_of(source: Source, name: str) -> dict[str, str]:
     return {key: unquote(value) for key, _, value in (s.partition("=") for s in steps) if value}
 
 
-def _columns(file: Any, chosen: list[str], keys: dict[str, str]) -> Any:
+def _own_groups(file: Any, part: int, parts: int, portion: Portion) -> list[int]:
+    """Each part counts the same, and so does each group of rows within it."""
+    count = file.num_row_groups
+    takers = ((part * count + group) * portion.count // (parts * count) for group in range(count))
+    return [group for group, taker in enumerate(takers) if taker == portion.number]
+
+
+@contextmanager
+def _counting_from(first: int) -> Iterator[None]:
+    """An error names a row of the file, and not of the portion."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        text = re.sub(r"(?<=\brow )[0-9]+", lambda row: str(first + int(row[0])), str(error))
+        error.args = (text,) if first else error.args
+        raise
+
+
+def _columns(file: Any, groups: list[int], chosen: list[str], keys: dict[str, str]) -> Any:
     stored = [name for name in chosen if name in file.schema_arrow.names]
-    table = file.read(stored)
+    is_whole = len(groups) == file.num_row_groups
+    table = file.read(stored) if is_whole else file.read_row_groups(groups, stored)
     table.validate(full=True)
-    limits.check_count("rows", file.metadata.num_rows, table.num_rows, None)
+    promised = [file.metadata] if is_whole else map(file.metadata.row_group, groups)
+    limits.check_count("rows", sum(each.num_rows for each in promised), table.num_rows, None)
     for name in chosen:
         if name not in stored and keys.get(name) in (None, "__HIVE_DEFAULT_PARTITION__"):
             raise FormatError(f"this part has no column {shown(name)}")
@@ -96,12 +129,19 @@ def _is_number(kind: Any) -> bool:
 
 
 def write(graph: Graph, sink: Sink) -> None:
-    import pyarrow.parquet as pq
-
-    edges = graph._edges()
+    edges, portion, span = graph._own_edges(), sink.portion, graph._labels.span
     if not arrow.can_hold(edges):
         edges = edges._replace(labels=losses.as_strings(edges.labels, sink))
-    pq.write_table(arrow.to_table(edges), sink, write_page_checksum=True)
+    if span:
+        noted: range | list[Any] = span if portion.total(not edges.touched().all()) else []
+    else:
+        noted = [*chain.from_iterable(portion.relayed([edges.isolated()]))]
+    table = arrow.to_table(edges, noted)
+    starts = range(0, table.num_rows, GROUP_ROWS)
+    groups = (table.slice(start, GROUP_ROWS) for start in starts)
+    if portion.number:  # A slice would take the whole table along.
+        groups = (group.take(np.arange(group.num_rows)) for group in groups)
+    write_parquet(groups, table.schema, sink)
 
 
 _START = r"PAR1[\x00-\x08\x15-\x1f]"

@@ -13,7 +13,7 @@ from gbsp.graph.graph import Graph
 
 def write(graph: Graph, sink: Sink) -> None:
     """An undirected graph says so in a `type` column, as Gephi's files do."""
-    edges, separator = losses.drop_sides(graph._edges(), sink), SEPARATORS[sink.format]
+    edges, separator = losses.drop_sides(graph._own_edges(), sink), SEPARATORS[sink.format]
     labels = losses.spelled(edges.labels, sink, cell)
     losses.drop_isolated(edges, sink)
     losses.note_numeric_text(label_array(edges.labels)[edges.touched()], sink)
@@ -23,7 +23,8 @@ def write(graph: Graph, sink: Sink) -> None:
     if kind and "type" in graph.attributes:
         raise FormatError("the column 'type' says that the graph is undirected; use a .gbsp file")
     names = ["source", "target", *map(cell, edges.values()), *["type"] * len(kind)]
-    sink.write(separator.join(names) + "\n")
+    if not sink.portion.number:
+        sink.write(separator.join(names) + "\n")
     lines.write_edges(sink, edges, lines.looking_up(labels), separator, after=kind, attributes=True)
 
 

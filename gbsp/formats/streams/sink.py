@@ -11,10 +11,15 @@ from io import BytesIO, RawIOBase
 from typing import IO, Any
 
 from gbsp.formats.streams.compression import split_suffix
+from gbsp.formats.streams.portion import Portion
 
 
 class Sink(RawIOBase):
     """Closing it leaves the stream beneath open, so a library's writer may do so."""
+
+    portion = Portion()
+    path: str | None = None
+    """Where its bytes lie as they are, until the file is whole."""
 
     def __init__(self, stream: IO[bytes], name: str, format: str) -> None:
         self._stream = stream
@@ -29,6 +34,9 @@ class Sink(RawIOBase):
             self.losses.append(
                 f"the file has no place for attributes, and lacks {', '.join(names)}"
             )
+
+    def join(self) -> None:
+        """Put what each portion has written so far after that of the one before."""
 
     def writable(self) -> bool:
         return True
@@ -72,7 +80,9 @@ def open_sink(name: str, format: str = "") -> Iterator[Sink]:
     _, codec = split_suffix(name)
     with _open_whole(name) as stream:
         if codec is None:
-            yield Sink(stream, name, format)
+            sink = Sink(stream, name, format)
+            sink.path = None if name == "-" or _is_special(name) else stream.name
+            yield sink
         else:
             with codec.open(Sink(stream, name, format), "wb") as compressed:
                 yield Sink(compressed, name, format)

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from gbsp.formats.checks import limits
 from gbsp.formats.errors import FormatError, shown
 from gbsp.formats.options import Options
+from gbsp.formats.streams.portion import Portion
 from gbsp.formats.tables.dialect import Claims, Dialect
 from gbsp.formats.text import formulas
-from gbsp.graph.conversions.edge_list import EdgeList, label_array, label_list
+from gbsp.graph.conversions.edge_list import EdgeList, Labelling, label_array, label_list
 from gbsp.graph.labels import encode
 from gbsp.graph.sides import sided
 
@@ -23,38 +24,61 @@ _POINTED = re.compile(r"-?(0|[1-9][0-9]{0,14})\.(0|00|0{4,30})")
 _EXPONENT = re.compile(r"-?[0-9](?:\.([0-9]{1,30}))?[eE]\+([01][0-9])")
 _ROUNDING_EXPONENT = 11
 """From here on a spreadsheet saves an id with its last digits lost."""
+_ALL = Portion()
 
 
-def number_vertices(sources: Any, targets: Any, dialect: Dialect, options: Options) -> EdgeList:
-    """The edges between these ends, which are NumPy integers or Arrow strings."""
+def number_vertices(
+    sources: Any, targets: Any, dialect: Dialect, options: Options, portion: Portion = _ALL
+) -> EdgeList:
+    """The edges between these ends, which are NumPy integers or Arrow strings.
+
+    A portion gets labels of its own, which stand for what they would in the whole table.
+    """
     claims = dialect.claims
     kind = options.labels or ("text" if claims.text_labels else None)
-    if isinstance(sources, np.ndarray) and kind != "text" and not claims.isolated:
-        return _of_integers(sources, targets, dialect, options)
+    are_integers = not portion.total(not isinstance(sources, np.ndarray))
+    if are_integers and kind != "text" and not claims.isolated:
+        return _of_integers(sources, targets, dialect, options, portion)
     edges = EdgeList(*encode(sources, targets))
     if edges.labels_are_integers:
         edges = edges.relabelled([*map(str, label_list(edges.labels))])
-    edges = interpret(edges.including(list(claims.isolated)), kind)
+    others = portion.gathered(_witnesses(edges.labels)) if portion.count > 1 else []
+    edges = interpret(edges.including([*claims.isolated, *others]), kind)
     if edges.labels_are_integers and not claims.isolated:
         labels = label_array(edges.labels)
         ends = labels[edges.sources], labels[edges.targets]
-        return _of_integers(*ends, dialect, options).noting(*edges.notes)
+        return _of_integers(*ends, dialect, options, portion).noting(*edges.notes)
     if claims.bipartite or (claims.vertices is not None and kind != "text"):
         raise FormatError("the comments say that the vertices are numbered, but not all are")
     return formulas.unguarded(edges) if dialect.guards_formulas else edges
 
 
-def _of_integers(sources: Any, targets: Any, dialect: Dialect, options: Options) -> EdgeList:
+def _witnesses(labels: Labelling) -> list[str]:
+    """The first label of each sort that has a say in how all are read."""
+    first: dict[tuple[object, ...], str] = {}
+    for text in label_list(labels):
+        is_padded = bool(_PADDED.fullmatch(text))
+        value = as_integer(text)
+        is_small = is_padded and -(2**63) <= int(text) < 2**63
+        first.setdefault((value is None, is_padded, is_small, formulas.risk_of(text)), text)
+    return list(first.values())
+
+
+def _of_integers(
+    sources: Any, targets: Any, dialect: Dialect, options: Options, portion: Portion
+) -> EdgeList:
     if dialect.claims.bipartite:
         return _two_sides(sources, targets, dialect.claims, options)
     largest = int(max(sources.max(initial=-1), targets.max(initial=-1)))
-    vertices = fixed_vertices(dialect, options, largest, len(sources))
+    vertices = _fixed_vertices(
+        dialect, options, max(portion.gathered([largest])), portion.total(len(sources))
+    )
     if vertices is None:
         return EdgeList(*encode(sources, targets))
     return EdgeList(vertices, positions(sources, vertices), positions(targets, vertices))
 
 
-def fixed_vertices(dialect: Dialect, options: Options, largest: int, rows: int) -> range | None:
+def _fixed_vertices(dialect: Dialect, options: Options, largest: int, rows: int) -> range | None:
     """The integer labels that are vertices whether or not they occur, if anything says so."""
     claimed = dialect.claims.vertices
     if claimed is not None:

@@ -19,11 +19,16 @@ def cell(text: str) -> str:
     return quoted("'" + text if _RISKY.match(text) else text, _SPECIAL)
 
 
+def risk_of(text: str) -> str:
+    """An apostrophe for a guarded formula, "=" for a bare one, and else nothing."""
+    return "" if not _RISKY.match(text) else "'" if text.startswith("'") else "="
+
+
 def unguarded(edges: EdgeList) -> EdgeList:
     """A file with a bare formula in it was not guarded, so its apostrophes are its own."""
     labels = label_list(edges.labels)
-    risky = [*filter(_RISKY.match, labels)] if labels and isinstance(labels[0], str) else []
-    if not risky or not all(text.startswith("'") for text in risky):
+    risky = filter(_RISKY.match, labels if labels and isinstance(labels[0], str) else ())
+    if set(map(risk_of, risky)) != {"'"}:
         return edges
     bare = [text[1:] if _RISKY.match(text) else text for text in labels]
     return edges.relabelled(bare).noting("The apostrophe before labels such as =1+1 was removed.")

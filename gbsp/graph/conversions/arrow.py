@@ -96,12 +96,15 @@ def description(schema: Any) -> Description:
     raise ValueError(f"the table is of version {version!r}, newer than {VERSION}; upgrade GBSP")
 
 
-def to_table(edges: EdgeList) -> Any:
-    said: dict[str, Any] = {"version": 1, "directed": edges.directed, "isolated": edges.isolated()}
+def to_table(edges: EdgeList, vertices: range | list[Any] | None = None) -> Any:
+    """`vertices` are those to be noted, by default the isolated ones."""
+    if vertices is None and (vertices := edges.isolated()) and isinstance(edges.labels, range):
+        vertices = edges.labels
+    said: dict[str, Any] = {"version": 1, "directed": edges.directed, "isolated": vertices}
     if bare := edges.without_sides():
         edges, said = bare, said | {"version": VERSION, "bipartite": True}
-    elif said["isolated"] and isinstance(edges.labels, range):
-        said["isolated"], said["range"] = [], [edges.labels.start, edges.labels.stop]
+    elif isinstance(vertices, range):
+        said["isolated"], said["range"] = [], [vertices.start, vertices.stop]
     labels = label_column(edges.labels)
     if labels is None:
         raise ValueError(
@@ -126,4 +129,4 @@ def label_column(labels: Labelling) -> Any:
     if array.dtype == np.int64:
         return from_numpy(array)
     texts = array.tolist()
-    return from_strings(texts).cast(pa.large_string()) if set(map(type, texts)) == {str} else None
+    return from_strings(texts).cast(pa.large_string()) if set(map(type, texts)) <= {str} else None
