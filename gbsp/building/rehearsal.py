@@ -25,8 +25,10 @@ from gbsp.building.messages import usual_messages
 from gbsp.building.totals import count_degrees
 from specializers.host import cache_folder, ship_what_is_compiled
 
-_SMALL, _LARGE, _WIDE = 8, 18, 20
-"""Scales of graphs: past the size up to which NumPy stands in for kernels, and past the cache."""
+_SMALL, _MIDDLING, _LARGE, _WIDE = 8, 14, 18, 20
+"""Scales of graphs: a fused pull repays the second. The last two are past the size up to which
+NumPy stands in for kernels, and past the cache."""
+_ITERATING = ("eigenvector", "katz", "pagerank")
 _ON_LARGE_GRAPHS = ("bfs", "components", "pagerank", "sssp", "triangle_count")
 _WEIGHTS = ("int32", "float64")
 _SCHEDULES: tuple[dict[str, str], ...] = ({}, {"schedule": "push"}, {"schedule": "pull"})
@@ -40,6 +42,8 @@ def rehearsals() -> Iterator[tuple[str, Callable[[], object]]]:
         yield f"messages {name}", partial(_send, run)
     yield "containers", partial(_send, use_containers)
     yield "totals", partial(_send, count_degrees)
+    for name in _ITERATING:
+        yield f"{name} for long", partial(_run_on_middling_graphs, getattr(algorithms, name))
     for name in _ON_LARGE_GRAPHS:
         yield f"{name} at scale", partial(_run_on_large_graphs, getattr(algorithms, name))
     yield "reading", _read_tables
@@ -86,7 +90,7 @@ def arguments_for(algorithm: Callable[..., Any], g: gbsp.Graph) -> dict[str, Any
     return {name: given[name] for name in given.keys() & inspect.signature(algorithm).parameters}
 
 
-def _call(algorithm: Callable[..., Any], g: gbsp.Graph, **options: str) -> None:
+def _call(algorithm: Callable[..., Any], g: gbsp.Graph, **options: object) -> None:
     """Not every algorithm takes every graph, or every schedule."""
     with contextlib.suppress(ValueError):
         algorithm(g, **arguments_for(algorithm, g), **options, **_OPTIONS)
@@ -96,6 +100,11 @@ def _run_on_small_graphs(algorithm: Callable[..., Any]) -> None:
     """A run of another size or shape may want any of these schedules."""
     for directed, weights, schedule in product((True, False), (None, *_WEIGHTS), _SCHEDULES):
         _call(algorithm, _graph(_SMALL, directed, weights), **schedule)
+
+
+def _run_on_middling_graphs(algorithm: Callable[..., Any]) -> None:
+    for directed, weights in product((True, False), (None, *_WEIGHTS)):
+        _call(algorithm, _graph(_MIDDLING, directed, weights), max_steps=12)
 
 
 def _run_on_large_graphs(algorithm: Callable[..., Any]) -> None:
