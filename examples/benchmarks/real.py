@@ -2,9 +2,10 @@
 
 python examples/benchmarks/real.py FOLDER [--graphs wiki-Vote ...] [--kernels bfs ...]
 
-All code is loaded, and each of our runs gets a fresh copy of the graph, so that it builds its own
-layouts. Every library is handed the same graph in its own form, and they take turns of 20 ms. Core
-numbers and clustering are of the simple undirected graph. Our answers are checked against igraph's.
+All code is loaded, and each of our runs gets nothing but the graph's rows, so that it builds its
+own layouts. Every library is handed the same graph in its own form, and they take turns of 20 ms.
+Core numbers and clustering are of the simple undirected graph. Our answers are checked against
+igraph's.
 """
 
 import argparse
@@ -23,6 +24,7 @@ import numpy as np
 
 import gbsp
 from gbsp import algorithms
+from gbsp.bench.workload import bare
 from specializers.compiling import prices
 
 THREADS = 2
@@ -84,7 +86,7 @@ def networkit_pagerank(graph: Any) -> None:
 
 def kernels(g: gbsp.Graph) -> dict[str, Kernel]:
     whole = rivals(g)
-    simple, bare = (
+    simple, plain = (
         rivals(derive(copy.deepcopy(g))) for derive in (gbsp.Graph.simple, gbsp.Graph.unweighted)
     )
     root = int(np.argmax(whole.ig.outdegree()))
@@ -145,8 +147,8 @@ def kernels(g: gbsp.Graph) -> dict[str, Kernel]:
     if g.num_vertices < SMALL:
         found["betweenness"] = Kernel(
             lambda g: algorithms.betweenness(g, threads=THREADS),
-            bare.ig.betweenness,
-            lambda: nk.centrality.Betweenness(bare.nk).run(),
+            plain.ig.betweenness,
+            lambda: nk.centrality.Betweenness(plain.nk).run(),
             close("score", 1e-6),
             g,
         )
@@ -164,7 +166,7 @@ def load_code(kernel: Kernel) -> None:
     prices.REUSES = math.inf
     began = time.perf_counter()
     for _ in range(WARMING_RUNS):
-        kernel.ours(copy.deepcopy(kernel.graph))
+        kernel.ours(bare(kernel.graph))
         if time.perf_counter() - began > SECONDS_PER_CELL:
             break
 
@@ -172,7 +174,7 @@ def load_code(kernel: Kernel) -> None:
 def measure(kernel: Kernel) -> list[float]:
     """The median seconds of ours, igraph and NetworKit."""
     contenders: list[Callable[[], tuple[float, Any]]] = [
-        lambda: timed(kernel.ours, copy.deepcopy(kernel.graph)),
+        lambda: timed(kernel.ours, bare(kernel.graph)),
         lambda: timed(kernel.igraph),
         lambda: timed(kernel.networkit),
     ]

@@ -32,7 +32,8 @@ from specializers.valuetypes import dtype_of
 
 Kernel = Callable[..., None]
 _CHUNKS_PER_THREAD = 64
-_LENGTHS_SAMPLED = 128
+_SPOTS = np.sort(np.arange(128) * 0.6180339887498949 % 1)
+"""By the golden ratio, so that a sample falls in step with no pattern."""
 _HOT_SHARE = 1 / 4
 """How much of an array is in frequent use, once the hubs are gathered at its front."""
 _COMMON_NAMES = {
@@ -168,9 +169,8 @@ class Route:
         edges = self.topology.out
         if not self.num_entries:
             return np.zeros(1, np.int64)
-        golden = np.arange(_LENGTHS_SAMPLED) * 0.6180339887498949 % 1
-        spots = np.sort((golden * self.num_entries).astype(np.int64))
-        return np.abs(edges.targets[spots] - np.searchsorted(edges.offsets, spots, "right") + 1)
+        spots = (_SPOTS * self.num_entries).astype(np.int64)
+        return np.abs(edges.offsets[1:].searchsorted(spots, "right") - edges.targets.take(spots))
 
     @cached_property
     def hubs_gathered(self) -> bool:
@@ -178,7 +178,7 @@ class Route:
         targets = self.topology.out.targets
         if self.side != "out" or not self.channel or self.is_local:
             return False
-        sample = targets[:: len(targets) // _LENGTHS_SAMPLED + 1]
+        sample = targets[:: len(targets) // len(_SPOTS) + 1]
         return bool(2 * np.count_nonzero(sample < self.num_vertices * _HOT_SHARE / 4) > len(sample))
 
     @cached_property

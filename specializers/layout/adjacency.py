@@ -44,7 +44,8 @@ class Adjacency:
     @property
     def nbytes(self) -> int:
         weights = 0 if self.weights is None else self.weights.nbytes
-        return self.offsets.nbytes + self.targets.nbytes + weights + self.attributes.nbytes
+        attributes = self.attributes.nbytes if self.attributes.dtypes else 0
+        return self.offsets.nbytes + self.targets.nbytes + weights + attributes
 
     @cached_property
     def weight_range(self) -> tuple[Any, Any]:
@@ -93,7 +94,7 @@ class Adjacency:
 
     def moved(self, move: "Move") -> "Adjacency":
         """The rows that `move` makes of these. Each attribute follows when it is first read."""
-        if not self.attributes:
+        if not self.attributes.dtypes:
             return move(self)
         rows = move(Adjacency(self.offsets, self.targets, self.weights))
         return replace(rows, attributes=Attributes(self.attributes, lambda: self.origins(move)))

@@ -25,7 +25,7 @@ def in_offsets(topology: Topology, threads: int) -> NDArray[np.int64]:
         offsets = np.zeros(n + 1, np.int64)
         if not is_worth(count_keys, len(targets)):
             offsets[1:] = np.bincount(targets, minlength=n)
-        elif len(targets) < _PARALLEL_ITEMS:
+        elif len(targets) < max(_PARALLEL_ITEMS, _MOST_HISTOGRAMS * n):
             tally(targets, ONE, offsets[1:])
         else:
             bounds = split_evenly(len(targets), min(threads, _MOST_HISTOGRAMS))
@@ -50,7 +50,7 @@ def reachable(topology: Topology, side: str, threads: int) -> NDArray[np.uint8]:
             found = marks[start:stop].view(bool)
             np.not_equal(offsets[start:stop], offsets[start + 1 : stop + 1], out=found)
 
-        for_ranges(compare, split_evenly(n, threads if n > _PARALLEL_ITEMS else 1), threads)
+        for_ranges(compare, split_evenly(n, threads) if n > _PARALLEL_ITEMS else (0, n), threads)
         return marks
 
     return topology.layout(("receivers", side), build)
