@@ -17,7 +17,7 @@ import numpy as np
 
 from gbsp import NO_VERTEX, Graph, Inbox, Min, Result, Step, Vertex, VertexId, i32, program
 from gbsp.algorithms._checks import after, checked
-from gbsp.algorithms.components import components
+from gbsp.algorithms.components import Member, components
 from gbsp.checkpoints.stages import stages
 
 FORWARDS, BACKWARDS, FROM_SOURCES, FROM_SINKS, NAMING = range(5)
@@ -38,7 +38,7 @@ class Giant(Step):
 @program
 def sift(v: Sifted, inbox: Inbox[i32], step: Giant, hub: int) -> None:
     if step.number == 0 and v.id != hub:
-        if v.in_degree and v.out_degree:
+        if min(v.in_degree, v.out_degree):
             v.wake_in_phase(FROM_SOURCES)
         else:
             v.stage, v.component = NAMING, v.id
@@ -91,32 +91,37 @@ def settle(v: Painted, inbox: Inbox[i32], step: Step) -> None:
         v.in_edges.send(v.colour)
 
 
+@program
+def name_components(v: Member, inbox: Inbox[Any]) -> None:
+    """It only makes a result of the state that it is given."""
+
+
 @checked
 def strong_components(g: Graph, **options: Any) -> Result:
     """`component`: the smallest vertex that each can both reach and be reached from."""
     if not g.directed or not g.num_vertices:
         return components(g, **options)
-    stage, n = stages(options), g.num_vertices
-    hub = int(np.argmax(g.out_degrees * g.reversed().out_degrees))
+    stage = stages(options)
+    hub = int((g.out_degrees * g.reversed().out_degrees).argmax())
     found = sift(g, hub=hub, **next(stage))
     component = found["component"]
     if not found.converged or component.min() != NO_VERTEX:
         return found.select("component")
-    left = np.flatnonzero(component == NO_VERTEX)
-    left = left[np.argsort(left * SCRAMBLE % 2**32)]
-    ended = True
+    ids = np.flatnonzero(unnamed := component == NO_VERTEX)
+    rest, ended = g.subgraph(vertices=unnamed), True
+    left = np.argsort(ids * SCRAMBLE % 2**32)
     while ended and len(left):
-        colour = np.full(n, -1, np.int32)
+        colour = np.full(len(ids), -1, np.int32)
         colour[left] = np.arange(len(left))
-        painted = paint(g, start=colour >= 0, state={"colour": colour}, **next(stage))
+        painted = paint(rest, start=colour >= 0, state={"colour": colour}, **next(stage))
         roots = (painted["colour"] == colour) & (colour >= 0)
         state = {"colour": painted["colour"], "settled": colour < 0}
-        found = settle(g, start=roots, state=state, **next(stage))
+        found = settle(rest, start=roots, state=state, **next(stage))
         ended = painted.converged and found.converged
         own, settled = painted["colour"][left], found["settled"][left]
-        smallest = np.full(len(left), n)
-        np.minimum.at(smallest, own[settled], left[settled])
-        component[left[settled]] = smallest[own[settled]] if ended else NO_VERTEX
+        smallest = np.full(len(left), g.num_vertices)
+        np.minimum.at(smallest, own[settled], ids[left[settled]])
+        component[ids[left[settled]]] = smallest[own[settled]] if ended else NO_VERTEX
         left = left[~settled][np.argsort(own[~settled], kind="stable")]
     last = after(ended, next(stage)) | {"state": {"component": component}}
-    return sift(g, hub=hub, **last | {"start": [] if ended else None}).select("component")
+    return name_components(g, **last | {"start": [] if ended else None})

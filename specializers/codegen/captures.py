@@ -7,7 +7,10 @@ import numpy as np
 
 from specializers.codegen.text import cast, name_for, signed
 from specializers.ir.nodes import CapturedArray, Kernel
-from specializers.valuetypes import FLOAT, INT, Scalar, dtype_of
+from specializers.valuetypes import FLOAT, INT, Scalar, Type, dtype_of
+
+Names = list[tuple[str, str, Type | CapturedArray]]
+"""Of each capture: its name, its member's name and its type."""
 
 
 def _member(kernel: Kernel, name: str) -> str:
@@ -26,18 +29,24 @@ def captured_extent(kernel: Kernel, name: str, axis: int) -> str:
     return f"s.extent{axis}_{_member(kernel, name)}"
 
 
-def capture_members(kernel: Kernel, captured: Mapping[str, Any]) -> dict[str, Any]:
+def capture_names(kernel: Kernel) -> Names:
+    return [(name, _member(kernel, name), kind) for name, kind in kernel.captures.items()]
+
+
+def capture_members(names: Names, captured: Mapping[str, Any]) -> dict[str, Any]:
     """The frame members that the texts above mention."""
     members: dict[str, Any] = {}
-    for name, kind in kernel.captures.items():
-        member, value = _member(kernel, name), captured[name]
-        if type(kind) is Scalar:
-            members[member] = float(value) if kind is FLOAT else signed(int(value))
+    for name, member, kind in names:
+        value = captured[name]
+        if kind is INT or kind is FLOAT:
+            members[member] = float(value) if kind is FLOAT else int(value)
         elif isinstance(kind, CapturedArray):
             array = np.ascontiguousarray(value, kind.dtype)
             members[member] = array.reshape(-1)
             for axis, size in enumerate(array.shape):
                 members[f"extent{axis}_{member}"] = size
+        elif isinstance(kind, Scalar):
+            members[member] = signed(int(value))
         else:
             members[member] = np.array([value], dtype_of(kind).base)
     return members

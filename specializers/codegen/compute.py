@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from specializers.codegen.captures import capture_members
+from specializers.codegen.captures import Names, capture_members, capture_names
 from specializers.codegen.common import COMMON_NAMES, Question, common_members
 from specializers.codegen.containers import changes_fields, routines_for
 from specializers.codegen.control import structured
@@ -61,6 +61,10 @@ class Compute:
         return node.exception(node.text.format(*shown)), node.span
 
     @cached_property
+    def captures(self) -> Names:
+        return capture_names(self.kernel)
+
+    @cached_property
     def _routines(self) -> set[int]:
         return routines_for(self.kernel)
 
@@ -75,7 +79,7 @@ class Compute:
         self, captured: Mapping[str, Any], threads: int, num_vertices: int
     ) -> dict[str, Any]:
         """The frame members that only generated code knows of, and that each run needs anew."""
-        inputs = capture_members(self.kernel, captured)
+        inputs = capture_members(self.captures, captured)
         if self.uses_heap:
             heap = Heap(self._routines, threads, num_vertices)
             inputs |= heap.members()

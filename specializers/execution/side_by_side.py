@@ -140,7 +140,9 @@ class SideBySide:
     ) -> None:
         workspace = steppers[0].workspace
         self._facts, count = workspace.facts, len(requests)
-        self._captures = [capture_members(self._facts.kernel, each) for each in captured]
+        self._captures = [
+            capture_members(workspace.program.compute.captures, at) for at in captured
+        ]
         self.names, self.words = self._inputs(workspace, requests)
         self.claims = np.zeros(2, np.int64)
         self.outcomes = Outcome.array(count)

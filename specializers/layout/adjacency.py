@@ -57,7 +57,7 @@ class Adjacency:
             return one, one
         weights = self.weights
         if len(weights) <= _CACHED_WEIGHTS:
-            return weights.min().item(), weights.max().item()
+            return weights.item(weights.argmin()), weights.item(weights.argmax())
         ends: list[Any] = []
 
         def scan(start: int, stop: int) -> None:

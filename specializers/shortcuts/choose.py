@@ -26,8 +26,7 @@ def check_shortcut(facts: Facts, word: str | None) -> None:
 
 def likely_shortcut(program: Program) -> type[UnionFind | Priority]:
     """The best that the program's facts allow."""
-    allowed = (kind for name, (kind, _) in _SHORTCUTS.items() if not _unproved(program.facts, name))
-    return next(allowed)
+    return _SHORTCUTS[_proved(program)[0]][0]
 
 
 def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
@@ -40,7 +39,7 @@ def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
         return None
     premises, last = Premises(facts, facts.relaxation, handover), ""
     for name, (shortcut, _) in _SHORTCUTS.items():
-        if word in ("auto", name) and not _unproved(facts, name):
+        if word in ("auto", name) and name in _proved(handover.program):
             try:
                 premises.check_ceiling()
                 return (Replay if facts.relaxation.companions else shortcut)(premises)
@@ -49,6 +48,11 @@ def find_shortcut(handover: Handover, word: str) -> Shortcut | None:
                     raise ScheduleError(f"this run cannot go by {name}: {reason}") from None
                 last = str(reason)
     raise Declined(last)
+
+
+def _proved(program: Program) -> list[str]:
+    facts = program.facts
+    return program.memo(_proved, lambda: [at for at in _SHORTCUTS if not _unproved(facts, at)])
 
 
 def _unproved(facts: Facts, name: str) -> str:

@@ -1,5 +1,6 @@
 """Bounds on an expression from bounds on its leaves, as they are known when a run has begun."""
 
+import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping
@@ -33,9 +34,9 @@ class Declined(Exception):
 
 def bounds(value: ir.Expr, leaves: Mapping[ir.Expr, Interval]) -> Interval:
     """Raises Declined unless `value` is sure to be a number, and computing it not to raise."""
+    if value in leaves:
+        return hull(*leaves[value])
     match value:
-        case _ if value in leaves:
-            return hull(*leaves[value])
         case ir.Const():
             return hull(value.value)
         case ir.Convert(value=inner) | ir.Op(op="to_float", args=(inner,)):
@@ -58,7 +59,7 @@ def bounds(value: ir.Expr, leaves: Mapping[ir.Expr, Interval]) -> Interval:
 
 
 def hull(*numbers: Any) -> Interval:
-    if any(number != number for number in numbers):
+    if any(map(operator.ne, numbers, numbers)):
         raise Declined("a weight, a message or a field may be NaN")
     return min(numbers), max(numbers)
 
@@ -92,6 +93,6 @@ def _at_corners(node: ir.Op, operands: list[Interval]) -> Interval:
     try:
         if len(operands) == 1:
             return hull(*map(function, operands[0]))
-        return hull(*(function(left, right) for left in operands[0] for right in operands[1]))
+        return hull(*itertools.starmap(function, itertools.product(*operands)))
     except (ValueError, OverflowError) as error:
         raise Declined(f"{show(node)} may raise {type(error).__name__}") from None

@@ -52,7 +52,7 @@ class Premises:
     relaxation: Relaxation
     handover: Handover
 
-    @property
+    @cached_property
     def field(self) -> NDArray[Any]:
         return self.handover.fields[self.relaxation.field]
 
@@ -80,7 +80,9 @@ class Premises:
 
     @cached_property
     def worst_held(self) -> Any:
-        return hull((self.field.max() if self.sign > 0 else self.field.min()).item())[0]
+        return hull(self.field.item(self.field.argmax() if self.sign > 0 else self.field.argmin()))[
+            0
+        ]
 
     def check_ceiling(self) -> None:
         if ceiling := self.relaxation.ceiling:
@@ -170,7 +172,7 @@ class Premises:
                 parts[ir.Op(item, "item", (slot, ir.Const(INT, at)))] = values[f"f{at}"]
             for leaf, part in parts.items():
                 if part.ndim == 1 and part.dtype.kind in "if":
-                    leaves[leaf] = part.min().item(), part.max().item()
+                    leaves[leaf] = part.item(part.argmin()), part.item(part.argmax())
         return bounds(value, leaves)
 
     def _parts_of(self, value: ir.Expr) -> tuple[list[ir.Node], tuple[str, ...], ir.Expr]:

@@ -25,7 +25,7 @@ from specializers.shortcuts.premises import Premises
 from specializers.shortcuts.relaxations import relaxations_of
 from specializers.valuetypes import F32, FLOAT, Type
 
-_CHUNK_SIZE = 2**15
+_CHUNK_SIZE = 2**14
 _CHUNK_RUNS = 64
 _COUNT_MISMATCHES = Template(afforest.count_mismatches)
 
@@ -47,6 +47,7 @@ class UnionFind:
         self._topology, self._team = premises.handover.topology, premises.handover.team
         count = len(premises.field)
         self._state, self._tally = afforest.State(), np.zeros(4, np.int64)
+        self._chunks = -(-count // _CHUNK_SIZE)
         self._parents = recycled(count, np.int32)
         forest = afforest.Forest(
             state=self._state,
@@ -131,13 +132,13 @@ class UnionFind:
         """No conversion on the way may change a label, or fail."""
         premises = self._premises
         field = premises.field
-        ends = (field[0], field[-1]) if self._ascending else (field.min(), field.max())
-        labels = hull(*(end.item() for end in ends))
+        ends = (0, -1) if self._ascending else (field.argmin(), field.argmax())
+        labels = hull(*map(field.item, ends))
         types = premises.handover.program.memo((UnionFind, *premises.used_channels), self._types)
         if F32 in types and premises.field.dtype != np.float32:
             raise Declined("the labels are rounded to f32 on the way")
         floating = premises.field.dtype.kind == "f"
-        mixed = any((of_type in (FLOAT, F32)) != floating for of_type in types)
+        mixed = bool(types - {FLOAT, F32} if floating else types & {FLOAT, F32})
         if mixed and max(map(abs, labels)) >= EXACT_IN_FLOAT[1]:
             raise Declined("the labels are too large to be exact as floats")
         for of_type in types:
@@ -155,7 +156,7 @@ class UnionFind:
         """Each over all vertices."""
         for step in steps:
             self._state.step = step
-            self._team.run(self._afforest, -(-self._topology.num_vertices // _CHUNK_SIZE))
+            self._team.run(self._afforest, self._chunks)
 
     def _bind(self, template: Template, *frames: object) -> Call:
         call = template.bind(*frames, self._members)

@@ -49,7 +49,8 @@ class Read(NamedTuple):
 
 
 def global_name(function: Any, name: str) -> object:
-    return function.__globals__.get(name, function.__builtins__.get(name, UNBOUND))
+    scope = function.__globals__
+    return scope[name] if name in scope else function.__builtins__.get(name, UNBOUND)
 
 
 def closure_name(function: Any, name: str) -> object:
@@ -136,6 +137,8 @@ def replay(
 
 def export(value: Any, kind: Type | CapturedArray) -> object:
     """A captured value in the form that the runtime binds."""
+    if kind is INT:
+        return int(value)
     if isinstance(kind, CapturedArray):
         return np.ascontiguousarray(value, dtype=kind.dtype)
     if isinstance(kind, VectorType):
@@ -145,6 +148,8 @@ def export(value: Any, kind: Type | CapturedArray) -> object:
 
 def _signature(value: Any, spec: ProgramSpec) -> object:
     kind = type(value)
+    if kind is int and value in INT_RANGE:
+        return INT
     if kind in _PLAIN:
         return _PLAIN[kind]
     if kind is _Contents:
