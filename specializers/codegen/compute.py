@@ -101,7 +101,7 @@ def compute_kernel(facts: Facts) -> Compute:
     writer = write_turn(Effects(facts))
     last_lines, out = ending(writer), Lines()
     with out.suite("def compute(s, thread, chunk)"):
-        out.add(*opening(writer, "s.batch"), "sparse = not s.control.dense")
+        out.add(*opening(writer, "s.batch"), "sparse = s.control.scattered")
         stays = contains(facts.kernel.body, ir.StayActive)
         out.add(*["stayed = 0"] * stays)
         # Loaded a turn ahead, so that nothing waits for it after a mispredicted branch.

@@ -177,8 +177,8 @@ class Expressions:
                 return "as_bool(s.flags[v] & MAIL)"
             case "number" | "phase":
                 return self.steady(f"s.control.{name}", name)
-            case "num_vertices":
-                return self.steady("s.all_vertices", name)
+            case "num_vertices":  # So LLVM knows its range, and drops most checks of arithmetic.
+                return self.steady("((s.all_vertices - 1 & 0x7FFFFFFF) + 1)", name)
         return self.steady(f"s.{name}", name)
 
     def select(self, expr: ir.Select) -> str:

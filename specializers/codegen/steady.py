@@ -11,9 +11,15 @@ from specializers.codegen.effects import Effects
 from specializers.codegen.text import Lines
 from specializers.compiling.module import Template
 from specializers.ir.facts import Facts
+from specializers.ir.nodes import PropertyName
 
 
 class _Steady(Effects):
+    def member(self, name: PropertyName) -> str:
+        if name == "number":
+            return self.steady("max(1, s.control.number)", name)  # LLVM drops superstep 0.
+        return super().member(name)
+
     def slot(self) -> str:
         return "s.pulled[first + i]"
 

@@ -12,12 +12,14 @@ from specializers.delivery.costs import access, testing, walking
 from specializers.delivery.hooks import Truth, admits, carried, deposit, lift, packet_of, passes
 from specializers.delivery.mailboxes import hand_over
 from specializers.delivery.owners import Pushing, push_owned
-from specializers.delivery.route import Route, Stage
+from specializers.delivery.route import Stage, may_have_owners
 from specializers.delivery.steps import ALONE, SENT, Step
 from specializers.delivery.walks import Sending
 from specializers.execution.frames import Delivering, Listing, Message
-from specializers.execution.loads import PUSH, Load
+from specializers.execution.loads import Load
 from specializers.execution.records import AWAKE, LISTED_EDGES, MAIL
+from specializers.execution.workspace import Workspace
+from specializers.layout.carrying import carrying
 from specializers.layout.frames import Rows
 from specializers.runtime.buffers import resize
 from specializers.runtime.intrinsics import keep_small, prefetch, trailing_zeros, without_lowest
@@ -144,13 +146,20 @@ class Push(Delivery):
             return [Step(call, route.load.owners), Step(call, ALONE)]
         if route.workspace.pushes_alone:
             if stage is Stage.FOLD:
-                route.workspace.lone_pushes[route.source] = kernel
+                route.workspace.lone_pushes[route.source] = kernel, route.side, route.columns
             return [Step(route.lasting(kernel, Rows(route.forward)), ALONE)]
         return [Step(route.bind_walk(kernel), SENT)]
 
 
-def push_as_before(route: Route) -> None:
+def push_as_before(workspace: Workspace) -> None:
     """A kernel that is bound already only has to be told of this graph: that spares a return."""
-    kernel = route.workspace.lone_pushes.get(route.source)
-    if kernel and route.workspace.pushes_alone and route.has_forward and not route.ownership:
-        route.install(PUSH, [[Step(route.lasting(kernel, Rows(route.forward)), ALONE)]])
+    topology = workspace.topology
+    if not workspace.pushes_alone or may_have_owners(workspace):
+        return
+    for source, (kernel, side, columns) in workspace.lone_pushes.items():
+        if side == "out" or topology.has_in_edges:
+            rows = Rows(carrying(topology, side, columns, workspace.threads))
+            load, call = workspace.loads[source], workspace.lasting(kernel, vars(rows), source)
+            load.push_address, load.push_block = call.handle
+            load.pushes_in_one = True
+            workspace.attachment.held.append(call)

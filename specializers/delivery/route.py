@@ -73,6 +73,11 @@ def _template(entry: Kernel, names: tuple[tuple[str, object], ...]) -> Template:
     return Template(entry, {**_COMMON_NAMES, **dict(names)})
 
 
+def may_have_owners(workspace: Workspace) -> bool:
+    stretches = workspace.num_vertices >> grain.STRETCH_BITS
+    return stretches >= grain.STRETCHES_PER_THREAD * workspace.eager_threads
+
+
 class Route:
     """`load` is the one that the loop fills in; a route outside the loop has one of its own."""
 
@@ -192,10 +197,7 @@ class Route:
     @cached_property
     def ownership(self) -> Ownership | None:
         owners = self.workspace.eager_threads
-        if (
-            not self.channel
-            or self.num_vertices >> grain.STRETCH_BITS < grain.STRETCHES_PER_THREAD * owners
-        ):
+        if not self.channel or not may_have_owners(self.workspace):
             return None
         found = ownership(self.num_vertices, self.edge_lengths, owners)
         self.load.owners = owners if found else 0

@@ -17,6 +17,7 @@ from specializers.runtime.intrinsics import (
 from specializers.runtime.vectors import matching_bytes
 
 _BATCHES_PER_THREAD = 4
+_NEAR_VERTICES = 1 << 13
 
 
 class Batching(Frontier):
@@ -44,6 +45,7 @@ def plan_batches(s: Frontier) -> int:
     for thread in range(s.threads):
         listed += len(s.frontiers[control.coming + thread])
     control.dense = control.unlisted or listed > s.frontier_limit
+    control.scattered = not control.dense and s.num_vertices > _NEAR_VERTICES
     if control.dense:
         control.owned = False
         control.batch_size = BATCH

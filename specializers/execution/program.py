@@ -90,6 +90,10 @@ class Program:
         masks = {at: each.mask for at, each in enumerate(self.facts.channels) if each.is_masked}
         folds = self.facts.folds or ()
         self.takes_best = len(folds) > 0 and all(fold.op in ("min", "max") for fold in folds)
+        self.has_masks, self.num_routes = (
+            bool(masks),
+            len(self.facts.channels) + self.facts.unicasts,
+        )
         self.fixed_masks = {at for at, mask in masks.items() if _is_fixed(mask)}
         """The channels along whose edges the same ones pass in every superstep."""
         read = walk(tuple(masks[at] for at in sorted(self.fixed_masks)))

@@ -53,6 +53,7 @@ class Control(Record):
     owned: int  # Each of those who run next is in the list of the thread that owns it.
     unlisted: int  # Somebody who runs next is missing from those lists.
     dense: int  # This superstep found its vertices by their flags, so in ascending order.
+    scattered: int  # It did not, and their state may be far enough off to be worth prefetching.
     batch_size: int
     batches: int
     mail_in_rows: int  # Real inboxes are stretches of the rows: see `delivery/in_place.py`.

@@ -203,7 +203,7 @@ class CompiledRun:
         if shortcut:
             choices, schedule = [shortcut.choice], f"shortcut={shortcut.name}"
         else:
-            plans = (stepper.planners, self._schedule, stepper.reordering)
+            plans = (stepper.planners_so_far, self._schedule, stepper.reordering)
             choices, schedule = describe(*plans, self.trace())
             choices += [self._prospect.reason] if self._prospect else []
             if self.workspace.program.takes_best:

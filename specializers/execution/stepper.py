@@ -1,7 +1,7 @@
 """Binds the superstep loop to a workspace, and does for it what only Python can."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from specializers.compiling.clock import compile_clock
 from specializers.compiling.frame import NO_KERNEL, Call
 from specializers.compiling.module import Template
 from specializers.delivery.mailboxes import seed_inboxes, seed_slots
+from specializers.delivery.push import push_as_before
 from specializers.delivery.route import Route, Stage
-from specializers.execution import loop
+from specializers.execution import grain, loop
 from specializers.execution.attachment import Owners
 from specializers.execution.batches import allot, run_batch
 from specializers.execution.loads import NOTHING, Load
@@ -24,9 +25,10 @@ from specializers.interface import TRACE_DTYPE, Request, VertexFailure
 from specializers.ir.nodes import AddToTable, AddTotal
 from specializers.ir.walk import walk
 from specializers.machine.arrays import prefer_huge_pages
-from specializers.planning.planner import Planner
+from specializers.planning.planner import Planner, usual_small_edges
 from specializers.planning.reordering import Reordering
 from specializers.planning.schedule import Schedule
+from specializers.threads.lazy import cached_property
 from specializers.valuetypes import I32
 
 ENDLESS = 2**63 - 1
@@ -45,18 +47,28 @@ class Stepper:
         self.workspace, self.control = workspace, workspace.control
         self.attachment = workspace.attachment
         self.schedule, self.reordering = schedule, reordering
-        facts = workspace.facts
-        self.planners: list[Planner] = []
-        self._unprobed: list[Route] = []
-        self._small_edges = ENDLESS
-        for source in range(len(facts.channels) + facts.unicasts):
-            route = self._route(source, workspace.loads[source])
-            self.planners.append(planner := Planner(route, schedule))
-            self._small_edges = min(self._small_edges, planner.small_edges)
-            if route.is_masked:
-                self._unprobed.append(route)
         self._real_inboxes = workspace.program.slots.keeping is Keeping.INBOX
         self._has_owners = False
+        self._small_edges = usual_small_edges(workspace.topology)
+        self._unprobed: Sequence[Route] = ()
+        for source in range(workspace.program.num_routes):
+            workspace.loads[source].credit = grain.UNPLANNED_EDGES
+        pinned = schedule.sparse or schedule.dense or schedule.dense_above is not None
+        if pinned or workspace.program.has_masks:
+            self._small_edges = min([each.small_edges for each in self.planners], default=0)
+            self._unprobed = [each.route for each in self.planners if each.route.is_masked]
+        self._is_new = True
+
+    @cached_property
+    def planners(self) -> list[Planner]:
+        """Most small runs never need them."""
+        loads, routes = self.workspace.loads, range(self.workspace.program.num_routes)
+        return [Planner(self._route(source, loads[source]), self.schedule) for source in routes]
+
+    @property
+    def planners_so_far(self) -> Sequence[Planner]:
+        found: Sequence[Planner] = vars(self).get("planners", ())
+        return found
 
     def begin(self, request: Request) -> None:
         """Leave the loop ahead of superstep 0."""
@@ -73,10 +85,13 @@ class Stepper:
         if workspace.all_threads > 1:
             workspace.workers.hire()
         workspace.set_inputs(self._starting(request))
-        for planner in self.planners:
+        for planner in self.planners_so_far:
             planner.begin()
-        while self._unprobed:
-            self._unprobed.pop().install_probe()
+        if self._is_new:
+            self._is_new = False
+            push_as_before(workspace)
+            for route in self._unprobed:
+                route.install_probe()
 
     def _starting(self, request: Request) -> dict[str, object]:
         """The inputs that say who starts, and with which messages."""

@@ -73,8 +73,8 @@ class Workspace(Scratch):
         self.serial: object = None
         self.calls: dict[tuple[Template, Hashable], Call] = {}
         """The lasting ones."""
-        self.lone_pushes: dict[int, Template] = {}
-        """By route: the lasting kernel that has pushed its messages on one thread."""
+        self.lone_pushes: dict[int, tuple[Template, str, tuple[str, ...]]] = {}
+        """By route: the lasting kernel that has pushed on one thread; its side and columns."""
         self._of_routes: dict[int, Members] = {}
         self._told: set[Hashable] = set()
         """The routes whose boards have their members."""

@@ -19,7 +19,7 @@ def describe(
     planners: Sequence[Planner], asked: Schedule, reordering: Reordering, trace: NDArray[Any]
 ) -> tuple[list[str], str]:
     """Sentences, and the schedule that pins the run. Every route finds a legal delivery in it."""
-    sparse = dense = 0
+    sparse = dense = 0 if planners else 1 << PUSH
     notes: list[str] = []
     settings: tuple[tuple[str, int], ...] = ()
     for planner in planners:

@@ -13,7 +13,7 @@ from specializers.delivery.fused import Fused, can_fuse
 from specializers.delivery.hubs import Hubs
 from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
-from specializers.delivery.push import Push, push_as_before
+from specializers.delivery.push import Push
 from specializers.delivery.route import Route
 from specializers.delivery.thinned import THINNING_NANOSECONDS, Thinned
 from specializers.execution import grain
@@ -29,6 +29,7 @@ from specializers.execution.loads import (
     PUSH,
 )
 from specializers.interface import ScheduleError
+from specializers.layout.topology import Topology
 from specializers.planning.choosing import (
     ASKING,
     WORTH_SKIPPING,
@@ -83,16 +84,14 @@ class Planner:
         self.dense_edges = (DENSE_ABOVE if share is None else share) * entries
         self.small_edges = self._small_edges(entries)
         """Up to how many messages a superstep is pushed without asking."""
-        if self.sparse & self.dense & 1 << PUSH:
-            route.load.credit = grain.UNPLANNED_EDGES
+        if not self.sparse & self.dense & 1 << PUSH:
+            route.load.credit = 0
 
     def begin(self) -> None:
         """Ahead of a run."""
         self.notes.clear()
         if self._choosing:
             note_endings(self.route.load, self.route.program, self.route.workspace.inputs)
-        if not self.route.load.push_address:
-            push_as_before(self.route)
 
     def delivery(self, index: int) -> Delivery:
         if index not in self._deliveries:
@@ -163,7 +162,7 @@ class Planner:
             return max(grain.SMALL_EDGES, entries)
         if self.sparse == push:
             return int(self.dense_edges)
-        small = max(grain.SMALL_EDGES, min(entries // 64, self.route.num_vertices // 16))
+        small = usual_small_edges(self.route.topology)
         return small if self.dense & push else min(small, int(self.dense_edges))
 
     @cached_property
@@ -202,7 +201,7 @@ class Planner:
         self._had_both_sides = route.has_backward and route.has_forward
         self._choosing = route.bind(_CHOOSE, choosing, Surveying(route, exact=self._exact))
         load.choose_address, load.choose_block = self._choosing.handle
-        self._options[PUSH].uses_left = ALWAYS * route.has(PUSH)
+        self._options[PUSH].uses_left = ALWAYS * bool(load.push_address)
 
     def _is_free(self, index: int) -> bool:
         return not self._account.least_compiling[index] and not self._need(index)
@@ -263,6 +262,10 @@ class Planner:
 
     def _note(self, need: Need, fate: str) -> None:
         self.notes[need.what] = f"{need.what} (about {_size(need)}) {fate}"
+
+
+def usual_small_edges(topology: Topology) -> int:
+    return max(grain.SMALL_EDGES, min(topology.out.num_entries // 64, topology.num_vertices // 16))
 
 
 def names_of(deliveries: int) -> tuple[str, ...]:
