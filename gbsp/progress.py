@@ -5,42 +5,44 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar, Token
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 
 DELAY_SECONDS = 1.0
 _REFRESH_SECONDS = 0.2
 _WIDTH = 80
 _Draw = Callable[[Callable[[int], str]], object]
 """Shows the line that a function makes for a given width."""
+_Looks = tuple[str, Callable[[], int] | None, int | None, str]
+_NO_BAR = nullcontext()
 _inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
 
 
-class progress_bar:
+def progress_bar(
+    description: str,
+    position: Callable[[], int] | None = None,
+    *,
+    total: int | None = None,
+    unit: str = "B",
+    show: bool | None = None,
+) -> AbstractContextManager[None]:
     """Show `position()`, or just the time, once the block has lasted long enough to be waited for.
 
     Another thread does the asking, so the work pays nothing and need never pause. With `show`
     left at None, the bar appears in a terminal or a notebook and not in a pipe. Of nested bars,
     only the outermost appears.
     """
+    if _inside_bar.get() or not (_is_watched() if show is None else show):
+        return _NO_BAR
+    return _Bar((description, position, total, unit), show)
 
-    def __init__(
-        self,
-        description: str,
-        position: Callable[[], int] | None = None,
-        *,
-        total: int | None = None,
-        unit: str = "B",
-        show: bool | None = None,
-    ) -> None:
-        self._looks = description, position, total, unit
-        self._show = show
-        self._token: Token[bool] | None = None
+
+class _Bar:
+    def __init__(self, looks: _Looks, show: bool | None) -> None:
+        self._looks, self._show = looks, show
         self._follower: threading.Thread | None = None
 
     def __enter__(self) -> None:
-        if _inside_bar.get() or not (_is_watched() if self._show is None else self._show):
-            return
         self._token = _inside_bar.set(True)
         self._began, self._worker = time.monotonic(), threading.get_ident()
         self._claim = threading.Lock()
@@ -50,8 +52,6 @@ class progress_bar:
             _clock.watch(self)
 
     def __exit__(self, *exception: object) -> None:
-        if self._token is None:
-            return
         _inside_bar.reset(self._token)
         _clock.waiting.discard(self)
         self._claim.acquire()  # For good: it can no longer appear.
@@ -93,11 +93,11 @@ class _Clock:
     """One thread waits for all bars, since starting one takes longer than a small run."""
 
     def __init__(self) -> None:
-        self.waiting: set[progress_bar] = set()
+        self.waiting: set[_Bar] = set()
         self._wanted = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def watch(self, bar: progress_bar) -> None:
+    def watch(self, bar: _Bar) -> None:
         self.waiting.add(bar)
         self._wanted.set()
         if not (self._thread and self._thread.is_alive()):

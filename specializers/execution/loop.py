@@ -273,7 +273,7 @@ def _choose(s: Loop) -> bool:
     while control.route < len(s.loads):
         load = s.loads[control.route]
         load.wanted, load.unheard = NOTHING, False
-        ahead = STEADY_SUPERSTEPS if is_steady(load, control) else 1
+        ahead = max(STEADY_SUPERSTEPS, 2 * control.number) if is_steady(load, control) else 1
         if load.edges and (small or load.edges * ahead < load.credit):
             load.chosen = PUSH
             load.wanted = NOTHING if load.push_address else PUSH

@@ -24,7 +24,7 @@ AHEAD = 32
 EXAMINED, MISMATCHES, DESCENTS, EDGES_IN_PART = range(4)
 """Words of `s.tally`."""
 SAMPLES = 256
-COUNT_DESCENTS, HOOK_FIRST, FLATTEN, LINK_SECOND, FIND_GIANT = range(5)
+CHECK, HOOK_FIRST, FLATTEN, LINK_SECOND, FIND_GIANT = range(5)
 LINK_REST, MARK_GIANT, LINK_ONE_WAY, GATHER_LABELS, SPREAD_LABELS = range(5, 10)
 
 
@@ -32,6 +32,15 @@ LINK_REST, MARK_GIANT, LINK_ONE_WAY, GATHER_LABELS, SPREAD_LABELS = range(5, 10)
 class State(Record):
     step: int
     giant: int
+
+
+@frame
+class Checking:
+    """What superstep 0 left on one channel."""
+
+    senders: Array[int]
+    runs: Array[tuple[int, int]]
+    outbox: Array[Value]
 
 
 @frame
@@ -49,23 +58,16 @@ class Forest(Rows):
     """A bit for each vertex of the giant."""
 
 
-@frame
-class Checking:
-    senders: Array[int]
-    runs: Array[tuple[int, int]]
-    chunk_runs: int
-    outbox: Array[Value]
-
-
 class _Checked(Forest, Checking):
     pass
 
 
-def afforest(s: Forest, thread: int, chunk: int) -> None:
+def afforest(s: _Checked, thread: int, chunk: int) -> None:
     """One kernel for all the steps, since binding one takes longer than a step on a small graph."""
     step = s.state.step
-    if step == COUNT_DESCENTS:
+    if step == CHECK:
         count_descents(s, chunk)
+        count_mismatches(s, chunk)
     elif step == HOOK_FIRST:
         hook_first(s, chunk)
     elif step == FLATTEN:
@@ -218,10 +220,10 @@ def link_one_way(s: Forest, chunk: int) -> None:
     atomic_add(s.tally, EXAMINED, examined)
 
 
-def count_mismatches(s: _Checked, thread: int, chunk: int) -> None:
-    """How many senders in some of `s.runs` sent something other than their label."""
-    mismatches = 0
-    for run in range(chunk * s.chunk_runs, min((chunk + 1) * s.chunk_runs, len(s.runs))):
+def count_mismatches(s: _Checked, chunk: int) -> None:
+    """How many senders in a share of `s.runs` sent something other than their label."""
+    mismatches, chunks = 0, (s.num_vertices - 1) // s.chunk_size + 1
+    for run in range(len(s.runs) * chunk // chunks, len(s.runs) * (chunk + 1) // chunks):
         for at in range(s.runs[run][0], s.runs[run][1]):
             v = s.senders[at]
             mismatches += s.labels[v] != (s.outbox[v] if len(s.outbox) else v)

@@ -26,8 +26,6 @@ from specializers.shortcuts.relaxations import relaxations_of
 from specializers.valuetypes import F32, FLOAT, Type
 
 _CHUNK_SIZE = 2**14
-_CHUNK_RUNS = 64
-_COUNT_MISMATCHES = Template(afforest.count_mismatches)
 
 
 class UnionFind:
@@ -64,15 +62,13 @@ class UnionFind:
         self._kernels = kernels = relaxations_of(premises.handover.program)
         self._members = Members(forest, self._rows("out"), kernels.given(premises.handover))
         self._check_senders()
-        self._afforest = self._bind(kernels.forest())
-        self._take(afforest.COUNT_DESCENTS)
         self._ascending = not self._tally[afforest.DESCENTS]
         self._check_labels()
 
     @staticmethod
     def kernels(program: Program) -> list[Template]:
         """Those that every such run needs."""
-        return [relaxations_of(program).forest(), _COUNT_MISMATCHES]
+        return [relaxations_of(program).forest()]
 
     def run(self) -> NDArray[Any]:
         started, topology = time.perf_counter(), self._topology
@@ -106,10 +102,9 @@ class UnionFind:
             if label != ID and not isinstance(label, ir.Local):
                 raise Declined("superstep 0 sent something other than the labels")
             outbox = sent.outbox[0] if sent.outbox else premises.handover.user_ids
-            given = afforest.Checking(
-                senders=sent.scattered, runs=sent.runs, chunk_runs=_CHUNK_RUNS, outbox=outbox
-            )
-            self._team.run(self._bind(_COUNT_MISMATCHES, given), -(-len(sent.runs) // _CHUNK_RUNS))
+            given = afforest.Checking(senders=sent.scattered, runs=sent.runs, outbox=outbox)
+            self._afforest = self._bind(self._kernels.forest(), given)
+            self._take(afforest.CHECK)
             channel = premises.facts.channels[number]
             if channel.mask != premises.relaxation.mask:
                 raise Declined("superstep 0 sent along other edges")
