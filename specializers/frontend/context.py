@@ -15,12 +15,13 @@ from specializers.frontend.model.callables import Scope
 from specializers.frontend.model.catching import Catching
 from specializers.frontend.model.classes import defines, python_class, sort_of
 from specializers.frontend.model.families import Census, Home
+from specializers.frontend.model.flow import Action
 from specializers.frontend.model.values import NONE, Container, Value, describe
 from specializers.frontend.outside.captures import FUNCTION, Captures, itself
 from specializers.frontend.outside.source import Source
 from specializers.frontend.records.messages import MessageType
 from specializers.interface import ProgramSpec, Span, SpecializeError
-from specializers.ir.nodes import Expr
+from specializers.ir.nodes import Body, Expr, Stmt
 from specializers.valuetypes import ContainerType
 
 if TYPE_CHECKING:
@@ -133,6 +134,16 @@ class Context(Catching, ABC):
         """A name for one more thing that is made here."""
         self._sites[purpose] += 1
         return self.trail, purpose, self._sites[purpose]
+
+    def loop(self, make: Callable[[Body], Stmt], body: Action, *bound: str) -> None:
+        """Each try at the body gives the same names to what it makes, or none could settle."""
+        before = self._sites.copy()
+
+        def anew() -> Value | None:
+            self._sites = before.copy()
+            return body()
+
+        super().loop(make, anew, *bound)
 
     @contextmanager
     def along(self, trail: Hashable) -> Iterator[None]:

@@ -12,4 +12,4 @@ GROUPS = {heading: snippets for heading, *snippets in _PARTS}
 
 @pytest.mark.parametrize("heading", GROUPS)
 def test_the_engines_agree(heading, tmp_path):
-    assert differences(GROUPS[heading], tmp_path)[0] == []
+    assert differences(GROUPS[heading], tmp_path) == []

@@ -61,6 +61,7 @@ from specializers.valuetypes import (
     BOOL,
     FLOAT,
     INT,
+    NUMBER,
     ArrayType,
     VectorType,
     dtype_of,
@@ -115,12 +116,13 @@ def grid_of(ctx: Context, value: Value) -> Grid:
             return replace(grid_of(ctx, plain), is_weak=False)
         case NumPyNumber(value=plain, dtype=name):
             is_real = np.dtype(name).kind == "f"
-            found = grid_of(ctx, (as_float if is_real else scalar)(ctx, plain, "with NumPy"))
+            number = (as_float if is_real else scalar)(ctx, plain, "with NumPy")
+            found = grid_of(ctx, op("to_int", INT, number) if number.type is NUMBER else number)
             dtype = np.dtype(name)
             whole = found.dtype.kind in "iu" and dtype.kind in "iu" and name != "uint64"
             alike = whole or found.dtype.kind == dtype.kind
             return Grid(dtype, (), found.source if alike else found.item([], dtype))
-        case Huge(literal=int(number)) if number not in build.U64_RANGE:
+        case Huge(literal=int(huge)) if huge not in build.U64_RANGE:
             return Grid(np.dtype(float), (), as_float(ctx, value, "with NumPy"), is_weak=True)
     found_number = expression(ctx.settle(scalar(ctx, value, "with NumPy")))
     return Grid(

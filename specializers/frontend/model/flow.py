@@ -23,6 +23,7 @@ from specializers.frontend.model.values import (
     Maybe,
     Mixed,
     Symbol,
+    Text,
     Value,
     Variable,
 )
@@ -57,11 +58,17 @@ def _is_unwieldy(value: Value) -> bool:
     return any(next(islice(walk(test), _LONGEST_TEST, None), None) for test in tests)
 
 
+def _holds_a_string(value: Value) -> bool:
+    return any(isinstance(part, Symbol | Text) for part in parts(value))
+
+
 class Flow(Storage):
     def __init__(self) -> None:
         super().__init__()
         self.depth = 0
         """How many branches and loops that are decided at run time lie around this place."""
+        self.strings_grow = False
+        """Whether a loop around it keeps making new strings, so that they cannot be listed."""
 
     def follow(self, action: Action, path: Path) -> Path | None:
         """Translate along another path, and give it back unless it ends."""
@@ -270,15 +277,18 @@ class Flow(Storage):
     def loop(self, make: Callable[[ir.Body], ir.Stmt], body: Action, *bound: str) -> None:
         """Translate a body until the shapes of the variables settle. It binds the names `bound`."""
         head = Path(dict(self.path.variables), self.path.known)
-        newest, mark = self.serial(), len(self.journal)
-        for _ in range(_MAX_ROUNDS):
+        newest, mark, outside = self.serial(), len(self.journal), self.strings_grow
+        for earlier in range(_MAX_ROUNDS):
             del self.journal[mark:]
-            start = head.fork()
+            start, before = head.fork(), dict(head.variables)
             end = self._follow_perhaps(body, start)
             if not end or not self._widen(head, end, newest, bound):
                 break
+            widened = (new for key, new in head.variables.items() if new is not before.get(key))
+            self.strings_grow |= earlier > 0 and any(map(_holds_a_string, widened))
         else:
             self.refuse("a variable changes its type on every round of this loop; give it one")
+        self.strings_grow = outside
         for path in (self.path, end):
             if path:
                 self._enter(head, path)

@@ -184,7 +184,8 @@ def calculated(
     if name == "or" and all(map(_is_classes, sides)) and left is not right:
         return Items(sides)
     counts = [len(side.options) for side in sides if isinstance(side, Symbol)]
-    if name == "add" and all(map(is_string, sides)) and math.prod(counts) <= MAX_OPTIONS:
+    are_few = math.prod(counts) <= MAX_OPTIONS and not ctx.strings_grow
+    if name == "add" and all(map(is_string, sides)) and are_few:
         return worked_out(ctx, function, *sides)
     sorts = list(map(sort_of, sides))
     if None in sorts or sorts == [float, float] or (name, sorts[0]) == ("mod", str):

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from string import Formatter
 from typing import NoReturn
 
+from specializers.frontend.containers.kinds import characters
 from specializers.frontend.context import Context
 from specializers.frontend.model.arrays import without_numpy
 from specializers.frontend.model.build import op
 from specializers.frontend.model.classes import python_class, sort_of
+from specializers.frontend.model.forms import forms_of
 from specializers.frontend.model.storage import Unreachable
 from specializers.frontend.model.symbols import as_symbol
 from specializers.frontend.model.values import (
@@ -61,6 +63,8 @@ def _shown(ctx: Context, value: Value, conversion: str, style: Text) -> Text:
         value = value.bits
     if (symbol := as_symbol(value)) and len(symbol.options) == 1:
         return Text.of(f"{{{conversion}:{style.template}}}".format(symbol.options[0]))
+    if ctx.strings_grow and all(sort_of(form) is str for _, form in forms_of(value)):
+        value = characters(ctx, value)
     if isinstance(value, Text) and not conversion and not style.template:
         return value
     is_class = isinstance(value, Static) and isinstance(value.value, type)
