@@ -7,6 +7,7 @@ from unittest import mock
 import numpy as np
 
 import gbsp
+from specializers.compiling import prices
 from specializers.delivery import searching
 from specializers.execution import grain
 
@@ -29,6 +30,32 @@ def schedules(deliveries):
     for delivery, reordering, threads in itertools.product(deliveries, REORDERINGS, THREADS):
         schedule = f"{delivery} reorder={reordering} hubs=9 bin_width=32"
         yield {"schedule": schedule, "threads": threads}
+
+
+@contextmanager
+def freely_compiling():
+    """Within it, no plan depends on what earlier runs have left in the cache."""
+    free_shortcuts = mock.patch.object(grain, "SHORTCUT_NANOSECONDS", 0)
+    with mock.patch.object(prices, "REUSES", float("inf")), free_shortcuts:
+        yield
+
+
+def finely_cut():
+    """Within it, a small graph crosses every border and keeps all threads busy."""
+    sizes = {
+        "CHUNK_EDGES": 7,
+        "PULL_EDGES": 5,
+        "SOLO_VERTICES": 1,
+        "SOLO_EDGES": 1,
+        "SOLO_GRAPH": 0,
+        "SMALL_EDGES": 16,
+        "DENSE_SHARE": 4,
+        "ROUND_MESSAGES": 140,
+        "CACHED_SHARE": 0,
+        "UNPLANNED_EDGES": 0,
+        "KEPT_ITEMS": -1,
+    }
+    return mock.patch.multiple(grain, **sizes)
 
 
 def small_stretches(bits, dense_share=1):

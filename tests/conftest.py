@@ -1,7 +1,9 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
+from agreement import finely_cut, freely_compiling
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -20,33 +22,20 @@ def data():
     return DATA
 
 
-@pytest.fixture(autouse=True)
-def free_compiling(monkeypatch):
-    """So that no plan depends on what earlier tests have left in the cache."""
-    from specializers.compiling import prices
-    from specializers.execution import grain
+@pytest.fixture(autouse=True, scope="module")
+def small_heap():
+    """What earlier modules left is not searched for garbage again, which would take seconds."""
+    gc.collect()
+    gc.freeze()
 
-    monkeypatch.setattr(prices, "REUSES", float("inf"))
-    monkeypatch.setattr(grain, "SHORTCUT_NANOSECONDS", 0)
+
+@pytest.fixture(autouse=True)
+def free_compiling():
+    with freely_compiling():
+        yield
 
 
 @pytest.fixture
-def fine_grain(monkeypatch):
-    """Cut work so finely that a small graph crosses every border and keeps all threads busy."""
-    from specializers.execution import grain
-
-    sizes = {
-        "CHUNK_EDGES": 7,
-        "PULL_EDGES": 5,
-        "SOLO_VERTICES": 1,
-        "SOLO_EDGES": 1,
-        "SOLO_GRAPH": 0,
-        "SMALL_EDGES": 16,
-        "DENSE_SHARE": 4,
-        "ROUND_MESSAGES": 140,
-        "CACHED_SHARE": 0,
-        "UNPLANNED_EDGES": 0,
-        "KEPT_ITEMS": -1,
-    }
-    for name, size in sizes.items():
-        monkeypatch.setattr(grain, name, size)
+def fine_grain():
+    with finely_cut():
+        yield
