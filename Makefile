@@ -9,11 +9,12 @@ READY := $(VENV)/.ready
 demo: $(INSTALLED)
 	$(BIN)/gbsp run pagerank kronecker:18
 
+# Many tests start a Python of their own, which would otherwise parse the whole package again.
 test: $(READY)
-	$(BIN)/pytest -q -n auto --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist loadfile
 
 fuzz: $(READY)
-	GBSP_FUZZ_EXAMPLES=$(or $(GBSP_FUZZ_EXAMPLES),2000) $(BIN)/pytest -q tests/fuzz
+	PYTHONPATH=tests $(BIN)/python -m fuzz.campaign $(FUZZ)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -21,7 +22,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 clean:
-	rm -rf $(VENV) build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis .fuzz
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

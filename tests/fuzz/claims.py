@@ -6,14 +6,12 @@ from math import inf, nan
 import numpy as np
 from fuzz.expressions import KEYS
 from fuzz.model import Model, TooWide, Undecided
+from fuzz.programs import graph_for, load
 from fuzz.turns import Situation, Turns
 
 import gbsp
-from specializers.analysis.analyse import analyse
 from specializers.analysis.deafness import WAKE_UPS
-from specializers.analysis.guards import bound_names
-from specializers.execution.edge_fields import schema_of
-from specializers.frontend.translate import translate
+from specializers.execution.run import specialize
 from specializers.interface import Request
 from specializers.ir.edges import columns_in
 from specializers.ir.walk import contains
@@ -34,16 +32,10 @@ class Analysed(Turns):
 
     def __init__(self, program, graph):
         super().__init__(program, graph)
-        out = graph._topology.out
-        weight = None if out.weights is None else out.weights.dtype.name
-        request = Request(self.parameters, {})
-        edges = schema_of(graph._topology, request)
-        translation = translate(self.spec, request, graph.directed, weight, edges)
-        self.facts = analyse(translation.kernel)
-        self.captured = dict(translation.captured)
-        for column in ("", *out.attributes):
-            bounds = out.weighted_by(column).weight_range
-            self.captured.update(zip(bound_names(column), bounds, strict=True))
+        specialized, self.captured, _ = specialize(
+            self.spec, graph._topology, Request(self.parameters, {})
+        )
+        self.facts = specialized.facts
 
     def modelled(self, situation, act):
         """The outcome of `act(model)`."""
@@ -57,7 +49,7 @@ class Analysed(Turns):
 def check_claims(case, folder):
     """Raises AssertionError or BrokenPromise if a fact is untrue; returns the facts."""
     rng = np.random.default_rng(case.seed)
-    program = Analysed(case.load(folder), case.graph(rng, most=7))
+    program = Analysed(load(case, folder), graph_for(case, rng, most=7))
     for _ in range(SITUATIONS):
         situation = _situation(rng, program)
         allowed = program.allowed(situation)

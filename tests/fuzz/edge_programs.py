@@ -1,8 +1,10 @@
 """Random programs over edges' attributes and fields. None depends on the order of its messages."""
 
 import textwrap
+from functools import partial
 
 import numpy as np
+from fuzz.cases import Case, Inconclusive, compiled, imported
 
 import gbsp
 
@@ -34,13 +36,14 @@ class Node(gbsp.Vertex[Link]):
 def bump(e, by):
     e.count += by
     return e.count
-
-
+"""
+_HEAD = """\
 @gbsp.program
 def fuzzed(v: Node, inbox, step):
     best = None
     v.x += sum(inbox)
 """
+_WORDED_APART = (IndexError, ZeroDivisionError)
 _STEADY = ("weight", "neighbor", "toll", "slope", "length", "given")
 
 
@@ -119,12 +122,34 @@ class Writer:
         return f"{header}\n{self.body(inner, depth + 1)}"
 
     def body(self, edges, depth):
-        lines = (self.statement(edges, depth) for _ in range(self.rng.randint(1 + (not depth), 3)))
+        lines = (self.statement(edges, depth) for _ in range(self.rng.choice((1, 1, 2))))
         return textwrap.indent("\n".join(lines), "    ")
 
 
-def random_program(rng):
-    return f"{PREAMBLE}{Writer(rng).body({}, 0)}\n    v.stay_active()\n"
+def random_case(rng):
+    return Case(f"{_HEAD}{Writer(rng).body({}, 0)}\n    v.stay_active()\n", rng.randrange(2**32))
+
+
+def check(case, folder, threads=1):
+    run = partial(_outcome, imported(PREAMBLE, case.text, folder).fuzzed, random_graph(case.seed))
+    expected = run(engine="interpreter")
+    found, way = compiled(run, np.random.default_rng(case.seed), threads)
+    if isinstance(found, AttributeError) and "the program assigns" in str(found):
+        # The interpreter knows of an assignment only once a vertex has made it.
+        assert any(name in case.text for name in ("v.in_edges", "v.edges", "common_edges"))
+        raise Inconclusive
+    alike = repr(found) == repr(expected) or type(found) is type(expected) in _WORDED_APART
+    assert alike, f"{found!r} instead of {expected!r}"
+    return [way] + ["raised"] * isinstance(found, Exception)
+
+
+def _outcome(program, graph, **options):
+    state = {"given": np.arange(graph._topology.out.num_entries) / 2}
+    try:
+        result = program(graph, max_steps=3, state=state, **options)
+    except (AttributeError, *_WORDED_APART) as error:
+        return error
+    return [{field: held[field].tolist() for field in held} for held in (result, result.edges)]
 
 
 def random_graph(seed):

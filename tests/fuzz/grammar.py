@@ -17,9 +17,12 @@ VARIABLES = {
     "s": ("seen",),
     "d": ("table",),
     "q": ("queue",),
+    "t": ("text", "word"),
+    "o": ("tally", "twin"),
 }
 """Ints, floats, NumPy scalars, hashes, arrays of three, matrices, arrays of any length, lists,
-sets, dicts and deques. `b` is a bool, `k` a small int and `u` a vector of three."""
+sets, dicts, deques, strings and dataclasses that are changed. `b` is a bool, `k` a small int and
+`u` a vector of three."""
 
 _LEAVES = {
     "i": ("v.a", "v.b", "v.id", "v.out_degree", "0", "1", "2", "-3", "LENGTH", "v.wholes[1]"),
@@ -47,6 +50,8 @@ _LEAVES = {
     "s": ("{e.neighbor for e in v.out_edges}", "{v.id, 2}", "set(v.wholes)"),
     "d": ("{e.neighbor: v.id for e in v.out_edges}", "{1: 2, v.id: 3}", "Counter(v.wholes)"),
     "q": ("deque(v.wholes)", "deque([1], maxlen=2)", "deque(range(v.out_degree))"),
+    "t": ("'ab'", "''", "'é-😀'", "str(v.b)", "f'v{v.id}'", "f'{-v.id:03d}'", "chr(45 + v.id)"),
+    "o": ("Tally()", "Tally(v.id)", "Tally(2, [v.id, 1])"),
 }
 _FORMS = {
     "i": (
@@ -69,6 +74,9 @@ _FORMS = {
             "{q}[{k}]",
         ),
         *("max({d}, key=lambda c: -c)", "bisect.bisect(sorted({l}), {i})", "next(iter({d}))"),
+        *("len({t})", "ord({t}[{k}])", "{t}.find({t})", "{t}.count({t})", "{t}.index({t})"),
+        *("RANKS.get({t}, {k})", "len({{t}, {t}})", "len({t}.split({t}))", "{o}.count"),
+        *("{o}.bump({k})", "({o}.count + {o}.bump(1))", "sum({o}.items)"),
     ),
     "k": ("({i} % 4)", "int({b})", "int(np.argmax({a}))"),
     "f": (
@@ -86,6 +94,8 @@ _FORMS = {
             "({d} == {d})",
             "bool({q})",
         ),
+        *("({t} < {t})", "({t} == {t})", "({t} in {t})", "{t}.startswith({t})", "bool({t})"),
+        *("{t}.endswith(({t}, 'b'))", "({o} is {o})", "({o} == {o})", "({o} <= {o})"),
     ),
     "n": (
         *(
@@ -145,6 +155,18 @@ _FORMS = {
         "dict({d})",
     ),
     "q": ("deque({l})", "deque({l}, maxlen=3)"),
+    "t": (
+        *("({t} + {t})", "({t} * ({k} % 3))", "{t}[{k}]", "{t}[{k} :]", "{t}[::-1]", "str({i})"),
+        *("({t} if {b} else {t})", "min({t}, {t})", "chr(97 + {k})", "{t}.join(({t}, {t}))"),
+        *("''.join(sorted({t}))", "{t}.split('-')[{k}]", "('%s:%d' % ({t}, {k}))", "{t}[: {k}]"),
+        *("'{}-{}'.format({b}, {t})", "str(({k}, None))", "({t} or {t})", "max({t})"),
+        "'-'.join(c for c in {t} if c != {t})",
+    ),
+    "o": (
+        *("Tally({i})", "copy.copy({o})", "copy.deepcopy({o})", "replace({o}, count={k})"),
+        *("({o} if {b} else {o})", "max({o}, {o})", "[{o}, {o}][{k}]", "{o}.note({k})"),
+        *("Tally({k}, {o}.items)", "Tally({k}, {l})", "min({o}, {o}, key=lambda c: c.count)"),
+    ),
 }
 _CHANGES = {
     "i": ("@ += {k}",),
@@ -178,22 +200,29 @@ _CHANGES = {
         *("@.update({d})", "@.popitem()"),
     ),
     "q": ("@.append({k})", "@.appendleft({k})", "@.popleft()", "@.pop()", "@.rotate({k})"),
+    "t": ("@ += {t}", "@ *= {k} % 3", "for c in {t}[:3]:;;     @ = c + @"),
+    "o": (
+        *("@.count += {i}", "@.count = {i}", "@.bump({k})", "@.note({k})", "@.items.pop()"),
+        *("@.items = {o}.items", "@.items += [{k}]", "@.count, {o}.count = {k}, @.count"),
+        "for each in [@, {o}]:;;     each.count += 1",
+    ),
 }
 _SHOWN = {
     "h": "v.bits = @",
-    "l": "return np.array([0, *@])",
-    "s": "return np.array([0, *sorted(@)])",
-    "d": "return np.array([0, *@, *@.values()])",
-    "q": "return np.array([0, *@])",
+    **dict.fromkeys("lq", "return digest(@)"),
+    "s": "return sum(digest((c, c)) ** 2 for c in @)",
+    "d": "return digest(@) - 7 * digest(@.values())",
+    "t": "return digest(map(ord, @))",
+    "o": "return digest(@.items) ^ @.count",
 }
 _CAUGHT = ("ZeroDivisionError", "LookupError", "(ValueError, IndexError)", "Exception", "KeyError")
-_THEMES = ("ifn", "ifna", "fnam", "naw", "ih", "il", "ilsd", "idq", "ilw", "ifd")
+_THEMES = ("ifn", "ifna", "fnam", "naw", "ih", "il", "ilsd", "idq", "ilw", "ifd", "it", "io")
 _HOLE = re.compile(r"\{([a-z])\}")
 
 
-class _Writer:
-    def __init__(self, rng):
-        self.rng, self.kinds, self.defined = rng, rng.choice(_THEMES), {}
+class Writer:
+    def __init__(self, rng, kinds):
+        self.rng, self.kinds, self.defined = rng, kinds, {}
         self.touched = []
 
     def expression(self, kind, depth):
@@ -211,7 +240,9 @@ class _Writer:
 
     def block(self, depth, in_loop=False):
         lines = [
-            line for _ in range(self.rng.randint(1, 2)) for line in self.statement(depth, in_loop)
+            line
+            for _ in range(self.rng.choice((1, 1, 2)))
+            for line in self.statement(depth, in_loop)
         ]
         return [f"    {line}" for line in lines]
 
@@ -244,13 +275,13 @@ class _Writer:
 
 
 def random_snippet(rng):
-    writer, lines = _Writer(rng), []
+    writer, lines = Writer(rng, rng.choice(_THEMES)), []
     for kind in writer.kinds:
-        for name in VARIABLES[kind][: rng.randint(1, 2)]:
+        for name in VARIABLES[kind][: rng.choice((1, 1, 2))]:
             lines.append(f"{name} = {writer.expression(kind, 0)}")
             writer.defined.setdefault(kind, []).append(name)
-    for _ in range(rng.randint(2, 5)):
-        lines += writer.statement(2, False)
+    for depth in rng.choice(((0,), (1,), (1,), (0, 0), (0, 1), (1, 0), (2,))):
+        lines += writer.statement(depth, False)
     kind = rng.choice(writer.touched[-2:])
     shown = _SHOWN.get(kind, "return @").replace("@", rng.choice(writer.defined[kind]))
     return "\n".join([*lines, shown])

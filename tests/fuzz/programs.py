@@ -1,14 +1,11 @@
 """Random programs in real source files, and random graphs to run them on."""
 
-import hashlib
-import importlib.util
 import itertools
 import re
-import sys
-from dataclasses import dataclass
 from math import inf, nan
 
 import numpy as np
+from fuzz.cases import Case, imported
 from fuzz.expressions import FIELDS, LOCALS, SURROUNDINGS, Words
 from fuzz.statements import MESSAGES, SIDES, Writer, indented
 
@@ -53,72 +50,49 @@ def smaller(a, b):
     if b < a:
         return b
     return a
-
-
-@gbsp.program
 """
 _ATTRIBUTES = ("length", "slope")
 _HEAD = "def fuzzed(v: State, inbox{}, step: Totals, scale=0.25, limit=4):"
 
 
-@dataclass(frozen=True)
-class Case:
-    text: str
-    """The program's function."""
-    message: str
-    seed: int
-    """For the graph, the state and everything else."""
-    relaxes: str | None = None
-    """For a relaxation or its near miss, "min" or "max"."""
+def load(case, folder):
+    return imported(_PREAMBLE, case.text, folder).fuzzed
 
-    def __repr__(self):
-        return f"Case('''\\\n{self.text}''', {self.message!r}, {self.seed}, {self.relaxes!r})"
 
-    def load(self, folder):
-        name = f"fuzzed_{hashlib.sha256(self.text.encode()).hexdigest()[:16]}"
-        path = folder / f"{name}.py"
-        path.write_text(_PREAMBLE + self.text)
-        spec = importlib.util.spec_from_file_location(name, path)
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(module)
-        finally:
-            del sys.modules[name]
-        return module.fuzzed
+def graph_for(case, rng, most=40):
+    """Hubs, loops, parallel edges and isolated vertices; now and then a bad weight."""
+    n = int(rng.integers(2, most))
+    m = int(rng.integers(1, 3 * n))
+    sources, targets = rng.permutation(n)[(rng.random((2, m)) ** 2 * (n - 1)).astype(int)]
+    halves = rng.integers(0, 12, m) / 2
+    spoiled = np.where(rng.random(m) < 0.1, rng.choice([-1.0, nan, inf]), halves)
+    whole = rng.integers(1, 9, m)
+    options = (None, whole, whole - 1, halves, halves.astype(np.float32), halves / 8, spoiled)
+    weights = options[rng.integers(len(options))]
+    directed = bool(rng.integers(2))
+    named = (name for name in _ATTRIBUTES if f"e.{name}" in case.text)
+    attributes = {name: options[rng.integers(1, len(options))][::-1] for name in named}
+    return gbsp.Graph.from_edges(
+        sources, targets, weights, attributes=attributes, directed=directed, num_vertices=n
+    )
 
-    def graph(self, rng, most=40):
-        """Hubs, loops, parallel edges and isolated vertices; now and then a bad weight."""
-        n = int(rng.integers(2, most))
-        m = int(rng.integers(1, 3 * n))
-        sources, targets = rng.permutation(n)[(rng.random((2, m)) ** 2 * (n - 1)).astype(int)]
-        halves = rng.integers(0, 12, m) / 2
-        spoiled = np.where(rng.random(m) < 0.1, rng.choice([-1.0, nan, inf]), halves)
-        whole = rng.integers(1, 9, m)
-        options = (None, whole, whole - 1, halves, halves.astype(np.float32), halves / 8, spoiled)
-        weights = options[rng.integers(len(options))]
-        directed = bool(rng.integers(2))
-        named = (name for name in _ATTRIBUTES if f"e.{name}" in self.text)
-        attributes = {name: options[rng.integers(1, len(options))][::-1] for name in named}
-        return gbsp.Graph.from_edges(
-            sources, targets, weights, attributes=attributes, directed=directed, num_vertices=n
-        )
 
-    def state(self, rng, n):
-        def numbers():
-            values = rng.integers(-2, 7, n)
-            far = 40 if self.relaxes == "min" else -40
-            return np.where(rng.random(n) < 0.8, far, values) if self.relaxes else values
+def state_for(case, rng, n):
+    def numbers():
+        values = rng.integers(-2, 7, n)
+        far = 40 if case.relaxes == "min" else -40
+        return np.where(rng.random(n) < 0.8, far, values) if case.relaxes else values
 
-        floats = {name: numbers() / 2 for name in ("x", "y", "single")}
-        if self.relaxes and rng.random() < 0.6:
-            floats["x"][:] = inf if self.relaxes == "min" else -inf
-        return {
-            **floats,
-            **{name: numbers() for name in ("n", "k", "small")},
-            "parent": rng.integers(-1, n, n),
-            "done": rng.random(n) < 0.4,
-            "bits": rng.integers(0, 16, n).astype(np.uint64),
-        }
+    floats = {name: numbers() / 2 for name in ("x", "y", "single")}
+    if case.relaxes and rng.random() < 0.6:
+        floats["x"][:] = inf if case.relaxes == "min" else -inf
+    return {
+        **floats,
+        **{name: numbers() for name in ("n", "k", "small")},
+        "parent": rng.integers(-1, n, n),
+        "done": rng.random(n) < 0.4,
+        "bits": rng.integers(0, 16, n).astype(np.uint64),
+    }
 
 
 def random_case(rng, disorder):
@@ -132,7 +106,7 @@ def random_case(rng, disorder):
     lines = [f"p, q, i, j, flag, mask = {start}, 1.0, 0, v.k, False, u64(0)"]
     if words.chance(0.6):
         lines += ["if step.number == 0:", *indented(writer.send()), "    return"]
-    parts = [writer.read, writer.send, *[writer.block] * rng.randint(0, 2)]
+    parts = [writer.read, writer.send, *[writer.block] * rng.choice((0, 1, 1))]
     if words.chance(0.5):
         rng.shuffle(parts)
     body = [line for part in parts for line in part()]
@@ -149,12 +123,12 @@ def random_case(rng, disorder):
 
 def _case(lines, message, declared, rng, relaxes=None):
     head = _HEAD.format(f": gbsp.Inbox[{message}]" * declared)
-    text = "\n".join([head, *indented(lines), ""])
+    text = "\n".join(["@gbsp.program", head, *indented(lines), ""])
     seed = rng.randrange(2**32)
     if seed % 3 == 0:
         columns = itertools.cycle((*_ATTRIBUTES, "weight")[: 1 + seed // 3 % 3])
         text = re.sub(r"\be\.weight", lambda _: f"e.{next(columns)}", text)
-    return Case(text, message, seed, relaxes)
+    return Case(text, seed, relaxes)
 
 
 def _relaxation(words):

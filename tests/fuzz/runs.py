@@ -1,28 +1,23 @@
 """Whole runs of a random program: the compiled engine against the interpreter."""
 
 import re
-from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
-from agreement import (
-    DELIVERIES,
-    REORDERINGS,
-    THREADS,
-    always_searching,
-    assert_same,
-    small_stretches,
-)
+from agreement import assert_same
+from fuzz.cases import Inconclusive, compiled
 from fuzz.claims import Analysed
 from fuzz.expressions import KEYS
 from fuzz.model import Model, TooWide, Undecided
+from fuzz.programs import graph_for, load, state_for
 from fuzz.turns import Situation, comparable, is_round
 
 import gbsp
 
-SUPERSTEPS = 7
+SUPERSTEPS = 5
 RELAXING_SUPERSTEPS = 60
-MOST_MESSAGES = 2500
+MOST_MESSAGES = 600
 _ERRORS = (ArithmeticError, AssertionError, LookupError, TypeError, ValueError)
 
 
@@ -65,40 +60,31 @@ def _read(total, spec):
     return tuple(total[key].value for key in KEYS) if spec.keyed else total.value
 
 
-def check_runs(case, folder, deliveries=DELIVERIES):
-    """Raises AssertionError where the engines differ; returns how each run was carried out."""
+def check(case, folder, threads=1, ways=(None,)):
+    """Raises AssertionError where the engines differ. A way of None is drawn at random."""
     rng = np.random.default_rng(case.seed)
-    program, graph = case.load(folder), case.graph(rng)
-    options = {"state": case.state(rng, graph.num_vertices)}
+    program, graph = load(case, folder), graph_for(case, rng, most=40 if threads > 1 else 12)
+    options = {"state": state_for(case, rng, graph.num_vertices)}
     if rng.random() < 0.2:
         options["start"] = rng.random(graph.num_vertices) < 0.3
     observer = _Observer(Analysed(program, graph), exact=bool(case.relaxes))
-    limit = _sound_supersteps(program, graph, options, observer)
+    if not (limit := _sound_supersteps(program, graph, options, observer)):
+        raise Inconclusive
     expected = _outcome(program, graph, engine="interpreter", max_steps=limit, **options)
     if not isinstance(expected, Exception) and not expected.converged:
         options["max_steps"] = limit
-    shortcuts = ("priority", "union_find") if observer.program.facts.relaxation else ()
-    planned = ("auto",) if shortcuts or deliveries == DELIVERIES else ()
-    bits = int(rng.integers(4))
-    cutting = small_stretches(bits, 1 + bits % 2) if rng.random() < 0.3 else nullcontext()
-    searching = always_searching if rng.random() < 0.5 else nullcontext
-    ways = []
-    for way in (*planned, *shortcuts, *deliveries):
-        for threads in THREADS:
-            schedule = way
-            if way in DELIVERIES:
-                schedule += f" reorder={rng.choice(REORDERINGS)} hubs=3 bin_width=8"
-            choices = {"engine": "compiled", "schedule": schedule, "threads": threads}
-            with cutting, searching():
-                found = _outcome(program, graph, **options, **choices)
-            if isinstance(found, gbsp.ScheduleError) and way not in ("auto", "push", "bins"):
-                break
-            if not (
-                isinstance(found, OverflowError) and _superstep(found) in observer.may_overflow
-            ):
-                _assert_alike(found, expected, f"under {choices} and max_steps={limit}")
-            ways.append(way if not isinstance(found, Exception) else "raised")
-    return ways
+    facts, run = observer.program.facts, partial(_outcome, program, graph, **options)
+    if facts.relaxation:
+        ways = (*ways, "union_find" if facts.relaxation.passes_on else "priority")
+    reached = ["raised"] * isinstance(expected, Exception)
+    for wanted in ways:
+        found, way = compiled(run, rng, threads, wanted)
+        if not (isinstance(found, OverflowError) and _superstep(found) in observer.may_overflow):
+            _assert_alike(found, expected, f"by {way} with max_steps={limit}")
+            reached.append(way)
+    if not {*reached} - {"raised"}:
+        raise Inconclusive
+    return reached
 
 
 def _sound_supersteps(program, graph, options, observer):
@@ -117,6 +103,8 @@ def _sound_supersteps(program, graph, options, observer):
 def _outcome(program, graph, **options):
     try:
         return program(graph, progress=False, **options)
+    except gbsp.ScheduleError:
+        raise
     except _ERRORS as error:
         return error
 

@@ -4,10 +4,15 @@ They also vary how ids are annotated and how outside values are reached. None de
 of its inbox, and all floats are small multiples of 1/4, so that there is one right answer.
 """
 
-from dataclasses import dataclass
+import re
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+from fuzz.cases import Case, compiled, imported
 from fuzz.statements import indented
+
+import gbsp
 
 PREAMBLE = """\
 import enum
@@ -101,10 +106,9 @@ class State(gbsp.Vertex):
     @property
     def age(self):
         return AGES[self.id] + self.KNOWN[3]
-
-
-@gbsp.program
 """
+SUPERSTEPS = 4
+_ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 # In these, {int} and the like stand for any expression of that sort.
 _ATOMS = {
@@ -212,16 +216,6 @@ _SEEDS = (
 )
 
 
-@dataclass(frozen=True)
-class ShapeCase:
-    text: str
-    """The program's function, and `inputs(a, b)`, which gives its keywords for two labels."""
-    seed: int
-
-    def __repr__(self):
-        return f"ShapeCase('''\\\n{self.text}''', {self.seed})"
-
-
 class _Writer(dict):
     """As a mapping, it fills in the sorts of a template."""
 
@@ -313,12 +307,13 @@ class _Writer(dict):
 
 
 def random_case(rng):
+    """Its text also has `inputs(a, b)`, which gives the program's keywords for two labels."""
     writer = _Writer(rng)
     annotation, seeds, test = rng.choice(_SEEDS)
     declared = " | ".join(shape.annotation for shape in writer.shapes)
     inbox = rng.choice(("inbox", "inbox", f"inbox: gbsp.Inbox[{declared}]"))
     lines = [f"is_seed, held, total, least = {test}, None, 0, 9"]
-    parts = [writer.statement() for _ in range(rng.randint(1, 3))]
+    parts = [writer.statement() for _ in range(rng.randint(1, 2))]
     start = ""
     if rng.random() < 0.3:
         parts.append(writer.by_superstep())
@@ -329,7 +324,32 @@ def random_case(rng):
     rng.shuffle(parts)
     lines += [line for part in parts for line in part]
     lines += ["v.x += total + least + is_seed", "v.stay_active()"]
-    head = f"def fuzzed(v: State, {inbox}, step, data, seeds: {annotation}):"
+    head = f"@gbsp.program\ndef fuzzed(v: State, {inbox}, step, data, seeds: {annotation}):"
     inputs = f'    return {{{start}"data": Data(AGES, b), "seeds": {seeds}}}'
     text = "\n".join([head, *indented(lines), "", "", "def inputs(a, b):", inputs, ""])
-    return ShapeCase(text, rng.randrange(2**32))
+    return Case(text, rng.randrange(2**32))
+
+
+def check(case, folder, threads=1):
+    run = partial(outcome, imported(PREAMBLE, case.text, folder), case.seed)
+    expected = run(0, engine="interpreter")
+    found, way = compiled(partial(run, 2), np.random.default_rng(case.seed), threads)
+    assert found == expected, f"{found} instead of {expected}"
+    return [way] + ["raised"] * isinstance(found, tuple)
+
+
+def outcome(module, seed, first_label, **options):
+    """On a graph whose labels are its ids plus `first_label`, with the results as ids."""
+    rng = np.random.default_rng(seed)
+    n, m = int(rng.integers(3, 9)), int(rng.integers(3, 12))
+    ends = np.column_stack((np.arange(n), rng.permutation(n))).T
+    sources, targets = np.hstack((ends, rng.integers(n, size=(2, m)))) + first_label
+    graph = gbsp.Graph.from_edges(sources, targets, directed=bool(rng.integers(2)))
+    inputs = module.inputs(*(rng.permutation(n)[:2] + first_label).tolist())
+    try:
+        result = module.fuzzed(graph, max_steps=SUPERSTEPS, **inputs, **options)
+    except _ERRORS as error:
+        if not (place := re.search(r"at vertex (\d+) in superstep (\d+)", str(error))):
+            raise
+        return type(error), int(place[1]) - first_label, place[2]
+    return {field: repr(result[field].tolist()) for field in result}

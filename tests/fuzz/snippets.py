@@ -1,26 +1,27 @@
-"""Many short functions in one compiled program, each compared with the interpreter.
+"""Short functions of one vertex, each compared with the interpreter.
 
 A snippet is the body of a function of `v`. What it returns is laid out in fields, with its type.
 """
 
-import hashlib
-import importlib.util
-import sys
 import warnings
+from contextlib import nullcontext
+from functools import cache
 from math import inf, nan
-from textwrap import indent
 
 import numpy as np
+from agreement import finely_cut
+from fuzz.cases import OUR_LIMITS, Case, imported
+from fuzz.grammar import random_snippet
 from fuzz.model import TooWide, Undecided
 from fuzz.modelled_run import modelled
+from fuzz.statements import indented
 
 import gbsp
-from specializers.frontend.translate import translate
-from specializers.interface import Request
 
 PREAMBLE = """\
-import bisect, contextlib, functools, heapq, itertools, math
+import bisect, contextlib, copy, functools, heapq, itertools, math
 from collections import Counter, defaultdict, deque
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 
 import numpy as np
@@ -35,6 +36,21 @@ TABLE = np.arange(48).reshape(8, 6) % 7 / 2 - 1
 BYTES = np.array([200, 100, 3, 0, 255, 7], np.uint8)
 MASK, GOLDEN, PRIME, MODULUS = 2**64 - 1, 0x9E3779B97F4A7C15, 2**61 - 1, 2**64
 LENGTH, LOW = 3, 2**32 - 1
+RANKS = {"v1": 1, "ab": 2, "": 3}
+
+
+@dataclass(order=True)
+class Tally:
+    count: int = 0
+    items: list[int] = field(default_factory=list)
+
+    def bump(self, by):
+        self.count += by
+        return self.count
+
+    def note(self, item):
+        self.items.append(item)
+        return self
 
 
 class State(gbsp.Vertex):
@@ -53,6 +69,13 @@ class State(gbsp.Vertex):
     whole: int
     sort: int
     items: gbsp.Vector[float, 12]
+
+
+def digest(numbers):
+    mixed = 1
+    for number in numbers:
+        mixed = (mixed * 31 + number % 1000003) % 1000003
+    return mixed
 
 
 def show_array(v, array):
@@ -75,12 +98,11 @@ def show(v, result):
         v.whole, v.sort = result, -2 - isinstance(result, bool)
 """
 VERTICES = 8
-_EXCEPTIONS = (ArithmeticError, AssertionError, LookupError, NameError, TypeError, ValueError)
-_EXCEPTIONS += (AttributeError, RuntimeError, StopIteration, TooWide, Undecided)
-_OUR_LIMITS = ("does not fit in a 64-bit int", "is not exactly a float", "NaN", "is complex")
-"""Compiled code raises for these where Python goes on."""
+EXCEPTIONS = (ArithmeticError, AssertionError, LookupError, NameError, TypeError, ValueError)
+EXCEPTIONS += (AttributeError, RuntimeError, StopIteration, TooWide, Undecided)
 
 
+@cache
 def graph():
     sources, targets = [0, 0, 0, 0, 1, 1, 2, 4, 5, 5, 5, 7], [1, 2, 5, 7, 0, 3, 2, 6, 1, 4, 6, 0]
     weights = [0.5, 2.0, 1.0, 2.0, -1.5, 0.0, 3.0, 1.0, 4.0, 0.25, 4.0, 1.0]
@@ -103,18 +125,40 @@ def state():
     }
 
 
-def load(snippets, folder):
-    """A program that runs the snippet `which`, and for each snippet one that runs it alone."""
-    lines = [PREAMBLE]
+def random_case(rng):
+    return Case(_program([random_snippet(rng)], "show(v, snippet0(v))"), 0)
+
+
+def check(case, folder, threads=1, run=None):
+    program = imported(PREAMBLE, case.text, folder).fuzzed
+    with finely_cut() if threads > 1 else nullcontext():
+        difference = _difference(program, {"threads": threads}, run or _compiled)
+    assert not difference, difference
+    return []
+
+
+def check_model(case, folder):
+    """As `check`, with no machine code."""
+    check(case, folder, run=_modelled)
+
+
+def differences(snippets, folder):
+    """A line for each snippet that the engines disagree on. One program has them all."""
+    count = range(len(snippets))
+    body = "\n".join(f"if which == {at}:\n    show(v, snippet{at}(v))" for at in count)
+    program = imported(PREAMBLE, _program(snippets, body, ", which"), folder).fuzzed
+    found = (_difference(program, {"which": at, "threads": 1}, _compiled) for at in count)
+    return [f"{text}\n  -> {each}" for text, each in zip(snippets, found, strict=True) if each]
+
+
+def _program(snippets, body, parameters=""):
+    lines = []
     for at, snippet in enumerate(snippets):
         *steps, last = snippet.splitlines()
         is_expression = not last.startswith((" ", "return")) and _parses(last)
-        body = "\n".join([*steps, "return " * is_expression + last])
-        lines.append(f"def snippet{at}(v):\n{indent(body, '    ')}\n")
-        lines.append(
-            f"@gbsp.program\ndef alone{at}(v: State, inbox):\n    show(v, snippet{at}(v))\n"
-        )
-    return _imported("\n".join(lines), folder)
+        lines += [f"def snippet{at}(v):", *indented([*steps, "return " * is_expression + last])]
+    lines += ["@gbsp.program", f"def fuzzed(v: State, inbox{parameters}):"]
+    return "\n".join([*lines, *indented(body.splitlines()), ""])
 
 
 def _parses(text):
@@ -123,48 +167,6 @@ def _parses(text):
     except SyntaxError:
         return False
     return True
-
-
-def _imported(text, folder):
-    name = f"snippets_{hashlib.sha256(text.encode()).hexdigest()[:16]}"
-    path = folder / f"{name}.py"
-    path.write_text(text)
-    spec = importlib.util.spec_from_file_location(name, path)
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-def refusal(module, at):
-    """Why one snippet does not compile, or None."""
-    spec = getattr(module, f"alone{at}")._declaration.spec
-    try:
-        translate(spec, Request({}, {}), True, "float64")
-    except gbsp.SpecializeError as error:
-        return error
-    return None
-
-
-def differences(snippets, folder, *, may_refuse=False, threads=1):
-    """A line for each snippet that the engines disagree on, and how many were compared."""
-    module, found = load(snippets, folder), []
-    kept = [at for at in range(len(snippets)) if not (may_refuse and refusal(module, at))]
-    lines = [f"from {module.__name__} import *\n", "@gbsp.program"]
-    lines.append("def together(v: State, inbox, which):\n    pass")
-    lines += [f"    if which == {at}:\n        show(v, snippet{at}(v))" for at in kept]
-    together, g, given = _imported("\n".join([*lines, ""]), folder).together, graph(), state()
-    for at in kept:
-        options = {"state": given, "which": at, "threads": threads, "progress": False}
-        if difference := _difference(together, g, options, _compiled):
-            found.append(f"{snippets[at]}\n  -> {difference}")
-    return found, len(kept)
-
-
-def modelled_difference(snippet, folder):
-    """As `differences`, with no machine code. Raises SpecializeError."""
-    program = load([snippet], folder).alone0
-    difference = _difference(program, graph(), {"state": state(), "progress": False}, _modelled)
-    return difference and f"{snippet}\n  -> {difference}"
 
 
 def _compiled(program, g, **options):
@@ -176,9 +178,9 @@ def _modelled(program, g, **options):
         return _outcome(program, g, engine="interpreter", **options)
 
 
-def _difference(program, g, options, run):
+def _difference(program, options, run):
     """All vertices run at once. One that raises is compared, and left out of the next run."""
-    running = list(range(VERTICES))
+    g, running, options = graph(), list(range(VERTICES)), {"state": state(), **options}
     while running:
         expected = _outcome(program, g, start=running, engine="interpreter", **options)
         found = run(program, g, start=running, **options)
@@ -188,9 +190,7 @@ def _difference(program, g, options, run):
             )
         vertex = min(map(_failing_vertex, (found, expected)))
         both = _failing_vertex(found) == _failing_vertex(expected)
-        is_ours = isinstance(found, TooWide | Undecided) or any(
-            t in str(found) for t in _OUR_LIMITS
-        )
+        is_ours = isinstance(found, TooWide | Undecided) or any(t in str(found) for t in OUR_LIMITS)
         excused = is_ours and _failing_vertex(found) == vertex
         if not excused and not (both and isinstance(expected, type(found))):
             return f"vertex {vertex}: {_brief(found)} instead of {_brief(expected)}"
@@ -202,17 +202,20 @@ def _outcome(program, g, **options):
     try:
         with warnings.catch_warnings(action="ignore"):
             return program(g, **options)
-    except _EXCEPTIONS as error:
+    except EXCEPTIONS as error:
         return error
 
 
 def _failing_vertex(outcome):
     if not isinstance(outcome, Exception):
         return VERTICES
-    text = "\n".join([str(outcome), *getattr(outcome, "__notes__", ())])
-    if "at vertex " not in text:
+    if "at vertex " not in (text := told(outcome)):
         raise outcome
     return int(text.partition("at vertex ")[2][0])
+
+
+def told(error):
+    return "\n".join([str(error), *getattr(error, "__notes__", ())])
 
 
 def _brief(outcome):

@@ -1,47 +1,53 @@
-import os
-import subprocess
-import sys
+"""A few random programs of each family. `campaign.py` compiles thousands."""
+
+from contextlib import suppress
 from random import Random
 
+import pytest
 from agreement import DELIVERIES
+from fuzz import programs, runs, shapes, snippets
+from fuzz.cases import imported
 from fuzz.claims import check_claims
-from fuzz.effort import EXAMPLES, effort
-from fuzz.programs import random_case
-from fuzz.runs import check_runs
-from hypothesis import given
-from hypothesis import strategies as st
+from fuzz.effort import EXAMPLES
+from fuzz.families import FAMILIES
+from fuzz.modelled_run import modelled
 
-from specializers.compiling.settings import BOUNDS_CHECKS
-
-# What Hypothesis draws depends on the modules imported so far, so the quick run lists its seeds.
-RANDOMS = st.randoms(use_true_random=False) if EXAMPLES else st.sampled_from(range(100)).map(Random)
+import gbsp
 
 
-@effort(100)
-@given(case=RANDOMS.map(lambda rng: random_case(rng, disorder=1.0)))
-def test_every_fact_is_true_of_what_python_does(case, tmp_path):
-    check_claims(case, tmp_path)
+def test_every_fact_is_true_of_what_python_does(tmp_path):
+    for seed in range(EXAMPLES or 100):
+        case = programs.random_case(Random(seed), disorder=1.0)
+        try:
+            check_claims(case, tmp_path)
+        except Exception as error:
+            error.add_note(repr(case))
+            raise
 
 
-def test_compiled_runs_agree_with_the_interpreter(request, tmp_path, fine_grain):
-    if not BOUNDS_CHECKS:
-        _again_with_bounds_checks(request, tmp_path)
-        return
-    ways = []
-
-    # Compiling is too slow for shrinking, and for the near repeats that Hypothesis would draw.
-    @effort(5, shrink=False)
-    @given(case=st.randoms(use_true_random=True).map(lambda rng: random_case(rng, disorder=0.2)))
-    def agree(case):
-        ways.extend(check_runs(case, tmp_path, DELIVERIES if EXAMPLES or not ways else ("push",)))
-
-    agree()
-    assert "push" in ways
+@pytest.mark.parametrize("seed", range(EXAMPLES or 20))
+def test_analysed_records_do_what_python_does_under_any_labels(seed, tmp_path):
+    case = shapes.random_case(Random(seed))
+    module = imported(shapes.PREAMBLE, case.text, tmp_path)
+    expected = shapes.outcome(module, case.seed, 0, engine="interpreter")
+    assert shapes.outcome(module, case.seed, 2, engine="interpreter") == expected, case
+    with modelled():
+        assert shapes.outcome(module, case.seed, 2, engine="interpreter") == expected, case
 
 
-def _again_with_bounds_checks(request, tmp_path):
-    """The switch is read on import, so it takes another process."""
-    switches = {"GBSP_BOUNDS_CHECK": "1", "GBSP_CACHE_DIR": str(tmp_path)}
-    switches |= {} if EXAMPLES else {"NUMBA_OPT": "0"}
-    command = [sys.executable, "-m", "pytest", "-q", request.node.nodeid]
-    subprocess.run(command, cwd=request.config.rootpath, env=os.environ | switches, check=True)
+@pytest.mark.parametrize("seed", range(EXAMPLES or 20))
+def test_analysed_snippets_do_what_python_does(seed, tmp_path):
+    with suppress(gbsp.SpecializeError):
+        snippets.check_model(snippets.random_case(Random(seed)), tmp_path)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(3))
+def test_machine_code_does_what_python_does(family, seed, tmp_path):
+    random_case, check = FAMILIES[family]
+    check(random_case(Random(seed)), tmp_path, 3)
+
+
+def test_one_program_by_every_delivery(tmp_path):
+    case = programs.random_case(Random(3), disorder=0.2)
+    assert runs.check(case, tmp_path, 5, DELIVERIES) == list(DELIVERIES)
