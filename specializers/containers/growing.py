@@ -23,7 +23,7 @@ from specializers.containers.threads import (
     THIRD,
     TURN_ARENA,
 )
-from specializers.containers.words import run, words
+from specializers.containers.words import leading_zeros, run, words, zero_bytes
 
 FIRST_CAPACITY, LARGEST_GUESS = 8, 1 << 15
 MOST_KEYS = 2**31 - 2
@@ -31,10 +31,7 @@ MOST_KEYS = 2**31 - 2
 
 def index_bits(capacity: int) -> int:
     """An index is at most half full."""
-    bits = 1
-    while 1 << bits < 2 * capacity:
-        bits += 1
-    return bits
+    return 65 - int(leading_zeros(max(capacity - 1, 0)))
 
 
 def storage_bytes(form: int, capacity: int) -> int:
@@ -55,11 +52,35 @@ def move_entries(source: int, handle: int, start: int, capacity: int) -> None:
         new[SHIFT] = 64 - index_bits(capacity) if capacity else NO_INDEX
 
 
+def _guess(heap: int) -> int:
+    """A table that is filled from mail or edges may get a key from each.
+
+    Spare room is never touched, and makes the index sparse.
+    """
+    expected, words(heap)[EXPECTED] = words(heap)[EXPECTED], 0
+    return min(2 * expected, LARGEST_GUESS)
+
+
+def _first_room(heap: int, handle: int, capacity: int) -> int:
+    """Most turns that have a table come here, and no further."""
+    header, bits = words(handle), index_bits(capacity)
+    size = 8 * width_of(header[FORM]) * capacity
+    start = allocate(heap, TURN_ARENA, size + (4 << bits))
+    if start:
+        header[DATA], header[CAPACITY] = start, capacity
+        header[INDEX], header[SHIFT] = start + size, 64 - bits
+        zero_bytes(start + size, 4 << bits)
+    return start
+
+
 def grow(s: object, heap: int, handle: int) -> None:
     """Make room for SECOND more entries, at the front if THIRD; say whether there was memory."""
     own, header = words(heap), words(handle)
     more, at_front = own[SECOND], own[THIRD]
     form, length = header[FORM], header[LENGTH]
+    if keys_of(form) and not header[USED]:
+        own[RESULT] = _first_room(heap, handle, max(_guess(heap), FIRST_CAPACITY))
+        return
     capacity = max(length + max(length, more), FIRST_CAPACITY)
     front = capacity - length if at_front else 0
     if keys_of(form):
@@ -68,9 +89,7 @@ def grow(s: object, heap: int, handle: int) -> None:
             if 2 * length < header[CAPACITY]:
                 own[RESULT] = 1
                 return
-        # A table that is filled from mail or edges may get a key from each. Spare room
-        # is never touched, and makes the index sparse.
-        capacity, own[EXPECTED] = max(capacity, min(2 * own[EXPECTED], LARGEST_GUESS)), 0
+        capacity = max(capacity, _guess(heap))
     elif at_front:
         capacity = length + min(header[CAPACITY] - length, front)
     size = storage_bytes(form, front + capacity)

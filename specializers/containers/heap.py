@@ -6,15 +6,17 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from specializers.compiling.frame import Array, frame
+from specializers.compiling.frame import Array, address_of, frame
 from specializers.compiling.module import Template
 from specializers.containers import arenas, contents, copying, growing, sorting, tables, threads
 from specializers.containers.integer_sort import sort_integers
 from specializers.containers.words import run
 from specializers.machine.arrays import aligned_zeros
+from specializers.machine.shelf import Shelf
 from specializers.runtime.buffers import Buffers
 from specializers.valuetypes import ContainerType, DictType, SetType, Type, parts_of, within
 
+KEPT_BYTES = 1 << 24
 _ROUTINES: dict[int, Callable[..., None]] = {
     threads.REFILL: arenas.refill,
     threads.GROW: growing.grow,
@@ -60,36 +62,56 @@ def table_routines(kinds: Iterable[Type]) -> set[int]:
     return {*[threads.REINDEX, threads.CLOSE_GAPS] * bool(found), *[threads.HASH] * nested}
 
 
+class _Memory:
+    """The threads' words and arenas, and the routines that are bound to them."""
+
+    def __init__(self, routines: Set[int], thread_count: int, keepers: int) -> None:
+        self.words = aligned_zeros(thread_count, (np.int64, threads.HEAP_WORDS))
+        self.words[:, threads.THREAD] = np.arange(thread_count)
+        count, purpose = thread_count * threads.CHUNKS, "lists, sets and dicts"
+        self.chunks = Buffers(np.uint8, count * threads.ARENAS, purpose)
+        self.field_chunks = Buffers(np.uint8, count, f"{purpose} in fields")
+        self.spare = Buffers(np.int64, thread_count, "items to sort")
+        frames = (
+            arenas.Refilling(chunks=self.chunks, field_chunks=self.field_chunks),
+            sorting.Sorting(spare=self.spare),
+            copying.Keeping(blocks=np.zeros(keepers, np.int64)),
+        )
+        self._calls = {routine: _template(_ROUTINES[routine]).bind(*frames) for routine in routines}
+        for routine, call in self._calls.items():
+            self.words[:, routine : routine + 2] = call.handle
+        self.first_words = self.words.copy()
+
+    def is_worth_keeping(self) -> bool:
+        """What fields hold belongs to the result."""
+        if self.chunks.refused or self.field_chunks.refused or self.spare.refused:
+            return False
+        return not self.field_chunks.nbytes and self.chunks.nbytes + self.spare.nbytes <= KEPT_BYTES
+
+
+_SHELF = Shelf[_Memory]()
+
+
 class Heap:
     """Only the routines that are asked for are compiled."""
 
     def __init__(self, routines: Set[int], thread_count: int, num_vertices: int = 0) -> None:
-        self._words = aligned_zeros(thread_count, (np.int64, threads.HEAP_WORDS))
-        self._words[:, threads.THREAD] = np.arange(thread_count)
-        count, purpose = thread_count * threads.CHUNKS, "lists, sets and dicts"
-        self._chunks = Buffers(np.uint8, count * threads.ARENAS, purpose)
-        self.field_chunks = Buffers(np.uint8, count, f"{purpose} in fields")
-        self._spare = Buffers(np.int64, thread_count, "items to sort")
-        frames = (
-            arenas.Refilling(chunks=self._chunks, field_chunks=self.field_chunks),
-            sorting.Sorting(spare=self._spare),
-            copying.Keeping(blocks=np.zeros(num_vertices * (threads.KEEP in routines), np.int64)),
-        )
-        self._calls = {routine: _template(_ROUTINES[routine]).bind(*frames) for routine in routines}
-        for routine, call in self._calls.items():
-            self._words[:, routine : routine + 2] = call.handle
+        key = frozenset(routines), thread_count, num_vertices * (threads.KEEP in routines)
+        self._memory = memory = _SHELF.lend(key, lambda: _Memory(*key), self)
+        memory.words[...] = memory.first_words
+        self._address, self.field_chunks = address_of(memory.words), memory.field_chunks
 
     def members(self) -> dict[str, object]:
         """What `compute` knows of it, and what the run must hold and check."""
         return {
-            "heaps": self._words.ctypes.data,
+            "heaps": self._address,
             "_heap": self,
-            "heap_chunks": self._chunks,
+            "heap_chunks": self._memory.chunks,
             "heap_field_chunks": self.field_chunks,
-            "heap_spare": self._spare,
+            "heap_spare": self._memory.spare,
         }
 
     def apply(self, routine: int, handles: NDArray[np.int64]) -> None:
         """Run one that takes no memory, from Python."""
         call = _template(apply_to_each).bind(Applying(handles=np.ascontiguousarray(handles)))
-        call(self._words.ctypes.data, routine)
+        call(self._address, routine)

@@ -16,7 +16,7 @@ from specializers.containers.headers import (
     width_of,
 )
 from specializers.containers.threads import HASH, REINDEX, SECOND
-from specializers.containers.words import high_bits, mix, real, run, slots, words
+from specializers.containers.words import high_bits, mix, real, run, slots, words, zero_bytes
 
 
 def entry_at(handle: int, position: int) -> int:
@@ -53,8 +53,7 @@ def reindex(s: object, heap: int, handle: int) -> None:
     header[USED] = header[LENGTH]
     if header[CAPACITY]:
         index = slots(header[INDEX])
-        for slot in range(high_bits(-1, header[SHIFT]) + 1):
-            index[slot] = 0
+        zero_bytes(header[INDEX], 4 << 64 - header[SHIFT])
         for position in range(header[LENGTH]):
             index[slot_holding(heap, handle, position, 0)] = position + 1
 

@@ -111,6 +111,17 @@ def high_bits(checks: Checks, word: Value, shift: Value) -> Value:
     return word.unsigned() >> shift
 
 
+@operation("int64")
+def leading_zeros(checks: Checks, word: Value) -> Value:
+    return Value(word.builder, word.builder.ctlz(word.llvm, ir.IntType(1)(0)))
+
+
+@operation("none")
+def zero_bytes(checks: Checks, address: Value, count: Value) -> None:
+    builder = address.builder
+    cgutils.memset(builder, builder.inttoptr(address.llvm, ADDRESS), count.llvm, 0)
+
+
 @operation("float64")
 def real(checks: Checks, word: Value) -> Value:
     """The float with these bits."""

@@ -40,6 +40,7 @@ class Table(Record):
     marks: int  # A word for each block, with a bit for each key that was added to.
     touched: int  # The blocks that have any.
     num_touched: int
+    wiped: int  # A word for each block of a part: whether the barrier has left it blank.
 
     queue: int  # Of entries.
     queued: int
@@ -53,6 +54,7 @@ class Table(Record):
     keep: int
     is_narrow: int  # Whether its items have to fit in 32 bits.
     is_visible: int  # Whether programs read it, or else it is there for the result alone.
+    readable: int  # Then the keys from 0 to below this have cells that can be read without a test.
 
 
 class Tables:
@@ -113,7 +115,9 @@ def wipe(table: Table, cells: int, count: int) -> None:
 def open_block(table: Table, block: int, size: int) -> None:
     words(table.touched)[table.num_touched] = block
     table.num_touched += 1
-    wipe(table, table.cells + 8 * size * block, size)
+    if not words(table.wiped)[block]:
+        wipe(table, table.cells + 8 * size * block, size)
+    words(table.wiped)[block] = 0
 
 
 def near_cell(table: Table, key: int, block_bits: int, width: int) -> int:
@@ -170,6 +174,8 @@ def entry_of(table: Table, shard: Array[int], key: int) -> int:
 
 def cell_to_read(s: Tables, whole: int, key: int, block_bits: int, width: int) -> int:
     table = s.tables[whole]
+    if not rarely(not is_below(key, table.readable)):
+        return table.cells + 8 * width * key
     if not table.is_visible:
         return table.blank
     if is_below(key, table.reach):

@@ -22,11 +22,20 @@ from specializers.outputs.cells import (
     wipe,
 )
 from specializers.runtime.buffers import resize
-from specializers.runtime.intrinsics import invoke, keep_small, poke, prefetch
+from specializers.runtime.intrinsics import (
+    count_ones,
+    invoke,
+    keep_small,
+    poke,
+    prefetch,
+    trailing_zeros,
+    without_lowest,
+)
 from specializers.threads.team import CANCELLED, lead
 
 _BLOCKS_PER_CHUNK = 128
 _SOLO_ENTRIES = 4096
+_FEW_KEYS = 24
 _SCANNED_SHARE = 16
 """Once one block in so many is due, they are merged in ascending order."""
 _FIRST, _NUM_DUE, _NUM_SHARDS = range(3)
@@ -133,6 +142,9 @@ def _merge_block(s: Merging, first: int, block: int) -> None:
         if not marks[block]:
             for at in range(size):
                 words(cells)[at] = words(others)[at]
+        elif whole.block_bits == BLOCK_BITS and count_ones(marked) <= _FEW_KEYS:
+            _merge_few(whole, cells, others, marked)
+            words(part.wiped)[block] = 1
         elif whole.how == SUM_REALS:  # A constant makes it a loop of its own.
             fold_words(whole, SUM_REALS, cells, others, size)
         elif whole.how == SUM_INTS:
@@ -142,6 +154,14 @@ def _merge_block(s: Merging, first: int, block: int) -> None:
         marks[block] |= marked
         words(part.marks)[block] = 0
     _check_range(whole, cells, size)
+
+
+def _merge_few(whole: Table, cells: int, others: int, marked: int) -> None:
+    """The other lines of the block stay in the caches of the threads that read them."""
+    while marked:
+        at, marked = trailing_zeros(marked), without_lowest(marked)
+        fold_word(whole, whole.how, cells + 8 * at, words(others)[at])
+        words(others)[at] = words(whole.blank)[0]
 
 
 def _merge_shard(s: Merging, thread: int, first: int, number: int) -> None:
@@ -189,8 +209,16 @@ def publish(s: Publishing, thread: int, after_gap: int) -> None:
             if not whole.keep:
                 _clear(s, whole)
             _merge_parts(s, first)
+        _extend_readable(whole)
         for index in range(first, first + s.threads + 1):
             s.totals[whole.total].fresh_carry |= s.tables[index].overflowed
+
+
+def _extend_readable(whole: Table) -> None:
+    block = whole.readable >> whole.block_bits
+    while block < whole.reach >> whole.block_bits and words(whole.marks)[block]:
+        block += 1
+    whole.readable = block << whole.block_bits if whole.is_visible else 0
 
 
 def _clear(s: Publishing, whole: Table) -> None:
@@ -198,7 +226,7 @@ def _clear(s: Publishing, whole: Table) -> None:
         words(whole.marks)[words(whole.touched)[at]] = 0
     for number in range(whole.has_far_keys << whole.shard_bits):
         resize(s.shards[whole.first_shard + number], 0)
-    whole.num_touched = whole.has_far_keys = 0
+    whole.num_touched = whole.has_far_keys = whole.readable = 0
 
 
 def _merge_parts(s: Publishing, first: int) -> None:

@@ -1,6 +1,8 @@
 """One run's tables of totals: their memory, and the way to and from arrays."""
 
+import ctypes
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from specializers.compiling.module import Template
 from specializers.interface import Deferred, Keyed, TotalSpec
 from specializers.machine import resources
 from specializers.machine.recycling import recycled
+from specializers.machine.shelf import Shelf
 from specializers.outputs import merging
 from specializers.outputs.cells import BLOCK_BITS, SHARD_ENTRIES, SUM_INTS, SUM_REALS, Table
 from specializers.runtime.buffers import Buffers
@@ -24,6 +27,10 @@ _LEAST_WORDS, _DIRECT_WORDS = 1 << 16, 1 << 12
 _WORDS_PER_ITEM = 4
 """For each vertex and edge, all parts together may have so many words for near keys."""
 _SURELY_FREE = 1 << 23
+_KEPT_BYTES = 1 << 24
+
+_Reaches = tuple[tuple[int, TotalSpec, int], ...]
+"""For each table, its place among the totals, its spec and how many keys are near."""
 
 
 class Form(NamedTuple):
@@ -73,40 +80,99 @@ class _Whole(NamedTuple):
         return Keyed(self.spec, keys, values.view(form_of(self.spec).dtype))
 
 
+class _Memory:
+    """The tables and their kernels."""
+
+    def __init__(self, reaches: _Reaches, threads: int, running: Members) -> None:
+        self._shard_bits = threads.bit_length() + 1
+        self.tables = Table.array(len(reaches) * (threads + 1))
+        self.shards = Buffers(np.int64, len(self.tables) << self._shard_bits, "keys of totals")
+        self.spare = Buffers(np.int64, threads, "keys of totals")
+        self._small: list[NDArray[Any]] = []
+        self._cells: list[NDArray[Any]] = []
+        self.parts: list[_Whole] = []
+        """One for each of `tables`."""
+        for total, spec, reach in reaches:
+            for _ in range(threads + 1):
+                self.parts.append(self._laid_out(spec, len(self.parts), reach))
+            self.parts[-1].table.total = total
+        most = max(len(part.marks) for part in self.parts)
+        frame = merging.Merging(
+            tables=self.tables,
+            shards=self.shards,
+            spare=self.spare,
+            due=np.empty(most + 1, np.int64),
+            is_due=np.zeros(most, np.int8),
+            merging=np.zeros(merging.TASK_WORDS, np.int64),
+        )
+        shared = Members(frame, running)
+        self.flush, merge = _FLUSH.bind(shared), _MERGE.bind(shared)
+        kernels = {"flush": self.flush.handle, "merge": merge.handle}
+        self.publish = _PUBLISH.bind(kernels, shared)
+        self._calls = self.flush, merge, self.publish
+        own = {*vars(frame), *kernels}
+        self._borrowed = {name for call in self._calls for name in call.code.starts} - own
+        self._first_tables = bytes(self.tables)  # type: ignore[call-overload]
+
+    def renew(self, running: Members) -> None:
+        ctypes.memmove(self.tables, self._first_tables, len(self._first_tables))  # type: ignore[arg-type]
+        for part in self.parts:
+            part.marks.fill(0)
+        borrowed = {name: running[name] for name in self._borrowed}
+        for call in self._calls:
+            call.rebind(borrowed)
+
+    def is_worth_keeping(self) -> bool:
+        is_small = sum(cells.nbytes for cells in self._cells) <= _KEPT_BYTES
+        return is_small and not (self.shards.nbytes or self.shards.refused or self.spare.refused)
+
+    def _laid_out(self, spec: TotalSpec, index: int, reach: int) -> _Whole:
+        table, form = self.tables[index], form_of(spec)
+        table.how, table.width, table.block_bits = form[:3]
+        blocks = -(-reach >> form.block_bits)
+        table.reach = blocks << form.block_bits
+        is_cached = reach * form.width <= _LEAST_WORDS
+        table.direct = table.reach if is_cached else max(_DIRECT_WORDS // form.width, 1)
+        table.queue_size = _QUEUE_WORDS // form.width + 1
+        table.first_shard, table.shard_bits = index << self._shard_bits, self._shard_bits
+        table.keep, table.is_narrow = spec.keep, spec.item is I32
+        queue = table.queue_size * (1 + form.width)
+        small = np.zeros(3 * blocks + queue + form.width + 2 * _LINE_PAIR, np.int64)
+        cells = recycled(table.reach * form.width + 2 * _LINE_PAIR, np.int64)
+        self._small.append(small)
+        self._cells.append(cells)
+        small, cells = small[_LINE_PAIR:-_LINE_PAIR], cells[_LINE_PAIR:-_LINE_PAIR]
+        small[-form.width :].view(form.dtype)[:] = spec.empty
+        table.cells, table.marks = cells.ctypes.data, small.ctypes.data
+        table.touched = table.marks + 8 * blocks
+        table.wiped = table.touched + 8 * blocks
+        table.queue = table.wiped + 8 * blocks
+        table.blank = table.queue + 8 * queue
+        return _Whole(spec, table, small[:blocks], cells, self.shards)
+
+
+_SHELF = Shelf[_Memory]()
+
+
 class RunTables:
     """`running` has the members of the run's other kernels."""
 
     def __init__(
         self, specs: Mapping[str, TotalSpec], running: Members, threads: int, sizes: tuple[int, int]
     ) -> None:
-        names = tables_among(specs)
-        self._threads, self._shard_bits = threads, threads.bit_length() + 1
-        self._tables = Table.array(len(names) * (threads + 1))
-        self._shards = Buffers(np.int64, len(self._tables) << self._shard_bits, "keys of totals")
-        self._spare = Buffers(np.int64, threads, "keys of totals")
-        self._memory: list[NDArray[Any]] = []
-        self._wholes: dict[str, _Whole] = {}
-        self._parts: list[_Whole] = []
-        """One for each of `_tables`."""
-        for at, name in enumerate(names):
-            reach = _reach(specs[name], threads + 1, *sizes)
-            for index in range(at * (threads + 1), (at + 1) * (threads + 1)):
-                self._parts.append(self._laid_out(specs[name], index, reach))
-            self._wholes[name] = self._parts[-1]
-            self._wholes[name].table.total = list(specs).index(name)
-        most = max(len(whole.marks) for whole in self._wholes.values())
-        frame = merging.Merging(
-            tables=self._tables,
-            shards=self._shards,
-            spare=self._spare,
-            due=np.empty(most + 1, np.int64),
-            is_due=np.zeros(most, np.int8),
-            merging=np.zeros(merging.TASK_WORDS, np.int64),
+        reaches = tuple(
+            (total, spec, _reach(spec, threads + 1, *sizes))
+            for total, spec in enumerate(specs.values())
+            if spec.is_table
         )
-        shared = Members(frame, running)
-        self._flush = _FLUSH.bind(shared)
-        kernels = {"flush": self._flush.handle, "merge": _MERGE.bind(shared).handle}
-        self._publish = _PUBLISH.bind(kernels, shared)
+        memory = _SHELF.lend((reaches, threads), lambda: _Memory(reaches, threads, running), self)
+        memory.renew(running)
+        self._threads, self._tables, self._parts = threads, memory.tables, memory.parts
+        self._shards, self._spare = memory.shards, memory.spare
+        self._flush, self._publish = memory.flush, memory.publish
+        self._wholes = dict(
+            zip(tables_among(specs), memory.parts[threads :: threads + 1], strict=True)
+        )
 
     def members(self) -> dict[str, object]:
         """What `compute` and the loop know of it, and what the run must hold and check."""
@@ -122,9 +188,13 @@ class RunTables:
     def totals(self, goes_on: bool) -> dict[str, Deferred[Keyed]]:
         """Unless the run `goes_on`, reading them is put off."""
         return {
-            name: Deferred.of(whole.read()) if goes_on else Deferred(whole.read)
+            name: Deferred.of(whole.read()) if goes_on else Deferred(partial(self._read, name))
             for name, whole in self._wholes.items()
         }
+
+    def _read(self, name: str) -> Keyed:
+        """Until then, the result keeps the memory from other runs."""
+        return self._wholes[name].read()
 
     def reaches(self) -> list[tuple[str, int]]:
         return [(name, w.table.reach) for name, w in self._wholes.items() if w.spec.keyed]
@@ -140,7 +210,7 @@ class RunTables:
         self._shards.check()
         self._spare.check()
         for name, whole in self._wholes.items():
-            whole.table.is_visible = saved[name][0]
+            whole.table.is_visible, whole.table.readable = saved[name][0], 0
 
     def add(self, at: int, entries: NDArray[np.int64]) -> None:
         """As the first thread would, to the table in this place. An entry is a key and its cell."""
@@ -173,28 +243,6 @@ class RunTables:
         self._shards.lengths[table.first_shard :][: 1 << table.shard_bits] = 0
         return entries
 
-    def _laid_out(self, spec: TotalSpec, index: int, reach: int) -> _Whole:
-        table, form = self._tables[index], form_of(spec)
-        table.how, table.width, table.block_bits = form[:3]
-        blocks = -(-reach >> form.block_bits)
-        table.reach = blocks << form.block_bits
-        is_cached = reach * form.width <= _LEAST_WORDS
-        table.direct = table.reach if is_cached else max(_DIRECT_WORDS // form.width, 1)
-        table.queue_size = _QUEUE_WORDS // form.width + 1
-        table.first_shard, table.shard_bits = index << self._shard_bits, self._shard_bits
-        table.keep, table.is_narrow = spec.keep, spec.item is I32
-        queue = table.queue_size * (1 + form.width)
-        small = np.zeros(2 * blocks + queue + form.width + 2 * _LINE_PAIR, np.int64)
-        cells = recycled(table.reach * form.width + 2 * _LINE_PAIR, np.int64)
-        self._memory += [small, cells]
-        small, cells = small[_LINE_PAIR:-_LINE_PAIR], cells[_LINE_PAIR:-_LINE_PAIR]
-        small[-form.width :].view(form.dtype)[:] = spec.empty
-        table.cells, table.marks = cells.ctypes.data, small.ctypes.data
-        table.touched = table.marks + 8 * blocks
-        table.queue = table.touched + 8 * blocks
-        table.blank = table.queue + 8 * queue
-        return _Whole(spec, table, small[:blocks], cells, self._shards)
-
 
 def _entries(keyed: Keyed) -> NDArray[np.int64]:
     return np.column_stack((keyed.keys, keyed.values.view(np.int64)))
@@ -204,7 +252,7 @@ def _reach(spec: TotalSpec, copies: int, num_vertices: int, num_entries: int) ->
     """Keys are mostly ids or small numbers. Cells that are never touched take no memory."""
     if not spec.keyed:
         return 1
-    width = form_of(spec).width
+    width = spec.type.length if isinstance(spec.type, VectorType) else 1
     allowed = min(2 * num_vertices * width * copies, _WORDS_PER_ITEM * (num_vertices + num_entries))
     if allowed > _SURELY_FREE:
         allowed = min(allowed, resources.free_memory() // 32)

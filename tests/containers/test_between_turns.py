@@ -207,7 +207,9 @@ def test_memory_is_taken_once_per_sender_and_used_again():
 
 
 @pytest.mark.parametrize("program", [neighbour_lists, one_by_one])
-def test_a_longer_run_calls_the_allocator_no_more_often(program):
+def test_a_longer_run_calls_the_allocator_no_more_often(program, monkeypatch):
+    monkeypatch.setattr("specializers.containers.heap.KEPT_BYTES", -1)
+
     def allocations(supersteps):
         before = account.allocations()
         assert program(G, max_steps=supersteps, engine="compiled", threads=1).supersteps > 5
