@@ -1,7 +1,6 @@
 """Smaller graphs made from a graph: some of its vertices and edges, or its groups of vertices.
 
-Threads take stretches of rows that fit the cache. Their bounds depend on the graph alone, so sums
-of floats do not depend on the number of threads.
+Threads take stretches of rows that fit the cache.
 """
 
 from typing import Any
@@ -10,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specializers.layout.adjacency import Adjacency
-from specializers.layout.assembly import Rules, narrowed, sort_edges, topology_of
+from specializers.layout.assembly import narrowed, topology_of
 from specializers.layout.attributes import Attributes
-from specializers.layout.repeats import sort_and_merge
-from specializers.layout.rows import offsets_of, sealed
+from specializers.layout.rows import offsets_of, sealed, sources_of
 from specializers.layout.topology import Topology
 from specializers.layout.transpose import transpose
 from specializers.threads.pool import for_ranges, split_by_edges
@@ -69,31 +67,25 @@ def select(
 
 def contract(topology: Topology, groups: NDArray[np.int32], count: int) -> Topology:
     """The graph of `count` groups, in which each edge weighs as much as those it stands for."""
-    rows, bits = topology.out, max(0, count - 1).bit_length()
+    from specializers.layout.contracting import merged_rows
+
+    rows, directed = topology.out, topology.directed
     floats = rows.weights is not None and rows.weights.dtype.kind == "f"
-    like: list[NDArray[Any]] = [groups, groups, np.empty(0, np.float64 if floats else np.int64)]
-    stretches: dict[int, list[NDArray[Any]]] = {}
-
-    def merge(first: int, stop: int) -> None:
-        """Merging here spares the final sort the one huge row that a large group would make."""
-        part = slice(rows.offsets[first], rows.offsets[stop])
-        degrees = np.diff(rows.offsets[first : stop + 1])
-        ends = np.repeat(np.arange(first, stop, dtype=np.int32), degrees), rows.targets[part]
-        once = slice(None) if topology.directed else np.flatnonzero(ends[0] <= ends[1])
-        sources, targets = (groups.take(end[once]) for end in ends)
-        if not topology.directed:
-            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-        weights = np.ones(len(sources)) if rows.weights is None else rows.weights[part][once]
-        keys = np.left_shift(sources, bits, dtype=np.int64) | targets
-        keys, sums = sort_and_merge(keys, 2 * bits, weights.astype(like[2].dtype), None, "sum")
-        assert sums is not None
-        pairs = keys >> bits, keys & (1 << bits) - 1
-        stretches[first] = [*(end.astype(np.int32) for end in pairs), sums]
-
-    for_ranges(merge, _stretches(rows.offsets))
-    sources, targets, sums = _joined(stretches, like)
-    edges = sort_edges(sources, targets, sums, count, Rules(topology.directed, repeats="sum"))
-    return topology_of(edges, topology.directed)
+    offsets, targets, sums, loops = merged_rows(topology, groups, count, "f8" if floats else "i8")
+    if not floats and max(map(abs, rows.weight_range)) * rows.num_entries >= 2**63:
+        rough = merged_rows(topology, groups, count, "f8")[2]
+        if (np.abs(rough - sums) > 2.0**63).any():
+            raise OverflowError("the summed weights of repeated edges do not fit in 64 bits")
+    out = transpose(Adjacency(offsets, targets, narrowed(sums)))  # That sorts the rows.
+    if directed:
+        return topology_of(transpose(out), directed)
+    if not floats:
+        return Topology(out, directed=False, num_edges=(out.num_entries + loops) // 2)
+    # The two ends of an edge have added in different orders, so one of them decides.
+    assert out.weights is not None
+    kept = np.flatnonzero(sources_of(out) <= out.targets)
+    upper = Adjacency(kept.searchsorted(out.offsets), out.targets[kept], out.weights[kept])
+    return topology_of(upper, directed)
 
 
 def _stretches(offsets: NDArray[np.int64]) -> list[int]:

@@ -18,6 +18,7 @@ COUNT = 40
 def g(request, monkeypatch):
     """With loops, parallel edges, a hub and isolated vertices, cut into many stretches."""
     monkeypatch.setattr(subgraphs, "STRETCH_ENTRIES", 9)
+    monkeypatch.setattr("specializers.layout.contracting.PIECE_ENTRIES", 9)
     random = np.random.default_rng(0)
     sources, targets = random.integers(COUNT - 4, size=(2, 400))
     sources[:60] = 7
