@@ -5,14 +5,13 @@ anew from single vertices, along edges, into one or more connected parts. The pa
 level's vertices, and start out in the community that they came from.
 """
 
-import itertools
 from typing import Any
 
 import numpy as np
 
 from gbsp import Graph, Result
 from gbsp.algorithms._checks import check_count, check_resolution, check_weights, checked
-from gbsp.algorithms._communities import Levels, smallest_members
+from gbsp.algorithms._levels import Levels, countdown, smallest_members
 
 
 @checked
@@ -25,9 +24,11 @@ def leiden(g: Graph, resolution: float = 1.0, levels: int | None = None, **optio
     check_count("levels", 1 if levels is None else levels, least=1)
     level = Levels(check_weights("leiden", g), resolution, options)
     community = level.alone()
-    for _ in itertools.islice(itertools.count(), levels):
-        community = level.moved(community)
-        if (part := level.contract(level.refined(community))) is None:
+    for left in countdown(g, levels):
+        if level.is_small:
+            return level.finished(community, left, refines=True)
+        community, parts = level.refined(community)
+        if (part := level.contract(parts)) is None:
             break
         inherited = np.empty_like(level.alone())
         inherited[part] = part[smallest_members(community)[community]]

@@ -4,12 +4,11 @@ Vertices move to the neighbouring community that raises modularity most. Then ea
 becomes one vertex of a smaller graph, and those move in turn, until none does.
 """
 
-import itertools
 from typing import Any
 
 from gbsp import Graph, Result
 from gbsp.algorithms._checks import check_count, check_resolution, check_weights, checked
-from gbsp.algorithms._communities import Levels
+from gbsp.algorithms._levels import Levels, countdown
 
 
 @checked
@@ -21,7 +20,9 @@ def louvain(g: Graph, resolution: float = 1.0, levels: int | None = None, **opti
     check_resolution(resolution)
     check_count("levels", 1 if levels is None else levels, least=1)
     level = Levels(check_weights("louvain", g), resolution, options)
-    for _ in itertools.islice(itertools.count(), levels):
-        if level.contract(level.moved(level.alone())) is None:
+    for left in countdown(g, levels):
+        if level.is_small:
+            return level.finished(level.alone(), left, refines=False)
+        if level.contract(level.moved()) is None:
             break
     return level.result()

@@ -1,5 +1,6 @@
 """Communities, and how good they are."""
 
+import itertools
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
@@ -40,15 +41,22 @@ def louvain_partitions(
     threshold: float = 1e-7,
     seed: Any = None,
 ) -> Iterator[list[set[Any]]]:
-    from gbsp.algorithms._communities import Levels
+    from gbsp.algorithms._levels import Levels
 
     level = Levels(G.graph(weight), resolution, _options(seed))
 
     def partitions() -> Iterator[list[set[Any]]]:
-        level.contract(level.moved(level.alone()))
-        yield G.groups(level.result()["community"])
-        while level.contract(level.moved(level.alone())) is not None:
-            yield G.groups(level.result()["community"])
+        """Those that `louvain` gives for one level, for two, and so on."""
+        last, more_levels = np.array([-1]), itertools.count(1)
+        while True:
+            if level.is_small:
+                found = level.finished(level.alone(), next(more_levels), refines=False)
+            else:
+                level.contract(level.moved())
+                found = level.result()
+            if np.array_equal(found["community"], last):
+                return
+            yield G.groups(last := found["community"])
 
     return partitions()
 

@@ -28,7 +28,7 @@ from specializers.host import cache_folder, ship_what_is_compiled
 _SMALL, _MIDDLING, _LARGE, _WIDE = 8, 14, 18, 20
 """Scales of graphs: a fused pull repays the second. The last two are past the size up to which
 NumPy stands in for kernels, and past the cache."""
-_ITERATING = ("eigenvector", "katz", "pagerank")
+_ITERATING = ("eigenvector", "katz", "leiden", "louvain", "pagerank")
 _ON_LARGE_GRAPHS = ("bfs", "components", "pagerank", "sssp", "triangle_count")
 _WEIGHTS = ("int32", "float64")
 _SCHEDULES: tuple[dict[str, str], ...] = ({}, {"schedule": "push"}, {"schedule": "pull"})

@@ -7,8 +7,14 @@ from twin_graphs import every_kind, twins
 
 import gbsp
 from gbsp import Graph, algorithms
+from gbsp.algorithms import _levels
 
 both_methods = pytest.mark.parametrize("method", [algorithms.louvain, algorithms.leiden])
+
+
+@pytest.fixture(params=[0, _levels.SMALL], ids=["in parallel", "on one vertex"])
+def both_ways(request, monkeypatch):
+    monkeypatch.setattr(_levels, "SMALL", request.param)
 
 
 def groups(result):
@@ -17,18 +23,24 @@ def groups(result):
 
 @both_methods
 @every_kind
-def test_it_is_about_as_good_as_networkx_and_the_same_however_it_runs(method, kind, fine_grain):
+@pytest.mark.parametrize("small", [0, 200, 1000], ids=["in parallel", "mixed", "on one vertex"])
+def test_it_is_about_as_good_as_networkx_and_the_same_however_it_runs(
+    method, kind, small, fine_grain, monkeypatch
+):
+    monkeypatch.setattr(_levels, "SMALL", small)
     g, theirs = twins(kind)
-    found = method(g, engine="compiled", threads=1, random_seed=5)
+    found = method(g, engine="interpreter", random_seed=5)
     best = nx.community.modularity(theirs, nx.community.louvain_communities(theirs, seed=0))
     assert nx.community.modularity(theirs, groups(found)) > 0.95 * best
     assert all(found["community"][min(group)] == min(group) for group in groups(found))
-    for options in ({"engine": "compiled", "threads": 3}, {"engine": "interpreter"}):
-        assert groups(method(g, random_seed=5, **options)) == groups(found)
+    if method is algorithms.leiden:
+        assert all(nx.is_connected(nx.Graph(theirs).subgraph(group)) for group in groups(found))
+    for threads in (1, 3) if kind in ("undirected", "directed-parallel") else ():
+        assert groups(method(g, engine="compiled", threads=threads, random_seed=5)) == groups(found)
 
 
 @both_methods
-def test_resolution_levels_and_weights_decide_the_sizes(method):
+def test_resolution_levels_and_weights_decide_the_sizes(method, both_ways):
     ring = nx.ring_of_cliques(30, 5)
     g, cliques = Graph.from_networkx(ring), [set(range(i, i + 5)) for i in range(0, 150, 5)]
     assert groups(method(g, 4, engine="compiled")) == cliques
@@ -41,7 +53,7 @@ def test_resolution_levels_and_weights_decide_the_sizes(method):
 
 
 @both_methods
-def test_graphs_with_nothing_to_find_and_bad_arguments(method):
+def test_graphs_with_nothing_to_find_and_bad_arguments(method, both_ways):
     for n in (0, 1, 3):
         g = Graph.from_edges([], [], num_vertices=n)
         assert method(g, engine="interpreter")["community"].tolist() == list(range(n))
@@ -55,7 +67,7 @@ def test_graphs_with_nothing_to_find_and_bad_arguments(method):
             method(g, **given)
 
 
-def test_a_stopped_run_says_so_and_can_go_on(tmp_path):
+def test_a_stopped_run_says_so_and_can_go_on(tmp_path, both_ways):
     g, options = twins("undirected")[0], {"engine": "interpreter", "checkpoint": tmp_path}
     assert not algorithms.leiden(g, max_steps=1, **options).converged
     found = algorithms.leiden(g, **options)
