@@ -38,7 +38,8 @@ from specializers.snapshot import Mail, Snapshot
 class InterpretedRun:
     """Calls the vertices of a superstep one at a time, in order of id."""
 
-    before_each_turn: Callable[[], None] | None = None
+    before_each_turn: Callable[[int], None] | None = None
+    """It is told the number of the superstep."""
 
     def __init__(self, declaration: Declaration, topology: Topology, request: Request) -> None:
         spec, n = declaration.spec, topology.num_vertices
@@ -147,7 +148,7 @@ class InterpretedRun:
         self._dice.calls.clear()
         for vertex, inbox in self._inboxes.items():
             if self.before_each_turn:
-                self.before_each_turn()
+                self.before_each_turn(number)
             state = self._states[vertex]
             try:
                 self._function(state, inbox, *step, **self._parameters)

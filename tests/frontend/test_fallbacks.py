@@ -128,8 +128,10 @@ def test_a_program_that_fails_in_the_interpreter_gets_no_warning():
         stores(RING, compute=lambda v: 1 / (len(repr(v.id)) - 3))
 
 
-def test_only_a_sure_mistake_holds_back_the_warning_of_a_slow_run(monkeypatch):
+def test_the_first_supersteps_or_a_sure_mistake_hold_back_the_warning_of_a_slow_run(monkeypatch):
     monkeypatch.setattr(fallback, "PATIENCE_SECONDS", -1.0)
+    test_a_program_that_fails_in_the_interpreter_gets_no_warning()
+    monkeypatch.setattr(fallback, "EARLY_SUPERSTEPS", 0)
     with warnings.catch_warnings(action="error"), pytest.raises(AttributeError, match="xx"):
         fails_late(RING)
     with pytest.warns(gbsp.FallbackWarning), pytest.raises(ZeroDivisionError):
