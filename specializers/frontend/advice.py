@@ -6,6 +6,7 @@ import numpy as np
 
 from specializers.frontend.model.build import is_fixed
 from specializers.frontend.model.callables import Lazy
+from specializers.frontend.model.catching import Caught
 from specializers.frontend.model.leaves import leaves, parts
 from specializers.frontend.model.values import (
     Container,
@@ -96,9 +97,13 @@ def _is_same_for_all(value: Value) -> bool:
     return is_plain and is_seen and not any(own) and all(map(is_fixed, leaves(value)))
 
 
-def for_value(value: Value) -> str:
+def for_value(value: Value, role: str = "") -> str:
     """Where a value is used as only Python can use it."""
+    if isinstance(value, Caught):
+        return "tell exceptions apart by their class, and keep the details in a variable"
     if isinstance(value, Text | Symbol) or class_of(value) is str:
+        if role == "as a number":
+            return "parse it before the run and keep the number in a field, or use ord()"
         return f"{_FOR_TEXT}; to hash a string, {_FOR_DIGESTS}"
     if isinstance(value, Static):
         return (

@@ -194,4 +194,5 @@ class Context(Catching, ABC):
         if value is NONE or (kind and needs and not any(defines(kind, name) for name in needs)):
             self.settle(value)
             self.fail(TypeError, f"{describe(value)} cannot be used {role}")
-        self.refuse(f"{describe(value)} cannot be used {role} in compiled code; {for_value(value)}")
+        advice = for_value(value, role)
+        self.refuse(f"{describe(value)} cannot be used {role} in compiled code; {advice}")

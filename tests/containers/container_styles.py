@@ -107,7 +107,7 @@ def deques(xs, note):
             queue.appendleft(x)
     queue.rotate(-2)
     last.appendleft(5)
-    note(queue.pop(), *queue, *last, last.maxlen)
+    note(queue.pop(), *queue, *last, last.maxlen, *(last + queue), *(2 * last))
 
 
 def heaps(xs, note):

@@ -20,11 +20,11 @@ class Named(gbsp.Vertex):
     numbers: list[int]
 
 
-def agree(program):
+def agree(program, names=NAMES):
     expected, found = (
         {name: result[name].tolist() for name in result}
         for engine in ("interpreter", "compiled")
-        for result in [program(GRAPH, state={"name": NAMES}, engine=engine)]
+        for result in [program(GRAPH, state={"name": names}, engine=engine)]
     )
     assert found == expected
     return found
@@ -56,6 +56,26 @@ def test_their_operations():
         v.numbers += ["-" in name, name.endswith("b"), sum(map(ord, name)), bool(digits)]
 
     assert agree(use)["numbers"][1][0] == 1
+
+
+def test_cleaning_them_up():
+    @gbsp.program
+    def clean(v: Named, inbox):
+        name = v.name + " " * (v.id % 2)
+        v.texts = [name.strip().lower(), name.upper(), name.rstrip("a ").removeprefix("a")]
+        v.texts += [name.replace("-a" if v.id else "", "+").removesuffix("+"), *name.split()]
+
+    names = ["aßa", "\u2003ΔΩΣ'. Σ ΔΣ\U000e0100Δ\n", "", "İ\0\U00010400\U00030000", " \t", "a-a-a"]
+    assert agree(clean, names)["texts"][1][0].startswith("δως'. ")
+
+
+def test_the_advice_for_another_method_names_those_that_compile():
+    @gbsp.program
+    def show(v: Named, inbox):
+        v.name = (v.name + str(v.id)).title()
+
+    with pytest.raises(gbsp.SpecializeError, match=r"it has .*lower.*loop over its characters"):
+        show(GRAPH, engine="compiled")
 
 
 def test_a_float_is_not_written_out():

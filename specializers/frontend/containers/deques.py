@@ -11,7 +11,7 @@ from specializers.frontend.containers.sequences import length
 from specializers.frontend.context import Context
 from specializers.frontend.library import for_lists
 from specializers.frontend.model.build import ZERO, both, look
-from specializers.frontend.model.values import NONE, Container, Items, Maybe, Value
+from specializers.frontend.model.values import NONE, Container, Items, Maybe, Value, class_of
 from specializers.frontend.scalars.coercions import as_int, expression
 from specializers.frontend.scalars.comparisons import compare
 
@@ -51,7 +51,12 @@ class Deque(lists.List):
         return {"maxlen": _maxlen(ctx, owner)}
 
     def binary(self, ctx: Context, name: str, left: Value, right: Value) -> Value | None:
-        ctx.refuse("this operator does not compile for a deque; use extend(), or list() on it")
+        """The result has the `maxlen` of the first deque."""
+        left, right = ctx.pin(left), ctx.pin(right)
+        first = left if class_of(left) is deque else right
+        items = super().binary(ctx, name, left, right)
+        assert isinstance(first, Container)
+        return items and deque_(ctx, items, _maxlen(ctx, first))
 
 
 DEQUE = KINDS[deque] = Deque()

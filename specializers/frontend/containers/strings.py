@@ -89,7 +89,8 @@ class String(Row):
         return compare(ctx, "ge", found, ZERO)
 
     def methods(self, owner: Container) -> Mapping[str, Handler]:
-        return said_again(owner, *for_strings.METHODS) | handled(owner, join)
+        cases = {name: (partial(_in_case, name), owner) for name in ("lower", "upper", "casefold")}
+        return said_again(owner, *for_strings.METHODS) | handled(owner, join) | cases
 
     def binary(self, ctx: Context, name: str, left: Value, right: Value) -> Value | None:
         if name == "add" and sort_of(left) is sort_of(right):
@@ -176,6 +177,12 @@ def join(ctx: Context, separator: Container, items: Value, /) -> Value:
     separator, items, made = entries.held(ctx, separator), ctx.settle(items), _new(ctx)
     entries.add_all(ctx, made, ctx.inline(for_strings.separated, separator, items))
     return made
+
+
+def _in_case(name: str, ctx: Context, text: Container, /) -> Value:
+    from specializers.frontend.library import for_cases
+
+    return _of(ctx, ctx.inline(getattr(for_cases, name), _codes(ctx, text)))
 
 
 def ord_(ctx: Context, character: Value, /) -> Value:

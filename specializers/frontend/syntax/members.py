@@ -162,6 +162,8 @@ def _unknown(
     guess = "".join(f"; did you mean {near}?" for near in difflib.get_close_matches(name, known, 1))
     is_closed = owner in (VERTEX_SELF, STEP) or isinstance(owner, AnyEdge)
     advice = f"declare it in the class, as in `{name}: float`" if owner is VERTEX_SELF else ""
+    if isinstance(owner, Container) and owner.kind.maker is str and name != "encode":
+        advice = f"it has {', '.join(known)}; for the rest, loop over its characters and use ord()"
     advice = advice or (f"it has {', '.join(known)}" if is_closed else for_value(owner))
     reason = f"{describe(owner)} has no {noun} {name} in compiled code{guess or '; ' + advice}"
     error = SpecializeError(reason, ctx.span)
@@ -254,7 +256,10 @@ def _methods(owner: Value) -> dict[str, Handler]:
 
 
 def _of_a_string(ctx: Context, name: str, text: Value, /, *args: Value) -> Value:
-    if are_constants(text, *args) or name not in KINDS[str].methods(text):
+    known = KINDS[str].methods(text)
+    if name not in known and not are_constants(text):
+        _unknown(ctx, characters(ctx, text), name, known)
+    if are_constants(text, *args) or name not in known:
         return worked_out(ctx, getattr(str, name), text, *args)
     return call_method(ctx, Method(characters(ctx, text), name), args, {})
 
