@@ -4,7 +4,7 @@
 
 It starts mpiexec itself. Each measurement is a fresh job, and a time is a median after warming up.
 Memory is the peak while making the graph and running three algorithms, less that after doing the
-same on a tiny graph. Run it twice: the first time, the compiler's memory counts too.
+same on a tiny graph. A job that had to compile is repeated, since that takes memory too.
 """
 
 import json
@@ -26,6 +26,8 @@ from gbsp import algorithms
 
 ITERATIONS, SOURCES, REPEATS = 10, 4, 5
 MANY_RANKS = 8
+FAR = 100
+"""Supersteps. Ranks that outnumber the cores take long over each, and need no more memory later."""
 
 
 def pagerank(g: gbsp.Graph, **options: Any) -> Any:
@@ -36,10 +38,10 @@ def sources(g: gbsp.Graph, threads: int, count: int) -> list[int]:
     """Random vertices of the giant component, which are those that a search gets far from."""
     found, rng = list[int](), np.random.default_rng(0)
     while len(found) < count:
-        trace = algorithms.bfs(
-            g, vertex := int(rng.integers(g.num_vertices)), threads=threads
-        ).trace
-        found += [vertex] * (sum(each.active for each in trace) > g.num_vertices // 4)
+        vertex = int(rng.integers(g.num_vertices))
+        tree = algorithms.bfs(g, vertex, threads=threads, max_steps=FAR)
+        reached = sum(each.active for each in tree.trace)
+        found += [vertex] * (not tree.converged or reached > g.num_vertices // 4)
     return found
 
 
@@ -87,13 +89,14 @@ def weigh(spec: str, ranks: int, threads: int) -> dict[str, Any]:
         (start,) = sources(g, threads, 1)
         sent = {"pagerank": pagerank(g, threads=threads).traffic}
         for name, schedule in (("bfs, top-down", "push"), ("bfs, hybrid", "auto")):
-            tree: Any = algorithms.bfs(g, start, threads=threads, schedule=schedule)
+            tree: Any = algorithms.bfs(g, start, threads=threads, schedule=schedule, max_steps=FAR)
             sent[name] = tree.traffic
             del tree
         algorithms.components(g, threads=threads)
         peaks.append(peak_bytes())
     share = g._share
     held = {"own": len(g.owned), "strangers": share.halo.num_strangers}
+    held["compiled"] = "numba" in sys.modules
     totals = {name: sum(each.values()) for name, each in sent.items()}
     return {"peak": peaks[1] - peaks[0], "entries": share.out.num_entries, "sent": totals, **held}
 
@@ -126,8 +129,13 @@ def compare_times(task: str, spec: str) -> None:
         )
 
 
+def weighed(spec: str, ranks: int) -> list[dict[str, Any]]:
+    found = job("weigh", spec, ranks, 1)
+    return job("weigh", spec, ranks, 1) if any(each["compiled"] for each in found) else found
+
+
 def compare_memory(spec: str) -> None:
-    (alone,), spread = job("weigh", spec, 1, 1), job("weigh", spec, MANY_RANKS, 1)
+    (alone,), spread = weighed(spec, 1), weighed(spec, MANY_RANKS)
     one, most = alone["peak"] / 2**20, max(each["peak"] for each in spread) / 2**20
     print(
         f"peak memory: {one:,.0f} MiB on one rank, at most {most:,.0f} on each of {MANY_RANKS}: "

@@ -1,7 +1,6 @@
 """Run an algorithm, or a program of your own, and print a summary and the top vertices."""
 
 import argparse
-import dataclasses
 import os
 from typing import Any
 
@@ -59,10 +58,6 @@ def run(args: argparse.Namespace) -> int:
     lacks_edges = args.edges_to and edges is None
     if "-" in files and has_fields and not lacks_edges:
         return 0
-    if args.mpi and has_fields:
-        outcome = dataclasses.replace(outcome, value=outcome.value.gather())
-        if outcome.value is None:
-            return 0
     report = _report(outcome, args) if has_fields else {"value": outcome.value}
     if args.json:
         print_json(_heading(outcome) | report)
@@ -136,7 +131,8 @@ def _print(outcome: Outcome, report: dict[str, Any]) -> None:
     if totals := in_brief(outcome.value._totals, cell):
         print(f"  totals: {totals}")
     if rows := outcome.value.emitted:
-        print(f"  emitted: {counted(len(rows), 'row')}, first {cell(rows[0])}")
+        for first in rows._own()[:1]:
+            print(f"  emitted: {counted(len(rows), 'row')}, first {cell(first)}")
     if top := report["top"]:
         print()
         print_table(list(top[0]), [list(row.values()) for row in top])

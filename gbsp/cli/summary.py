@@ -1,17 +1,23 @@
 """A Result in a few lines: each field's range, and the vertices that lead."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.cli.output import cell
+from gbsp.cluster.edges import DistributedEdges
+from gbsp.cluster.portion import RankPortion
+from gbsp.cluster.result import DistributedResult
+from gbsp.formats.streams.portion import Portion
 from gbsp.results.fields import Fields
 from gbsp.results.result import Result
 from gbsp.spelling import suggestion
 from gbsp.wording import counted
 from specializers.columns import Column
 from specializers.valuetypes import (
+    BOOL,
     NOTHING,
     VERTEX,
     ContainerType,
@@ -24,39 +30,56 @@ from specializers.valuetypes import (
 
 
 def field_facts(result: Fields, field: str) -> dict[str, Any]:
-    if isinstance(stored := result._stored(field), Column):
-        return _column_facts(stored, result._kinds[field])
-    values = result[field]
+    own, _, portion = _held(result)
+    if isinstance(stored := own._stored(field), Column):
+        return _column_facts(stored, result._kinds[field], portion)
+    values = own[field]
     if values.ndim > 1:
         return {"length": values.shape[1]}
     if values.dtype == bool:
-        return {"true": int(values.sum())}
+        return {"true": portion.total(int(values.sum()))}
     if result._kinds[field] is VERTEX:
-        sizes = np.bincount(values[values >= 0], minlength=1)
-        distinct, unset = int(np.count_nonzero(sizes)), len(values) - int(sizes.sum())
-        return {"distinct": distinct, "largest_group": int(sizes.max()), "none": unset}
+        _, sizes = portion.tally(values[values >= 0])
+        largest = max(portion.gathered([int(sizes.max(initial=0))]))
+        unset = portion.total(len(values) - int(sizes.sum()))
+        return {"distinct": portion.total(len(sizes)), "largest_group": largest, "none": unset}
     finite = values[np.isfinite(values)]
-    facts: dict[str, Any] = {"not_finite": len(values) - len(finite)}
-    if values.dtype.kind == "i" and values.min(initial=0) == -1:
+    facts: dict[str, Any] = {"not_finite": portion.total(len(values) - len(finite))}
+    if values.dtype.kind == "i" and min(portion.gathered([values.min(initial=0)])) == -1:
         finite = values[values >= 0]  # -1 usually marks a vertex that was not reached.
-        facts["minus_one"] = len(values) - len(finite)
-    if len(finite):
+        facts["minus_one"] = portion.total(len(values) - len(finite))
+    if count := portion.total(len(finite)):
         with np.errstate(over="ignore"):
-            mean = float(finite.mean(dtype=np.float64))
-        facts |= {"min": finite.min().item(), "max": finite.max().item(), "mean": mean}
+            mean = sum(portion.gathered([float(finite.sum(dtype=np.float64))])) / count
+        ends = portion.gathered([finite.min().item(), finite.max().item()] if len(finite) else [])
+        facts |= {"min": min(ends), "max": max(ends), "mean": mean}
     return facts
 
 
-def _column_facts(column: Column, kind: Type) -> dict[str, Any]:
+def _held(result: Fields) -> tuple[Fields, int, Portion]:
+    """The rows that this process has, and the number of the first."""
+    if not isinstance(result, DistributedResult | DistributedEdges):
+        return result, 0, Portion()
+    share = result._share
+    first = share.halo.owned.start if isinstance(result, Result) else share.entries.start
+    return result._own, first, RankPortion(share.world)
+
+
+def _column_facts(column: Column, kind: Type, portion: Portion) -> dict[str, Any]:
     facts: dict[str, Any] = {"type": str(kind)}
     if isinstance(kind, ContainerType):
         sizes = np.diff(column.own)
-        facts |= {"items": int(sizes.sum()), "most_items": int(sizes.max(initial=0))}
+        most = max(portion.gathered([int(sizes.max(initial=0))]))
+        facts |= {"items": portion.total(int(sizes.sum())), "most_items": most}
     elif isinstance(kind, EnumType | TextType):
-        sizes = np.bincount(column.own, minlength=1)
-        facts |= {"distinct": int(np.count_nonzero(sizes)), "largest_group": int(sizes.max())}
+        (codes, sizes), groups = Portion().tally(column.own), Counter[Any]()
+        names = getattr(column.type, "options", None)  # Ranks may number their strings apart.
+        keys = [names[code] if names else code for code in codes.tolist()]
+        for theirs in portion.gathered([dict(zip(keys, sizes.tolist(), strict=True))]):
+            groups.update(theirs)
+        facts |= {"distinct": len(groups), "largest_group": max(groups.values(), default=0)}
     elif isinstance(kind, UnionType) and kind.options[0] is NOTHING:
-        facts["none"] = int(np.count_nonzero(column.own == 0))
+        facts["none"] = portion.total(int(np.count_nonzero(column.own == 0)))
     return facts
 
 
@@ -85,18 +108,24 @@ def ranking_field(result: Result, asked: str | None) -> str | None:
     fields = [field for field in result.fields if isinstance(result._kinds[field], Scalar)]
     if asked is not None and asked not in fields:
         raise ValueError(f"there is no field {asked!r} to sort by{suggestion(asked, fields)}")
-    fields.sort(key=lambda field: (result._kinds[field] is VERTEX, result[field].dtype == bool))
+    fields.sort(key=lambda field: (result._kinds[field] is VERTEX, result._kinds[field] is BOOL))
     return asked or next(iter(fields), None)
 
 
 def top_rows(result: Result, field: str | None, count: int) -> tuple[list[str], list[list[Any]]]:
     """The vertices with the greatest finite values; for a VertexId field, the largest groups."""
-    labels = result._labels
+    labels, (own, first, portion) = result._labels, _held(result)
+
+    def leading(values: NDArray[Any], ids: NDArray[Any] | range) -> list[tuple[Any, int]]:
+        found = [(values[at].item(), int(ids[at])) for at in _greatest(values, count)]
+        return sorted(portion.gathered(found), key=lambda pair: (-pair[0], pair[1]))[:count]
+
     if field and result._kinds[field] is VERTEX:
-        sizes = np.bincount(result[field][result[field] >= 0])
-        groups = [group for group in _greatest(sizes, count) if sizes[group]]
-        return [field, "vertices"], [[labels[group], int(sizes[group])] for group in groups]
-    ids = _greatest(result[field], count) if field else list(range(len(labels))[:count])
+        groups, sizes = portion.tally(own[field][own[field] >= 0])
+        return [field, "vertices"], [[labels[at], size] for size, at in leading(sizes, groups)]
+    ids = list(range(len(labels))[:count])
+    if field:
+        ids = [vertex for _, vertex in leading(own[field], range(first, len(labels)))]
     columns = [[labels[vertex] for vertex in ids]]
     columns += [result._at(name, ids) for name in result.fields]
     return ["vertex", *result.fields], [list(row) for row in zip(*columns, strict=True)]

@@ -49,6 +49,13 @@ class RankPortion(Portion):
         bounds[0], bounds[-1] = 0, len(offsets) - 1  # Even in a damaged file.
         return range(*bounds[self.number : self.number + 2])
 
+    def tally(self, keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        pairs = np.column_stack(super().tally(keys))
+        parcels = [pairs[pairs[:, 0] % self.count == rank] for rank in range(self.count)]
+        keys, counts = np.concatenate(self._world.swap("counting keys", parcels)).T
+        keys, places = np.unique(keys, return_inverse=True)
+        return keys, np.bincount(places, counts, len(keys)).astype(np.int64)
+
     def labels(self, own: NDArray[Any]) -> Labels:
         return joined_labels(self._world, own.copy())
 

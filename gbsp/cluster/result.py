@@ -5,14 +5,17 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gbsp.cluster.edges import DistributedEdges
 from gbsp.cluster.spread import Spread, of_objects, write_together
 from gbsp.graph.lookup import Labels
 from gbsp.results.emitted import Emitted
+from gbsp.results.fields import Fields
 from gbsp.results.result import Result
 from specializers import ranks
+from specializers.columns import Column
 from specializers.ranks import Share, World
 from specializers.valuetypes import Type, is_numeric
 
@@ -85,6 +88,15 @@ class DistributedResult(Result):
         for part, arrays in self._arrays.batches(len(owned)):
             yield self._table(slice(owned.start + part.start, owned.start + part.stop), arrays)
 
+    def _at(self, field: str, rows: list[int]) -> list[Any]:
+        owned, wanted = self._share.halo.owned, np.unique(np.array(rows, np.int64))
+        own = wanted[(wanted >= owned.start) & (wanted < owned.stop)] - owned.start
+        held: Any = self._arrays.own[field]
+        held = held.take(own) if isinstance(held, Column) else held[own]
+        held = ranks.collected(self._share.world, "showing rows", held, everywhere=True)
+        few = Fields(self._labels, self._kinds, {field: held})
+        return few._at(field, wanted.searchsorted(rows).tolist())
+
     def _own_rows(self, graph: object, kinds: Mapping[str, Type]) -> dict[str, NDArray[Any]]:
         theirs: Share | None = getattr(graph, "_share", None)
         if theirs is None or (theirs.halo.bounds != self._share.halo.bounds).any():
@@ -100,13 +112,17 @@ class _DistributedEmitted(Emitted):
         self._world = world
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Each rank writes a stretch of the rows, unless they would give it other columns."""
+        """Each rank writes a stretch of the rows; rank 0 all, if their columns would differ."""
         world = self._world
         with world.together("writing emitted rows"):
-            for spread in (ranks.rows_in_turn, ranks.rows_on_first):
-                own = Emitted([spread(world, part) for part in self._parts], self._labels)
-                table, kinds = own._to_write()
-                form = repr([(k, v.dtype, v.shape[1:], kinds.get(k)) for k, v in table.items()])
-                if len({*filter(None, world.everyones("comparing rows", len(own) and form))}) < 2:
-                    break
+            table, kinds = (own := self._own())._to_write()
+            form = repr([(k, v.dtype, v.shape[1:], kinds.get(k)) for k, v in table.items()])
+            if len({*filter(None, world.everyones("comparing rows", len(own) and form))}) > 1:
+                parts = [ranks.rows_on_first(world, part) for part in self._parts]
+                table, kinds = Emitted(parts, self._labels)._to_write()
             write_together(world, [table], path, kinds)
+
+    def _own(self) -> Emitted:
+        return Emitted(
+            [ranks.rows_in_turn(self._world, part) for part in self._parts], self._labels
+        )

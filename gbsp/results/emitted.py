@@ -96,6 +96,10 @@ class Emitted(Sequence[Any]):
         }
         return table, kinds
 
+    def _own(self) -> "Emitted":
+        """Those that this process writes: on a cluster, a stretch of them."""
+        return self
+
     def _repr_html_(self) -> str:
         from gbsp.results.views import emitted_html
 

@@ -25,7 +25,6 @@ IDLE, WRITTEN, STARTED = range(3)
 
 _TAG = 1
 _SPIN_NANOSECONDS = 300_000
-_PATIENCE_NANOSECONDS = 1_000_000
 _LONGEST_NAP = 0.02
 _STATUS_AT = 64
 _give_way = getattr(os, "sched_yield", lambda: time.sleep(0))
@@ -91,7 +90,7 @@ def exchange(s: Linked) -> bool:
             link.error |= _post(
                 link, link.send, out, s.lengths[rank], rank, s.requests[2 * rank + 1]
             )
-    patience, flag = nanoseconds() + _PATIENCE_NANOSECONDS, s.done_address
+    patience, flag = nanoseconds() + _SPIN_NANOSECONDS, s.done_address
     for at in range(len(s.requests)):
         while True:
             link.error |= call_c(link.test, s.requests[at], flag, flag + _STATUS_AT, 0, 0, 0, 0)

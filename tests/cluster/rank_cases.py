@@ -19,6 +19,7 @@ from restless import folding, listing, outcome
 
 import gbsp
 from gbsp import algorithms
+from gbsp.cli import summary
 from specializers.cluster import pulling, run, sending
 
 CASES = {}
@@ -70,6 +71,12 @@ def case(*variants):
         return function
 
     return register
+
+
+def is_run(name, ranks):
+    """Every process pays for every case, so those that vary one theme go on one rank and three."""
+    varied = name.startswith(("algorithm", "delivery", "derived", "failure", "read", "refuse"))
+    return ranks in (1, 3) or not varied or name.endswith(("parquet", "parts", "names.csv"))
 
 
 def raised(call):
@@ -290,6 +297,8 @@ def labels(on):
     return (
         [g.index(label) for label in ("n1", "Zoë 9", "n39")],
         [raised(lambda label=label: g.index(label)) for label in ("n40", 7, [], range(2))],
+        summed_up(tree.select("depth")),
+        summed_up(algorithms.components(g.subgraph(edges=np.arange(900) % 23 == 0), **on.options)),
         tree.to_dict("depth"),
         on.contents(part),
         raised(lambda: algorithms.bfs(part, "n7", state=tree)),
@@ -369,6 +378,14 @@ def relayed(on, program, g, **given):
     return result
 
 
+def summed_up(fields):
+    """As the command line prints it."""
+    facts = [summary.in_words(summary.field_facts(fields, name)) for name in fields]
+    if not isinstance(fields, gbsp.Result):
+        return facts
+    return facts, summary.top_rows(fields, summary.ranking_field(fields, None), 4)
+
+
 def written(on, table, name):
     table.write(path := on.folder / f"{type(on).__name__}-{name}")
     return path.read_bytes()
@@ -377,13 +394,21 @@ def written(on, table, name):
 @case()
 def containers_totals_and_rows(on):
     result = relayed(on, gossip, attributed_graph())
-    fields, totals, *rest = outcome(result)
+    summed, (fields, totals, *rest) = summed_up(result), outcome(result)
     files = (
         written(on, result.select("first", "mood"), "v.csv"),
         written(on, result.emitted, "r.json"),
     )
     again = gossip(on.spread(attributed_graph()), state=result, max_steps=2, **on.options)
-    return fields, repr(dict(totals)), rest, list(result.emitted), files, list(again.emitted)
+    return (
+        fields,
+        summed,
+        repr(dict(totals)),
+        rest,
+        list(result.emitted),
+        files,
+        list(again.emitted),
+    )
 
 
 @case("directed", "undirected")
@@ -395,6 +420,7 @@ def edge_data(on, direction):
     whole = again.gather() if isinstance(on, Ranks) else again
     assert whole is None or whole.edges.to_pandas().shape == (len(whole.edges["flow"]), 3)
     return (
+        summed_up(result.edges),
         outcome(result),
         written(on, result.edges, "e.csv"),
         again.edges.to_pandas().to_numpy().tolist(),
@@ -482,7 +508,7 @@ def main(folder):
     on, answers = Ranks(Path(folder)), {}
     for name, function in {**CASES, "only on ranks": only_on_ranks}.items():
         try:
-            answers[name] = function(on)
+            answers[name] = is_run(name, gbsp.cluster.size()) and function(on)
         except Exception:
             answers[name] = RuntimeError(traceback.format_exc())
     path = on.folder / f"answers-{gbsp.cluster.size()}-{gbsp.cluster.rank()}"

@@ -50,7 +50,7 @@ def expected(folder):
 @pytest.mark.parametrize("name", rank_cases.CASES)
 def test_every_rank_has_the_answer_of_one_process(name, answers, expected):
     wanted = expected(name)
-    for ranks in RANKS:
+    for ranks in (each for each in RANKS if rank_cases.is_run(name, each)):
         for found in answers(ranks, name):
             if name.startswith(("algorithm", "search", "delivery")) and isinstance(wanted, dict):
                 assert_same(found, wanted, wanted, f"on {ranks} ranks")

@@ -49,6 +49,10 @@ class Portion:
         """That of the earlier portions."""
         return sum(self.gathered([count])[: self.number])
 
+    def tally(self, keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        """All portions' distinct keys, ascending, and how often each occurs. One has each key."""
+        return np.unique(keys, return_counts=True)
+
     def labels(self, own: NDArray[Any]) -> Labels:
         """The whole file's, given this portion's."""
         return Labels(own)
