@@ -63,7 +63,7 @@ class Desk:
         ]
 
     def serve(self) -> bool:
-        """Answer a question, if there is one; return whether there is more to do."""
+        """Answer a question, and return whether there was one."""
         if not self.answering:
             return False
         with self._serving:

@@ -169,7 +169,10 @@ class Headers:
         return sent
 
     def exchange(self, meanwhile: Callable[[], object]) -> tuple[list[int], list[int]]:
-        """Or finish the one that is under way. Returns each rank's code, and its count."""
+        """Or finish the one that is under way. Returns each rank's code, and its count.
+
+        `meanwhile` says whether it found something to do.
+        """
         communicator, link, requests = self._communicator, self.link, self._kernels_requests
         if link.error:
             raise self._mpi.Exception(link.error)
@@ -179,7 +182,9 @@ class Headers:
                 requests.append(communicator.Isend(row[: self.lengths[rank]], rank, _TAG))
         link.stage, link.exchanges, began = IDLE, link.exchanges + 1, time.perf_counter()
         while not self._mpi.Request.Testall(requests):
-            if not meanwhile():
+            if meanwhile():
+                began = time.perf_counter()
+            else:
                 nap(began)
         return self.theirs[:, CODE].tolist(), self.theirs[:, COUNT].tolist()
 

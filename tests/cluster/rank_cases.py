@@ -349,7 +349,12 @@ def small_supersteps(on):
     if isinstance(on, Ranks):
         assert list(search.traffic) == list(range(search.supersteps))
     active = [[each.active for each in result.trace] for result in ripples]
-    return search["depth"].tolist(), list(map(outcome, ripples)), active
+    starts = [{"start": [3]}, {"start": [900]}]
+    runs = ripple.many(
+        g, starts, keep={"total": "sum"}, state=ripples[0], max_steps=3, **on.options
+    )
+    summed = runs.combined["total"].tolist()
+    return search["depth"].tolist(), list(map(outcome, ripples)), active, summed
 
 
 @case()
