@@ -31,6 +31,8 @@ class Delivery(ABC):
 
     name: ClassVar[str]
     summary: ClassVar[str]
+    layout: ClassVar[str] = ""
+    """What `least_building` is the price of, if a user would know it."""
 
     def __init__(self, route: Route) -> None:
         self.route = route

@@ -102,7 +102,7 @@ def left_out(s: Draining, u: int) -> bool:
 class Partitions(Delivery):
     """Its special form is for when everyone sent."""
 
-    name = "partitions"
+    name = layout = "partitions"
     summary = "one value per sender and bin, with the receivers laid out in advance"
 
     @staticmethod
@@ -136,8 +136,8 @@ class Partitions(Delivery):
 
     @staticmethod
     def least_building(route: Route) -> float:
-        built = any("partitions" in name for name in map(str, route.topology.layout_sizes()))
-        return 0.0 if built or route.load.thins else route.num_entries * BUILD_NANOSECONDS
+        may_be_built = route.load.thins or route.topology.has_any(Partitions.name)
+        return 0.0 if may_be_built else route.num_entries * BUILD_NANOSECONDS
 
     def describe(self) -> None:
         known = self.route.has_forward and self.route.num_entries

@@ -12,6 +12,7 @@ import numpy as np
 
 from specializers.codegen.mail import channel_hooks
 from specializers.compiling.frame import Array, frame
+from specializers.delivery.base import Need
 from specializers.delivery.hooks import packet_of, passes
 from specializers.delivery.route import Route, Stage
 from specializers.delivery.steps import Step
@@ -25,7 +26,7 @@ from specializers.layout.rows import row_pieces, sealed
 from specializers.layout.topology import Topology
 from specializers.threads.lazy import cached_property
 
-THINNING_NANOSECONDS = 3.0
+_NANOSECONDS_PER_EDGE = 3.0
 
 
 @frame
@@ -80,6 +81,14 @@ class Thinned(Route):
     @property
     def topology(self) -> Topology:
         return self._topology
+
+    def need(self, besides: Need | None) -> Need:
+        """For a delivery that would need `besides` on the whole rows."""
+        rows = self._whole.topology.out
+        what, size, nanoseconds = besides or Need("rows without the masked edges", 0, 0)
+        return Need(
+            what, size + rows.nbytes, nanoseconds + rows.num_entries * _NANOSECONDS_PER_EDGE
+        )
 
     def hooks(self) -> dict[str, object]:
         assert self.channel

@@ -352,7 +352,7 @@ class Workspace(Scratch):
             self.listening = np.empty(n, np.uint8)
         if program.asks_for_phases:
             self.phases = recycled(tree_size(n), np.int64)
-        if program.sets_alarms:
+        if program.sets_alarms and (self.ring != ring_size(n) or not len(self.alarm_numbers)):
             self.buffers[:] = [each for each in self.buffers if each is not self.alarm_lists]
             self.alarm_heaps.clear()
             self.ring = ring_size(n)

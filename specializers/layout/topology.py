@@ -82,6 +82,10 @@ class Topology:
     def has_layout(self, key: Hashable) -> bool:
         return key in self._layouts
 
+    def has_any(self, kind: str) -> bool:
+        """Of the layouts whose key is a tuple that begins with this."""
+        return any(isinstance(key, tuple) and key[0] == kind for key in list(self._layouts))
+
     def layout_sizes(self) -> dict[Hashable, int]:
         return {key: layout.nbytes for key, layout in list(self._layouts.items())}
 

@@ -15,7 +15,7 @@ from specializers.delivery.partitions import Partitions
 from specializers.delivery.pull import Pull
 from specializers.delivery.push import Push
 from specializers.delivery.route import Route
-from specializers.delivery.thinned import THINNING_NANOSECONDS, Thinned
+from specializers.delivery.thinned import Thinned
 from specializers.execution import grain
 from specializers.execution.loads import (
     FORMS,
@@ -23,7 +23,6 @@ from specializers.execution.loads import (
     HUBS,
     NOTHING,
     OPTIONS,
-    PARTITIONS,
     PLANNER,
     PULL,
     PUSH,
@@ -131,10 +130,10 @@ class Planner:
     def decisions(self) -> list[str]:
         """Also on a layout that was too dear even to be priced."""
         notes = dict(self.notes)
-        for form in range(FORMS if self._choosing and not self.route.load.fresh else 0):
-            option = self._options[PARTITIONS * FORMS + form]
-            if option.misses and not option.priced:
-                notes.setdefault(Partitions.name, f"{Partitions.name} {_NOT_YET}")
+        for index in range(OPTIONS if self._choosing and not self.route.load.fresh else 0):
+            option, kind = self._options[index], _KINDS[index // FORMS]
+            if kind.layout and option.misses and not option.priced:
+                notes.setdefault(kind.layout, f"{kind.layout} {_NOT_YET}")
         if self.route.load.was_fused:
             notes["fused"] = "pull was fused with the next compute while everyone sent"
         return list(notes.values())
@@ -220,9 +219,7 @@ class Planner:
         delivery = self._delivery_for(option)
         if not isinstance(delivery.route, Thinned) or delivery.route.is_built:
             return delivery.need()
-        rows, need = self.route.topology.out, self.delivery(option // FORMS).need()
-        what, size, nanoseconds = need or Need("rows without the masked edges", 0, 0)
-        return Need(what, size + rows.nbytes, nanoseconds + rows.num_entries * THINNING_NANOSECONDS)
+        return delivery.route.need(self.delivery(option // FORMS).need())
 
     def _price(self, index: int) -> None:
         route, option = self.route, self._options[index]
