@@ -22,8 +22,8 @@ def merged_rows(
 ) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[Any], int]:
     """The offsets, targets and weights of rows that are not sorted, and how many have a loop."""
     rows = topology.out
-    arrays = rows.offsets, rows.targets, rows.weights, groups
-    given: Any = [None if each is None else read_only(each) for each in arrays]
+    carried = None if rows.weights is None else read_only(rows.weights)
+    given = read_only(rows.offsets), read_only(rows.targets), carried, read_only(groups)
     members, (firsts, spans, offsets) = np.empty_like(groups), np.zeros((3, count + 2), np.int64)
     _list_members(given[0], given[3], firsts, spans, members)
     pieces: dict[int, tuple[NDArray[Any], NDArray[Any], int]] = {}
@@ -32,8 +32,8 @@ def merged_rows(
         room = min(int(spans[stop] - spans[start]), (stop - start) * count) + 1
         targets, weights = np.empty(room, np.int32), np.empty(room, dtype)
         tally = np.zeros(count, np.int32), np.zeros(count, dtype)
-        made = targets, weights, offsets
-        size, loops = _merge(*given, topology.directed, firsts, members, start, stop, *tally, *made)
+        piece, made = (firsts, members, start, stop), (targets, weights, offsets)
+        size, loops = _merge(*given, topology.directed, *piece, *tally, *made)
         pieces[start] = targets[:size], weights[:size], loops
 
     parts = rows.num_entries // max(PIECE_ENTRIES, count) + 1
