@@ -34,6 +34,7 @@ from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.syntax.names import get_name, set_name, variable_of
 from specializers.ir.formulas import OUT, Part, formula, term
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import INT
 
 _ALL = Cut(NONE, NONE, NONE)
 
@@ -203,9 +204,20 @@ def _require_fit(ctx: Context, given: Grid, shape: Sequence[Size], strictly: boo
         ctx.require(fits, ValueError, text, as_expr(size), as_expr(wanted))
 
 
+def _as_assigned(ctx: Context, given: Grid, chosen: Selection) -> Grid:
+    """NumPy takes `int()` of a number for a signed array, and so raises where an array is cast."""
+    number = given.source
+    if given.strides is not None or chosen.grid.dtype.kind != "i" or not isinstance(number, Expr):
+        return given
+    if chosen.picks and not given.is_weak:
+        return given
+    return grid_of(ctx, build.op("to_int", INT, number) if given.dtype.kind == "f" else number)
+
+
 def _write(ctx: Context, chosen: Selection, name: str, given: Grid) -> Value:
     target, owner = chosen.grid, chosen.grid.owner
     _require_fit(ctx, given, target.shape)
+    given = _as_assigned(ctx, given, chosen)
     if isinstance(owner, Stored) and given.shape:  # The two may overlap.
         if isinstance(given.owner, Stored) and not given.owner.is_outside:
             given = grid_of(ctx, tabulate(ctx, given.dtype, given.shape, given.item))
