@@ -36,8 +36,10 @@ def point_at_rows(s: Pointing, thread: int, chunk: int) -> None:
 
 
 def applies(route: Route) -> bool:
-    """Ranks lay out their inboxes themselves."""
-    return route.program.compute.row_channel is not None and not route.workspace.control.lockstep
+    """A plain copy waits less for packets that miss the cache. Ranks lay out their own inboxes."""
+    if route.program.compute.row_channel is None or route.workspace.control.lockstep:
+        return False
+    return route.workspace.fits_cache or route.is_local
 
 
 def kernel(route: Route) -> Template:
