@@ -175,7 +175,8 @@ class Route:
         if not self.num_entries:
             return np.zeros(1, np.int64)
         spots = (_SPOTS * self.num_entries).astype(np.int64)
-        return np.abs(edges.offsets[1:].searchsorted(spots, "right") - edges.targets.take(spots))
+        sources: NDArray[np.int64] = edges.offsets[1:].searchsorted(spots, "right")
+        return np.abs(sources - edges.targets[spots])
 
     @cached_property
     def hubs_gathered(self) -> bool:
