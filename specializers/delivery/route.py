@@ -176,7 +176,8 @@ class Route:
             return np.zeros(1, np.int64)
         spots = (_SPOTS * self.num_entries).astype(np.int64)
         sources: NDArray[np.int64] = edges.offsets[1:].searchsorted(spots, "right")
-        return np.abs(sources - edges.targets[spots])
+        sources -= edges.targets[spots]
+        return np.abs(sources)
 
     @cached_property
     def hubs_gathered(self) -> bool:

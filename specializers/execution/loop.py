@@ -277,7 +277,9 @@ def _choose(s: Loop) -> bool:
         if load.edges and (small or load.edges * ahead < load.credit):
             load.chosen = PUSH
             load.wanted = NOTHING if load.push_address else PUSH
-            load.credit -= load.edges * (load.push_address != 0 and not small)
+            # Any other delivery passes over the vertices, so only the excess could be saved.
+            missed = max(0, load.edges - s.num_vertices // 2)
+            load.credit -= missed * (load.push_address != 0 and not small)
         elif load.edges and load.choose_address:
             invoke((load.choose_address, load.choose_block), 0, 0)
         elif load.edges:
