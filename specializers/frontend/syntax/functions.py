@@ -208,8 +208,7 @@ def _inline(ctx: Context, node: Definition, scope: Scope, given: Mapping[str, Va
     title = getattr(node, "name", "function")
     if generators.is_generator(node):
         return generators.start(ctx, node, scope, given)
-    if node in ctx.calls:
-        ctx.refuse(f"{title}() calls itself, and recursion does not compile; use a loop")
+    generators.refuse_recursion(ctx, node, title)
     # A helper cannot assign to its caller's variables, so it can read them in place, unless
     # something of its own outlives the call, or something of the caller's runs during it.
     deferred = ctx.has_nonlocal or any(

@@ -12,9 +12,17 @@ from specializers.frontend.outside.source import Definition
 from specializers.frontend.syntax.names import own_nodes
 from specializers.threads.frozen import frozen
 
+_MOST_NESTED = 3
+
 
 def is_generator(node: Definition) -> bool:
     return any(isinstance(inner, ast.Yield | ast.YieldFrom) for inner in own_nodes(node))
+
+
+def refuse_recursion(ctx: Context, node: ast.AST, name: str) -> None:
+    """A helper may be entered again by what it was given, as in `mean(mean(r) for r in rows)`."""
+    if ctx.calls.count(node) >= _MOST_NESTED:
+        ctx.refuse(f"{name}() calls itself, and recursion does not compile; use a loop")
 
 
 @frozen
@@ -26,10 +34,7 @@ class Yielding(Lazy):
     names: tuple[str, ...]
 
     def each(self, ctx: Context, visit: Visit) -> None:
-        if self.node in ctx.calls:
-            ctx.refuse(
-                f"{self.node.name}() calls itself, and recursion does not compile; use a loop"
-            )
+        refuse_recursion(ctx, self.node, self.node.name)
         consume(ctx, self)
         reader = ctx.scope, ctx.calls, ctx.on_yield
         scope = Scope(ctx.serial(), self.scope.source, self.scope.names, self.scope.outer)
