@@ -16,6 +16,8 @@ from specializers.frontend.arrays import indexing
 from specializers.frontend.arrays.grids import Grid, Indices, loops, perform, tabulate
 from specializers.frontend.arrays.indexing import Selection, selecting
 from specializers.frontend.arrays.operands import (
+    as_item,
+    from_items,
     grid_of,
     item_at,
     may_not_fit,
@@ -28,13 +30,23 @@ from specializers.frontend.containers.columns import map_parts
 from specializers.frontend.context import Context
 from specializers.frontend.model import build
 from specializers.frontend.model.arrays import ArrayOr, Packed, Stored
+from specializers.frontend.model.callables import Generator
 from specializers.frontend.model.leaves import parts
-from specializers.frontend.model.values import NONE, Array, Cut, Maybe, Shape, Value, is_vector
+from specializers.frontend.model.values import (
+    NONE,
+    Array,
+    Container,
+    Cut,
+    Items,
+    Maybe,
+    Shape,
+    Value,
+    is_vector,
+)
 from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.syntax.names import get_name, set_name, variable_of
 from specializers.ir.formulas import OUT, Part, formula, term
 from specializers.ir.nodes import Expr
-from specializers.valuetypes import INT
 
 _ALL = Cut(NONE, NONE, NONE)
 
@@ -146,7 +158,7 @@ def _change(
     def descend(grid: Grid, rest: Sequence[Value]) -> Value:
         def use(chosen: Selection) -> Value:
             if len(rest) == 1:
-                return with_grids(ctx, [source(chosen)], partial(_write, ctx, chosen, name))
+                return _assign(ctx, chosen, name, source(chosen))
             if chosen.picks or not chosen.grid.shape:
                 ctx.refuse("this assigns to a copy or a number; index once, as in a[i, j]")
             return descend(chosen.grid, rest[1:])
@@ -180,10 +192,7 @@ def set_item(ctx: Context, array: Value, index: Value, item: Value) -> None:
     if isinstance(array, Packed):
         ctx.census.aliases.give_memory(array)
 
-    def use(chosen: Selection) -> Value:
-        return with_grids(ctx, [item], partial(_write, ctx, chosen, ""))
-
-    selecting(ctx, grid_of(ctx, array), index, use)
+    selecting(ctx, grid_of(ctx, array), index, lambda chosen: _assign(ctx, chosen, "", item))
 
 
 def update(ctx: Context, operator: str, array: Value, operand: Value) -> Value:
@@ -204,20 +213,19 @@ def _require_fit(ctx: Context, given: Grid, shape: Sequence[Size], strictly: boo
         ctx.require(fits, ValueError, text, as_expr(size), as_expr(wanted))
 
 
-def _as_assigned(ctx: Context, given: Grid, chosen: Selection) -> Grid:
-    """NumPy takes `int()` of a number for a signed array, and so raises where an array is cast."""
-    number = given.source
-    if given.strides is not None or chosen.grid.dtype.kind != "i" or not isinstance(number, Expr):
-        return given
-    if chosen.picks and not given.is_weak:
-        return given
-    return grid_of(ctx, build.op("to_int", INT, number) if given.dtype.kind == "f" else number)
+def _assign(ctx: Context, chosen: Selection, name: str, value: Value) -> Value:
+    """The items of a list are made integers one by one, which may raise; an array is cast."""
+    dtype = chosen.grid.dtype
+    if dtype.kind in "iu" and isinstance(value, Container | Items | Generator):
+        value = from_items(ctx, value, dtype)
+    return with_grids(ctx, [value], partial(_write, ctx, chosen, name))
 
 
 def _write(ctx: Context, chosen: Selection, name: str, given: Grid) -> Value:
     target, owner = chosen.grid, chosen.grid.owner
     _require_fit(ctx, given, target.shape)
-    given = _as_assigned(ctx, given, chosen)
+    if given.is_weak or not chosen.picks:
+        given = as_item(ctx, given, target.dtype)
     if isinstance(owner, Stored) and given.shape:  # The two may overlap.
         if isinstance(given.owner, Stored) and not given.owner.is_outside:
             given = grid_of(ctx, tabulate(ctx, given.dtype, given.shape, given.item))

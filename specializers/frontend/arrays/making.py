@@ -125,7 +125,8 @@ def scalar_of_class(ctx: Context, dtype: DType, value: Value = ZERO, /) -> Value
         value = float_(ctx, value)
     if split := forms_of(ctx, value, partial(scalar_of_class, ctx, dtype)):
         return split
-    if dtype.kind == "i" and isinstance(value, Expr) and value.type is FLOAT:
+    is_int = dtype.kind in "iu" and dtype != np.uint64
+    if is_int and isinstance(value, Expr) and value.type is FLOAT:
         value = whole(ctx, int, value)
     if dtype == np.float64 and is_number(without_numpy(value)):
         return NumPyNumber(as_float(ctx, value, "as a number"))

@@ -169,6 +169,18 @@ def converted(grid: Grid, indices: Indices, dtype: DType) -> Part:
     return grid.item(indices, dtype)
 
 
+def as_item(ctx: Context, given: Grid, dtype: DType) -> Grid:
+    """NumPy takes `int()` of a number that is to be an item, and so raises where a cast would not.
+
+    For an unsigned array, it does so only with Python's own numbers.
+    """
+    number, is_real = given.source, given.dtype.kind == "f"
+    checked = dtype.kind == "i" or (dtype.kind == "u" and given.is_weak and dtype.itemsize < 8)
+    if not checked or given.strides is not None or not isinstance(number, Expr):
+        return given
+    return grid_of(ctx, op("to_int", INT, number) if is_real else number)
+
+
 def may_not_fit(grid: Grid, dtype: DType) -> bool:
     if not grid.is_weak or dtype.kind not in "iu" or dtype == grid.dtype:
         return False
@@ -278,6 +290,8 @@ def _from_written(ctx: Context, items: Sequence[Value], dtype: DType | None) -> 
             np.result_type(*(row.dtype for row in rows)) if rows else np.dtype(float)
         )
 
+        rows = tuple(as_item(ctx, row, dtype) for row in rows) if dtype else rows
+
         def fill(out: Grid) -> Part:
             return term("then", 0, *(_put_row(ctx, out, at, row) for at, row in enumerate(rows)))
 
@@ -285,8 +299,9 @@ def _from_written(ctx: Context, items: Sequence[Value], dtype: DType | None) -> 
         return make(ctx, common, shape, fill, _raises(rows, common))
 
     has_float = any(isinstance(item, Expr) and item.type is FLOAT for item in items)
+    widens = has_float and not (dtype and dtype.kind in "iu")
     nested = (from_items(ctx, i, dtype) if written_out(i) is not None else i for i in items)
-    return with_grids(ctx, [_widest(item) if has_float else item for item in nested], stack)
+    return with_grids(ctx, [_widest(item) if widens else item for item in nested], stack)
 
 
 def _filled(ctx: Context, items: Value, count: Expr, dtype: DType, row: tuple[Size, ...]) -> Value:
@@ -297,6 +312,7 @@ def _filled(ctx: Context, items: Value, count: Expr, dtype: DType, row: tuple[Si
     out = stored_grid(ctx, array)
 
     def put(index: Expr, given: Grid) -> Value:
+        given = as_item(ctx, given, dtype)
         perform(ctx, _put_row(ctx, out, index, given), _raises([given], dtype))
         return ZERO
 
@@ -310,6 +326,7 @@ def _filled_vector(ctx: Context, items: Value, dtype: DType, shape: tuple[Size, 
     ctx.bind(vector, build.zero(kind))
 
     def put(index: Expr, given: Grid) -> Value:
+        given = as_item(ctx, given, dtype)
         work, so_far = _put_row(ctx, out, index, given), expression(ctx.read(vector))
         ctx.bind(vector, formula(kind, work, _raises([given], dtype), so_far))
         return ZERO
