@@ -33,7 +33,7 @@ def identity(n: int, dtype: Any = None) -> Array:
 
 
 def linspace(start: float, stop: float, num: int = 50) -> Array:
-    places = np.arange(num)
+    places = np.arange(_counted(num))
     even = places * ((stop - start) / max(num - 1, 1)) + start
     return np.where((places == num - 1) & (num > 1), stop, even)
 
@@ -179,14 +179,20 @@ def repeat(a: Array, repeats: int) -> Array:
     if np.ndim(repeats):
         return unsupported("repeat() compiles with one number of repeats; use a comprehension")
     items = np.ravel(a)
-    return items[np.arange(len(items) * repeats) // repeats]
+    return items[np.arange(len(items) * _counted(repeats)) // repeats]
 
 
 def tile(A: Array, reps: int) -> Array:
     items = atleast_1d(A)
     if np.ndim(reps):
         return unsupported("tile() compiles with one number of repeats; broadcast instead")
-    return items.T[np.arange(items.shape[-1] * reps) % items.shape[-1]].T
+    return items.T[np.arange(items.shape[-1] * _counted(reps)) % items.shape[-1]].T
+
+
+def _counted(count: int) -> int:
+    if count < 0:
+        raise ValueError("negative dimensions are not allowed")
+    return count
 
 
 def take(a: Array, indices: Array) -> Array:
@@ -346,7 +352,8 @@ def bincount(x: Array, weights: Array = None, minlength: int = 0) -> Array:
         return np.zeros(minlength, np.int64)
     if x.min() < 0:
         raise ValueError("'list' argument must have no negative elements")
-    counts = np.zeros(max(int(x.max()) + 1, minlength), np.int64 if weights is None else float)
+    length = max(int(x.max()) + 1, _counted(minlength))
+    counts = np.zeros(length, np.int64 if weights is None else float)
     amounts = np.ones(len(x), np.int64) if weights is None else np.asarray(weights)
     for place, amount in zip(x, amounts, strict=True):
         counts[place.item()] += amount
