@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass, field, replace
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pytest
 from both_engines import GRAPH, agree_in_failing, agreed, proved, refusal
 
@@ -249,6 +250,14 @@ def keys_of_two_classes(v: Everything, inbox):
     v.n = len({Level.LOW, 10})
 
 
+def keys_of_three_sorts_of_number(v: Everything, inbox):
+    v.n = len({v.n, v.x, v.n > 1})
+
+
+def an_array_whose_dtype_varies(v: Everything, inbox):
+    v.n = len(np.array([gbsp.u64(v.n), 1]))
+
+
 @pytest.mark.parametrize(
     ("function", "words"),
     [
@@ -256,6 +265,8 @@ def keys_of_two_classes(v: Everything, inbox):
         (keys_that_ignore_a_field, "use a tuple of what counts"),
         (with_a_method_unheeded, "Sized.__index__ does not compile"),
         (keys_of_two_classes, "give them one type"),
+        (keys_of_three_sorts_of_number, "give them one type"),
+        (an_array_whose_dtype_varies, "name one with dtype="),
     ],
 )
 def test_what_leaves_cannot_stand_for_is_refused(function, words):

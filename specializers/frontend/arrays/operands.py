@@ -231,13 +231,21 @@ def from_items(ctx: Context, items: Value, dtype: DType | None = None) -> Value:
     if not rows:
         each(ctx, items, ctx.settle)
         return _from_written(ctx, [], dtype)
-    common = dtype or np.result_type(*(row.dtype for row in rows))
+    common = dtype or _common_dtype(ctx, rows)
     if not all(isinstance(size, int) for size in rows[0].shape):
         ctx.refuse("the rows of this array need a length that is known in advance, as a vector has")
     filled = partial(_filled, ctx, items, count, common, rows[0].shape)
     if not rows[0].shape and common == (dtype or np.float64):
         return filled()
     return ctx.branch(truth(ctx, count), filled, lambda: _from_written(ctx, [], dtype))
+
+
+def _common_dtype(ctx: Context, rows: Sequence[Grid]) -> DType:
+    common = np.result_type(*(row.dtype for row in rows)) if rows else np.dtype(float)
+    has_floats = any(row.dtype.kind == "f" for row in rows)
+    if common.kind == "f" and not has_floats and any(row.is_weak for row in rows):
+        ctx.refuse("the dtype for ints beside a u64 depends on their sizes; name one with dtype=")
+    return common
 
 
 def _count(ctx: Context, items: Value) -> Expr | None:
@@ -286,9 +294,7 @@ def _raises(rows: Sequence[Grid], dtype: DType) -> type[Exception] | None:
 
 def _from_written(ctx: Context, items: Sequence[Value], dtype: DType | None) -> Value:
     def stack(*rows: Grid) -> Value:
-        common = dtype or (
-            np.result_type(*(row.dtype for row in rows)) if rows else np.dtype(float)
-        )
+        common = dtype or _common_dtype(ctx, rows)
 
         rows = tuple(as_item(ctx, row, dtype) for row in rows) if dtype else rows
 

@@ -281,7 +281,7 @@ def check_keys_apart(ctx: Context, shapes: Sequence[Value]) -> None:
     for first, second in combinations(forms, 2):
         rows = tuple_items(first), tuple_items(second)
         alike = sort_of(first) is sort_of(second) and len(rows[0] or ()) == len(rows[1] or ())
-        if alike and maker_of(first) is not maker_of(second):
+        if alike and (maker_of(first) is not maker_of(second) or sort_of(first) is float):
             ctx.refuse(
                 f"these keys are {describe(first)} and {describe(second)}; give them one type"
             )
