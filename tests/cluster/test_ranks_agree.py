@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 import rank_cases
+import rank_job
 from agreement import assert_same
 from rank_inputs import write_files
 
@@ -26,7 +27,7 @@ def answers(folder, launch):
     """By the number of ranks, each rank's answers. A single rank goes first, and compiles."""
     found = {}
     for ranks in RANKS:
-        job = launch(ranks, rank_cases.__file__, folder)
+        job = launch(ranks, rank_job.__file__, folder)
         assert job.returncode == 0, job.stderr
         paths = (folder / f"answers-{ranks}-{rank}" for rank in range(ranks))
         found[ranks] = [pickle.loads(path.read_bytes()) for path in paths]
