@@ -47,6 +47,7 @@ from specializers.frontend.scalars.arithmetic import binary
 from specializers.frontend.syntax.names import get_name, set_name, variable_of
 from specializers.ir.formulas import OUT, Part, formula, term
 from specializers.ir.nodes import Expr
+from specializers.valuetypes import INT
 
 _ALL = Cut(NONE, NONE, NONE)
 
@@ -224,6 +225,8 @@ def _assign(ctx: Context, chosen: Selection, name: str, value: Value) -> Value:
 def _write(ctx: Context, chosen: Selection, name: str, given: Grid) -> Value:
     target, owner = chosen.grid, chosen.grid.owner
     _require_fit(ctx, given, target.shape)
+    if given.dtype.kind == "f" and target.dtype.kind in "iu" and not target.shape:
+        ctx.settle(formula(INT, target.offset))  # A bad index is reported before a bad number.
     if given.is_weak or not chosen.picks:
         given = as_item(ctx, given, target.dtype)
     if isinstance(owner, Stored) and given.shape:  # The two may overlap.
