@@ -24,7 +24,7 @@ from specializers.ir import nodes as ir
 from specializers.ir.facts import Channel, Facts
 from specializers.ir.walk import contains, walk
 from specializers.layout.topology import Topology
-from specializers.runtime.arithmetic.reasons import REASONS
+from specializers.runtime.arithmetic.reasons import REASONS, exception_for
 from specializers.threads.frozen import frozen
 from specializers.threads.lazy import cached_property
 from specializers.valuetypes import BOOL, FLOAT, INT, NUMBER, U64, Type, read_type
@@ -52,8 +52,7 @@ class Compute:
         index, reason = divmod(int(site), len(REASONS))
         node, words = self.sites[index], map(int, values)
         if not isinstance(node, ir.Raise):
-            error, text = REASONS[reason].value
-            return error(text.format(*words)), node.span
+            return exception_for(REASONS[reason], words), node.span
         shown = (_decoded(value.type, words) for value in node.values)
         if node.text is None:
             arguments = (next(shown) if text is None else text for text in node.arguments)

@@ -1,5 +1,7 @@
 """Why a check can fail, in Python's own words where it has any."""
 
+import sys
+from collections.abc import Iterable
 from enum import Enum
 
 
@@ -49,6 +51,15 @@ REASONS = list(Reason)
 
 _OUR_OWN = (Reason.OVERFLOW, Reason.SUM_OVERFLOW, Reason.INEXACT, Reason.COMPLEX_POWER)
 """For these, Python would go on."""
+
+
+def exception_for(reason: Reason, details: Iterable[int]) -> BaseException:
+    """From 3.14 on, Python has the same words for every division by zero."""
+    error, text = reason.value
+    if sys.version_info >= (3, 14) and error is ZeroDivisionError:
+        text = "zero to a negative power" if "power" in text else "division by zero"
+    exception: BaseException = error(text.format(*details))
+    return exception
 
 
 def reasons_for(error: type[BaseException]) -> int:
