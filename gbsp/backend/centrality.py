@@ -111,10 +111,16 @@ def katz_centrality(
     return G.by_node(_settled(result, max_iter)["score"])
 
 
-@declines("a limit on ARPACK's restarts", lambda max_iter: max_iter < 100)
+@declines("a low limit on the iterations", lambda max_iter: max_iter < 100)
 @declines("the sign of a vector that is not normalized", lambda normalized: not normalized)
+@declines("that method", lambda method: method not in ("power_iteration", "svd"))
 def hits(
-    G: Network, max_iter: int = 100, tol: float = 1e-8, nstart: Any = None, normalized: bool = True
+    G: Network,
+    max_iter: int = 100,
+    tol: float = 1e-8,
+    nstart: Any = None,
+    normalized: bool = True,
+    method: str = "svd",
 ) -> tuple[Scores, Scores]:
     """NetworkX's method gives far more digits than `tol` asks for, and so does this."""
     if not len(G):

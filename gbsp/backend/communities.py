@@ -1,10 +1,12 @@
 """Communities, and how good they are."""
 
+import inspect
 import itertools
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
+from networkx.algorithms import community as theirs
 from networkx.algorithms.community.quality import NotAPartition
 
 import gbsp
@@ -13,6 +15,10 @@ from gbsp.backend.network import QUIETLY, Network
 
 _usual_resolution = declines("a negative resolution", lambda resolution: resolution < 0)
 _usual_threshold = declines("a threshold that stops it early", lambda threshold: threshold > 1e-4)
+_USUAL_METRIC = getattr(
+    inspect.signature(theirs.leiden_communities).parameters.get("metric"), "default", "modularity"
+)
+"""From NetworkX 3.7 on, Leiden's is the constant Potts model."""
 
 
 def _found(
@@ -75,12 +81,15 @@ def louvain_communities(
 
 
 @_usual_resolution
+@declines("a metric other than modularity", lambda metric: metric != "modularity")
 def leiden_communities(
     G: Network,
     weight: Hashable = "weight",
     resolution: float = 1,
     max_level: int | None = None,
     seed: Any = None,
+    metric: Any = _USUAL_METRIC,
+    theta: float = 0.01,
 ) -> list[set[Any]]:
     return _found(gbsp.algorithms.leiden, G, weight, resolution, max_level, seed)
 

@@ -15,6 +15,9 @@ from gbsp.backend.network import QUIETLY, Network
 from gbsp.backend.paths import has_whole_weights, lengths_from, measured
 
 _from_scratch = declines("a call with e or usebounds", lambda e, usebounds: e or usebounds)
+_without_paths = declines("a call with sp", lambda sp: sp is not None)
+_not_null = declines("the null graph", lambda G: isinstance(G, nx.Graph) and not G)
+"""What that raises depends on the version of NetworkX."""
 
 
 def summed(g: "gbsp.Graph", sources: list[int] | None = None) -> dict[str, NDArray[Any]]:
@@ -23,8 +26,9 @@ def summed(g: "gbsp.Graph", sources: list[int] | None = None) -> dict[str, NDArr
     return distances(g, sources, **QUIETLY)[0]
 
 
+@_without_paths
 def closeness_centrality(
-    G: Network, u: Any = None, distance: Hashable = None, wf_improved: bool = True
+    G: Network, u: Any = None, distance: Hashable = None, wf_improved: bool = True, sp: Any = None
 ) -> Any:
     g = measured(G, distance)
     if u is None:
@@ -48,7 +52,8 @@ def harmonic_centrality(
     return {node: score or 0 for node, score in scores.items()}
 
 
-@declines("a call with sp", lambda sp: sp is not None)
+@_without_paths
+@_not_null
 def eccentricity(G: Network, v: Any = None, sp: Any = None, weight: Hashable = None) -> Any:
     from gbsp.algorithms._distances import rows_of_distances
 
@@ -74,23 +79,26 @@ def _disconnected(G: Network) -> Exception:
 
 
 @_from_scratch
+@_not_null
 def diameter(G: Network, e: Any = None, usebounds: bool = False, weight: Hashable = None) -> Any:
     return max(eccentricity(G, weight=weight).values())
 
 
 @_from_scratch
+@_not_null
 def radius(G: Network, e: Any = None, usebounds: bool = False, weight: Hashable = None) -> Any:
     return min(eccentricity(G, weight=weight).values())
 
 
 @_from_scratch
+@_not_null
 def periphery(G: Network, e: Any = None, usebounds: bool = False, weight: Hashable = None) -> Any:
     greatest = max((found := eccentricity(G, weight=weight)).values())
     return [node for node in found if found[node] == greatest]
 
 
 @_from_scratch
-@declines("the null graph", lambda G: isinstance(G, nx.Graph) and not G)
+@_not_null
 def center(G: Network, e: Any = None, usebounds: bool = False, weight: Hashable = None) -> Any:
     least = min((found := eccentricity(G, weight=weight)).values())
     return [node for node in found if found[node] == least]

@@ -29,8 +29,10 @@ BY_ITS_OWN_DRAWS = (
     *("test_karate_club_partition", "test_undirected_selfloops"),
     *("test_directed_partition", "test_none_weight_param"),
     *("(test_louvain and test_multigraph)", "(test_louvain and test_threshold)"),
+    *("(test_louvain and test_petersen)", "(test_max_level_kwarg and modularity)"),
+    "test_expected_stable_across_code_changes_qmod",
 )
-"""These expect of Louvain the very communities, or order, that NetworkX's use of a seed gives."""
+"""These expect the very communities, or order, that NetworkX's use of a seed gives."""
 
 
 @pytest.fixture

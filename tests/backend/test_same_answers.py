@@ -40,6 +40,8 @@ VARIED = {
     "nstart": [{node: i + 1.0 for i, node in enumerate(NODES)}],
 }
 UNORDERED = ("strongly_connected_components",)
+TOLERANCES = {"hits": 1e-7}
+"""From 3.7 on, NetworkX stops its own iteration at a change of 1e-8."""
 NOT_UNIQUE = ("louvain_communities", "louvain_partitions", "leiden_communities")
 
 
@@ -64,20 +66,20 @@ def outcome(function, *args, **kwargs):
         return error
 
 
-def assert_same(found, expected, where):
+def assert_same(found, expected, where, tolerance=1e-10):
     assert type(found) is type(expected), (where, found, expected)
     if isinstance(expected, Exception):
         assert str(found) == str(expected), where
     elif isinstance(expected, dict):
         assert found.keys() == expected.keys(), where
         for key in expected:
-            assert_same(found[key], expected[key], (where, key))
+            assert_same(found[key], expected[key], (where, key), tolerance)
     elif isinstance(expected, list | tuple):
         assert len(found) == len(expected), where
         for pair in zip(found, expected, strict=True):
-            assert_same(*pair, where)
+            assert_same(*pair, where, tolerance)
     elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=1e-9, abs=1e-10, nan_ok=True), where
+        assert found == pytest.approx(expected, rel=1e-9, abs=tolerance, nan_ok=True), where
     else:
         assert found == expected, where
 
@@ -117,7 +119,7 @@ def test_it_answers_as_networkx_does(name):
                 continue
             if name in UNORDERED:
                 found, expected = ({*map(frozenset, each)} for each in (found, expected))
-            assert_same(found, expected, (G, given))
+            assert_same(found, expected, (G, given), TOLERANCES.get(name, 1e-10))
             compared += 1
     assert compared >= 2
 
