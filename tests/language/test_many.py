@@ -11,7 +11,7 @@ from agreement import skewed_graph
 
 import gbsp
 from gbsp import algorithms
-from specializers.execution import side_by_side
+from specializers.execution import grain, side_by_side
 
 N = 120
 IN_COMPILED_CODE = "side by side, a thread each, in compiled code"
@@ -98,6 +98,7 @@ def test_all_pairs_distances(g, shortcuts, monkeypatch):
     from scipy.sparse.csgraph import shortest_path
 
     monkeypatch.setattr(side_by_side, "_WORTH_A_SHORTCUT", 0 if shortcuts else math.inf)
+    monkeypatch.setattr(grain, "SHORTCUT_NANOSECONDS", 0)  # Or the clock would decide.
     runs = distances.many(g, [{"start": {s: 0.0}} for s in range(N)], engine="compiled", threads=2)
     lengths = np.full((N, N), math.inf)
     table = g.to_pandas()
