@@ -31,14 +31,19 @@ def _nonzero(builder: Any, vector: Any) -> Any:
     return bits if _LITTLE_ENDIAN else builder.bitreverse(bits)
 
 
+def _stretch(context: Any, builder: Any, array: Any, args: Any, vector: Any) -> Any:
+    """A pointer to the vector at `args[0][args[1]]`. A bounds check sees its last item."""
+    span = vector.count - 1
+    last = item_pointer(context, builder, array, args[0], builder.add(args[1], WORD(span)))
+    return builder.bitcast(builder.gep(last, [WORD(-span)]), vector.as_pointer())
+
+
 @intrinsic
 def matching_bytes(typing: Any, array: Any, start: Any, mask: Any) -> Any:
     """A word whose bit `i` says whether `array[start + i] & mask`, for 64 bytes."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = ir.VectorType(BYTE, 64)
-        last = item_pointer(context, builder, array, args[0], builder.add(args[1], WORD(63)))
-        first = builder.bitcast(builder.gep(last, [WORD(-63)]), vector.as_pointer())
+        first = _stretch(context, builder, array, args, ir.VectorType(BYTE, 64))
         masks = splat(builder, args[2], 64)
         return _nonzero(builder, builder.and_(builder.load(first, align=1), masks))
 
@@ -46,9 +51,7 @@ def matching_bytes(typing: Any, array: Any, start: Any, mask: Any) -> Any:
 
 
 def _words(context: Any, builder: Any, array: Any, args: Any) -> Any:
-    last = item_pointer(context, builder, array, args[0], builder.add(args[1], WORD(63)))
-    first = builder.bitcast(builder.gep(last, [WORD(-63)]), ir.VectorType(WORD, 64).as_pointer())
-    return builder.load(first, align=8)
+    return builder.load(_stretch(context, builder, array, args, ir.VectorType(WORD, 64)), align=8)
 
 
 @intrinsic
@@ -79,8 +82,7 @@ def count_up(typing: Any, words: Any, start: Any, first: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(WORD, 8)
-        last = item_pointer(context, builder, words, args[0], builder.add(args[1], WORD(7)))
-        place = builder.bitcast(builder.gep(last, [WORD(-7)]), vector.as_pointer())
+        place = _stretch(context, builder, words, args, vector)
         builder.store(builder.add(splat(builder, args[2], 8), vector([*range(8)])), place, align=8)
 
     return types.none(words, types.int64, types.int64), emit
