@@ -57,7 +57,7 @@ def exception_for(reason: Reason, details: Iterable[int]) -> BaseException:
     """From 3.14 on, Python has the same words for every division by zero."""
     error, text = reason.value
     if sys.version_info >= (3, 14) and error is ZeroDivisionError:
-        text = "zero to a negative power" if "power" in text else "division by zero"
+        text = "zero to a negative power" if reason is Reason.ZERO_POWER else "division by zero"
     exception: BaseException = error(text.format(*details))
     return exception
 
