@@ -40,7 +40,7 @@ VARIED = {
     "nstart": [{node: i + 1.0 for i, node in enumerate(NODES)}],
 }
 UNORDERED = ("strongly_connected_components",)
-TOLERANCES = {"hits": 1e-7}
+TOLERANCES = {"hits": 1e-7} if "method" in inspect.signature(nx.hits).parameters else {}
 """From 3.7 on, NetworkX stops its own iteration at a change of 1e-8."""
 NOT_UNIQUE = ("louvain_communities", "louvain_partitions", "leiden_communities")
 
